@@ -1,0 +1,71 @@
+# Everything is installed inside this folder: uv in .tools, and the locked packages in .venv.
+PYTHON ?= python3
+UV := .tools/bin/uv
+BIN := .venv/bin
+KERNELS := $(shell find kernels -name '*.py')
+
+.PHONY: demo test lint format bench stubs lock wheel clean
+
+demo: .venv/server.ready
+	$(BIN)/linebrush demo $(ARGS)
+
+test: .venv/test.ready
+	$(BIN)/python -c 'from linebrush_kernels.backends import open_backend; open_backend("cpu").warm_up()'
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: .venv/dev.ready
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/buf lint
+	$(BIN)/lint-imports
+	$(BIN)/python tools/generate_stubs.py --check
+
+format: .venv/dev.ready
+	$(BIN)/ruff check --fix --select I
+	$(BIN)/ruff format
+
+bench: .venv/dev.ready
+	$(BIN)/python -m benchmarks $(ARGS)
+
+stubs: .venv/dev.ready
+	$(BIN)/python tools/generate_stubs.py
+
+wheel: $(UV)
+	$(UV) build --wheel
+
+# Pins that are already there stay; ARGS=--upgrade moves them.
+COMPILE = $(UV) pip compile pyproject.toml --quiet --universal --python-version 3.11 \
+	--generate-hashes --no-annotate --custom-compile-command 'make lock' $(ARGS)
+lock: $(UV)
+	$(COMPILE) --group test --group lint --group bench -o locks/dev.txt
+	$(COMPILE) --group test -c locks/dev.txt -o locks/test.txt
+	$(COMPILE) -c locks/dev.txt -o locks/server.txt
+	$(COMPILE) --extra cuda12 -o locks/cuda12.txt
+	$(COMPILE) --extra cuda13 -o locks/cuda13.txt
+
+clean:
+	rm -rf .venv .tools dist
+
+$(UV):
+	$(PYTHON) -m venv .tools
+	.tools/bin/pip install --quiet 'uv>=0.9'
+
+$(BIN)/python: | $(UV)
+	$(UV) venv --quiet --python $(PYTHON) .venv
+
+.PRECIOUS: .venv/%.installed
+.venv/%.installed: locks/%.txt pyproject.toml | $(BIN)/python
+	$(UV) pip install --quiet --python .venv -r $<
+	$(UV) pip install --quiet --python .venv --no-deps --editable .
+	@touch $@
+
+.venv/%.ready: .venv/%.installed .venv/kernels.current
+	@touch $@
+
+# Numba does not notice a change in a file that a cached kernel calls into.
+.venv/kernels.current: $(KERNELS) | $(BIN)/python
+	@find kernels -name '*.nb[ic]' -delete
+	@touch $@
+
+-include make/*.mk

@@ -1,0 +1,1 @@
+"""The kernel interface (`lines.Lines`) and its back ends."""

@@ -1,0 +1,36 @@
+"""The CPU back end."""
+
+from typing import Any
+
+import numba
+import numpy as np
+
+from linebrush_kernels.cpu.layout import padded
+from linebrush_kernels.cpu.lines import CpuLines
+from linebrush_kernels.cpu.workers import Workers
+from linebrush_kernels.exercise import exercise
+from linebrush_kernels.lines import Lines, LineSource
+from linebrush_kernels.sources import ArraySource
+
+
+class CpuBackend:
+    name = "cpu"
+
+    def __init__(self, threads: int | None = None) -> None:
+        """By default it uses the cores that the process may run on, or `NUMBA_NUM_THREADS`."""
+        self._workers = Workers(threads or numba.config.NUMBA_NUM_THREADS)
+        self.description = f"Numba {numba.__version__} on {self._workers.threads} threads"
+
+    def warm_up(self) -> None:
+        for _ in exercise(self):
+            pass
+        # Sparse masks take kernels of their own.
+        lines = self.load(ArraySource(np.zeros((1, 1), np.float32)))
+        lines.sample_summary(lines.no_lines())
+        lines.sample_quantiles(lines.no_lines(), 0.5)
+
+    def resident_bytes(self, line_count: int, sample_count: int) -> int:
+        return padded(line_count) * sample_count * 5
+
+    def load(self, source: LineSource) -> Lines[Any, Any]:
+        return CpuLines(source, self._workers)

@@ -1,0 +1,183 @@
+"""Line density, as `geometry.Raster` defines it.
+
+The image is drawn in strips, each from a column with knots up to the next such column, so threads
+share no pixel. Where a strip is wide and has many lines, those within the grid are counted by
+(rise, first row) instead of drawn: all lines of one rise are then drawn as shifted copies of their
+counts.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linebrush_kernels.arrays import Doubles, Floats, Integers
+from linebrush_kernels.cpu.layout import interpolate, values_at
+from linebrush_kernels.cpu.marks import (
+    Grid,
+    cover,
+    draw_runs,
+    extend_runs,
+    row_of,
+    sum_marks,
+    weight,
+)
+from linebrush_kernels.cpu.simd import LANES, above, at_least, below, claim, lowest_bit, prefetch
+from linebrush_kernels.jit import kernel
+
+BLOCK = 1024
+COUNT_FROM_LINES_A_ROW = 12  # Counting costs a walk over all pairs of rows
+COUNT_FROM_COLUMNS = 2
+COUNT_UP_TO_ROWS = 2048  # Beyond it, float32 cannot number the pairs
+
+Counts = NDArray[np.uint32]
+
+
+@kernel
+def _fetch(
+    values: Floats, sample: int, fraction: float, lines: Integers, start: int, scratch: Floats
+) -> Floats:
+    """The values at a knot of a block of the listed lines. An empty list stands for all."""
+    if not len(lines):
+        return values_at(values, sample, fraction, start, scratch)
+    block = lines[start : start + len(scratch)]
+    left = values[sample]
+    for i in range(len(block)):
+        scratch[i] = left[np.uint64(block[i])]
+    if fraction:
+        right = values[sample + 1]
+        for i in range(len(block)):
+            scratch[i] = interpolate(scratch[i], right[np.uint64(block[i])], fraction)
+    return scratch[: len(block)]
+
+
+@kernel
+def _least_value_in(row: int, grid: Grid) -> np.float32:
+    """The least float32 at or above the row, by bisection."""
+    low, high = np.float32(-(2.0**101)), np.float32(2.0**101)
+    while True:
+        middle = np.float32((np.float64(low) + np.float64(high)) / 2)
+        if not low < middle < high:
+            return high
+        if row_of(middle, grid) >= row:
+            high = middle
+        else:
+            low = middle
+
+
+@kernel
+def _count(
+    left: Floats,
+    right: Floats,
+    grid: Grid,
+    limits: tuple[Any, Any],
+    cells: Counts,
+    pairs: Counts,
+    others: Floats,
+) -> int:
+    """Count the segments within the grid, and copy to `others` the ends of the rest that show."""
+    level, stride, size = np.float32(len(pairs) // 2 - 1), np.float32(pairs.shape[1]), 0
+    for i in range(len(left)):
+        row = row_of(left[i], grid)
+        cells[i] = np.int32((row_of(right[i], grid) - row + level) * stride + row)
+    spare = (len(pairs) - 1) * pairs.shape[1]
+    flat = pairs.reshape(-1)
+    for word in range(-(-len(left) // LANES)):
+        over = at_least(left, word, limits[0]), at_least(right, word, limits[0])
+        under = below(left, word, limits[1]), below(right, word, limits[1])
+        shows = (over[0] | over[1]) & (under[0] | under[1])
+        lanes, first = min(LANES, len(left) - word * LANES), word * LANES
+        outside = ~(over[0] & over[1] & under[0] & under[1]) & ~(-2 << (lanes - 1))
+        while outside:
+            lane = lowest_bit(outside)
+            outside &= outside - 1
+            cells[first + lane] = spare + lane  # Apart, so that no count waits for the last
+            others[0, size], others[1, size] = left[first + lane], right[first + lane]
+            size += (shows >> lane) & 1
+        for ahead in range(BLOCK, BLOCK + LANES, 16):
+            prefetch(left, first + ahead)
+            prefetch(right, first + ahead)
+        for i in range(np.uint64(first), np.uint64(first + lanes)):
+            flat[cells[i]] += np.uint32(1)
+    return size
+
+
+@kernel
+def _draw_counted(marks: Integers, shares: Doubles, pairs: Counts, normalised: bool) -> None:
+    """Draw and clear the counts."""
+    height, flat, counted = len(pairs) // 2, marks.reshape(-1), pairs.reshape(-1)
+    words = pairs.shape[1] // LANES
+    for level in range(2 * height - 1):
+        first, stop = height, 0
+        for word in range(words):
+            bits = above(counted, level * words + word, 0)
+            first = min(first, word * LANES + lowest_bit(bits)) if bits else first
+            stop = min(word * LANES + LANES, height) if bits else stop
+        if not stop:
+            continue
+        while not pairs[level, stop - 1]:
+            stop -= 1
+        counts, enter = pairs[level, first:stop], 0.0
+        for column in range(len(shares) - 1):
+            leave = np.floor((level - height + 1) * shares[column + 1] + 0.5)
+            low, high = cover(enter, leave)
+            each = np.uint32(weight(high - low + 1, normalised))
+            opens = np.uint64(column * marks.shape[1] + first + int(low))
+            closes = np.uint64(column * marks.shape[1] + first + int(high) + 1)
+            for i in range(np.uint64(len(counts))):
+                flat[opens + i] += np.int64(counts[i] * each)
+            for i in range(np.uint64(len(counts))):
+                flat[closes + i] -= np.int64(counts[i] * each)
+            enter = leave
+        counts[:] = 0
+
+
+@kernel
+def density(
+    cursor: Integers,
+    values: Floats,
+    lines: Integers,
+    knots: tuple[Integers, Doubles, Integers],
+    strip_starts: Integers,
+    grid: Grid,
+    normalised: bool,
+    image: Integers,
+) -> None:
+    """Draw the listed lines, or all if the list is empty."""
+    samples, fractions, columns = knots
+    height, line_count = image.shape[1], len(lines) or values.shape[1]
+    scratch, runs = np.empty((2, BLOCK), np.float32), np.empty((4, BLOCK))
+    nowhere, cells = np.full(BLOCK, np.nan, np.float32), np.empty((3, BLOCK), np.uint32)
+    others = np.empty_like(scratch)
+    limits = _least_value_in(0, grid), _least_value_in(height, grid)
+    many = line_count >= COUNT_FROM_LINES_A_ROW * height and height <= COUNT_UP_TO_ROWS
+    # An odd number of words a row keeps neighbouring rows out of each other's cache sets.
+    pairs = np.zeros((2 * height if many else 0, (-(-height // LANES) | 1) * LANES), np.uint32)
+    while True:
+        strip = claim(cursor, 1)
+        if strip >= len(strip_starts) - 1:
+            break
+        first, last = strip_starts[strip], strip_starts[strip + 1]
+        leaves = last < len(columns)
+        width = columns[last] - columns[first] if leaves else 1
+        marks, shares = np.zeros((width, height + 1), np.int64), np.arange(width + 1) / width
+        counting = many and last == first + 1 and width >= COUNT_FROM_COLUMNS
+        for start in range(0, line_count, BLOCK):
+            left = _fetch(values, samples[first], fractions[first], lines, start, scratch[0])
+            right = nowhere[: len(left)]
+            if leaves:
+                right = _fetch(values, samples[last], fractions[last], lines, start, scratch[1])
+            if counting:
+                size = _count(left, right, grid, limits, cells[0], pairs, others)
+                if not size:
+                    continue
+                left, right = others[0, :size], others[1, :size]
+            runs[0, : len(left)] = runs[1, : len(left)] = runs[2, : len(left)] = np.nan
+            extend_runs(marks, left, grid, runs, normalised)
+            for knot in range(first + 1, last):
+                left = _fetch(values, samples[knot], fractions[knot], lines, start, scratch[0])
+                extend_runs(marks, left, grid, runs, normalised)
+            draw_runs(marks, shares, runs, right, grid, cells, normalised)
+        if counting:
+            _draw_counted(marks, shares, pairs, normalised)
+        sum_marks(marks, image[columns[first] :])

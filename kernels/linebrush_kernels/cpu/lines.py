@@ -1,0 +1,184 @@
+"""`Lines` in RAM: allocates each result and hands the work to a kernel."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
+from linebrush_kernels.clustering import optimal_clusters
+from linebrush_kernels.cpu import boxes, distances, masks, moments, quantiles, vectors
+from linebrush_kernels.cpu.density import density
+from linebrush_kernels.cpu.layout import make_resident
+from linebrush_kernels.cpu.probes import hitting
+from linebrush_kernels.cpu.simd import LANES, Words
+from linebrush_kernels.cpu.workers import Workers
+from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
+from linebrush_kernels.lines import LineSource, SetOperation, StepMetric
+from linebrush_kernels.summaries import BinSummary, Cluster, Extent, SampleSummary
+
+SPARSE = 32  # With fewer than one line in this many, fetching each beats reading whole rows
+
+
+class CpuLines:
+    """The methods are documented in `linebrush_kernels.lines.Lines`."""
+
+    def __init__(self, source: LineSource, workers: Workers) -> None:
+        self.line_count, self.sample_count = source.line_count, source.sample_count
+        self._run = workers.run
+        self._resident = make_resident(source, workers)
+        self._values = self._resident.values
+        self._padded = self._values.shape[1]
+        self.nbytes = self._values.nbytes + self._resident.codes.nbytes
+        self._none = np.zeros(self._padded // LANES, np.int64)
+        self._all = np.packbits(np.arange(self._padded) < self.line_count, bitorder="little").view(
+            np.int64
+        )
+
+    def gather(self, indices: Integers) -> Floats:
+        return np.ascontiguousarray(self._values[:, indices].T)
+
+    def no_lines(self) -> Words:
+        return self._none
+
+    def all_lines(self) -> Words:
+        return self._all
+
+    def combine(self, left: Words, operation: SetOperation, right: Words) -> Words:
+        if operation == "union":
+            return left | right
+        return left & (right if operation == "intersection" else ~right)
+
+    def count(self, mask: Words) -> int:
+        return masks.count(mask)
+
+    def first(self, mask: Words, count: int) -> Words:
+        return masks.first(mask, int(count))
+
+    def to_bitmap(self, mask: Words) -> Bytes:
+        return mask.view(np.uint8)[: -(-self.line_count // 8)]
+
+    def from_bitmap(self, bitmap: Bytes) -> Words:
+        mask = self._none.copy()
+        self.to_bitmap(mask)[:] = bitmap
+        return mask & self._all
+
+    def touching(self, box: Box) -> Words:
+        return self._test_box(boxes.touching, box)
+
+    def staying_in(self, box: Box) -> Words:
+        return self._test_box(boxes.staying_in, box)
+
+    def hitting(self, probes: Probes) -> Words:
+        shape = (probes.span_starts, probes.spans, probes.edge_starts, probes.edges)
+        rows = len(probes.spans) + len(probes.edges)
+        return self._fill_mask(rows, hitting, self._values, *shape)
+
+    def vertical_distances(self, position: Position, y: float) -> Doubles:
+        return self._fill_vector(2, distances.vertical_distances, self._values, *position, float(y))
+
+    def screen_distances(self, pointer: Pointer) -> Doubles:
+        run = self._values[pointer.first_sample : pointer.first_sample + len(pointer.offsets)]
+        place = (pointer.offsets, float(pointer.y), float(pointer.pixels_per_y))
+        return self._fill_vector(len(run), distances.screen_distances, run, *place)
+
+    def square_distances(self, reference: Doubles, scale: float) -> Doubles:
+        kernel = distances.square_distances
+        return self._fill_vector(self.sample_count, kernel, self._values, reference, float(scale))
+
+    def step_distances(self, steps: Doubles, metric: StepMetric) -> Doubles:
+        kernel, signed = distances.step_distances, metric == "absolute_sum"
+        return self._fill_vector(self.sample_count, kernel, self._values, steps, signed)
+
+    def total_variations(self) -> Doubles:
+        return self._fill_vector(self.sample_count, distances.total_variations, self._values)
+
+    def from_values(self, values: Doubles) -> Doubles:
+        return np.append(values, np.full(self._padded - self.line_count, np.nan))
+
+    def take(self, vector: Doubles, mask: Words) -> Doubles:
+        return vector[masks.indices(mask)]
+
+    def between(self, vector: Doubles, low: float, high: float) -> Words:
+        return self._fill_mask(1, vectors.between, vector, float(low), float(high))
+
+    def extent(self, vector: Doubles, mask: Words) -> Extent:
+        sizes, lows, highs = zip(*self._run(len(vector), vectors.extent, vector, mask), strict=True)
+        return Extent(sum(sizes), min(lows), max(highs))
+
+    def bin_summary(
+        self, vector: Doubles, mask: Words, low: float, high: float, bins: int
+    ) -> BinSummary:
+        (sums, ranges), *others = self._run(
+            len(vector), vectors.bin_summary, vector, mask, float(low), float(high), int(bins)
+        )
+        for other_sums, other_ranges in others:
+            sums += other_sums
+            np.minimum(ranges[:, 0], other_ranges[:, 0], out=ranges[:, 0])
+            np.maximum(ranges[:, 1], other_ranges[:, 1], out=ranges[:, 1])
+        return BinSummary(sums[:, 0], ranges[:, 0], ranges[:, 1], sums[:, 1])
+
+    def kmeans(self, vector: Doubles, mask: Words, k: int) -> list[Cluster]:
+        return optimal_clusters(self, vector, mask, k)
+
+    def sample_summary(self, mask: Words) -> SampleSummary:
+        table = np.empty((self.sample_count, 5))
+        if self._is_sparse(mask):
+            self._run(
+                self._work(mask), moments.summarise_few, self._values, masks.indices(mask), table
+            )
+        else:
+            chosen = np.unpackbits(mask.view(np.uint8), bitorder="little")
+            self._run(self._values.size, moments.summarise_many, self._values, mask, chosen, table)
+        counts, minima, maxima, means, variances = table.T.copy()
+        return SampleSummary(counts.astype(np.int64), minima, maxima, means, variances)
+
+    def sample_quantiles(self, mask: Words, fraction: float) -> Doubles:
+        result, lines = np.full(self.sample_count, np.nan), masks.indices(mask)
+        work, values, fraction = self._work(mask), self._values, float(fraction)
+        if self._is_sparse(mask):
+            self._run(work, quantiles.quantiles_of_few, values, lines, fraction, result)
+        else:
+            spread = lines[:: max(1, len(lines) // quantiles.GUESS_FROM)].copy()
+            codes = self._resident.codes
+            self._run(
+                work, quantiles.quantiles_of_many, values, codes, mask, spread, fraction, result
+            )
+        return result
+
+    def density(self, raster: Raster, mask: Words) -> Integers:
+        image, count = np.zeros((raster.width, raster.height), np.int64), self.count(mask)
+        if count:
+            self._run(
+                count * max(raster.width, len(raster.columns)),
+                density,
+                self._values,
+                np.empty(0, np.int64) if count == self.line_count else masks.indices(mask),
+                (raster.samples, raster.fractions, raster.columns),
+                raster.strip_starts(),
+                (float(raster.bottom), float(raster.rows_per_y)),
+                raster.normalised,
+                image,
+            )
+        return image
+
+    def _is_sparse(self, mask: Words) -> bool:
+        return self.count(mask) * SPARSE < self.line_count
+
+    def _work(self, mask: Words) -> int:
+        return min(self.count(mask) * SPARSE, self.line_count) * self.sample_count
+
+    def _test_box(self, kernel: Callable[..., None], box: Box) -> Words:
+        flat = (*box.start, *box.stop, float(box.low), float(box.high))
+        rows = box.stop.sample - box.start.sample + 2
+        return self._fill_mask(rows, kernel, *self._resident, flat)
+
+    def _fill_mask(self, rows: int, kernel: Callable[..., None], *arguments: Any) -> Words:
+        mask = np.empty_like(self._none)
+        self._run(rows * self._padded, kernel, *arguments, mask)
+        return mask
+
+    def _fill_vector(self, rows: int, kernel: Callable[..., None], *arguments: Any) -> Doubles:
+        vector = np.empty(self._padded)
+        self._run(rows * self._padded, kernel, *arguments, vector)
+        return vector

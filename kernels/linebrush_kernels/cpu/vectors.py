@@ -1,0 +1,77 @@
+"""Reductions of one number for each line."""
+
+import numpy as np
+
+from linebrush_kernels.arrays import Doubles, Integers
+from linebrush_kernels.cpu.masks import append_lines
+from linebrush_kernels.cpu.simd import (
+    LANES,
+    Words,
+    above,
+    at_least,
+    at_most,
+    below,
+    claim,
+    count_bits,
+    lowest_bit,
+)
+from linebrush_kernels.jit import kernel
+from linebrush_kernels.summaries import BIN_UNIT
+
+BLOCK_WORDS = 256
+
+
+@kernel
+def between(cursor: Integers, vector: Doubles, low: float, high: float, mask: Words) -> None:
+    while True:
+        block = claim(cursor, BLOCK_WORDS)
+        if block >= len(mask):
+            break
+        for word in range(block, min(block + BLOCK_WORDS, len(mask))):
+            mask[word] = at_least(vector, word, low) & at_most(vector, word, high)
+
+
+@kernel
+def extent(cursor: Integers, vector: Doubles, mask: Words) -> tuple[int, float, float]:
+    size, low, high = 0, np.inf, -np.inf
+    while True:
+        block = claim(cursor, BLOCK_WORDS)
+        if block >= len(mask):
+            break
+        for word in range(block, min(block + BLOCK_WORDS, len(mask))):
+            if not mask[word]:
+                continue
+            size += count_bits(mask[word] & at_least(vector, word, -np.inf))
+            records = mask[word] & (below(vector, word, low) | above(vector, word, high))
+            while records:
+                value = vector[word * LANES + lowest_bit(records)]
+                low, high = min(low, value), max(high, value)
+                records &= records - 1
+    return size, low, high
+
+
+@kernel
+def bin_summary(
+    cursor: Integers, vector: Doubles, mask: Words, low: float, high: float, bins: int
+) -> tuple[Integers, Doubles]:
+    """Each bin's (count, offset) and (minimum, maximum)."""
+    sums, ranges = np.zeros((bins, 2), np.int64), np.empty((bins, 2))
+    ranges[:, 0], ranges[:, 1] = np.inf, -np.inf
+    found = np.empty(BLOCK_WORDS * LANES + 2, np.int64)
+    while True:
+        block = claim(cursor, BLOCK_WORDS)
+        if block >= len(mask):
+            break
+        size = 0
+        for word in range(block, min(block + BLOCK_WORDS, len(mask))):
+            inside = mask[word] & at_least(vector, word, low) & at_most(vector, word, high)
+            size = append_lines(inside, word, found, size)
+        for i in range(size):
+            value = vector[np.uint64(found[i])]
+            place = np.int64((value - low) / (high - low) * bins * BIN_UNIT)
+            chosen = np.uint64(min(place // BIN_UNIT, bins - 1))
+            sums[chosen, 0] += 1
+            sums[chosen, 1] += place - np.int64(chosen) * BIN_UNIT
+            ranges[chosen, 0] = value if value < ranges[chosen, 0] else ranges[chosen, 0]
+            ranges[chosen, 1] = value if value > ranges[chosen, 1] else ranges[chosen, 1]
+    return sums, ranges

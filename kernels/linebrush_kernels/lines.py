@@ -1,0 +1,171 @@
+"""The kernel interface: all that a back end does, and all that a method may ask of one."""
+
+from typing import Literal, Protocol
+
+from typing_extensions import TypeVar
+
+from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
+from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
+from linebrush_kernels.summaries import BinSummary, Cluster, Extent, SampleSummary
+
+
+class Mask(Protocol):
+    """A set of lines, kept where the data is. Never changed once made."""
+
+    @property
+    def nbytes(self) -> int: ...
+
+
+class Vector(Protocol):
+    """A float64 for each line, NaN for none, kept where the data is. Never changed once made."""
+
+    @property
+    def nbytes(self) -> int: ...
+
+
+MaskT = TypeVar("MaskT", bound=Mask, default=Mask)
+VectorT = TypeVar("VectorT", bound=Vector, default=Vector)
+
+SetOperation = Literal["union", "intersection", "difference"]
+StepMetric = Literal["mean_absolute", "absolute_sum"]
+
+
+class Lines(Protocol[MaskT, VectorT]):
+    """One resident dataset of float32 values, NaN at gaps. Any number of threads may call it.
+
+    Arithmetic is float64, sample by sample from the left, without fused multiply-add, so that
+    every back end gives the same bits. Only the means and variances of `sample_summary` may differ,
+    by rounding.
+    """
+
+    @property
+    def line_count(self) -> int: ...
+
+    @property
+    def sample_count(self) -> int: ...
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the dataset holds, without its masks and vectors."""
+
+    def gather(self, indices: Integers) -> Floats:
+        """The values of a few lines, shaped (lines, samples)."""
+
+    # Masks
+
+    def no_lines(self) -> MaskT: ...
+
+    def all_lines(self) -> MaskT: ...
+
+    def combine(self, left: MaskT, operation: SetOperation, right: MaskT) -> MaskT: ...
+
+    def count(self, mask: MaskT) -> int: ...
+
+    def first(self, mask: MaskT, count: int) -> MaskT:
+        """The `count` lines of the mask with the lowest indices, or all if it has fewer."""
+
+    def to_bitmap(self, mask: MaskT) -> Bytes:
+        """One bit a line, least significant first, in ceil(lines / 8) bytes. Do not change it."""
+
+    def from_bitmap(self, bitmap: Bytes) -> MaskT:
+        """The inverse of `to_bitmap`. Bits past the last line are ignored."""
+
+    # Hit tests
+
+    def touching(self, box: Box) -> MaskT:
+        """Lines with any point in the box."""
+
+    def staying_in(self, box: Box) -> MaskT:
+        """Lines that are in the box, without a gap, from its start to its stop."""
+
+    def hitting(self, probes: Probes) -> MaskT:
+        """Lines that hit any of the probes."""
+
+    # A number for each line
+
+    def vertical_distances(self, position: Position, y: float) -> VectorT:
+        """|value at the position - y|."""
+
+    def screen_distances(self, pointer: Pointer) -> VectorT:
+        """The squared distance in pixels to the nearest sample or segment of the pointer's run."""
+
+    def square_distances(self, reference: Doubles, scale: float) -> VectorT:
+        """`sum((value - reference)²) / terms * scale` over the samples that both have."""
+
+    def step_distances(self, steps: Doubles, metric: StepMetric) -> VectorT:
+        """Of `(y[j + 1] - y[j]) - steps[j]`, where it exists: mean of sizes, or size of sum."""
+
+    def total_variations(self) -> VectorT:
+        """The sum of |y[j + 1] - y[j]|: 0 for lone points, NaN for a line without values."""
+
+    def from_values(self, values: Doubles) -> VectorT:
+        """A resident copy of one finite or NaN number for each line."""
+
+    def take(self, vector: VectorT, mask: MaskT) -> Doubles:
+        """The mask's entries of the vector, NaN included, in the order of their lines."""
+
+    # Reductions of a vector, NaN left out
+
+    def between(self, vector: VectorT, low: float, high: float) -> MaskT:
+        """Lines with low <= entry <= high."""
+
+    def extent(self, vector: VectorT, mask: MaskT) -> Extent: ...
+
+    def bin_summary(
+        self, vector: VectorT, mask: MaskT, low: float, high: float, bins: int
+    ) -> BinSummary:
+        """The entries with low <= entry <= high in up to 4,096 equal bins; low < high."""
+
+    def kmeans(self, vector: VectorT, mask: MaskT, k: int) -> list[Cluster]:
+        """At most k ascending clusters, the same on every run; see `clustering`."""
+
+    # Reductions at each sample or pixel
+
+    def sample_summary(self, mask: MaskT) -> SampleSummary: ...
+
+    def sample_quantiles(self, mask: MaskT, fraction: float) -> Doubles:
+        """The exact quantile at each sample, NaN where there are no values.
+
+        With c values and `r = fraction * (c - 1)` it is `a + (b - a) * (r - floor(r))`, where a and
+        b are the values of ranks floor(r) and ceil(r).
+        """
+
+    def density(self, raster: Raster, mask: MaskT) -> Integers:
+        """The mask's lines drawn as `Raster` describes, shaped (width, height), row 0 lowest."""
+
+
+class LineSource(Protocol):
+    """Where a back end reads a dataset from, a part at a time."""
+
+    @property
+    def line_count(self) -> int: ...
+
+    @property
+    def sample_count(self) -> int: ...
+
+    def read(self, start: int, stop: int) -> Floats:
+        """Lines start..stop - 1, shaped (lines, samples), in any memory order.
+
+        Values are NaN, 0, or from 2**-126 to 2**100 in size: never infinite or subnormal.
+        """
+
+
+class Backend(Protocol):
+    """A place where datasets can be resident."""
+
+    @property
+    def name(self) -> str:
+        """`cpu` or `cuda`."""
+
+    @property
+    def description(self) -> str:
+        """The hardware in use, for people."""
+
+    def warm_up(self) -> None:
+        """Compile every kernel, so that no request has to wait for that."""
+
+    def resident_bytes(self, line_count: int, sample_count: int) -> int:
+        """What `Lines.nbytes` will be for a dataset of this shape."""
+
+    def load(self, source: LineSource) -> Lines:
+        """Make at least one line of at least one sample resident, or raise `MemoryError`."""

@@ -1,0 +1,32 @@
+"""Reading a `LineSource` in parts, and the source that an array is."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from linebrush_kernels.arrays import Floats
+from linebrush_kernels.lines import LineSource
+
+PART_VALUES = 1 << 21
+
+
+@dataclass(frozen=True)
+class ArraySource:
+    values: Floats  # (lines, samples)
+
+    @property
+    def line_count(self) -> int:
+        return int(self.values.shape[0])
+
+    @property
+    def sample_count(self) -> int:
+        return int(self.values.shape[1])
+
+    def read(self, start: int, stop: int) -> Floats:
+        return self.values[start:stop]
+
+
+def read_parts(source: LineSource) -> Iterator[tuple[int, Floats]]:
+    """Each part's first line and values, a few megabytes at a time."""
+    step = max(1, PART_VALUES // source.sample_count)
+    for start in range(0, source.line_count, step):
+        yield start, source.read(start, min(start + step, source.line_count))

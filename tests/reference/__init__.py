@@ -1,0 +1,1 @@
+"""A plain float64 NumPy twin of every method in docs/methods.md. It shares no code with them."""
