@@ -1,0 +1,1 @@
+"""The linebrush server and command line."""

@@ -1,0 +1,1 @@
+"""The `linebrush` command. Heavy libraries are imported in the commands, so help is instant."""

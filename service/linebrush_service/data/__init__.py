@@ -1,0 +1,1 @@
+"""What a dataset is: as it was loaded (`table`), and resident for brushing (`resident`)."""

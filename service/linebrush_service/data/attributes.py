@@ -1,0 +1,72 @@
+"""An attribute's column, seen as numbers or as categories."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE, SCALE_LINEAR, Variable
+
+LISTED_CATEGORIES = 1000
+_TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+
+
+class Attribute:
+    def __init__(self, name: str, column: pa.ChunkedArray) -> None:
+        self.name, self._column = name, column
+        kind = column.type
+        if pa.types.is_timestamp(kind) or pa.types.is_date(kind):
+            self.scale = SCALE_DATE
+        elif pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
+            self.scale = SCALE_LINEAR
+        else:
+            self.scale = SCALE_CATEGORICAL
+
+    def numbers(self) -> NDArray[Any]:
+        """Floats, NaN where missing. float32 stays so, since 0.1 must equal a bound of 0.1."""
+        column, ticks = self._column, 1
+        if pa.types.is_date(column.type):
+            column = column.cast(pa.timestamp("ms"))
+        if pa.types.is_timestamp(column.type):
+            column, ticks = column.cast(pa.int64()), _TICKS_A_SECOND[column.type.unit]
+        if column.type != pa.float32():
+            column = column.cast(pa.float64(), safe=False)
+        numbers = column.to_numpy() / ticks
+        return np.where(np.isfinite(numbers), numbers, np.nan)
+
+    @cached_property
+    def groups(self) -> tuple[list[str], NDArray[np.int32]]:
+        """The distinct values in order, as text, and each line's place among them; -1 for none."""
+        column = self._column
+        if pa.types.is_dictionary(column.type):
+            column = column.cast(column.type.value_type)
+        if pa.types.is_null(column.type):
+            column = column.cast(pa.string())
+        distinct = pc.unique(column)
+        distinct = distinct.filter(pc.invert(pc.is_null(distinct, nan_is_null=True))).sort()
+        codes = pc.index_in(column, value_set=distinct).fill_null(-1).to_numpy()
+        return distinct.cast(pa.large_string()).to_pylist(), codes
+
+    def text(self, line: int) -> str | None:
+        """One line's value as `groups` spells it."""
+        value = self._column.slice(line, 1)
+        if pc.is_null(value, nan_is_null=True)[0].as_py():
+            return None
+        return str(value.cast(pa.large_string())[0].as_py())
+
+    def describe(self) -> Variable:
+        variable = Variable(name=self.name, scale=self.scale)
+        if self.scale == SCALE_CATEGORICAL:
+            names = self.groups[0]
+            variable.categories.extend(names[:LISTED_CATEGORIES])
+            variable.category_count = len(names)
+        elif not np.isnan(numbers := self.numbers()).all():
+            variable.min, variable.max = float(np.nanmin(numbers)), float(np.nanmax(numbers))
+        return variable
+
+
+def attributes_of(table: pa.Table) -> dict[str, Attribute]:
+    return {name: Attribute(name, table[name]) for name in table.column_names}

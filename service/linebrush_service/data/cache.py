@@ -1,0 +1,59 @@
+"""A least-recently-used cache with a budget in bytes."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar, cast
+
+Value = TypeVar("Value")
+
+_ENTRY_BYTES = 1024  # For the key and the Python objects, so that tiny entries are bounded too
+
+
+class Cache:
+    """Safe from any thread. A value's size is its `nbytes`, or the sum over a tuple's members."""
+
+    def __init__(self, capacity: int) -> None:
+        self.capacity = capacity
+        self.nbytes = self.hits = self.misses = 0
+        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable) -> Any:
+        """The value, or None."""
+        with self._lock:
+            if key not in self._entries:
+                return None
+            self.hits += 1
+            self._entries.move_to_end(key)
+            return self._entries[key][0]
+
+    def put(self, key: Hashable, value: Any) -> None:
+        size = _ENTRY_BYTES + _size(value)
+        with self._lock:
+            self.misses += 1
+            if size > self.capacity:
+                return
+            self.nbytes += size - self._entries.pop(key, (None, 0))[1]
+            self._entries[key] = value, size
+            while self.nbytes > self.capacity:
+                self.nbytes -= self._entries.popitem(last=False)[1][1]
+
+    def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """The cached value, or else a computed one. Two threads may both compute it."""
+        value = self.get(key)
+        if value is None:
+            value = compute()
+            self.put(key, value)
+        return cast(Value, value)
+
+    def clear(self) -> None:
+        with self._lock:
+            self._entries.clear()
+            self.nbytes = 0
+
+
+def _size(value: Any) -> int:
+    if isinstance(value, tuple | list):
+        return sum(map(_size, value))
+    return len(value) if isinstance(value, bytes) else int(getattr(value, "nbytes", 0))

@@ -1,0 +1,42 @@
+"""A dataset that is ready to be brushed."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linebrush_kernels.arrays import Doubles, Integers
+from linebrush_kernels.lines import Backend, Mask
+from linebrush_service.data.attributes import Attribute, attributes_of
+from linebrush_service.data.cache import Cache
+from linebrush_service.data.table import Table
+from linebrush_service.data.units import ResidentSource, Units
+from linebrush_service.errors import alternatives, invalid, quoted
+
+
+def cache_bytes(line_count: int) -> int:
+    """Room for six distance vectors, or hundreds of masks, beside a few images."""
+    return (32 << 20) + 48 * line_count
+
+
+class ResidentDataset:
+    """It owns its cache, so nothing computed from one version can answer for the next."""
+
+    def __init__(self, table: Table, backend: Backend) -> None:
+        self.table, self.info = table, table.info
+        self.x: Doubles = np.array(table.info.x)
+        self.units = Units(table)
+        self.attributes = attributes_of(table.attributes)
+        self.lines = backend.load(ResidentSource(table.values, self.units))
+        self.cache = Cache(cache_bytes(self.lines.line_count))
+
+    def attribute(self, name: str, field: str) -> Attribute:
+        if name not in self.attributes:
+            problem = f"There is no attribute {quoted(name)}. {alternatives(name, self.attributes)}"
+            raise invalid(field, problem, "ATTRIBUTE_NOT_FOUND")
+        return self.attributes[name]
+
+    def mask_of(self, chosen: NDArray[np.bool_]) -> Mask:
+        return self.lines.from_bitmap(np.packbits(chosen, bitorder="little"))
+
+    def indices(self, mask: Mask) -> Integers:
+        bits = np.unpackbits(self.lines.to_bitmap(mask), bitorder="little")
+        return np.flatnonzero(bits.view(np.bool_))

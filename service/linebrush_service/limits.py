@@ -1,0 +1,28 @@
+"""The stated limits. Each is a flag (`--max-steps`) and a variable (`LINEBRUSH_MAX_STEPS`)."""
+
+from pydantic import ByteSize, Field, PositiveInt
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from linebrush_service.errors import over_limit
+
+
+class Limits(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="LINEBRUSH_", frozen=True)
+
+    max_steps: PositiveInt = Field(256, description="Steps in a recipe.")
+    max_points: PositiveInt = Field(4096, description="Points in a stroke, sketch or lasso.")
+    max_groups: PositiveInt = Field(100, description="Groups that are measured in one call.")
+    max_pixels: PositiveInt = Field(4096 * 4096, description="Pixels in an image.")
+    max_reply_values: PositiveInt = Field(2_000_000, description="Polyline values in a reply.")
+    max_message_bytes: ByteSize = Field(ByteSize(16 << 20), description="Bytes in a request.")
+    max_file_bytes: ByteSize = Field(
+        ByteSize(64 << 30), description="Bytes in a file, also after decompression."
+    )
+    max_lines: PositiveInt = Field(1_000_000_000, description="Lines in a dataset.", lt=1 << 32)
+    max_samples: PositiveInt = Field(1_000_000, description="Samples in a line.")
+
+    def check(self, setting: str, size: int, unit: str, field: str = "") -> None:
+        """Refuse `size` if it is more than the limit named `setting`."""
+        limit = int(getattr(self, setting))
+        if size > limit:
+            raise over_limit(field, size, unit, limit, setting)

@@ -1,0 +1,1 @@
+"""Recipes: brushes, refinements and their evaluation."""

@@ -1,0 +1,94 @@
+"""Running a recipe from the longest prefix of it that is cached."""
+
+from collections.abc import Callable, Sequence
+from hashlib import blake2b
+from typing import Any, TypeVar
+
+from linebrush.v1.brush_pb2 import Brush
+from linebrush.v1.recipe_pb2 import Refinement, Step, StepReport
+from linebrush_kernels.lines import SetOperation
+from linebrush_service.data.resident import ResidentDataset
+from linebrush_service.errors import within
+from linebrush_service.selection import distance_brushes, exact_brushes, refinements, shape_brushes
+from linebrush_service.selection.hits import Hits
+from linebrush_service.selection.selection import Selection
+
+Subject = TypeVar("Subject")
+
+BRUSHES: dict[str, Callable[[ResidentDataset, Any], Hits]] = {
+    "rectangle": shape_brushes.rectangle,
+    "timebox": shape_brushes.timebox,
+    "angle": shape_brushes.angle,
+    "lasso": shape_brushes.lasso,
+    "percentile": distance_brushes.percentile,
+    "draw": distance_brushes.draw,
+    "length": distance_brushes.length,
+    "parallel": distance_brushes.parallel,
+    "similar": distance_brushes.similar,
+    "ranges": exact_brushes.ranges,
+    "attribute": exact_brushes.attribute,
+    "lines": exact_brushes.lines,
+}
+REFINEMENTS: dict[str, Callable[[Selection, Any], Hits]] = {
+    "range": refinements.by_range,
+    "kmeans": refinements.by_kmeans,
+}
+OPERATIONS: dict[str, SetOperation] = {
+    "add": "union",
+    "remove": "difference",
+    "keep": "intersection",
+}
+
+
+def evaluate(dataset: ResidentDataset, steps: Sequence[Step], field: str = "steps") -> Selection:
+    """The result of steps that have passed `validation`; errors name them as `field`."""
+    keys = [b""]
+    for step in steps:
+        keys.append(blake2b(keys[-1] + step.SerializeToString(), digest_size=16).digest())
+    selection = Selection(dataset, keys[0], dataset.lines.no_lines(), ())
+    for key in reversed(keys[1:]):
+        if known := dataset.cache.get(key):
+            selection = Selection(dataset, key, *known)
+            break
+    for number in range(len(selection.reports), len(steps)):
+        with within(f"{field}[{number}]"):
+            mask, report = _take_step(selection, steps[number])
+        report = report or StepReport()
+        report.count = dataset.lines.count(mask)
+        selection = Selection(dataset, keys[number + 1], mask, (*selection.reports, report))
+        # Not the Selection itself: a cycle through the cache would keep a deleted dataset resident.
+        dataset.cache.put(selection.key, (mask, selection.reports))
+    return selection
+
+
+def evaluate_or_all(dataset: ResidentDataset, steps: Sequence[Step]) -> Selection:
+    """For calls in which no steps stand for all lines."""
+    return evaluate(dataset, steps or [Step(invert={})])
+
+
+def refined_selection(selection: Selection, steps: Sequence[Step]) -> Selection:
+    """The selection that a reply's median and distances describe: the one that was refined."""
+    if steps and steps[-1].HasField("refine"):
+        return evaluate(selection.dataset, steps[:-1])
+    return selection
+
+
+def _take_step(selection: Selection, step: Step) -> Hits:
+    lines, action = selection.dataset.lines, str(step.WhichOneof("action"))
+    if action == "invert":
+        return Hits(lines.combine(lines.all_lines(), "difference", selection.mask))
+    with within(action):
+        if action == "refine":
+            return _dispatch(REFINEMENTS, selection, step.refine)
+        mask, report = _dispatch(BRUSHES, selection.dataset, getattr(step, action))
+    return Hits(lines.combine(selection.mask, OPERATIONS[action], mask), report)
+
+
+def _dispatch(
+    methods: dict[str, Callable[[Subject, Any], Hits]],
+    subject: Subject,
+    message: Brush | Refinement,
+) -> Hits:
+    kind = str(message.WhichOneof("kind"))
+    with within(kind):
+        return methods[kind](subject, getattr(message, kind))

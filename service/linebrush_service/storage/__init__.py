@@ -1,0 +1,1 @@
+"""Keeping datasets by name."""
