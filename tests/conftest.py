@@ -1,7 +1,9 @@
+import httpx
 import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.backends import BACKENDS, open_test_backend
+from tools.server_process import TOKEN, ServerProcess
 
 settings.register_profile(
     "seeded",
@@ -19,3 +21,23 @@ settings.load_profile("seeded")
 def backend(request):
     """Every test that takes this runs on each back end."""
     return open_test_backend(request.param)
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """One real server for all tests that need no settings of their own. Use names of your own."""
+    with ServerProcess(tmp_path_factory.mktemp("server"), "--backend", "cpu") as process:
+        yield process
+
+
+@pytest.fixture(scope="session")
+def client(server):
+    with server.connect() as connected:
+        yield connected
+
+
+@pytest.fixture(scope="session")
+def http(server):
+    headers = {"Authorization": f"Bearer {TOKEN}"}
+    with httpx.Client(base_url=server.url, headers=headers, timeout=60) as connected:
+        yield connected

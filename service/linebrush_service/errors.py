@@ -41,6 +41,9 @@ class ServiceError(Exception):
         self.status: Status = status
         self.reason, self.problem, self.field, self.choices = reason, problem, field, choices
 
+    def place_within(self, field: str) -> None:
+        self.field = f"{field}.{self.field}" if self.field else field
+
     def __str__(self) -> str:
         return f"{self.field}: {self.problem}" if self.field else self.problem
 
@@ -62,7 +65,7 @@ def within(field: str) -> Iterator[None]:
     try:
         yield
     except ServiceError as error:
-        error.field = f"{field}.{error.field}" if error.field else field
+        error.place_within(field)
         raise
 
 

@@ -1,5 +1,6 @@
 """Small datasets for tests, and ways to run recipes on them."""
 
+import io
 from pathlib import Path
 
 import numpy as np
@@ -54,3 +55,9 @@ def walks(lines, samples, seed=0, gaps=0.0):
     values = rng.standard_normal((lines, samples), np.float32).cumsum(axis=1)
     values[rng.random(values.shape) < gaps] = np.nan
     return values
+
+
+def npy_bytes(values):
+    buffer = io.BytesIO()
+    np.save(buffer, values)
+    return buffer.getvalue()

@@ -1,0 +1,72 @@
+"""The Python client of linebrush.
+
+import linebrush as lb
+
+lines = lb.connect().upload(values, "sensors")
+picked = lines.select(lb.Rectangle(10, 14, 0.4, 0.6).refine(lb.KMeans()))
+values[picked.indices]
+"""
+
+from linebrush import aio
+from linebrush.brushes import (
+    Angle,
+    Attribute,
+    Draw,
+    Lasso,
+    Length,
+    Lines,
+    Parallel,
+    Percentile,
+    Ranges,
+    Rectangle,
+    Similar,
+    Timebox,
+    View,
+)
+from linebrush.client import Client, Dataset, Stream, connect
+from linebrush.errors import (
+    AccessError,
+    InvalidArgumentError,
+    LinebrushError,
+    NotFoundError,
+    UnavailableError,
+)
+from linebrush.recipes import Brush, KMeans, Range, Recipe, Refinement
+from linebrush.results import Envelope, Histogram, Image, Line, Nearest, Selection
+
+__all__ = [
+    "AccessError",
+    "Angle",
+    "Attribute",
+    "Brush",
+    "Client",
+    "Dataset",
+    "Draw",
+    "Envelope",
+    "Histogram",
+    "Image",
+    "InvalidArgumentError",
+    "KMeans",
+    "Lasso",
+    "Length",
+    "Line",
+    "LinebrushError",
+    "Lines",
+    "Nearest",
+    "NotFoundError",
+    "Parallel",
+    "Percentile",
+    "Range",
+    "Ranges",
+    "Recipe",
+    "Rectangle",
+    "Refinement",
+    "Selection",
+    "Similar",
+    "Stream",
+    "Timebox",
+    "UnavailableError",
+    "View",
+    "aio",
+    "connect",
+]

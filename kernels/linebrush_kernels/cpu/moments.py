@@ -23,7 +23,7 @@ BLOCK_WORDS = 16
 def _sums(row: Floats, chosen: Bytes, shift: float) -> tuple[float, float]:
     total = squares = 0.0
     for i in range(len(row)):
-        difference = np.float64(row[i]) - shift
+        difference = row[i] - shift
         difference = difference if (chosen[i] != 0) & (difference == difference) else 0.0
         total += difference
         squares += difference * difference

@@ -69,7 +69,7 @@ def bin_summary(
         for i in range(size):
             value = vector[np.uint64(found[i])]
             place = np.int64((value - low) / (high - low) * bins * BIN_UNIT)
-            chosen = np.uint64(min(place // BIN_UNIT, bins - 1))
+            chosen = np.uint64(min(int(place) // BIN_UNIT, bins - 1))
             sums[chosen, 0] += 1
             sums[chosen, 1] += place - np.int64(chosen) * BIN_UNIT
             ranges[chosen, 0] = value if value < ranges[chosen, 0] else ranges[chosen, 0]

@@ -63,23 +63,22 @@ class Units:
             part = self._normalised(np.where(np.isfinite(part), part, np.nan), slice(None))
         elif self.offset or self.factor != 1:
             part = (part.astype(np.float64) - self.offset) * self.factor
-        resident = part.astype(np.float32)
+        resident: Floats = part.astype(np.float32)
         sizes = np.abs(resident)
         np.copyto(resident, 0, where=sizes < _TINY)
         np.copyto(resident, np.nan, where=sizes == np.inf)
         return resident
 
     def _straightened(self, values: NDArray[Any], axes: slice) -> Doubles:
-        straight = values.astype(np.float64)
+        straight: Doubles = values.astype(np.float64)
         logarithmic = self._logarithmic[axes]
         with np.errstate(divide="ignore"):
             straight[:, logarithmic] = np.log(np.maximum(straight[:, logarithmic], 0))
         return straight
 
     def _normalised(self, values: NDArray[Any], axes: slice) -> Doubles:
-        with np.errstate(invalid="ignore"):
-            above = self._straightened(values, axes) - self._lows[axes]
-            spans = self._highs[axes] - self._lows[axes]
+        above = self._straightened(values, axes) - self._lows[axes]
+        spans = self._highs[axes] - self._lows[axes]
         # An axis with one value has it in the middle.
         return np.where(spans > 0, above / np.where(spans > 0, spans, 1), 0.5 + np.sign(above))
 
@@ -104,7 +103,7 @@ class ResidentSource:
 
 
 def _offset(values: Values) -> float:
-    """The median if the bulk of the data is far from 0 for its spread; else 0, which costs no digits."""
+    """The median if most values are far from 0 for their spread; else 0, which costs no digits."""
     lines, samples = values.shape
     run = max(1, 2048 // samples)
     starts = np.unique(np.linspace(0, lines - 1, 64).astype(int))
@@ -117,7 +116,7 @@ def _offset(values: Values) -> float:
 
 
 def _factor(reach: float) -> float:
-    """A power of two, which scales exactly, that brings values within float32's comfortable range."""
+    """A power of two, which scales exactly, that brings values well within float32's range."""
     if reach == 0 or 2.0**-40 <= reach <= 2.0**100:
         return 1.0
     return math.ldexp(1.0, min((100 if reach > 1 else 0) - math.frexp(reach)[1], 1000))

@@ -113,8 +113,8 @@ def _sample_named(dataset: ResidentDataset, name: str) -> int:
         with suppress(ValueError):
             moment = datetime.fromisoformat(name)
             place = moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-    positions = dataset.x.tolist()
-    if place in positions:
+    positions: list[float] = dataset.x.tolist()
+    if place is not None and place in positions:
         return positions.index(place)
     known = names or (f"{position:.15g}" for position in positions)
     problem = f"There is no axis or sample {quoted(name)}. {alternatives(name, known)}"

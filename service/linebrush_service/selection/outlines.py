@@ -56,11 +56,11 @@ def _heights(edges: Doubles, places: Doubles, upright: float) -> Doubles:
     x0, y0, x1, y1 = edges.T
     x0, x1, places = x0 / 2, x1 / 2, places / 2  # So that no difference overflows
     share = np.divide(places - x0, x1 - x0, out=np.full(len(edges), upright), where=x1 > x0)
-    return (y0 * (1 - share) + y1 * share).astype(np.float32).astype(np.float64)
+    return np.asarray(y0 * (1 - share) + y1 * share, np.float32).astype(np.float64)
 
 
 def _cut(x: Doubles, edges: Doubles) -> tuple[Integers, Doubles]:
-    """The part (t0, y0, t1, y1) of each edge over each segment that it reaches, if only at an end."""
+    """The part (t0, y0, t1, y1) of each edge over each segment that it reaches at all."""
     first = np.maximum(np.searchsorted(x, edges[:, 0], side="left") - 1, 0)
     stop = np.minimum(np.searchsorted(x, edges[:, 2], side="right"), len(x) - 1)
     rows, segments = _runs(first, stop, len(x))

@@ -5,7 +5,7 @@ from hashlib import blake2b
 from typing import Any, TypeVar
 
 from linebrush.v1.brush_pb2 import Brush
-from linebrush.v1.recipe_pb2 import Refinement, Step, StepReport
+from linebrush.v1.recipe_pb2 import Invert, Refinement, Step, StepReport
 from linebrush_kernels.lines import SetOperation
 from linebrush_service.data.resident import ResidentDataset
 from linebrush_service.errors import within
@@ -63,7 +63,7 @@ def evaluate(dataset: ResidentDataset, steps: Sequence[Step], field: str = "step
 
 def evaluate_or_all(dataset: ResidentDataset, steps: Sequence[Step]) -> Selection:
     """For calls in which no steps stand for all lines."""
-    return evaluate(dataset, steps or [Step(invert={})])
+    return evaluate(dataset, steps or [Step(invert=Invert())])
 
 
 def refined_selection(selection: Selection, steps: Sequence[Step]) -> Selection:

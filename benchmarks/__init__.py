@@ -1,0 +1,1 @@
+"""Speed beside fairly written peers, in one run: `make bench ARGS=--help`."""

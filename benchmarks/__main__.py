@@ -1,0 +1,31 @@
+"""Runs the suites and prints their tables as Markdown."""
+
+import argparse
+import os
+import platform
+from importlib import import_module
+from pathlib import Path
+
+SUITES = ["brushing", "rendering"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="make bench", description=__doc__)
+    parser.add_argument("suites", nargs="*", help=f"any of {', '.join(SUITES)}; default: all")
+    parser.add_argument("--lines", type=int, default=1_000_000)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.suites) - set(SUITES):
+        parser.error(f"there is no suite {unknown.pop()}")
+    print(f"{_processor()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for suite in arguments.suites or SUITES:
+        import_module(f"benchmarks.{suite}").run(arguments.lines)
+
+
+def _processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.machine())
+
+
+main()

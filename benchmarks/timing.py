@@ -1,0 +1,64 @@
+"""Timing, and the tables in which it is reported."""
+
+import os
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+import numpy as np
+
+from linebrush_kernels.arrays import Floats
+
+Case = TypeVar("Case")
+
+
+def seconds(work: Callable[[Case], object], cases: Iterable[Case], percentile: float = 50) -> float:
+    """The time of one call. Each case is used once, so no cache can answer."""
+    times = []
+    for case in cases:
+        start = time.perf_counter()
+        work(case)
+        times.append(time.perf_counter() - start)
+    return float(np.percentile(times, percentile))
+
+
+def scan_seconds(values: Floats) -> float:
+    """The time that all cores take to read the values once."""
+    parts = np.array_split(values.reshape(-1).view(np.int32), os.cpu_count() or 1)
+    with ThreadPoolExecutor(len(parts)) as pool:
+        return seconds(lambda _: list(pool.map(np.max, parts)), range(15))
+
+
+def check(holds: object, what: str) -> None:
+    if not holds:
+        raise SystemExit(f"Wrong result: {what}")
+
+
+class Report:
+    def __init__(self, title: str) -> None:
+        print(f"\n### {title}\n")
+        self.row("Work", "linebrush", "Against", "Ratio", "Target")
+        self.row(*["---"] * 5)
+
+    def faster(
+        self, work: str, ours: float, peer: str, theirs: float, target: float | None
+    ) -> None:
+        ratio = theirs / ours
+        verdict = "" if target is None else f"{target:g}×{_verdict(ratio >= target)}"
+        self.row(work, _ms(ours), f"{peer}, {_ms(theirs)}", f"{ratio:.1f}× as fast", verdict)
+
+    def scans(self, work: str, ours: float, scan: float, target: float | None = None) -> None:
+        verdict = "" if target is None else f"{target:g} scans{_verdict(ours / scan <= target)}"
+        self.row(work, _ms(ours), "a scan", f"{ours / scan:.2f} scans", verdict)
+
+    def row(self, *cells: str) -> None:
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def _ms(time: float) -> str:
+    return f"{time * 1e3:,.{1 if time < 0.1 else 0}f} ms"
+
+
+def _verdict(met: bool) -> str:
+    return ": met" if met else ": **missed**"

@@ -1,0 +1,161 @@
+"""The asyncio client. Its calls are those of the blocking one, awaited."""
+
+from __future__ import annotations
+
+import asyncio
+import functools
+from collections.abc import AsyncIterator, Callable, Coroutine
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
+
+import grpc
+
+from linebrush import calls
+from linebrush.connection import Endpoint, Rpcs
+from linebrush.described import Described
+from linebrush.frames import Frames
+from linebrush.recipes import RecipeLike
+from linebrush.results import Selection
+from linebrush.uploads import upload_requests
+from linebrush.v1 import dataset_pb2, server_pb2
+from linebrush.v1.stream_pb2 import BrushRequest
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def connect(
+    address: str | None = None, token: str | None = None, *, timeout: float | None = None
+) -> Client:
+    """As `linebrush.connect`. Call it on the event loop that will use it."""
+    return Client(Endpoint.find(address, token), timeout)
+
+
+class Client:
+    def __init__(self, endpoint: Endpoint, timeout: float | None = None) -> None:
+        self._endpoint, self._timeout = endpoint, timeout
+        self._channel = endpoint.channel(grpc.aio)
+        self._rpcs = Rpcs(self._channel)
+
+    async def info(self) -> server_pb2.GetInfoResponse:
+        request = server_pb2.GetInfoRequest()
+        info: server_pb2.GetInfoResponse = await self._send("ServerService/GetInfo", request)
+        return info
+
+    async def datasets(self) -> list[str]:
+        return await self._run(calls.list_names())
+
+    async def dataset(self, name: str) -> Dataset:
+        return Dataset(self, await self._run(calls.describe(name)))
+
+    async def upload(self, data: Any, name: str | None = None, **options: Any) -> Dataset:
+        parts = await asyncio.to_thread(upload_requests, data, name, **options)
+
+        async def requests() -> AsyncIterator[dataset_pb2.UploadDatasetRequest]:
+            while (part := await asyncio.to_thread(next, parts, None)) is not None:
+                yield part
+
+        return Dataset(self, (await self._send("DatasetService/UploadDataset", requests())).dataset)
+
+    async def close(self) -> None:
+        await self._channel.close()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        await self.close()
+
+    async def _send(self, rpc: str, request: Any) -> Any:
+        with self._endpoint.translating():
+            return await self._rpcs[rpc](
+                request, metadata=self._endpoint.metadata, timeout=self._timeout
+            )
+
+    async def _run(self, call: calls.Call[Result]) -> Result:
+        response = None
+        while True:
+            try:
+                rpc, request = call.send(response)
+            except StopIteration as done:
+                result: Result = done.value
+                return result
+            response = await self._send(rpc, request)
+
+
+def _awaitable(
+    call: Callable[Concatenate[Described, Arguments], calls.Call[Result]],
+) -> Callable[Concatenate[Dataset, Arguments], Coroutine[Any, Any, Result]]:
+    @functools.wraps(call)
+    async def method(self: Dataset, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        return await self._client._run(call(self, *args, **kwargs))
+
+    return method
+
+
+class Dataset(Described):
+    def __init__(self, client: Client, info: dataset_pb2.Dataset) -> None:
+        super().__init__(info)
+        self._client = client
+
+    select = _awaitable(calls.select)
+    nearest = _awaitable(calls.nearest)
+    measure = _awaitable(calls.measure)
+    measure_groups = _awaitable(calls.measure_groups)
+    render = _awaitable(calls.render)
+    density = _awaitable(calls.density)
+    delete = _awaitable(calls.delete)
+
+    def stream(self, **include: Unpack[calls.Include]) -> Stream:
+        return Stream(self._client, Frames(self, include))
+
+
+class Stream:
+    """As `linebrush.Stream`: `send` never waits, and `async for` gives the answers."""
+
+    def __init__(self, client: Client, frames: Frames) -> None:
+        self._endpoint, self._frames = client._endpoint, frames
+        self._outbox: asyncio.Queue[BrushRequest | None] = asyncio.Queue()
+        brush = client._rpcs["BrushService/Brush"]
+        self._call = brush(self._requests(), metadata=self._endpoint.metadata)
+
+    def send(self, recipe: RecipeLike, **include: Unpack[calls.Include]) -> int:
+        request = self._frames.request(recipe, include)
+        self._outbox.put_nowait(request)
+        return request.sequence
+
+    def __aiter__(self) -> Self:
+        return self
+
+    async def __anext__(self) -> Selection:
+        return self._frames.result(*await self._receive())
+
+    async def latest(self) -> Selection:
+        self._frames.expect_answer()
+        while True:
+            request, response = await self._receive()
+            if response.sequence == self._frames.sent:
+                return self._frames.result(request, response)
+
+    def finish(self) -> None:
+        self._outbox.put_nowait(None)
+
+    def close(self) -> None:
+        self.finish()
+        self._call.cancel()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        self.close()
+
+    async def _requests(self) -> AsyncIterator[BrushRequest]:
+        while (request := await self._outbox.get()) is not None:
+            yield request
+
+    async def _receive(self) -> tuple[BrushRequest, Any]:
+        with self._endpoint.translating():
+            response = await self._call.read()
+        if response is grpc.aio.EOF:
+            raise StopAsyncIteration
+        return self._frames.note(response), response

@@ -1,0 +1,177 @@
+"""Each call, written once for the blocking and the asyncio client.
+
+A call is a generator: it yields an RPC's name and request, and is sent the response.
+"""
+
+import io
+from collections.abc import Generator
+from typing import Any, Literal, TypedDict, TypeVar, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linebrush.brushes import View
+from linebrush.coordinates import Coordinate, number
+from linebrush.described import Described
+from linebrush.json_form import from_json
+from linebrush.recipes import Recipe, RecipeLike, steps_of
+from linebrush.results import Image, Line, Nearest, Selection
+from linebrush.v1 import dataset_pb2, measure_pb2, render_pb2, selection_pb2
+
+Result = TypeVar("Result")
+Call = Generator[tuple[str, Any], Any, Result]
+
+
+class Include(TypedDict, total=False):
+    """What a selection holds besides its count and mask; `bitmap=False` leaves out the mask too."""
+
+    bitmap: bool
+    ids: bool
+    distances: bool
+    median: bool
+    envelope: bool
+    histogram: bool
+    histogram_bins: int
+    polylines: int
+
+
+class Drawing(TypedDict, total=False):
+    width: int
+    height: int
+    layer: Literal["both", "selection", "context"]
+    weighting: Literal["count", "arc_length"]
+
+
+class Style(Drawing, total=False):
+    shading: Literal["log", "linear", "equalized"]
+    colormap: Literal["viridis", "magma", "cividis", "blues", "oranges", "grays"]
+    color_by: Literal["density", "distance"]
+    theme: Literal["light", "dark"]
+    transparent: bool
+
+
+def select_request(name: str, recipe: RecipeLike, include: Include) -> selection_pb2.SelectRequest:
+    wanted: Any = {"bitmap": True, **include}
+    return selection_pb2.SelectRequest(dataset=name, steps=steps_of(recipe), include=wanted)
+
+
+def select(dataset: Described, recipe: RecipeLike, **include: Unpack[Include]) -> Call[Selection]:
+    """Run a recipe."""
+    request = select_request(dataset.name, recipe, include)
+    response = page = yield "SelectionService/Select", request
+    lists = selection_pb2.Include(ids=request.include.ids, distances=request.include.distances)
+    while token := page.next_page_token:
+        following = selection_pb2.SelectRequest(
+            dataset=dataset.name, steps=request.steps, include=lists, page_token=token
+        )
+        page = yield "SelectionService/Select", following
+        response.ids.extend(page.ids)
+        response.distances.extend(page.distances)
+    return dataset._result(request, response)
+
+
+def nearest(
+    dataset: Described,
+    x: Coordinate,
+    y: float,
+    *,
+    view: View | None = None,
+    radius: float | None = None,
+    among: RecipeLike | None = None,
+) -> Call[Nearest | None]:
+    """The line nearest to a point on screen, or None if there is none within `radius` pixels."""
+    request = selection_pb2.FindNearestRequest(
+        dataset=dataset.name,
+        x=number(x),
+        y=y,
+        view=view.message() if view else None,
+        radius=radius,
+        steps=_explicit(among),
+    )
+    response = yield "SelectionService/FindNearest", request
+    if not response.HasField("line"):
+        return None
+    return Nearest(Line.of(response.line), response.pixels, dict(response.attributes))
+
+
+def measure(
+    dataset: Described, recipe: RecipeLike, goal: RecipeLike
+) -> Call[measure_pb2.MeasureSelectionResponse]:
+    """The four counts, accuracy, precision, recall and Jaccard index against a goal."""
+    request = measure_pb2.MeasureSelectionRequest(
+        dataset=dataset.name, steps=steps_of(recipe), goal=_explicit(goal)
+    )
+    response: measure_pb2.MeasureSelectionResponse = yield (
+        "MeasureService/MeasureSelection",
+        request,
+    )
+    return response
+
+
+def measure_groups(dataset: Described, attribute: str) -> Call[measure_pb2.MeasureGroupsResponse]:
+    """The envelope size of each group of an attribute, and the overlap of each pair."""
+    request = measure_pb2.MeasureGroupsRequest(dataset=dataset.name, attribute=attribute)
+    response: measure_pb2.MeasureGroupsResponse = yield "MeasureService/MeasureGroups", request
+    return response
+
+
+def render(
+    dataset: Described,
+    recipe: RecipeLike | None = None,
+    *,
+    view: View | None = None,
+    **style: Unpack[Style],
+) -> Call[Image]:
+    """Draw all lines, or a selection over them."""
+    return Image((yield from _draw(dataset, recipe, view, {**style})))
+
+
+def density(
+    dataset: Described,
+    recipe: RecipeLike | None = None,
+    *,
+    view: View | None = None,
+    **drawing: Unpack[Drawing],
+) -> Call[NDArray[Any]]:
+    """The lines through each pixel, shaped (height, width), top row first."""
+    image = yield from _draw(dataset, recipe, view, {**drawing, "format": "npy"})
+    return np.asarray(np.load(io.BytesIO(image)))
+
+
+def delete(dataset: Described) -> Call[None]:
+    """Delete the dataset from the server."""
+    yield "DatasetService/DeleteDataset", dataset_pb2.DeleteDatasetRequest(dataset=dataset.name)
+
+
+def describe(name: str) -> Call[dataset_pb2.Dataset]:
+    response = yield "DatasetService/GetDataset", dataset_pb2.GetDatasetRequest(dataset=name)
+    info: dataset_pb2.Dataset = response.dataset
+    return info
+
+
+def list_names() -> Call[list[str]]:
+    names: list[str] = []
+    token = ""
+    while True:
+        page = yield (
+            "DatasetService/ListDatasets",
+            dataset_pb2.ListDatasetsRequest(page_token=token),
+        )
+        names += [info.name for info in page.datasets]
+        if not (token := page.next_page_token):
+            return names
+
+
+def _draw(
+    dataset: Described, recipe: RecipeLike | None, view: View | None, options: dict[str, Any]
+) -> Call[bytes]:
+    request = render_pb2.RenderRequest(
+        dataset=dataset.name, steps=_explicit(recipe), view=view.message() if view else None
+    )
+    response = yield "RenderService/Render", from_json(options, request)
+    return bytes(response.image)
+
+
+def _explicit(recipe: RecipeLike | None) -> tuple[Any, ...]:
+    """For fields where no steps mean all lines: an empty recipe must still mean none."""
+    return () if recipe is None else steps_of(recipe) or Recipe().invert().invert().steps()

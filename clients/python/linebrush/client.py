@@ -1,0 +1,189 @@
+"""The blocking client."""
+
+from __future__ import annotations
+
+import functools
+import queue
+from collections.abc import Callable
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
+
+import grpc
+
+from linebrush import calls
+from linebrush.connection import Endpoint, Rpcs
+from linebrush.described import Described
+from linebrush.errors import from_message
+from linebrush.frames import Frames
+from linebrush.recipes import RecipeLike
+from linebrush.results import Selection
+from linebrush.uploads import upload_requests
+from linebrush.v1 import dataset_pb2, selection_pb2, server_pb2
+from linebrush.v1.error_pb2 import Error
+from linebrush.v1.stream_pb2 import BrushRequest
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def connect(
+    address: str | None = None, token: str | None = None, *, timeout: float | None = None
+) -> Client:
+    """A client of the server with this gRPC address. `timeout` limits each call, in seconds.
+
+    The defaults are `LINEBRUSH_ADDRESS`, else 127.0.0.1:8751, and `LINEBRUSH_TOKEN`.
+    """
+    return Client(Endpoint.find(address, token), timeout)
+
+
+class Client:
+    """Safe to share between threads."""
+
+    def __init__(self, endpoint: Endpoint, timeout: float | None = None) -> None:
+        self._endpoint, self._timeout = endpoint, timeout
+        self._channel = endpoint.channel(grpc)
+        self._rpcs = Rpcs(self._channel)
+
+    def info(self) -> server_pb2.GetInfoResponse:
+        """The server's version, back end and limits."""
+        info: server_pb2.GetInfoResponse = self._send(
+            "ServerService/GetInfo", server_pb2.GetInfoRequest()
+        )
+        return info
+
+    def datasets(self) -> list[str]:
+        """The names of the server's datasets."""
+        return self._run(calls.list_names())
+
+    def dataset(self, name: str) -> Dataset:
+        return Dataset(self, self._run(calls.describe(name)))
+
+    __getitem__ = dataset
+
+    def upload(self, data: Any, name: str | None = None, **options: Any) -> Dataset:
+        """Make a dataset of an array, a data frame or a file, replacing any of that name.
+
+        docs/files.md lists the options.
+        """
+        requests = upload_requests(data, name, **options)
+        return Dataset(self, self._send("DatasetService/UploadDataset", requests).dataset)
+
+    def close(self) -> None:
+        self._channel.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _send(self, rpc: str, request: Any) -> Any:
+        with self._endpoint.translating():
+            return self._rpcs[rpc](request, metadata=self._endpoint.metadata, timeout=self._timeout)
+
+    def _run(self, call: calls.Call[Result]) -> Result:
+        response = None
+        while True:
+            try:
+                rpc, request = call.send(response)
+            except StopIteration as done:
+                result: Result = done.value
+                return result
+            response = self._send(rpc, request)
+
+
+def _blocking(
+    call: Callable[Concatenate[Described, Arguments], calls.Call[Result]],
+) -> Callable[Concatenate[Dataset, Arguments], Result]:
+    @functools.wraps(call)
+    def method(self: Dataset, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        return self._client._run(call(self, *args, **kwargs))
+
+    return method
+
+
+class Dataset(Described):
+    """A dataset on the server."""
+
+    def __init__(self, client: Client, info: dataset_pb2.Dataset) -> None:
+        super().__init__(info)
+        self._client = client
+
+    select = _blocking(calls.select)
+    nearest = _blocking(calls.nearest)
+    measure = _blocking(calls.measure)
+    measure_groups = _blocking(calls.measure_groups)
+    render = _blocking(calls.render)
+    density = _blocking(calls.density)
+    delete = _blocking(calls.delete)
+
+    def stream(self, **include: Unpack[calls.Include]) -> Stream:
+        """Open a latest-wins stream, for recipes that follow a pointer."""
+        return Stream(self._client, Frames(self, include))
+
+    def _result(
+        self,
+        request: selection_pb2.SelectRequest,
+        response: selection_pb2.SelectResponse,
+        sequence: int | None = None,
+    ) -> Selection:
+        return Selection(request, response, self._fetch_ids, sequence)
+
+    def _fetch_ids(self, selection: Selection) -> list[str]:
+        again = self.select(selection.recipe, ids=True, bitmap=False)
+        if again.dataset_version != selection.dataset_version:
+            message = "The dataset was replaced since this selection was made; select again."
+            raise from_message(Error(status="ABORTED", reason="DATASET_REPLACED", message=message))
+        return again.ids
+
+
+class Stream:
+    """`send` never waits. The server skips what it cannot keep up with, but never the last.
+
+    One thread may send while another iterates over the answers. A bad recipe raises where its
+    answer would have come, and the stream lives on.
+    """
+
+    def __init__(self, client: Client, frames: Frames) -> None:
+        self._endpoint, self._frames = client._endpoint, frames
+        self._outbox: queue.SimpleQueue[BrushRequest | None] = queue.SimpleQueue()
+        requests, metadata = iter(self._outbox.get, None), client._endpoint.metadata
+        self._call = client._rpcs["BrushService/Brush"](requests, metadata=metadata)
+
+    def send(self, recipe: RecipeLike, **include: Unpack[calls.Include]) -> int:
+        """Returns the sequence number that the answer will carry."""
+        request = self._frames.request(recipe, include)
+        self._outbox.put(request)
+        return request.sequence
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> Selection:
+        return self._frames.result(*self._receive())
+
+    def latest(self) -> Selection:
+        """Wait for the answer to the last recipe sent, passing over earlier ones."""
+        self._frames.expect_answer()
+        while True:
+            request, response = self._receive()
+            if response.sequence == self._frames.sent:
+                return self._frames.result(request, response)
+
+    def finish(self) -> None:
+        """Send no more; iteration ends after the last answer."""
+        self._outbox.put(None)
+
+    def close(self) -> None:
+        self.finish()
+        self._call.cancel()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _receive(self) -> tuple[BrushRequest, Any]:
+        with self._endpoint.translating():
+            response = next(self._call)
+        return self._frames.note(response), response

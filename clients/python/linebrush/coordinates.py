@@ -1,0 +1,42 @@
+"""Numbers, dates and points as users have them."""
+
+from collections.abc import Iterable
+from datetime import UTC, date, datetime
+from typing import Any, SupportsFloat
+
+import numpy as np
+
+Coordinate = SupportsFloat | date | np.datetime64 | str
+"""A number, or a date. Dates without a time zone are UTC; text is ISO 8601."""
+
+Points = Iterable[tuple[Coordinate, Coordinate]] | np.ndarray[Any, Any]
+
+
+def number(value: Coordinate) -> float:
+    """Dates become seconds since 1970."""
+    if isinstance(value, str):
+        value = datetime.fromisoformat(value)
+    if isinstance(value, np.datetime64):
+        return float((value - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+    if isinstance(value, datetime):
+        return (value if value.tzinfo else value.replace(tzinfo=UTC)).timestamp()
+    if isinstance(value, date):
+        return datetime(value.year, value.month, value.day, tzinfo=UTC).timestamp()
+    return float(value)
+
+
+def optional_number(value: Coordinate | None) -> float | None:
+    return None if value is None else number(value)
+
+
+def bounds(low: Coordinate | None, high: Coordinate | None) -> dict[str, Any]:
+    """`min` and `max` for a message, where an infinite bound is none."""
+    least, greatest = optional_number(low), optional_number(high)
+    return {
+        "min": None if least == -np.inf else least,
+        "max": None if greatest == np.inf else greatest,
+    }
+
+
+def points(pairs: Points) -> list[dict[str, float]]:
+    return [{"x": number(x), "y": number(y)} for x, y in pairs]

@@ -1,0 +1,55 @@
+"""What both clients know of a dataset without asking."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linebrush.results import Selection
+from linebrush.v1 import dataset_pb2, selection_pb2
+
+
+class Described:
+    def __init__(self, info: dataset_pb2.Dataset) -> None:
+        self.info = info
+        """All that the server says about the dataset."""
+
+    @property
+    def name(self) -> str:
+        return self.info.name
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """(lines, samples)."""
+        return self.info.line_count, self.info.sample_count
+
+    @property
+    def x(self) -> NDArray[Any]:
+        """The samples' positions: floats, or datetime64 in UTC."""
+        x = np.array(self.info.x)
+        if self.info.x_axis.scale == dataset_pb2.SCALE_DATE:
+            return np.asarray(np.round(x * 1e6), np.int64).view("datetime64[us]")
+        return x
+
+    @property
+    def attributes(self) -> list[str]:
+        return [attribute.name for attribute in self.info.attributes]
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        return self.info.warnings
+
+    def __len__(self) -> int:
+        return self.info.line_count
+
+    def __repr__(self) -> str:
+        return "<Dataset {!r}: {:,} lines of {:,} samples>".format(self.name, *self.shape)
+
+    def _result(
+        self,
+        request: selection_pb2.SelectRequest,
+        response: selection_pb2.SelectResponse,
+        sequence: int | None = None,
+    ) -> Selection:
+        return Selection(request, response, None, sequence)

@@ -1,0 +1,142 @@
+"""Recipes: lists of steps, built by chaining or with `|`, `&`, `-` and `~`."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from google.protobuf.json_format import MessageToDict
+
+from linebrush.coordinates import bounds
+from linebrush.json_form import from_json, load_json
+from linebrush.v1 import brush_pb2, recipe_pb2
+
+
+class Steps:
+    """What can be continued with further steps. Every method returns a new recipe."""
+
+    def steps(self) -> tuple[recipe_pb2.Step, ...]:
+        raise NotImplementedError
+
+    def add(self, brush: Brush) -> Recipe:
+        return self._then(add=brush.message())
+
+    def remove(self, brush: Brush) -> Recipe:
+        return self._then(remove=brush.message())
+
+    def keep(self, brush: Brush) -> Recipe:
+        return self._then(keep=brush.message())
+
+    def invert(self) -> Recipe:
+        return self._then(invert={})
+
+    def refine(self, refinement: Refinement) -> Recipe:
+        return self._then(refine=refinement.message())
+
+    __or__, __sub__, __and__, __invert__ = add, remove, keep, invert
+
+    def _then(self, **action: Any) -> Recipe:
+        return Recipe([*self.steps(), recipe_pb2.Step(**action)])
+
+
+class Brush(Steps):
+    """On its own, a brush is the recipe that adds it."""
+
+    def message(self) -> brush_pb2.Brush:
+        raise NotImplementedError
+
+    def steps(self) -> tuple[recipe_pb2.Step, ...]:
+        return (recipe_pb2.Step(add=self.message()),)
+
+
+RecipeLike = Steps | Iterable[recipe_pb2.Step | Mapping[str, Any]]
+"""A recipe, a brush, or steps as messages or as parsed JSON."""
+
+
+class Recipe(Steps):
+    """Starts from nothing selected. Slicing it goes back in time: `recipe[:-1]` is undo."""
+
+    def __init__(self, steps: RecipeLike = ()) -> None:
+        self._steps = steps_of(steps)
+
+    def steps(self) -> tuple[recipe_pb2.Step, ...]:
+        return self._steps
+
+    @staticmethod
+    def from_json(text: str | bytes) -> Recipe:
+        """From a list of steps, or an object with `steps`."""
+        document = load_json(text)
+        return Recipe(document["steps"] if isinstance(document, dict) else document)
+
+    def to_list(self) -> list[dict[str, Any]]:
+        return [MessageToDict(step) for step in self._steps]
+
+    def to_json(self) -> str:
+        """The steps as REST and `linebrush select --steps` take them."""
+        return json.dumps(self.to_list())
+
+    def __len__(self) -> int:
+        return len(self._steps)
+
+    def __iter__(self) -> Iterator[recipe_pb2.Step]:
+        return iter(self._steps)
+
+    def __getitem__(self, part: slice) -> Recipe:
+        return Recipe(self._steps[part])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Recipe) and self._steps == other._steps
+
+    def __hash__(self) -> int:
+        return hash(tuple(step.SerializeToString() for step in self._steps))
+
+    def __repr__(self) -> str:
+        return f"Recipe({self.to_list()!r})"
+
+
+def steps_of(recipe: RecipeLike) -> tuple[recipe_pb2.Step, ...]:
+    if isinstance(recipe, Steps):
+        return recipe.steps()
+    if isinstance(recipe, str | bytes | Mapping):
+        raise TypeError("A recipe is a brush, a Recipe or a list of steps; see Recipe.from_json.")
+    return tuple(
+        step
+        if isinstance(step, recipe_pb2.Step)
+        else from_json(step, recipe_pb2.Step(), f"steps[{i}]")
+        for i, step in enumerate(recipe)
+    )
+
+
+class Refinement:
+    """Chooses lines by their distance from the median line of the selection so far."""
+
+    def message(self) -> recipe_pb2.Refinement:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Range(Refinement):
+    """Keeps min <= distance <= max; with `grow`, from the whole dataset."""
+
+    min: float | None = None
+    max: float | None = None
+    grow: bool = False
+
+    def message(self) -> recipe_pb2.Refinement:
+        chosen = recipe_pb2.RangeRefinement(**bounds(self.min, self.max), grow=self.grow)
+        return recipe_pb2.Refinement(range=chosen)
+
+
+@dataclass(frozen=True)
+class KMeans(Refinement):
+    """Clusters the distances and keeps the clusters in `keep`, numbered from the nearest."""
+
+    k: int = 3
+    keep: Iterable[int] = (0,)
+
+    def message(self) -> recipe_pb2.Refinement:
+        if not (keep := list(self.keep)):
+            raise ValueError("keep names no cluster; the nearest is 0.")
+        return recipe_pb2.Refinement(kmeans=recipe_pb2.KMeansRefinement(k=self.k, keep=keep))

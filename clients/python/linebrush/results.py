@@ -1,0 +1,150 @@
+"""What calls answer, as NumPy arrays where that fits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linebrush.recipes import Recipe
+from linebrush.v1 import recipe_pb2, selection_pb2
+
+Doubles = NDArray[np.float64]
+
+
+class Envelope(NamedTuple):
+    min: Doubles
+    max: Doubles
+
+
+class Histogram(NamedTuple):
+    """`counts` and `edges` are in the order of `numpy.histogram`."""
+
+    counts: NDArray[np.int64]
+    edges: Doubles
+    dataset_counts: NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    index: int
+    id: str
+    values: Doubles
+    distance: float | None = None
+    """From the median line, if a histogram or distances were asked for."""
+
+    @staticmethod
+    def of(line: selection_pb2.Line) -> Line:
+        distance = line.distance if line.HasField("distance") else None
+        return Line(line.index, line.id, np.array(line.values), distance)
+
+
+@dataclass(frozen=True, eq=False)
+class Nearest:
+    line: Line
+    pixels: float
+    attributes: dict[str, str]
+
+
+class Selection:
+    """The lines that a recipe selects. It indexes arrays directly: `values[selection]`."""
+
+    def __init__(
+        self,
+        request: selection_pb2.SelectRequest,
+        response: selection_pb2.SelectResponse,
+        fetch_ids: Callable[[Selection], list[str]] | None = None,
+        sequence: int | None = None,
+    ) -> None:
+        self._include, self._response, self._fetch_ids = request.include, response, fetch_ids
+        self.recipe = Recipe(request.steps)
+        self.count: int = response.count
+        self.dataset_version: str = response.dataset_version
+        self.reports: Sequence[recipe_pb2.StepReport] = response.reports
+        """For each step: the count after it, and any tolerance, extent or clusters."""
+        self.sequence = sequence
+        """On a stream, the number that `send` gave."""
+
+    @cached_property
+    def mask(self) -> NDArray[np.bool_]:
+        bitmap = np.frombuffer(self._part("bitmap"), np.uint8)
+        return np.unpackbits(bitmap, count=self._response.line_count, bitorder="little").view(
+            np.bool_
+        )
+
+    @cached_property
+    def indices(self) -> NDArray[np.intp]:
+        return np.flatnonzero(self.mask)
+
+    @cached_property
+    def ids(self) -> list[str]:
+        """With the blocking client they are fetched when first used; else ask with `ids=True`."""
+        if not self._include.ids and self._fetch_ids:
+            return self._fetch_ids(self)
+        return list(self._part("ids"))
+
+    @property
+    def distances(self) -> Doubles:
+        return np.array(self._part("distances"))
+
+    @property
+    def median(self) -> Doubles:
+        return np.array(self._part("median"))
+
+    @property
+    def envelope(self) -> Envelope:
+        return Envelope(np.array(self._part("envelope").min), np.array(self._response.envelope.max))
+
+    @property
+    def histogram(self) -> Histogram:
+        part = self._part("histogram")
+        counts, everywhere = (
+            np.array(part.counts, np.int64),
+            np.array(part.dataset_counts, np.int64),
+        )
+        return Histogram(counts, np.array(part.edges), everywhere)
+
+    @property
+    def polylines(self) -> list[Line]:
+        return [Line.of(line) for line in self._part("polylines")]
+
+    @property
+    def clusters(self) -> Sequence[recipe_pb2.Cluster]:
+        """Those of the last step, if it was k-means."""
+        return self.reports[-1].clusters if self.reports else ()
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return self.indices.astype(dtype or np.intp, copy=bool(copy))
+
+    def __repr__(self) -> str:
+        return f"<Selection of {self.count:,} of {self._response.line_count:,} lines>"
+
+    def _part(self, name: str) -> Any:
+        if not getattr(self._include, name):
+            raise ValueError(f"The call did not ask for the {name}; pass it {name}=...")
+        return getattr(self._response, name)
+
+
+@dataclass(frozen=True)
+class Image:
+    """A PNG. Notebooks show it."""
+
+    png: bytes
+
+    def save(self, path: str | PathLike[str]) -> None:
+        Path(path).write_bytes(self.png)
+
+    def _repr_png_(self) -> bytes:
+        return self.png
+
+    def __repr__(self) -> str:
+        return f"<Image of {len(self.png):,} bytes>"

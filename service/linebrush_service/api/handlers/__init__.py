@@ -1,0 +1,1 @@
+"""What each call does. A handler takes a validated request and runs on a worker thread."""

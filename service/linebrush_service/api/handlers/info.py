@@ -1,0 +1,16 @@
+"""About the server."""
+
+from importlib.metadata import version
+
+from linebrush.v1.server_pb2 import GetInfoRequest, GetInfoResponse
+from linebrush_service.api.context import Context
+from linebrush_service.limits import Limits
+
+
+def get_info(context: Context, request: GetInfoRequest) -> GetInfoResponse:
+    return GetInfoResponse(
+        version=version("linebrush"),
+        backend=context.backend.name,
+        device=context.backend.description,
+        limits={name: getattr(context.settings, name) for name in Limits.model_fields},
+    )

@@ -1,0 +1,34 @@
+"""`linebrush demo`."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from linebrush_service.cli.flags import settings_flags
+from linebrush_service.cli.serve import run_server
+from linebrush_service.settings import Settings
+
+if TYPE_CHECKING:
+    from linebrush_service.api.context import Context
+
+
+@settings_flags("settings", Settings)
+def demo(
+    settings: Settings,
+    lines: Annotated[int, typer.Option(min=1, help="How many lines to generate.")] = 1_000_000,
+) -> None:
+    """Serve generated lines and a small real dataset. Without --data-dir nothing is kept."""
+
+    def load(context: "Context") -> None:
+        from linebrush_service.demo_data import generated_lines, wine
+
+        catalog = context.catalog
+        catalog.add("generated", catalog.scratch(), lambda: generated_lines(lines))
+        catalog.add("wine", catalog.scratch(), wine)
+
+    with TemporaryDirectory(prefix="linebrush-demo-") as temporary:
+        if "data_dir" not in settings.model_fields_set:
+            settings = settings.model_copy(update={"data_dir": Path(temporary)})
+        run_server(settings, load)

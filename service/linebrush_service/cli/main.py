@@ -1,0 +1,44 @@
+"""The entry point."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from linebrush.json_form import JsonFormError
+from linebrush_service.cli.demo import demo
+from linebrush_service.cli.inspect import inspect
+from linebrush_service.cli.select import select
+from linebrush_service.cli.serve import serve
+from linebrush_service.errors import ServiceError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (serve, demo, select, inspect):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(version("linebrush"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Brush and refine millions of time series, spectra and parallel-coordinate lines."""
+
+
+def main() -> None:
+    try:
+        app()
+    except (ServiceError, JsonFormError, MemoryError) as error:
+        sys.exit(f"linebrush: {str(error) or 'Out of memory.'}")
+    except BrokenPipeError:  # As with `| head`; Python would complain again when it flushes.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
