@@ -2,7 +2,7 @@
 PYTHON ?= python3
 UV := .tools/bin/uv
 BIN := .venv/bin
-KERNELS := $(shell find kernels -name '*.py')
+KERNELS := $(wildcard $(addprefix kernels/linebrush_kernels/,cpu/*.py geometry.py jit.py summaries.py))
 
 .PHONY: demo test lint format bench stubs lock wheel clean
 

@@ -127,9 +127,9 @@ def test_errors_are_typed(client, server, dataset):
         stranger.datasets()
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
-        with lb.connect(f"127.0.0.1:{unused.getsockname()[1]}", TOKEN) as lost:
-            with pytest.raises(lb.UnavailableError, match="gRPC port"):
-                lost.info()
+        lost = lb.connect(f"127.0.0.1:{unused.getsockname()[1]}", TOKEN)
+        with lost, pytest.raises(lb.UnavailableError, match="gRPC port"):
+            lost.info()
 
 
 def test_ids_of_a_replaced_dataset_are_not_made_up(client):

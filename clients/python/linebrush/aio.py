@@ -10,7 +10,7 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 import grpc
 
 from linebrush import calls
-from linebrush.connection import Endpoint, Rpcs
+from linebrush.connection import Endpoint, Rpcs, Tls
 from linebrush.described import Described
 from linebrush.frames import Frames
 from linebrush.recipes import RecipeLike
@@ -24,10 +24,14 @@ Result = TypeVar("Result")
 
 
 def connect(
-    address: str | None = None, token: str | None = None, *, timeout: float | None = None
+    address: str | None = None,
+    token: str | None = None,
+    *,
+    tls: Tls = False,
+    timeout: float | None = None,
 ) -> Client:
     """As `linebrush.connect`. Call it on the event loop that will use it."""
-    return Client(Endpoint.find(address, token), timeout)
+    return Client(Endpoint.find(address, token, tls), timeout)
 
 
 class Client:

@@ -10,7 +10,7 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 import grpc
 
 from linebrush import calls
-from linebrush.connection import Endpoint, Rpcs
+from linebrush.connection import Endpoint, Rpcs, Tls
 from linebrush.described import Described
 from linebrush.errors import from_message
 from linebrush.frames import Frames
@@ -26,13 +26,18 @@ Result = TypeVar("Result")
 
 
 def connect(
-    address: str | None = None, token: str | None = None, *, timeout: float | None = None
+    address: str | None = None,
+    token: str | None = None,
+    *,
+    tls: Tls = False,
+    timeout: float | None = None,
 ) -> Client:
     """A client of the server with this gRPC address. `timeout` limits each call, in seconds.
 
-    The defaults are `LINEBRUSH_ADDRESS`, else 127.0.0.1:8751, and `LINEBRUSH_TOKEN`.
+    The defaults are `LINEBRUSH_ADDRESS` and `LINEBRUSH_TOKEN`, or else those of the user's own
+    server on this machine. `tls` is True, or the file of the certificates to trust.
     """
-    return Client(Endpoint.find(address, token), timeout)
+    return Client(Endpoint.find(address, token, tls), timeout)
 
 
 class Client:

@@ -14,6 +14,8 @@ from linebrush.errors import from_rpc
 DEFAULT_ADDRESS = "127.0.0.1:8751"
 CHANNEL_OPTIONS = [("grpc.max_receive_message_length", -1)]
 
+Tls = bool | str | os.PathLike[str]
+
 
 @dataclass(frozen=True)
 class Endpoint:
@@ -21,7 +23,7 @@ class Endpoint:
     token: str = field(repr=False)
 
     @staticmethod
-    def find(address: str | None, token: str | None) -> "Endpoint":
+    def find(address: str | None, token: str | None, tls: Tls = False) -> "Endpoint":
         address = address or os.environ.get("LINEBRUSH_ADDRESS") or DEFAULT_ADDRESS
         if address.startswith(("http://", "https://")):
             raise ValueError(

@@ -13,7 +13,8 @@ from linebrush.v1.stream_pb2 import BrushRequest, BrushResponse
 from linebrush_service.api.context import Context
 from linebrush_service.api.failures import error_message
 from linebrush_service.api.handlers.datasets import add_file
-from linebrush_service.api.operations import BRUSH, UPLOAD, Operation
+from linebrush_service.api.operation import Operation
+from linebrush_service.api.operations import BRUSH, UPLOAD
 from linebrush_service.api.validation import validate
 from linebrush_service.errors import ServiceError
 from linebrush_service.settings import Settings

@@ -18,7 +18,8 @@ from linebrush_service.api.context import Context
 from linebrush_service.api.dispatcher import Dispatcher
 from linebrush_service.api.failures import error_message
 from linebrush_service.api.latest import answer_latest
-from linebrush_service.api.operations import BRUSH, OPERATIONS, UPLOAD, Operation
+from linebrush_service.api.operation import Operation
+from linebrush_service.api.operations import BRUSH, OPERATIONS, UPLOAD
 from linebrush_service.errors import invalid
 
 Parsed = TypeVar("Parsed", bound=Message)

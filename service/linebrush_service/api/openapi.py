@@ -8,7 +8,8 @@ from typing import Any
 from linebrush.v1.dataset_pb2 import UploadHeader
 from linebrush.v1.error_pb2 import Error
 from linebrush_service.api.comments import comment
-from linebrush_service.api.operations import BRUSH, CALLS, UPLOAD, Operation
+from linebrush_service.api.operation import Operation
+from linebrush_service.api.operations import BRUSH, CALLS, UPLOAD
 from linebrush_service.api.queries import query_fields
 from linebrush_service.api.schemas import Schema, Schemas
 from linebrush_service.api.validation import rule_of

@@ -19,7 +19,8 @@ from linebrush_service.api.context import Context
 from linebrush_service.api.dispatcher import Dispatcher
 from linebrush_service.api.failures import error_message
 from linebrush_service.api.openapi import openapi_document
-from linebrush_service.api.operations import BRUSH, CALLS, UPLOAD, Operation
+from linebrush_service.api.operation import Operation
+from linebrush_service.api.operations import BRUSH, CALLS, UPLOAD
 from linebrush_service.api.queries import query_to_json
 from linebrush_service.api.websocket import brush_socket
 from linebrush_service.errors import ServiceError, invalid, quoted

@@ -80,7 +80,9 @@ class Units:
         above = self._straightened(values, axes) - self._lows[axes]
         spans = self._highs[axes] - self._lows[axes]
         # An axis with one value has it in the middle.
-        return np.where(spans > 0, above / np.where(spans > 0, spans, 1), 0.5 + np.sign(above))
+        normalised: Doubles = 0.5 + np.sign(above)
+        np.divide(above, spans, out=normalised, where=spans > 0)
+        return normalised
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,5 @@
+"""Giving selections back as files."""
+
+from linebrush_service.api.operation import Operation
+
+OPERATIONS: list[Operation] = []
