@@ -1,5 +1,6 @@
 """A dataset as it was loaded: what readers make, storage keeps and exports give back."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from linebrush_service.data.values import Values, parts
 from linebrush_service.errors import invalid, quoted
 
 LARGEST = 1e300  # Differences of larger numbers could overflow
+OPTIONS_KEY = b"linebrush.options"  # In an exported schema's metadata: ReadOptions, as JSON
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,18 @@ def make_table(
     attributes = pa.table({}) if attributes is None else attributes
     info.attributes.extend(attribute.describe() for attribute in attributes_of(attributes).values())
     return Table(info, values, ids, attributes)
+
+
+def distinct_names(names: Iterable[str]) -> list[str]:
+    """The names, with " (2)", " (3)" and so on after those that came before."""
+    counts: dict[str, int] = {}
+    for name in names:
+        unused = name
+        while unused in counts:
+            counts[name] += 1
+            unused = f"{name} ({counts[name]})"
+        counts[unused] = 1
+    return list(counts)
 
 
 def _describe_x(info: Dataset) -> None:

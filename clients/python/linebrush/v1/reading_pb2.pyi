@@ -3,8 +3,10 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
@@ -39,25 +41,219 @@ DATASET_KIND_PARALLEL: DatasetKind.ValueType  # 2
 """Each sample is an axis with its own scale. Brushes use x = axis number and y = 0..1."""
 Global___DatasetKind: _TypeAlias = DatasetKind  # noqa: Y015
 
+class _Layout:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _LayoutEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Layout.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    LAYOUT_UNSPECIFIED: _Layout.ValueType  # 0
+    LAYOUT_ROWS: _Layout.ValueType  # 1
+    """Each row is a line."""
+    LAYOUT_COLUMNS: _Layout.ValueType  # 2
+    """Each column is a line, and x runs down the rows."""
+    LAYOUT_LONG: _Layout.ValueType  # 3
+    """Each row is one sample: an id, an x and a value."""
+
+class Layout(_Layout, metaclass=_LayoutEnumTypeWrapper):
+    """Where the lines are in a table."""
+
+LAYOUT_UNSPECIFIED: Layout.ValueType  # 0
+LAYOUT_ROWS: Layout.ValueType  # 1
+"""Each row is a line."""
+LAYOUT_COLUMNS: Layout.ValueType  # 2
+"""Each column is a line, and x runs down the rows."""
+LAYOUT_LONG: Layout.ValueType  # 3
+"""Each row is one sample: an id, an x and a value."""
+Global___Layout: _TypeAlias = Layout  # noqa: Y015
+
+class _DecimalMark:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _DecimalMarkEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_DecimalMark.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    DECIMAL_MARK_UNSPECIFIED: _DecimalMark.ValueType  # 0
+    DECIMAL_MARK_POINT: _DecimalMark.ValueType  # 1
+    DECIMAL_MARK_COMMA: _DecimalMark.ValueType  # 2
+
+class DecimalMark(_DecimalMark, metaclass=_DecimalMarkEnumTypeWrapper):
+    """The character before a number's fraction. The other one may mark thousands."""
+
+DECIMAL_MARK_UNSPECIFIED: DecimalMark.ValueType  # 0
+DECIMAL_MARK_POINT: DecimalMark.ValueType  # 1
+DECIMAL_MARK_COMMA: DecimalMark.ValueType  # 2
+Global___DecimalMark: _TypeAlias = DecimalMark  # noqa: Y015
+
+class _DateOrder:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _DateOrderEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_DateOrder.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    DATE_ORDER_UNSPECIFIED: _DateOrder.ValueType  # 0
+    DATE_ORDER_DAY_FIRST: _DateOrder.ValueType  # 1
+    DATE_ORDER_MONTH_FIRST: _DateOrder.ValueType  # 2
+    DATE_ORDER_YEAR_FIRST: _DateOrder.ValueType  # 3
+
+class DateOrder(_DateOrder, metaclass=_DateOrderEnumTypeWrapper):
+    """What 01/02/03 means."""
+
+DATE_ORDER_UNSPECIFIED: DateOrder.ValueType  # 0
+DATE_ORDER_DAY_FIRST: DateOrder.ValueType  # 1
+DATE_ORDER_MONTH_FIRST: DateOrder.ValueType  # 2
+DATE_ORDER_YEAR_FIRST: DateOrder.ValueType  # 3
+Global___DateOrder: _TypeAlias = DateOrder  # noqa: Y015
+
+class _Duplicates:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _DuplicatesEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Duplicates.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    DUPLICATES_UNSPECIFIED: _Duplicates.ValueType  # 0
+    DUPLICATES_MEAN: _Duplicates.ValueType  # 1
+    DUPLICATES_SUM: _Duplicates.ValueType  # 2
+    DUPLICATES_FIRST: _Duplicates.ValueType  # 3
+    DUPLICATES_LAST: _Duplicates.ValueType  # 4
+
+class Duplicates(_Duplicates, metaclass=_DuplicatesEnumTypeWrapper):
+    """What to make of several values for one line at one x."""
+
+DUPLICATES_UNSPECIFIED: Duplicates.ValueType  # 0
+DUPLICATES_MEAN: Duplicates.ValueType  # 1
+DUPLICATES_SUM: Duplicates.ValueType  # 2
+DUPLICATES_FIRST: Duplicates.ValueType  # 3
+DUPLICATES_LAST: Duplicates.ValueType  # 4
+Global___Duplicates: _TypeAlias = Duplicates  # noqa: Y015
+
 @_typing.final
 class ReadOptions(_message.Message):
-    """Overrides of how a file is read. In REST each is a query parameter."""
+    """Overrides of how a file is read. In REST each is a query parameter.
+
+    A column is given by its name or, if no column has that name, by its number from 1.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
     KIND_FIELD_NUMBER: _builtins.int
+    LAYOUT_FIELD_NUMBER: _builtins.int
+    SHEET_FIELD_NUMBER: _builtins.int
+    ENCODING_FIELD_NUMBER: _builtins.int
+    SEPARATOR_FIELD_NUMBER: _builtins.int
+    DECIMAL_FIELD_NUMBER: _builtins.int
+    SKIP_ROWS_FIELD_NUMBER: _builtins.int
+    HEADER_ROWS_FIELD_NUMBER: _builtins.int
+    MISSING_FIELD_NUMBER: _builtins.int
+    DATE_ORDER_FIELD_NUMBER: _builtins.int
+    TIME_ZONE_FIELD_NUMBER: _builtins.int
+    ID_COLUMNS_FIELD_NUMBER: _builtins.int
+    X_COLUMN_FIELD_NUMBER: _builtins.int
+    VALUE_COLUMNS_FIELD_NUMBER: _builtins.int
+    ATTRIBUTE_COLUMNS_FIELD_NUMBER: _builtins.int
+    LABELS_FIELD_NUMBER: _builtins.int
+    MAX_GAP_FIELD_NUMBER: _builtins.int
+    DUPLICATES_FIELD_NUMBER: _builtins.int
+    RESAMPLE_FIELD_NUMBER: _builtins.int
+    LOG_AXES_FIELD_NUMBER: _builtins.int
     kind: Global___DatasetKind.ValueType
     """Series or parallel coordinates. Default: recognised from the file."""
+    layout: Global___Layout.ValueType
+    """A line in each row, a line in each column, or a sample in each row. Default: recognised."""
+    sheet: _builtins.str
+    """The sheet of a workbook, array of an .npz or file in a .zip. Default: the one with the data."""
+    encoding: _builtins.str
+    """The text encoding, such as cp1251. Default: as marked, else UTF-8, else Windows-1252."""
+    separator: _builtins.str
+    """One character, or comma, semicolon, tab, pipe or space. Default: recognised."""
+    decimal: Global___DecimalMark.ValueType
+    """The decimal mark. Default: recognised."""
+    skip_rows: _builtins.int
+    """How many rows stand above the table, empty ones included. Default: recognised."""
+    header_rows: _builtins.int
+    """How many header rows the table has; 0 for none. Default: recognised."""
+    date_order: Global___DateOrder.ValueType
+    """What a date such as 01/02/03 starts with. Default: recognised, or else asked for."""
+    time_zone: _builtins.str
+    """The zone of times that name none, such as Europe/Oslo. Default: UTC."""
+    x_column: _builtins.str
+    """The column that x runs down, in the columns and long layouts. Default: recognised."""
+    labels: _builtins.bool
+    """Whether a table without a header has a column of numbers that are labels. Default: recognised."""
+    max_gap: _builtins.float
+    """Break lines between samples more than this far apart, in x units or seconds. Default: never."""
+    duplicates: Global___Duplicates.ValueType
+    """How to merge different values for one line at one x. Default: ask."""
+    resample: _builtins.int
+    """Put long data on this many evenly spaced x positions; 0 for never. Default: if it is too large."""
+    @_builtins.property
+    def missing(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Words or numbers that mean a missing value, such as -999, besides the usual ones."""
+
+    @_builtins.property
+    def id_columns(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The column of ids, or several that make an id together. Default: recognised."""
+
+    @_builtins.property
+    def value_columns(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The columns that hold the samples; one in the long layout. Default: recognised."""
+
+    @_builtins.property
+    def attribute_columns(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Columns that describe a line and are not samples of it. Default: recognised."""
+
+    @_builtins.property
+    def log_axes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The axes of parallel coordinates that are logarithmic. Default: none."""
+
     def __init__(
         self,
         *,
         kind: Global___DatasetKind.ValueType = ...,
+        layout: Global___Layout.ValueType = ...,
+        sheet: _builtins.str = ...,
+        encoding: _builtins.str = ...,
+        separator: _builtins.str = ...,
+        decimal: Global___DecimalMark.ValueType = ...,
+        skip_rows: _builtins.int | None = ...,
+        header_rows: _builtins.int | None = ...,
+        missing: _abc.Iterable[_builtins.str] | None = ...,
+        date_order: Global___DateOrder.ValueType = ...,
+        time_zone: _builtins.str = ...,
+        id_columns: _abc.Iterable[_builtins.str] | None = ...,
+        x_column: _builtins.str = ...,
+        value_columns: _abc.Iterable[_builtins.str] | None = ...,
+        attribute_columns: _abc.Iterable[_builtins.str] | None = ...,
+        labels: _builtins.bool | None = ...,
+        max_gap: _builtins.float | None = ...,
+        duplicates: Global___Duplicates.ValueType = ...,
+        resample: _builtins.int | None = ...,
+        log_axes: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_header_rows", b"_header_rows", "_labels", b"_labels", "_max_gap", b"_max_gap", "_resample", b"_resample", "_skip_rows", b"_skip_rows", "header_rows", b"header_rows", "labels", b"labels", "max_gap", b"max_gap", "resample", b"resample", "skip_rows", b"skip_rows"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_header_rows", b"_header_rows", "_labels", b"_labels", "_max_gap", b"_max_gap", "_resample", b"_resample", "_skip_rows", b"_skip_rows", "attribute_columns", b"attribute_columns", "date_order", b"date_order", "decimal", b"decimal", "duplicates", b"duplicates", "encoding", b"encoding", "header_rows", b"header_rows", "id_columns", b"id_columns", "kind", b"kind", "labels", b"labels", "layout", b"layout", "log_axes", b"log_axes", "max_gap", b"max_gap", "missing", b"missing", "resample", b"resample", "separator", b"separator", "sheet", b"sheet", "skip_rows", b"skip_rows", "time_zone", b"time_zone", "value_columns", b"value_columns", "x_column", b"x_column"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__header_rows: _TypeAlias = _typing.Literal["header_rows"]  # noqa: Y015
+    _WhichOneofArgType__header_rows: _TypeAlias = _typing.Literal["_header_rows", b"_header_rows"]  # noqa: Y015
+    _WhichOneofReturnType__labels: _TypeAlias = _typing.Literal["labels"]  # noqa: Y015
+    _WhichOneofArgType__labels: _TypeAlias = _typing.Literal["_labels", b"_labels"]  # noqa: Y015
+    _WhichOneofReturnType__max_gap: _TypeAlias = _typing.Literal["max_gap"]  # noqa: Y015
+    _WhichOneofArgType__max_gap: _TypeAlias = _typing.Literal["_max_gap", b"_max_gap"]  # noqa: Y015
+    _WhichOneofReturnType__resample: _TypeAlias = _typing.Literal["resample"]  # noqa: Y015
+    _WhichOneofArgType__resample: _TypeAlias = _typing.Literal["_resample", b"_resample"]  # noqa: Y015
+    _WhichOneofReturnType__skip_rows: _TypeAlias = _typing.Literal["skip_rows"]  # noqa: Y015
+    _WhichOneofArgType__skip_rows: _TypeAlias = _typing.Literal["_skip_rows", b"_skip_rows"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__header_rows) -> _WhichOneofReturnType__header_rows | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__labels) -> _WhichOneofReturnType__labels | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_gap) -> _WhichOneofReturnType__max_gap | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__resample) -> _WhichOneofReturnType__resample | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__skip_rows) -> _WhichOneofReturnType__skip_rows | None: ...
 
 Global___ReadOptions: _TypeAlias = ReadOptions  # noqa: Y015
 

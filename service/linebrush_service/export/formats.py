@@ -1,0 +1,109 @@
+"""Writing an export as a stream of bytes."""
+
+import io
+from collections.abc import Callable, Iterator
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from linebrush.v1 import export_pb2
+from linebrush_kernels.arrays import Integers
+from linebrush_service.data.table import Table
+from linebrush_service.export.contents import batches, mask_of, value_parts
+
+MEDIA_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "parquet": "application/vnd.apache.parquet",
+    "arrow": "application/vnd.apache.arrow.file",
+    "npy": "application/octet-stream",
+}
+# Apostrophes that were there get one more, so that the reader can always take one off.
+_FORMULA = r"^'*(\s*[=+\-@]|[\t\r])"
+_PLAIN_NUMBER = r"^-\d+(\.\d+)?(e[+-]?\d+)?$"
+
+
+def exported(table: Table, indices: Integers, content: int, suffix: str) -> Iterator[bytes]:
+    """The file in parts of any size. `suffix` is a key of `MEDIA_TYPES`."""
+    if suffix == "npy":
+        return _npy(table, indices, content)
+    parts = batches(table, indices, content)
+    if suffix == "csv":
+        return _csv(parts)
+    if suffix == "arrow":
+        return _written(parts, pa.ipc.new_file)
+    from pyarrow.parquet import ParquetWriter
+
+    return _written(parts, lambda sink, schema: ParquetWriter(sink, schema, use_dictionary=False))
+
+
+def _csv(parts: Iterator[pa.Table]) -> Iterator[bytes]:
+    import polars as pl
+
+    def inert(text: pl.Expr) -> pl.Expr:
+        runs = text.str.contains(_FORMULA) & ~text.str.contains(_PLAIN_NUMBER)
+        return pl.when(runs).then("'" + text).otherwise(text).name.keep()
+
+    for number, part in enumerate(parts):
+        if number == 0:
+            header = pl.DataFrame({"name": part.column_names}).select(inert(pl.col("name")))
+            yield header.transpose().write_csv(include_header=False).encode()
+        frame = pl.DataFrame(part.rename_columns([str(n) for n in range(part.num_columns)]))
+        frame = frame.with_columns(inert(pl.col(pl.String, pl.Categorical).cast(pl.String)))
+        buffer = io.BytesIO()
+        frame.write_csv(buffer, include_header=False)
+        yield buffer.getvalue()
+
+
+class _Sink(io.RawIOBase):
+    def __init__(self) -> None:
+        self._pending: list[bytes] = []
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        self._pending.append(bytes(data))
+        return len(self._pending[-1])
+
+    def drain(self) -> bytes:
+        pending, self._pending = self._pending, []
+        return b"".join(pending)
+
+
+def _written(parts: Iterator[pa.Table], open_writer: Callable[..., Any]) -> Iterator[bytes]:
+    first, sink = next(parts), _Sink()
+    with open_writer(sink, first.schema) as writer:
+        for part in chain([first], parts):
+            writer.write_table(part)
+            yield sink.drain()
+    yield sink.drain()
+
+
+def _npy(table: Table, indices: Integers, content: int) -> Iterator[bytes]:
+    shape: tuple[int, ...] = (len(indices),)
+    arrays: Iterator[NDArray[Any]]
+    if content == export_pb2.EXPORT_CONTENT_ROWS:
+        shape += (table.info.sample_count,)
+        arrays = (values for _, values in value_parts(table, indices))
+    elif content == export_pb2.EXPORT_CONTENT_IDS:
+        lengths = (pc.utf8_length(part["id"]) for part in batches(table, indices, content))
+        longest = max(pc.max(part).as_py() or 1 for part in lengths)
+        arrays = (
+            np.array(run["id"].to_pylist(), f"U{longest}")
+            for part in batches(table, indices, content)
+            for run in part.to_batches(max(1, (1 << 20) // longest)) or [part]
+        )
+    elif content == export_pb2.EXPORT_CONTENT_MASK:
+        shape, arrays = (table.info.line_count,), iter([mask_of(table, indices)])
+    else:
+        arrays = iter([indices.astype(np.int64, copy=False)])
+    first, header = next(arrays), io.BytesIO()
+    described = {"descr": first.dtype.str, "fortran_order": False, "shape": shape}
+    np.lib.format.write_array_header_1_0(header, described)
+    yield header.getvalue()
+    for array in chain([first], arrays):
+        yield array.tobytes()
