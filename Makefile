@@ -52,7 +52,7 @@ $(UV):
 	.tools/bin/pip install --quiet 'uv>=0.9'
 
 $(BIN)/python: | $(UV)
-	$(UV) venv --quiet --python $(PYTHON) .venv
+	$(UV) venv --quiet .venv
 
 .PRECIOUS: .venv/%.installed
 .venv/%.installed: locks/%.txt pyproject.toml | $(BIN)/python

@@ -6,7 +6,7 @@ import numpy as np
 
 from linebrush_kernels.arrays import Doubles
 from linebrush_kernels.geometry import Pointer
-from linebrush_kernels.lines import Mask
+from linebrush_kernels.lines import Mask, Vector
 from linebrush_service.data.resident import ResidentDataset
 from linebrush_service.selection.screen import Screen
 
@@ -25,19 +25,22 @@ def nearest_line(
     with np.errstate(over="ignore"):
         offsets = np.clip((dataset.x - x) * screen.pixels_per_x, -_FARTHEST, _FARTHEST)
     height, scale = units.bound(y), screen.pixels_per_y / units.factor
-    searched, reach = range(0), 0.0
-    while (run := _samples_within(offsets, reach)) != searched:
-        pointer = Pointer(run.start, offsets[run.start : run.stop].copy(), height, scale)
-        distances = lines.screen_distances(pointer)
-        least = lines.extent(distances, among).low
-        searched, reach = run, min(math.sqrt(least), radius)
+
+    def search(run: slice) -> tuple[Vector, float]:
+        distances = lines.screen_distances(Pointer(run.start, offsets[run].copy(), height, scale))
+        return distances, lines.extent(distances, among).low
+
+    under = _samples_within(offsets, 0.0)
+    distances, least = search(under)
+    if (around := _samples_within(offsets, min(math.sqrt(least), radius))) != under:
+        distances, least = search(around)
     if least == math.inf or math.sqrt(least) > radius:
         return None
     tied = lines.combine(among, "intersection", lines.between(distances, least, least))
     return int(dataset.indices(lines.first(tied, 1))[0]), math.sqrt(least)
 
 
-def _samples_within(offsets: Doubles, reach: float) -> range:
+def _samples_within(offsets: Doubles, reach: float) -> slice:
     """The samples of every segment that comes within `reach` pixels horizontally."""
     first = max(int(offsets.searchsorted(-reach, side="left")) - 1, 0)
-    return range(first, min(int(offsets.searchsorted(reach, side="right")) + 1, len(offsets)))
+    return slice(first, min(int(offsets.searchsorted(reach, side="right")) + 1, len(offsets)))
