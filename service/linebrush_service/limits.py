@@ -1,6 +1,6 @@
 """The stated limits. Each is a flag (`--max-steps`) and a variable (`LINEBRUSH_MAX_STEPS`)."""
 
-from pydantic import ByteSize, Field, PositiveInt
+from pydantic import ByteSize, Field, PositiveFloat, PositiveInt
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from linebrush_service.errors import over_limit
@@ -26,3 +26,13 @@ class Limits(BaseSettings):
         limit = int(getattr(self, setting))
         if size > limit:
             raise over_limit(field, size, unit, limit, setting)
+
+
+class ServerLimits(Limits):
+    """Those that matter only when there are clients."""
+
+    max_streams: PositiveInt = Field(256, description="Brush streams, uploads and exports at once.")
+    max_queued: PositiveInt = Field(256, description="Calls that wait for a worker.")
+    max_stall_seconds: PositiveFloat = Field(
+        60, description="How long a client may stop in the middle of sending or receiving."
+    )

@@ -11,6 +11,7 @@ import uvicorn
 
 from linebrush_kernels.backends import BackendUnavailableError, open_backend
 from linebrush_kernels.lines import Backend
+from linebrush_service.api.browser_guard import BrowserGuard
 from linebrush_service.api.context import Context
 from linebrush_service.api.dispatcher import Dispatcher
 from linebrush_service.api.grpc_server import GrpcServer
@@ -62,7 +63,7 @@ async def running(
         raise _cannot_listen(settings.host, settings.grpc_port, "--grpc-port", "in use?") from None
     http = _HttpServer(
         uvicorn.Config(
-            rest_app(dispatcher),
+            BrowserGuard(rest_app(dispatcher), settings),
             log_config=None,
             access_log=False,
             lifespan="off",

@@ -12,3 +12,4 @@ class Context:
     settings: Settings
     backend: Backend
     catalog: Catalog
+    read_only: bool = False  # Whether the caller's token is

@@ -4,19 +4,21 @@ import asyncio
 import hmac
 from collections.abc import AsyncIterable, AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import PurePath
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
 
 from linebrush.v1.dataset_pb2 import Dataset, UploadHeader
 from linebrush.v1.stream_pb2 import BrushRequest, BrushResponse
+from linebrush_service.access.listed_files import copy_listed_file
 from linebrush_service.api.context import Context
 from linebrush_service.api.failures import error_message
 from linebrush_service.api.handlers.datasets import add_file
 from linebrush_service.api.operation import Operation
 from linebrush_service.api.operations import BRUSH, UPLOAD
 from linebrush_service.api.validation import validate
-from linebrush_service.errors import ServiceError
+from linebrush_service.errors import ServiceError, invalid
 from linebrush_service.settings import Settings
 from linebrush_service.storage.catalog import check_name
 
@@ -93,9 +95,14 @@ class Dispatcher:
         try:
             with path.open("wb") as file:
                 async for chunk in chunks:
+                    if chunk and header.path:
+                        raise invalid("path", "Give either a path or the file's bytes, not both.")
                     size += len(chunk)
                     self.settings.check("max_file_bytes", size, "bytes")
                     await asyncio.to_thread(file.write, chunk)
+            if header.path:
+                header.filename = header.filename or PurePath(header.path).name
+                await asyncio.to_thread(copy_listed_file, header.path, path, self.settings)
             return await self.run(UPLOAD, lambda: add_file(context, header, path, scratch))
         except BaseException:
             scratch.remove()

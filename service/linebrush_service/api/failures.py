@@ -2,7 +2,9 @@
 
 import logging
 
-from linebrush.json_form import JsonFormError
+from starlette.responses import JSONResponse, Response
+
+from linebrush.json_form import JsonFormError, to_json
 from linebrush.v1.error_pb2 import Error
 from linebrush_service.errors import ServiceError, Status, invalid
 
@@ -47,3 +49,9 @@ def error_message(exception: Exception) -> Error:
         field=error.field,
         choices=error.choices,
     )
+
+
+def error_response(exception: Exception) -> Response:
+    error = error_message(exception)
+    headers = {"WWW-Authenticate": "Bearer"} if error.code == 401 else None
+    return JSONResponse({"error": to_json(error)}, error.code, headers)

@@ -84,10 +84,7 @@ def _describe(operation: Operation, schemas: Schemas) -> Schema:
     else:
         fields = [path[-1] for path in query_fields(request).values()]
     if operation is UPLOAD:
-        described["requestBody"] = {
-            "required": True,
-            "content": {"application/octet-stream": _BYTES},
-        }
+        described["requestBody"] = {"content": {"application/octet-stream": _BYTES}}
     described["parameters"] = [
         {
             "name": field.json_name,

@@ -17,7 +17,7 @@ from linebrush.json_form import from_json, load_json, to_json
 from linebrush.v1.dataset_pb2 import UploadHeader
 from linebrush_service.api.context import Context
 from linebrush_service.api.dispatcher import Dispatcher
-from linebrush_service.api.failures import error_message
+from linebrush_service.api.failures import error_response
 from linebrush_service.api.openapi import openapi_document
 from linebrush_service.api.operation import Operation
 from linebrush_service.api.operations import BRUSH, CALLS, UPLOAD
@@ -55,12 +55,6 @@ def rest_app(dispatcher: Dispatcher) -> FastAPI:
     app.add_api_websocket_route(BRUSH.path, brush_socket(dispatcher))
     add_viewer(app)
     return app
-
-
-def error_response(exception: Exception) -> Response:
-    error = error_message(exception)
-    headers = {"WWW-Authenticate": "Bearer"} if error.code == 401 else None
-    return JSONResponse({"error": to_json(error)}, error.code, headers)
 
 
 def _add_route(app: FastAPI, dispatcher: Dispatcher, operation: Operation, body: Endpoint) -> None:

@@ -203,12 +203,17 @@ class UploadHeader(_message.Message):
     FILENAME_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
     DESCRIPTION_FIELD_NUMBER: _builtins.int
+    PATH_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The dataset's name: up to 200 characters, without slashes or control characters."""
     filename: _builtins.str
     """The file's name, as a hint of its format. Default: the format is recognised from the content."""
     description: _builtins.str
     """What the data is and where it came from."""
+    path: _builtins.str
+    """A file on the server to read instead; then no bytes follow. It must lie under a directory that
+    the server was given with --allow-dir, and may be relative to one.
+    """
     @_builtins.property
     def options(self) -> _reading_pb2.ReadOptions:
         """Overrides of how the file is read."""
@@ -220,10 +225,11 @@ class UploadHeader(_message.Message):
         filename: _builtins.str = ...,
         options: _reading_pb2.ReadOptions | None = ...,
         description: _builtins.str = ...,
+        path: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["description", b"description", "filename", b"filename", "name", b"name", "options", b"options"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["description", b"description", "filename", b"filename", "name", b"name", "options", b"options", "path", b"path"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19linebrush/v1/server.proto\x12\x0clinebrush.v1\"\x10\n\x0eGetInfoRequest\"\xad\x01\n\x0fGetInfoResponse\x12\x0f\n\x07version\x18\x01 \x01(\t\x12\x0f\n\x07\x62\x61\x63kend\x18\x02 \x01(\t\x12\x0e\n\x06\x64\x65vice\x18\x03 \x01(\t\x12\x39\n\x06limits\x18\x04 \x03(\x0b\x32).linebrush.v1.GetInfoResponse.LimitsEntry\x1a-\n\x0bLimitsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x32W\n\rServerService\x12\x46\n\x07GetInfo\x12\x1c.linebrush.v1.GetInfoRequest\x1a\x1d.linebrush.v1.GetInfoResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19linebrush/v1/server.proto\x12\x0clinebrush.v1\"\x10\n\x0eGetInfoRequest\"\xc0\x01\n\x0fGetInfoResponse\x12\x0f\n\x07version\x18\x01 \x01(\t\x12\x0f\n\x07\x62\x61\x63kend\x18\x02 \x01(\t\x12\x0e\n\x06\x64\x65vice\x18\x03 \x01(\t\x12\x39\n\x06limits\x18\x04 \x03(\x0b\x32).linebrush.v1.GetInfoResponse.LimitsEntry\x12\x11\n\tread_only\x18\x05 \x01(\x08\x1a-\n\x0bLimitsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x32W\n\rServerService\x12\x46\n\x07GetInfo\x12\x1c.linebrush.v1.GetInfoRequest\x1a\x1d.linebrush.v1.GetInfoResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,9 +36,9 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_GETINFOREQUEST']._serialized_start=43
   _globals['_GETINFOREQUEST']._serialized_end=59
   _globals['_GETINFORESPONSE']._serialized_start=62
-  _globals['_GETINFORESPONSE']._serialized_end=235
-  _globals['_GETINFORESPONSE_LIMITSENTRY']._serialized_start=190
-  _globals['_GETINFORESPONSE_LIMITSENTRY']._serialized_end=235
-  _globals['_SERVERSERVICE']._serialized_start=237
-  _globals['_SERVERSERVICE']._serialized_end=324
+  _globals['_GETINFORESPONSE']._serialized_end=254
+  _globals['_GETINFORESPONSE_LIMITSENTRY']._serialized_start=209
+  _globals['_GETINFORESPONSE_LIMITSENTRY']._serialized_end=254
+  _globals['_SERVERSERVICE']._serialized_start=256
+  _globals['_SERVERSERVICE']._serialized_end=343
 # @@protoc_insertion_point(module_scope)

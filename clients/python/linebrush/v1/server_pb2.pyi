@@ -65,12 +65,15 @@ class GetInfoResponse(_message.Message):
     BACKEND_FIELD_NUMBER: _builtins.int
     DEVICE_FIELD_NUMBER: _builtins.int
     LIMITS_FIELD_NUMBER: _builtins.int
+    READ_ONLY_FIELD_NUMBER: _builtins.int
     version: _builtins.str
     """The version of linebrush."""
     backend: _builtins.str
     """Where datasets are resident: `cpu` or `cuda`."""
     device: _builtins.str
     """The hardware in use, for people."""
+    read_only: _builtins.bool
+    """Whether the caller's token is a read-only one, which cannot upload or delete."""
     @_builtins.property
     def limits(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """Each limit by the name of its setting, such as `max_steps`."""
@@ -82,10 +85,11 @@ class GetInfoResponse(_message.Message):
         backend: _builtins.str = ...,
         device: _builtins.str = ...,
         limits: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        read_only: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["backend", b"backend", "device", b"device", "limits", b"limits", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["backend", b"backend", "device", b"device", "limits", b"limits", "read_only", b"read_only", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

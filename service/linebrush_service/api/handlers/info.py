@@ -4,7 +4,7 @@ from importlib.metadata import version
 
 from linebrush.v1.server_pb2 import GetInfoRequest, GetInfoResponse
 from linebrush_service.api.context import Context
-from linebrush_service.limits import Limits
+from linebrush_service.limits import ServerLimits
 
 
 def get_info(context: Context, request: GetInfoRequest) -> GetInfoResponse:
@@ -12,5 +12,6 @@ def get_info(context: Context, request: GetInfoRequest) -> GetInfoResponse:
         version=version("linebrush"),
         backend=context.backend.name,
         device=context.backend.description,
-        limits={name: getattr(context.settings, name) for name in Limits.model_fields},
+        limits={name: getattr(context.settings, name) for name in ServerLimits.model_fields},
+        read_only=context.read_only,
     )
