@@ -1,0 +1,187 @@
+import { reviveNearest, reviveSelection } from "./decoding.js";
+import { Http } from "./http.js";
+import { BrushStream } from "./stream.js";
+
+/** @import { CallOptions, Progress } from "./http.js" */
+/** @import * as api from "./messages.js" */
+/** @import { StreamOptions } from "./stream.js" */
+
+/**
+ * A client of the server at this REST address, which may have a path. Nothing is sent yet.
+ * @param {string | URL} address
+ * @param {string} token
+ */
+export function connect(address, token) {
+  return new Client(address, token);
+}
+
+/** Requests and replies are the API's messages in their JSON form, with gaps as NaN. */
+export class Client {
+  #http;
+
+  /**
+   * @param {string | URL} address
+   * @param {string} token
+   */
+  constructor(address, token) {
+    this.#http = new Http(address, token);
+  }
+
+  /**
+   * The server's version, back end and limits.
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.GetInfoResponse>}
+   */
+  info(options) {
+    return this.#get("v1/info", options);
+  }
+
+  /**
+   * All datasets, without their `x` and `axes`.
+   * @param {CallOptions} [options]
+   */
+  async datasets(options) {
+    /** @type {api.Dataset[]} */
+    const datasets = [];
+    let pageToken = "";
+    do {
+      const page = await this.#get(`v1/datasets?${new URLSearchParams({ pageToken })}`, options);
+      datasets.push(...page.datasets);
+      pageToken = page.nextPageToken;
+    } while (pageToken);
+    return datasets;
+  }
+
+  /**
+   * @param {string} name
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.Dataset>}
+   */
+  dataset(name, options) {
+    return this.#get(pathOf(name), options);
+  }
+
+  /**
+   * Reads a file into a dataset, replacing any of that name.
+   * @param {Blob} file
+   * @param {api.UploadHeader} header
+   * @param {CallOptions & { onProgress?: Progress }} [options]
+   * @returns {Promise<api.Dataset>}
+   */
+  async upload(file, { options: reading, ...header }, options) {
+    const filename = "name" in file ? file.name : undefined;
+    const query = new URLSearchParams();
+    for (const [name, value] of Object.entries({ filename, ...header, ...reading })) {
+      for (const item of [value ?? []].flat()) query.append(name, String(item));
+    }
+    return (await this.#http.send("POST", `v1/datasets?${query}`, file, options)).json();
+  }
+
+  /**
+   * @param {string} name
+   * @param {CallOptions} [options]
+   */
+  async delete(name, options) {
+    await this.#http.send("DELETE", pathOf(name), undefined, options);
+  }
+
+  /**
+   * Runs a recipe. Without `pageSize` or `pageToken`, all pages are fetched and joined.
+   * @param {api.SelectRequest} request
+   * @param {CallOptions} [options]
+   */
+  async select(request, options) {
+    /** @type {api.SelectResponse} */
+    const reply = await (await this.#post("select", request, options)).json();
+    const { indices, ids, distances } = request.include ?? {};
+    while (reply.nextPageToken && !request.pageSize && !request.pageToken) {
+      const include = { indices, ids, distances };
+      const page = await this.select(
+        { ...request, include, pageToken: reply.nextPageToken },
+        options,
+      );
+      reply.indices = reply.indices.concat(page.indices);
+      reply.ids = reply.ids.concat(page.ids);
+      reply.distances = reply.distances.concat(page.distances);
+      reply.nextPageToken = page.nextPageToken;
+    }
+    return reviveSelection(reply);
+  }
+
+  /**
+   * The line nearest to a point on screen.
+   * @param {api.FindNearestRequest} request
+   * @param {CallOptions} [options]
+   */
+  async nearest(request, options) {
+    return reviveNearest(await (await this.#post("nearest", request, options)).json());
+  }
+
+  /**
+   * The density of lines, as an image.
+   * @param {api.RenderRequest} request
+   * @param {CallOptions} [options]
+   */
+  async render(request, options) {
+    return (await this.#post("render", request, options)).blob();
+  }
+
+  /**
+   * Compares a selection with a goal.
+   * @param {api.MeasureSelectionRequest} request
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.MeasureSelectionResponse>}
+   */
+  async measure(request, options) {
+    return (await this.#post("measure", request, options)).json();
+  }
+
+  /**
+   * The envelope size of each group of an attribute, and the overlap of each pair.
+   * @param {api.MeasureGroupsRequest} request
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.MeasureGroupsResponse>}
+   */
+  async measureGroups(request, options) {
+    return (await this.#post("measure-groups", request, options)).json();
+  }
+
+  /**
+   * The selection as a file.
+   * @param {api.ExportRequest} request
+   * @param {CallOptions} [options]
+   */
+  async export(request, options) {
+    return (await this.#post("export", request, options)).blob();
+  }
+
+  /**
+   * Opens a latest-wins stream, for requests that follow a pointer.
+   * @param {StreamOptions} [options]
+   */
+  stream(options) {
+    return new BrushStream(() => this.#http.openSocket(), options);
+  }
+
+  /**
+   * @param {string} path
+   * @param {CallOptions} [options]
+   */
+  async #get(path, options) {
+    return (await this.#http.send("GET", path, undefined, options)).json();
+  }
+
+  /**
+   * @param {string} action
+   * @param {{ dataset: string }} request
+   * @param {CallOptions} [options]
+   */
+  #post(action, request, options) {
+    return this.#http.send("POST", `${pathOf(request.dataset)}/${action}`, request, options);
+  }
+}
+
+/** @param {string} dataset */
+function pathOf(dataset) {
+  return `v1/datasets/${encodeURIComponent(dataset)}`;
+}

@@ -1,0 +1,69 @@
+/** @import { BrushResponse, FindNearestResponse, Line } from "./messages.js" */
+/** @import { RenderResponse, SelectResponse } from "./messages.js" */
+
+/** @param {string} base64 */
+function bytesOf(base64) {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}
+
+/**
+ * The image in a stream's reply.
+ * @param {RenderResponse} render
+ */
+export function imageOf(render) {
+  return new Blob([bytesOf(render.image)], { type: render.contentType });
+}
+
+/**
+ * The selected indices, ascending, from a reply to `include: { bitmap: true }`.
+ * @param {SelectResponse} selection
+ */
+export function indicesOf(selection) {
+  if (selection.count && !selection.bitmap) {
+    throw new TypeError("The reply has no bitmap; ask with include: { bitmap: true }.");
+  }
+  const bytes = bytesOf(selection.bitmap);
+  const indices = new Uint32Array(selection.count);
+  let found = 0;
+  for (let i = 0; i < bytes.length; i++) {
+    for (let bits = bytes[i]; bits; bits &= bits - 1) {
+      indices[found++] = i * 8 + 31 - Math.clz32(bits & -bits);
+    }
+  }
+  return indices;
+}
+
+// JSON spells a gap "NaN". It is put right field by field, since "NaN" may also be an id.
+
+/** @param {Line} line */
+function reviveLine(line) {
+  line.values = line.values.map(Number);
+  if (line.distance !== undefined) line.distance = Number(line.distance);
+}
+
+/** @param {SelectResponse} reply */
+export function reviveSelection(reply) {
+  reply.median = reply.median.map(Number);
+  reply.distances = reply.distances.map(Number);
+  if (reply.envelope) {
+    reply.envelope = { min: reply.envelope.min.map(Number), max: reply.envelope.max.map(Number) };
+  }
+  reply.polylines.forEach(reviveLine);
+  return reply;
+}
+
+/** @param {FindNearestResponse} reply */
+export function reviveNearest(reply) {
+  if (reply.line) reviveLine(reply.line);
+  return reply;
+}
+
+/** @param {BrushResponse} reply */
+export function reviveFrame(reply) {
+  if (reply.select) reviveSelection(reply.select);
+  if (reply.nearest) reviveNearest(reply.nearest);
+  return reply;
+}

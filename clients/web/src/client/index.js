@@ -1,0 +1,5 @@
+export { Client, connect } from "./client.js";
+export { imageOf, indicesOf } from "./decoding.js";
+export { LinebrushError } from "./errors.js";
+export * from "./messages.js";
+export { BrushStream } from "./stream.js";

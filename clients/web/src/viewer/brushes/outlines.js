@@ -1,0 +1,126 @@
+import { svg } from "../dom.js";
+import { pathThrough } from "../plot/paths.js";
+import { Scale } from "../plot/scale.js";
+import { brushOf, reportOf } from "./tools.js";
+
+/** @import { Point, StepReport } from "../../client/index.js" */
+/** @import { State } from "../store.js" */
+
+/** @typedef {NonNullable<ReturnType<typeof brushOf>>} Parts */
+
+const FAN_PIXELS = 44;
+const ROOM_FOR_SIDE_HANDLES = 36;
+
+/**
+ * The brushes as drawn on the plot, the active one last. `data-part` marks what can be grabbed.
+ * @param {State} state
+ */
+export function outlines(state) {
+  const scale = new Scale(state);
+  const order = [...state.steps.keys()].sort(
+    (a, b) => +(a === state.active) - +(b === state.active),
+  );
+  return order.flatMap((index) => {
+    const brush = brushOf(state.steps[index]);
+    const pixels = brush?.points.map((point) => scale.pixel(point)) ?? [];
+    if (!brush || !pixels.length || pixels.some(({ x, y }) => !Number.isFinite(x + y))) return [];
+    const active = index === state.active;
+    const { outline, inside } = shapeOf(brush, pixels, scale, reportOf(state, index));
+    const classes = `brush ${brush.action} ${brush.tool.form}${active ? " active" : ""}`;
+    return svg(
+      "g",
+      { class: classes, "data-step": index },
+      inside && svg("path", { d: inside, class: "inside", "data-part": active && "inside" }),
+      svg("path", { d: outline, class: "halo" }),
+      svg("path", { d: outline, class: "edge" }),
+      svg("path", { d: outline, class: "reach", "data-part": "outline" }),
+      ...(active ? handles(brush, pixels) : []),
+    );
+  });
+}
+
+/**
+ * @param {Parts} brush
+ * @param {Point[]} pixels
+ * @param {Scale} scale
+ * @param {StepReport | undefined} report
+ * @returns {{ outline: string, inside?: string }}
+ */
+function shapeOf(brush, pixels, scale, report) {
+  const [a, b] = pixels;
+  switch (brush.tool.form) {
+    case "stroke":
+      return { outline: pathThrough(pixels), inside: fan(brush, a, b, scale) };
+    case "spot": {
+      const { min = brush.points[0].y, max = min } = report?.extent ?? {};
+      const reach = (max - min) / 2 / scale.yPerPixel;
+      const [top, bottom] = [a.y - reach, a.y + reach];
+      return { outline: `M${a.x - 7},${top}h14m-7,0V${bottom}m-7,0h14` };
+    }
+    case "sketch": {
+      const reach = (brush.fields.tolerance ?? report?.tolerance ?? 0) / scale.yPerPixel;
+      const sorted = pixels.toSorted((p, q) => p.x - q.x);
+      const side = (/** @type {number} */ by) => sorted.map(({ x, y }) => ({ x, y: y + by }));
+      const band = `${pathThrough([...side(-reach), ...side(reach).reverse()])}Z`;
+      return { outline: pathThrough(pixels), inside: band };
+    }
+    case "loop":
+      return { outline: `${pathThrough(pixels)}Z`, inside: `${pathThrough(pixels)}Z` };
+    default: {
+      const box = `M${a.x},${a.y}H${b.x}V${b.y}H${a.x}Z`;
+      return { outline: box, inside: box };
+    }
+  }
+}
+
+/**
+ * The directions that an angle brush accepts. They were set on the screen that it was drawn on, so
+ * they are bent with the lines by any zoom since.
+ * @type {(brush: Parts, a: Point, b: Point, scale: Scale) => string}
+ */
+function fan({ fields }, a, b, scale) {
+  const { x0, x1, y0, y1, width, height } = { ...scale.view, ...fields.view };
+  const across = Math.abs((x1 - x0) / width / scale.xPerPixel);
+  const up = Math.abs((y1 - y0) / height / scale.yPerPixel);
+  const normal = Math.atan2((b.y - a.y) / up, (b.x - a.x) / across) + Math.PI / 2;
+  const openness = ((fields.openness ?? 15) * Math.PI) / 180;
+  const centre = { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 };
+  const wedge = (/** @type {number} */ direction) => {
+    const arc = Array.from({ length: 17 }, (_, i) => {
+      const angle = direction + openness * (i / 8 - 1);
+      const [x, y] = [Math.cos(angle) * across, Math.sin(angle) * up];
+      const length = FAN_PIXELS / Math.hypot(x, y);
+      return { x: centre.x + x * length, y: centre.y + y * length };
+    });
+    return `${pathThrough([centre, ...arc])}Z`;
+  };
+  return wedge(normal) + wedge(normal + Math.PI);
+}
+
+/** @type {(brush: Parts, pixels: Point[]) => SVGElement[]} */
+function handles({ tool }, pixels) {
+  if (tool.form === "spot") return [handle("outline", pixels[0].x, pixels[0].y)];
+  if (tool.form === "stroke") return pixels.map(({ x, y }, i) => handle(`end${i}`, x, y));
+  const [xs, ys] = [pixels.map(({ x }) => x), pixels.map(({ y }) => y)];
+  const [w, e, n, s] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
+  const corners = [handle("nw", w, n), handle("ne", e, n), handle("sw", w, s), handle("se", e, s)];
+  if (tool.form === "sketch" || tool.form === "loop") {
+    return [svg("path", { d: `M${w},${n}H${e}V${s}H${w}Z`, class: "bounds" }), ...corners];
+  }
+  const [x, y] = [(w + e) / 2, (n + s) / 2];
+  return [
+    ...(e - w > ROOM_FOR_SIDE_HANDLES ? [handle("n", x, n), handle("s", x, s)] : []),
+    ...(s - n > ROOM_FOR_SIDE_HANDLES ? [handle("w", w, y), handle("e", e, y)] : []),
+    ...corners,
+  ];
+}
+
+/** @type {(part: string, cx: number, cy: number) => SVGElement} */
+function handle(part, cx, cy) {
+  return svg(
+    "g",
+    { class: "handle", "data-part": part },
+    svg("circle", { cx, cy, r: 8, class: "grip" }),
+    svg("circle", { cx, cy, r: 3.5 }),
+  );
+}

@@ -1,0 +1,42 @@
+import { rounded } from "../format.js";
+import { brushOf, reportOf } from "./tools.js";
+
+/** @import { State } from "../store.js" */
+
+/**
+ * A step's parameter, if it has one: its value, and that as a place from 0 to 1 on a slider.
+ * @param {State} state
+ * @param {number} index
+ */
+export function parameterOf(state, index) {
+  const { dataset, steps } = state;
+  const brush = brushOf(steps[index]);
+  const parameter = brush?.tool.parameter;
+  if (!dataset || !brush || !parameter) return undefined;
+  const { field, label, linear } = parameter;
+  const [least, most] = parameter.range(dataset);
+  const given = brush.fields[field] ?? parameter.initial?.(dataset);
+  /** @type {number} */
+  const value = given ?? rounded(reportOf(state, index)?.tolerance ?? least);
+  const place = linear
+    ? (value - least) / (most - least)
+    : Math.log(Math.max(value, least) / least) / Math.log(most / least);
+  return {
+    label,
+    value,
+    place,
+    whole: field === "count",
+    /** @param {number} at */
+    valueAt: (at) => rounded(linear ? least + (most - least) * at : least * (most / least) ** at),
+    /**
+     * The recipe with another value, or with the default.
+     * @param {number | undefined} wanted
+     */
+    set(wanted = parameter.initial?.(dataset)) {
+      const bounded =
+        wanted && Math.min(Math.max(wanted, 0), parameter.most?.(dataset) ?? Infinity);
+      const chosen = bounded && field === "count" ? Math.round(bounded) : bounded;
+      return steps.with(index, brush.changed({ [field]: chosen }));
+    },
+  };
+}

@@ -1,0 +1,73 @@
+/** @import { Variable } from "../client/index.js" */
+
+const LOCALE = "en-US"; // As the words around the numbers are
+
+/** @param {number} number */
+export const whole = (number) => number.toLocaleString(LOCALE);
+
+/**
+ * @param {number} count
+ * @param {string} noun
+ */
+export const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+/**
+ * @param {number} number
+ * @param {number} [digits]
+ */
+export const rounded = (number, digits = 3) => Number(number.toPrecision(digits));
+
+/**
+ * Only none is 0% and only all is 100%.
+ * @param {number} share
+ */
+export function percent(share) {
+  if (share > 0 && share < 0.001) return "<0.1%";
+  if (share < 1 && share > 0.999) return ">99.9%";
+  return `${Number((share * 100).toFixed(1))}%`;
+}
+
+/**
+ * Rounds to the decimal place of `step`, without the dust of binary fractions.
+ * @param {number} number
+ * @param {number} step
+ */
+export function snapped(number, step) {
+  const digits = Math.floor(Math.log10(Math.abs(number))) - Math.floor(Math.log10(step)) + 1;
+  if (digits >= 1) return rounded(number, Math.min(digits, 17));
+  return Math.abs(number) < step / 2 ? 0 : rounded(number, 1);
+}
+
+/**
+ * With the digits that tell it from a number `step` away.
+ * @param {number} number
+ * @param {number} step
+ */
+export function decimal(number, step) {
+  const value = snapped(number, step);
+  if (value && (Math.abs(value) >= 1e12 || Math.abs(value) < 1e-5)) return value.toExponential();
+  return value.toLocaleString(LOCALE, { maximumSignificantDigits: 17 }).replace("-", "−");
+}
+
+/**
+ * ISO 8601 in UTC, without the zone; empty if there is no such date.
+ * @param {number} seconds
+ */
+export const isoTime = (seconds) =>
+  new Date(Math.round(seconds * 1000)).toJSON()?.slice(0, -1) ?? "";
+
+/**
+ * A value of a variable, as exact as `step` calls for.
+ * @param {number} value
+ * @param {Variable | undefined} variable
+ * @param {number} step
+ */
+export function valueText(value, variable, step) {
+  if (variable?.scale === "SCALE_CATEGORICAL") return variable.categories[Math.round(value)] ?? "";
+  if (variable?.scale !== "SCALE_DATE") return decimal(value, step);
+  const length = step >= 86_400 ? 10 : step >= 60 ? 16 : step >= 1 ? 19 : 23;
+  return isoTime(value).slice(0, length).replace("T", " ");
+}
+
+/** @param {unknown} error */
+export const messageOf = (error) => (error instanceof Error ? error.message : String(error));

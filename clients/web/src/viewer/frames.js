@@ -1,0 +1,169 @@
+import { imageOf } from "../client/index.js";
+
+/** @import * as api from "../client/index.js" */
+/** @import { App } from "./workspace.js" */
+/** @import { Picture, State } from "./store.js" */
+
+const MOVING_PIXELS = 1_200_000;
+const RESTING_PIXELS = 8_000_000;
+const MOST_POLYLINES = 500;
+const MOST_POLYLINE_VALUES = 30_000;
+const SAMPLE_LINES = 60;
+const HISTOGRAM_BINS = 48;
+
+/**
+ * Keeps `result` and `context` in step with the recipe and the view. Each has a stream of its own,
+ * so that neither displaces the other's last request.
+ * @param {App} app
+ * @param {() => void} onReplaced Called if the answers are of another version of the dataset.
+ */
+export function followFrames({ store, service, signal }, onReplaced) {
+  const selection = follower(selectionRequest, (reply, request, picture) => {
+    if (!reply.select) return;
+    if (reply.select.datasetVersion !== store.state.dataset?.version) return onReplaced();
+    const steps = request.select?.steps ?? [];
+    store.set({ result: { steps, selection: reply.select, picture }, failure: "" });
+  });
+  const context = follower(contextRequest, (reply, _, picture) =>
+    store.set({ context: picture ?? reply.select?.polylines }),
+  );
+
+  function update() {
+    // The context is cheaper once the selection's frame has been drawn, and less urgent.
+    if (selection.ask()) context.ask();
+    const busy = !(selection.done() && context.done());
+    if (busy !== store.state.busy) store.set({ busy });
+  }
+
+  /**
+   * @param {(state: State) => api.BrushRequest | undefined} wanted
+   * @param {(reply: api.BrushResponse, request: api.BrushRequest, picture?: Picture) => void} take
+   */
+  function follower(wanted, take) {
+    /** @type {api.BrushRequest | undefined} */ let asked;
+    /** @type {api.BrushRequest | undefined} */ let answered;
+    let [askedText, inOrder] = ["", Promise.resolve()];
+    const stream = service.stream({
+      onReply(reply, request) {
+        const decoding = reply.render && pictureOf(reply.render).catch(() => undefined);
+        inOrder = inOrder.then(async () => {
+          const picture = await decoding;
+          const name = (request.select ?? request.render)?.dataset;
+          if (name === store.state.dataset?.name) take(reply, request, picture);
+          answered = request;
+          update();
+        });
+      },
+      onError(error, request) {
+        if (request !== asked || error.status === "UNAVAILABLE") return;
+        inOrder = inOrder.then(() => {
+          answered = request;
+          store.set({ failure: error.message });
+          update();
+        });
+      },
+      onState: (connection) => wanted === selectionRequest && store.set({ connection }),
+    });
+    signal.addEventListener("abort", () => stream.close());
+    const done = () => asked !== undefined && asked === answered;
+    return {
+      done,
+      /** Sends what is wanted now if that is new, and tells whether it has been answered. */
+      ask() {
+        const request = store.state.size.width ? wanted(store.state) : undefined;
+        const text = JSON.stringify([request, store.state.dataset?.version]);
+        if (request && text !== askedText) {
+          [asked, askedText] = [request, text];
+          stream.send(request);
+        }
+        return done();
+      },
+    };
+  }
+
+  store.watch(
+    ["dataset", "steps", "moving", "range", "size", "style", "sampled", "dark", "refining"],
+    update,
+  );
+}
+
+/**
+ * Up to this many lines are drawn as themselves, and more as their density.
+ * @param {api.Dataset} dataset
+ */
+function fewLines(dataset) {
+  return Math.min(MOST_POLYLINES, Math.floor(MOST_POLYLINE_VALUES / dataset.sampleCount));
+}
+
+/**
+ * @param {State} state
+ * @returns {api.BrushRequest | undefined}
+ */
+function selectionRequest(state) {
+  const { dataset, steps, result } = state;
+  if (!dataset) return undefined;
+  const few = fewLines(dataset);
+  const count = result?.selection.count ?? Infinity;
+  const small = dataset.lineCount <= few;
+  const sample = state.sampled ? Math.min(SAMPLE_LINES, few) : 0;
+  /** @type {api.Include} */
+  const include = { polylines: small || (count > 0 && count <= few) ? few : sample };
+  // A median takes several scans, so a moving brush goes without, unless it is refined anyway.
+  const summarised =
+    state.refining && steps.length > 0 && (!state.moving || !!steps.at(-1)?.refine);
+  if (summarised) {
+    const histogram = { histogram: true, histogramBins: HISTOGRAM_BINS };
+    Object.assign(include, { median: true, envelope: true, ...histogram });
+  }
+  const select = { dataset: dataset.name, steps, include };
+  if (small) return { select };
+  /** @type {Partial<api.RenderRequest>} */
+  const byDistance = summarised ? { colorBy: "distance", colormap: "viridis" } : {};
+  return {
+    select,
+    render: { ...drawing(state, dataset), steps, layer: "selection", ...byDistance },
+  };
+}
+
+/**
+ * @param {State} state
+ * @returns {api.BrushRequest | undefined}
+ */
+function contextRequest(state) {
+  const { dataset } = state;
+  if (!dataset) return undefined;
+  if (dataset.lineCount > fewLines(dataset)) {
+    const sharp = drawing({ ...state, moving: false }, dataset);
+    return { render: { ...sharp, layer: "context", transparent: true } };
+  }
+  const include = { polylines: dataset.lineCount };
+  return { select: { dataset: dataset.name, steps: [{ invert: {} }], include } };
+}
+
+/**
+ * Every pixel of the screen is drawn at rest, and no more than keeps up while moving.
+ * @param {State} state
+ * @param {api.Dataset} dataset
+ * @returns {api.RenderRequest}
+ */
+function drawing({ size, moving, range, style, dark }, dataset) {
+  const most = Math.sqrt((moving ? MOVING_PIXELS : RESTING_PIXELS) / (size.width * size.height));
+  const scale = Math.min(moving ? 1 : Infinity, size.density, most);
+  return {
+    dataset: dataset.name,
+    width: Math.ceil(size.width * scale),
+    height: Math.ceil(size.height * scale),
+    view: range,
+    theme: dark ? "dark" : "light",
+    ...style,
+  };
+}
+
+/**
+ * @param {api.RenderResponse} render
+ * @returns {Promise<Picture>}
+ */
+async function pictureOf(render) {
+  const range = /** @type {Picture["range"]} */ (render.view);
+  return { bitmap: await createImageBitmap(imageOf(render)), range };
+}

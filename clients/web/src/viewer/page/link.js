@@ -1,0 +1,53 @@
+import { STYLES } from "../panels/toolbars.js";
+
+/** @import { Step } from "../../client/index.js" */
+/** @import { State } from "../store.js" */
+
+// All of it is in the fragment, which browsers send to no server. The token is never part of it.
+
+/** @param {State} state */
+export function linkTo({ dataset, steps, range, style, refining, sampled, goal }) {
+  const fragment = new URLSearchParams({
+    dataset: dataset?.name ?? "",
+    steps: JSON.stringify(steps),
+    view: [range.x0, range.x1, range.y0, range.y1].join("_"),
+    ...style,
+  });
+  if (refining) fragment.set("refine", "1");
+  if (sampled) fragment.set("sample", "1");
+  if (goal) fragment.set("goal", JSON.stringify(goal));
+  return `${location.href.split("#")[0]}#${fragment}`;
+}
+
+/** @param {State["style"]} defaults */
+export function readLink(defaults) {
+  const fragment = new URLSearchParams(location.hash.slice(1));
+  const [x0, x1, y0, y1] = (fragment.get("view") ?? "").split("_").map(Number);
+  const [steps, goal] = [parsed(fragment.get("steps") ?? "[]"), parsed(fragment.get("goal") ?? "")];
+  const chosen = Object.entries(STYLES).flatMap(([name, { options }]) =>
+    options.filter(([value]) => value === fragment.get(name)).map(([value]) => [name, value]),
+  );
+  /** @type {Partial<State>} */
+  const settings = {
+    style: { ...defaults, ...Object.fromEntries(chosen) },
+    refining: fragment.has("refine"),
+    sampled: fragment.has("sample"),
+  };
+  if (x0 < x1 && y0 < y1 && Number.isFinite(x1 - x0 + y1 - y0)) settings.range = { x0, x1, y0, y1 };
+  if (typeof goal?.name === "string" && Array.isArray(goal.steps)) settings.goal = goal;
+  return {
+    name: fragment.get("dataset"),
+    /** @type {Step[] | undefined} Not yet checked by the server; undefined if they are no list. */
+    steps: Array.isArray(steps) ? steps : undefined,
+    settings,
+  };
+}
+
+/** @param {string} text */
+function parsed(text) {
+  try {
+    return JSON.parse(text, (_, value) => value ?? undefined); // As the server reads null
+  } catch {
+    return undefined;
+  }
+}

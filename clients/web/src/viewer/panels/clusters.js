@@ -1,0 +1,73 @@
+import { slider } from "../controls.js";
+import { html } from "../dom.js";
+import { rounded, whole } from "../format.js";
+import { distanceColour } from "../plot/colours.js";
+
+/** @import { Cluster } from "../../client/index.js" */
+/** @import { Refiner } from "./refine.js" */
+
+const MOST_CLUSTERS = 12;
+
+/**
+ * The k of k-means, and which clusters are kept.
+ * @param {Refiner} refiner
+ */
+export function clusterControls(refiner) {
+  function current() {
+    const { k = 3, keep = [] } = refiner.current()?.kmeans ?? {};
+    return { k, keep: keep.length ? keep : [0] };
+  }
+
+  /** @param {number} k */
+  function slide(k) {
+    const keep = current().keep.filter((number) => number < k);
+    refiner.move({ kmeans: { k, keep: keep.length ? keep : [0] } });
+  }
+
+  /** @param {number} number */
+  function clusterRow(number) {
+    const box = html("input", { type: "checkbox", "aria-label": `Cluster ${number + 1}` });
+    box.addEventListener("change", () => {
+      const others = current().keep.filter((other) => other !== number);
+      const keep = box.checked ? [...others, number].sort((a, b) => a - b) : others;
+      if (keep.length) refiner.change({ kmeans: { ...current(), keep } });
+      else box.checked = true; // To the server, no clusters mean the nearest.
+    });
+    const [swatch, name, size] = ["swatch", "name", "number"].map((kind) =>
+      html("span", { class: kind }),
+    );
+    return {
+      box,
+      swatch,
+      name,
+      size,
+      element: html("label", { class: "choice" }, box, swatch, name, size),
+    };
+  }
+
+  const k = slider("Number of clusters", { min: 1, max: MOST_CLUSTERS }, slide, refiner.finish);
+  const [shown, list] = [html("output"), html("div")];
+  /** @type {ReturnType<typeof clusterRow>[]} */
+  const rows = [];
+  const control = html("div", { class: "field" }, html("span", {}, "Clusters"), k, shown);
+  return {
+    element: html("div", { class: "clusters" }, control, list),
+    /**
+     * @param {Cluster[]} clusters
+     * @param {number[]} edges
+     */
+    update(clusters, edges) {
+      k.value = shown.value = `${current().k}`;
+      for (const row of rows.splice(clusters.length)) row.element.remove();
+      for (const [number, { min, max, mean, size }] of clusters.entries()) {
+        rows[number] ??= clusterRow(number);
+        const row = rows[number];
+        if (!row.element.parentNode) list.append(row.element);
+        row.box.checked = current().keep.includes(number);
+        row.swatch.style.background = distanceColour(mean, edges);
+        row.name.textContent = `${rounded(min, 2)} – ${rounded(max, 2)}`;
+        row.size.textContent = whole(size);
+      }
+    },
+  };
+}

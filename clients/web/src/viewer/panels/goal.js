@@ -1,0 +1,89 @@
+import { html, show } from "../dom.js";
+import { messageOf, percent, whole } from "../format.js";
+
+/** @import { Dataset, MeasureSelectionResponse } from "../../client/index.js" */
+/** @import { State } from "../store.js" */
+/** @import { App } from "../workspace.js" */
+
+const MOST_CATEGORIES = 50;
+
+/**
+ * How well the selection matches a goal: a category, or an earlier selection.
+ * @param {App} app
+ */
+export function goalPanel({ store, service }) {
+  const select = html("select", { "aria-label": "Goal" });
+  const scores = html("div", { class: "stack" });
+  /** @type {(() => State["goal"])[]} */
+  let choices = [];
+  select.addEventListener("change", () => store.set({ goal: choices[select.selectedIndex]() }));
+
+  store.watch(["dataset", "goal"], ({ dataset, goal }) => {
+    const others = categoryGoals(dataset).filter(({ name }) => name !== goal?.name);
+    const goals = goal ? [goal, ...others] : others;
+    const pin = () => {
+      const { steps, result } = store.state;
+      const name = `Pinned: ${whole(result?.selection.count ?? 0)} lines`;
+      return { name, steps: steps.length ? steps : [{ invert: {} }, { invert: {} }] };
+    };
+    choices = [() => undefined, pin, ...goals.map((each) => () => each)];
+    const names = ["None", "The current selection", ...goals.map(({ name }) => name)];
+    show(select, ...names.map((name) => html("option", {}, name)));
+    select.selectedIndex = goal ? 2 : 0;
+  });
+
+  let [measuring, measured] = [false, ""];
+  /** One call at a time, and then one more if the selection has moved on. */
+  async function measure() {
+    const { dataset, result, goal } = store.state;
+    scores.hidden = !goal;
+    if (measuring || !dataset || !result || !goal) return;
+    const request = { dataset: dataset.name, steps: result.steps, goal: goal.steps };
+    const text = JSON.stringify([request, dataset.version]);
+    if (text === measured) return;
+    [measuring, measured] = [true, text];
+    const parts = await service
+      .measure(request)
+      .then(scoreParts, (error) => [html("p", { class: "problem" }, messageOf(error))]);
+    show(scores, ...parts);
+    measuring = false;
+    measure();
+  }
+  store.watch(["result", "goal"], measure);
+
+  const header = html("header", {}, html("h2", {}, "Goal"), select);
+  return html("section", { "aria-label": "Goal" }, header, scores);
+}
+
+/** @param {Dataset | undefined} dataset */
+function categoryGoals(dataset) {
+  return (dataset?.attributes ?? [])
+    .filter(({ categoryCount }) => categoryCount <= MOST_CATEGORIES)
+    .flatMap(({ name, categories }) =>
+      categories.map((category) => ({
+        name: `${name}: ${category}`,
+        steps: [{ add: { attribute: { name, categories: [category] } } }],
+      })),
+    );
+}
+
+/** @param {MeasureSelectionResponse} measures */
+function scoreParts({ accuracy, precision, recall, falsePositives, falseNegatives }) {
+  const shares = Object.entries({ Accuracy: accuracy, Precision: precision, Recall: recall });
+  const cells = shares.map(([name, share]) =>
+    html(
+      "div",
+      {},
+      html("dt", {}, name),
+      html("dd", {}, share === undefined ? "–" : percent(share)),
+    ),
+  );
+  return [
+    html("dl", { class: "scores" }, ...cells),
+    html(
+      "p",
+      { class: "muted" },
+      `${whole(falsePositives)} too many · ${whole(falseNegatives)} missed`,
+    ),
+  ];
+}

@@ -1,0 +1,116 @@
+import { button, dialog, dropdown, field, segments } from "../controls.js";
+import { html } from "../dom.js";
+import { messageOf } from "../format.js";
+
+/** @import { ExportContent, ExportFormat } from "../../client/index.js" */
+/** @import { App } from "../workspace.js" */
+
+/** @type {[ExportContent, string][]} */
+const CONTENTS = [
+  ["rows", "Rows: ids, attributes and values"],
+  ["ids", "Ids"],
+  ["indices", "Indices"],
+  ["mask", "A mask over all lines"],
+];
+/** @type {[ExportFormat, string][]} */
+const FORMATS = [
+  ["csv", "CSV"],
+  ["parquet", "Parquet"],
+  ["arrow", "Arrow"],
+  ["npy", "NumPy .npy"],
+];
+const SAVING_MS = 60_000;
+
+/**
+ * The ways to take a selection away.
+ * @param {App} app
+ */
+export function outputBar(app) {
+  const download = button("Download", () => downloadDialog(app), {
+    symbol: "download",
+    class: "button primary",
+  });
+  const share = button("Share", () => shareDialog(app), { symbol: "code" });
+  app.store.watch(["steps"], ({ steps }) => Object.assign(download, { disabled: !steps.length }));
+  return html("footer", {}, share, download);
+}
+
+/** @param {App} app */
+function downloadDialog({ root, store, service }) {
+  const [contents, formats] = [dropdown("Content", CONTENTS), dropdown("Format", FORMATS)];
+  const [status, closed] = [html("p", { role: "status" }), new AbortController()];
+
+  async function save() {
+    const { dataset, steps } = store.state;
+    if (!dataset) return;
+    const [[content], [format]] = [
+      CONTENTS[contents.selectedIndex],
+      FORMATS[formats.selectedIndex],
+    ];
+    Object.assign(status, { className: "muted", textContent: "Preparing the file…" });
+    start.disabled = true;
+    try {
+      const file = await service.export(
+        { dataset: dataset.name, steps, content, format },
+        { signal: closed.signal },
+      );
+      const href = URL.createObjectURL(file);
+      html("a", { href, download: `${dataset.name}-${content}.${format}` }).click();
+      setTimeout(() => URL.revokeObjectURL(href), SAVING_MS);
+      element.close();
+    } catch (error) {
+      Object.assign(status, { className: "problem", textContent: messageOf(error) });
+      start.disabled = false;
+    }
+  }
+
+  const start = button("Save", save, { class: "button primary" });
+  const actions = html("div", { class: "actions" }, status, start);
+  const fields = [field("Content", contents), field("Format", formats)];
+  const element = dialog(root, "Download the selection", ...fields, actions);
+  element.addEventListener("close", () => closed.abort());
+}
+
+/** @param {App} app */
+function shareDialog({ root, store, snippets }) {
+  const text = html("textarea", {
+    readonly: true,
+    rows: 9,
+    spellcheck: "false",
+    "aria-label": "Text to copy",
+  });
+  const note = html("p", { class: "muted", role: "status" });
+
+  /** @param {string} label */
+  function choose(label) {
+    const snippet = snippets.find((each) => each.label === label) ?? snippets[0];
+    forms.update(snippet.label);
+    text.value = snippet.text(store.state);
+    note.textContent = snippet.note;
+  }
+
+  async function copy() {
+    text.select();
+    try {
+      await navigator.clipboard.writeText(text.value);
+      note.textContent = "Copied.";
+    } catch {
+      // Pages without HTTPS have no navigator.clipboard.
+      note.textContent = document.execCommand("copy") ? "Copied." : "Press Ctrl+C or ⌘C to copy.";
+    }
+  }
+
+  const forms = segments(
+    "Form",
+    snippets.map(({ label }) => [label, label]),
+    choose,
+  );
+  const actions = html(
+    "div",
+    { class: "actions" },
+    note,
+    button("Copy", copy, { class: "button primary" }),
+  );
+  choose(snippets[0].label);
+  dialog(root, "Share the recipe", forms.element, text, actions).classList.add("wide");
+}

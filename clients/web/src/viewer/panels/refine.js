@@ -1,0 +1,111 @@
+import { button, segments, toggle } from "../controls.js";
+import { html } from "../dom.js";
+import { clusterControls } from "./clusters.js";
+import { distanceRange } from "./distance-range.js";
+import { histogramBars } from "./histogram.js";
+
+/** @import { Refinement } from "../../client/index.js" */
+/** @import { App } from "../workspace.js" */
+
+/**
+ * @typedef {object} Refiner Edits the last step if it is a refinement, and else appends one.
+ * @property {() => Refinement | undefined} current
+ * @property {(refine: Refinement) => void} change
+ * @property {(refine: Refinement) => void} move
+ * @property {() => void} finish
+ */
+
+/**
+ * Trims or grows the selection by each line's distance from its median line.
+ * @param {App} app
+ */
+export function refinePanel({ store, recipe }) {
+  const current = () => store.state.steps.at(-1)?.refine;
+  /** @type {(refine: Refinement) => typeof store.state.steps} */
+  const refined = (refine) => [
+    ...store.state.steps.slice(0, current() ? -1 : undefined),
+    { refine },
+  ];
+  /** @type {Refiner} */
+  const refiner = {
+    current,
+    change: (refine) => recipe.change(refined(refine), -1),
+    move: (refine) => recipe.move(refined(refine), -1),
+    finish: () => recipe.finish(),
+  };
+
+  const opened = toggle("Refine", (refining) => store.set({ refining }));
+  const methods = segments(
+    "Method",
+    [
+      ["range", "Range"],
+      ["kmeans", "Clusters"],
+    ],
+    (method) => {
+      if (method === (current()?.kmeans ? "kmeans" : "range")) return;
+      refiner.change(method === "range" ? { range: {} } : { kmeans: { k: 3, keep: [0] } });
+    },
+  );
+  const again = button(
+    "Refine again",
+    () => recipe.change([...store.state.steps, { refine: { range: {} } }], -1),
+    {
+      class: "link",
+      title: "Measure distances afresh, from the median of what is selected now",
+    },
+  );
+  const [bars, range, clusters] = [
+    histogramBars(),
+    distanceRange(refiner),
+    clusterControls(refiner),
+  ];
+  const legend = html(
+    "p",
+    { class: "legend" },
+    html("span", { class: "median" }, "Median"),
+    html("span", { class: "envelope" }, "Envelope"),
+    again,
+  );
+  const chart = html("div", {}, bars.element, range.element, clusters.element);
+  const nothing = html(
+    "p",
+    { class: "muted" },
+    "No lines are selected, so there is no median line.",
+  );
+  const body = html("div", { class: "stack" }, methods.element, chart, nothing, legend);
+  const pitch = html(
+    "p",
+    { class: "muted" },
+    "Trim stray lines by their distance from the median line.",
+  );
+  const element = html(
+    "section",
+    { "aria-label": "Refine" },
+    html("header", {}, opened.element),
+    pitch,
+    body,
+  );
+
+  store.watch(["steps", "refining", "result"], ({ steps, refining, result }) => {
+    const refinement = current();
+    element.hidden = !steps.length;
+    opened.input.checked = pitch.hidden = refining;
+    body.hidden = !refining;
+    if (!refining) return;
+    methods.update(refinement?.kmeans ? "kmeans" : "range");
+    again.hidden = !refinement;
+    range.element.hidden = Boolean(refinement?.kmeans);
+    clusters.element.hidden = !refinement?.kmeans;
+    const { histogram, reports } = result?.selection ?? {};
+    chart.classList.toggle("stale", !histogram);
+    nothing.hidden = !histogram || histogram.edges.length > 0;
+    chart.hidden = !nothing.hidden;
+    if (!histogram?.edges.length) return;
+    const found = refinement?.kmeans ? (reports?.at(-1)?.clusters ?? []) : [];
+    const kept = found.length ? found.filter((cluster) => cluster.kept) : [refinement?.range ?? {}];
+    bars.update(histogram, kept, Boolean(refinement?.range?.grow), found);
+    range.update(histogram.edges);
+    clusters.update(found, histogram.edges);
+  });
+  return element;
+}

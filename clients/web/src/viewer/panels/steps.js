@@ -1,0 +1,111 @@
+import { actionOf, brushOf } from "../brushes/tools.js";
+import { button, iconButton } from "../controls.js";
+import { html, show } from "../dom.js";
+import { rounded, whole } from "../format.js";
+import { attributeDialog } from "./attribute.js";
+import { stepEditor } from "./step-editor.js";
+
+/** @import { Step } from "../../client/index.js" */
+/** @import { State } from "../store.js" */
+/** @import { App } from "../workspace.js" */
+
+const SIGNS = { add: "+", remove: "−", keep: "∩", invert: "¬", refine: "≈" };
+
+/** @param {App} app */
+export function stepsPanel(app) {
+  const { store, recipe } = app;
+  /** @param {Step} step */
+  const append = (step) => recipe.change([...store.state.steps, step], -1);
+  const link = { class: "link" };
+  const byAttribute = button("By attribute", () => attributeDialog(app), link);
+  const invert = button("Invert", () => append({ invert: {} }), link);
+  const clear = button("Clear", () => recipe.change([], -1), link);
+  const list = html("ol", { class: "steps", tabindex: -1 });
+  const empty = html("p", { class: "muted" }, "Drag on the plot to select lines. ");
+  empty.append(html("kbd", {}, "Shift"), " adds, ", html("kbd", {}, "Alt"), " removes.");
+
+  /** @type {ReturnType<typeof stepRow>[]} */
+  let rows = [];
+  let shown = "";
+  store.watch(["dataset", "steps", "active", "result"], (state) => {
+    const { dataset, steps, active } = state;
+    // Rows outlive changes of their numbers, or a slider would vanish from under the pointer.
+    const shape = JSON.stringify([dataset?.version, active, steps.map(kindOf)]);
+    if (shape !== shown) {
+      const focused = list.matches(":focus-within");
+      [shown, rows] = [shape, steps.map((_, index) => stepRow(app, index))];
+      show(list, ...rows.map((row) => row.element));
+      if (focused) (rows[active]?.opener ?? list).focus({ preventScroll: true });
+    }
+    for (const row of rows) row.update(state);
+    empty.hidden = steps.length > 0;
+    invert.hidden = clear.hidden = !steps.length;
+    byAttribute.hidden = !dataset?.attributes.length;
+  });
+  const header = html("header", {}, html("h2", {}, "Steps"), byAttribute, invert, clear);
+  return html("section", { "aria-label": "Steps" }, header, list, empty);
+}
+
+/**
+ * @param {App} app
+ * @param {number} index
+ */
+function stepRow(app, index) {
+  const { store, recipe } = app;
+  const [step, active] = [store.state.steps[index], index === store.state.active];
+  const action = actionOf(step) ?? (step.refine ? "refine" : "invert");
+  const [name, count] = [html("span", { class: "name" }), html("span", { class: "number" })];
+  const sign = html(
+    "span",
+    { class: `sign ${action}`, role: "img", "aria-label": action },
+    SIGNS[action],
+  );
+  function choose() {
+    const last = index === store.state.steps.length - 1;
+    store.set({ active: active ? -1 : index, ...(step.refine && last ? { refining: true } : {}) });
+  }
+  const attributes = { type: "button", class: "step", "aria-expanded": `${active}` };
+  const opener = html("button", { ...attributes, onclick: choose }, sign, name, count);
+  const remove = iconButton("close", `Remove step ${index + 1}`, () => recipe.remove(index));
+  const editor = active && actionOf(step) ? stepEditor(app, index) : undefined;
+  return {
+    opener,
+    element: html("li", { class: editor && "active" }, opener, remove, editor?.element),
+    /** @param {State} state */
+    update(state) {
+      const report = state.result?.selection.reports[index];
+      name.textContent = name.title = describe(state.steps[index], index);
+      count.textContent = report && !state.failure ? whole(report.count) : "";
+      editor?.update(state);
+    },
+  };
+}
+
+/** @param {Step} step */
+function kindOf(step) {
+  const action = actionOf(step);
+  return [Object.keys(step), action && Object.keys(step[action] ?? {})];
+}
+
+/** @type {(step: Step, index: number) => string} */
+function describe(step, index) {
+  const [action, brush] = [actionOf(step), brushOf(step)];
+  if (brush?.kind === "similar" && !brush.points.length) {
+    return `Like line ${brush.fields.id ?? brush.fields.line}`;
+  }
+  if (brush) return brush.tool.label;
+  if (action) {
+    const { attribute, ranges } = step[action] ?? {};
+    if (!attribute) return ranges ? "Ranges on axes" : "Listed lines";
+    return attribute.categories?.length
+      ? `${attribute.name}: ${attribute.categories.join(", ")}`
+      : `Range of ${attribute.name}`;
+  }
+  if (!step.refine) return index ? "Invert" : "All lines";
+  const { range, kmeans } = step.refine;
+  if (kmeans) return `${kmeans.keep?.length || 1} of ${kmeans.k ?? 3} clusters`;
+  const [min, max] = [range?.min, range?.max].map((bound) => bound && rounded(Number(bound)));
+  const verb = range?.grow ? "Grow to" : "Distance";
+  if (min === undefined) return max === undefined ? "Any distance" : `${verb} ≤ ${max}`;
+  return max === undefined ? `${verb} ≥ ${min}` : `${verb} ${min} – ${max}`;
+}

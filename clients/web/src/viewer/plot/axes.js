@@ -1,0 +1,97 @@
+import { svg } from "../dom.js";
+import { axisHeight, isParallel } from "./scale.js";
+import { logTicks, ticksOf } from "./ticks.js";
+
+/** @import { Dataset, Variable } from "../../client/index.js" */
+/** @import { Scale } from "./scale.js" */
+
+const CHARACTER_PIXELS = 6.4;
+const LEAST_AXIS_SPACING = 44;
+
+/**
+ * Room for the labels at the left of the plot.
+ * @param {Dataset} dataset
+ * @param {Scale["range"]} range
+ */
+export function leftMargin(dataset, range) {
+  if (isParallel(dataset)) return 20;
+  const labels = ticksOf(dataset.yAxis, range.y0, range.y1, 10).map((tick) => tick.label.length);
+  // In coarse steps, so that the plot seldom changes its size during a zoom.
+  return 16 + 6 * CHARACTER_PIXELS * Math.ceil(Math.max(1, ...labels) / 6);
+}
+
+/**
+ * @param {Dataset} dataset
+ * @param {Scale} scale
+ */
+export function axes(dataset, scale) {
+  return isParallel(dataset) ? parallelAxes(dataset, scale) : seriesAxes(dataset, scale);
+}
+
+/** @type {(text: string, x: number, y: number, kind: string) => SVGElement} */
+const label = (text, x, y, kind) => svg("text", { x, y, class: kind }, text);
+
+/** @type {(x1: number, y1: number, x2: number, y2: number, kind: string) => SVGElement} */
+const rule = (x1, y1, x2, y2, kind) => svg("line", { x1, y1, x2, y2, class: kind });
+
+/** @type {(text: string, pixels: number) => string} */
+function shortened(text, pixels) {
+  const [letters, most] = [[...text], Math.floor(pixels / CHARACTER_PIXELS)];
+  return letters.length <= most ? text : `${letters.slice(0, most - 1).join("")}…`;
+}
+
+/** @type {(variable: Variable | undefined, fallback: string) => string} */
+function titleOf(variable, fallback) {
+  if (variable?.scale === "SCALE_DATE") return `${variable.name || "time"} (UTC)`;
+  return variable?.name || fallback;
+}
+
+/** @type {(dataset: Dataset, scale: Scale) => SVGElement[]} */
+function seriesAxes({ xAxis, yAxis }, scale) {
+  const { width, height, range } = scale;
+  const longest = Math.max(...ticksOf(xAxis, range.x0, range.x1, 10).map((t) => t.label.length));
+  const spacing = Math.max(72, Math.min(longest * CHARACTER_PIXELS + 12, 140));
+  return [
+    ...ticksOf(yAxis, range.y0, range.y1, height / 48).flatMap((tick) => {
+      const y = scale.top(tick.value);
+      return [rule(0, y, width, y, "grid"), label(tick.label, -10, y + 4, "tick end")];
+    }),
+    ...ticksOf(xAxis, range.x0, range.x1, width / spacing).flatMap((tick) => {
+      const [x, text] = [scale.left(tick.value), shortened(tick.label, spacing)];
+      return [rule(x, height, x, height + 5, "rule"), label(text, x, height + 19, "tick middle")];
+    }),
+    rule(0, height, width, height, "rule"),
+    label(shortened(titleOf(xAxis, "x"), width), width, height + 38, "title end"),
+    label(shortened(titleOf(yAxis, "value"), width), -24, -12, "title"),
+  ];
+}
+
+/** @type {(dataset: Dataset, scale: Scale) => SVGElement[]} */
+function parallelAxes(dataset, scale) {
+  const every = Math.ceil(LEAST_AXIS_SPACING * scale.xPerPixel);
+  const room = every / scale.xPerPixel;
+  const [top, bottom] = [Math.max(scale.top(1), 0), Math.min(scale.top(0), scale.height)];
+  const crowded = dataset.axes.some((axis) => axis.name.length * CHARACTER_PIXELS > room - 8);
+  return dataset.axes.flatMap((axis, number) => {
+    const x = scale.left(number);
+    if (number % every || x < 0 || x > scale.width || top > bottom) return [];
+    const { min = 0, max = 0 } = axis;
+    const count = Math.min((scale.top(0) - scale.top(1)) / 70, 200);
+    const ticks =
+      axis.scale === "SCALE_LOG"
+        ? logTicks(min, max, count)
+        : ticksOf(axis, min, max, axis.scale === "SCALE_CATEGORICAL" ? count * 4 : count);
+    const marks = ticks
+      .map((tick) => ({ ...tick, y: scale.top(axisHeight(axis, tick.value)) }))
+      .filter(({ y }) => y >= 0 && y <= scale.height)
+      .flatMap((tick) => [
+        rule(x - 3, tick.y, x, tick.y, "axis"),
+        label(shortened(tick.label, room - 8), x - 6, tick.y + 4, "tick end haloed"),
+      ]);
+    const fits = Math.min((crowded ? 2 * room : room) - 8, 2 * Math.min(x, scale.width - x) + 40);
+    const y = scale.height + (crowded && (number / every) % 2 ? 30 : 12);
+    const name = label(shortened(axis.name || `${number}`, fits), x, y, "title middle");
+    name.append(svg("title", {}, axis.name));
+    return [rule(x, top, x, bottom, "axis"), ...marks, name];
+  });
+}

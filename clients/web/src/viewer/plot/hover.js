@@ -1,0 +1,98 @@
+import { html, show, svg } from "../dom.js";
+import { valueText } from "../format.js";
+import { linePath } from "./paths.js";
+import { axisValue, isParallel, Scale } from "./scale.js";
+
+/** @import { Dataset, Line, Point } from "../../client/index.js" */
+/** @import { App } from "../workspace.js" */
+
+const REACH_PIXELS = 12;
+const MOST_ATTRIBUTES = 6;
+
+/**
+ * The line under the pointer, and a card that names it.
+ * @param {App} app
+ */
+export function hoverLayer({ store, service, signal }) {
+  const stream = service.stream();
+  signal.addEventListener("abort", () => stream.close());
+  const marks = svg("g", { class: "hovered" });
+  const card = html("div", { class: "tooltip", role: "tooltip", hidden: true });
+  /** @type {Point | undefined} */
+  let pointer;
+
+  /**
+   * A selected line in reach goes before any other, as it is drawn over them.
+   * @param {Point} pixel
+   */
+  async function find(pixel) {
+    const { dataset, result } = store.state;
+    if (!dataset) return undefined;
+    const scale = new Scale(store.state);
+    const place = { ...scale.data(pixel), view: scale.view, radius: REACH_PIXELS };
+    /** @param {import("../../client/index.js").Step[]} steps */
+    const among = (steps) =>
+      stream.send({ nearest: { dataset: dataset.name, ...place, steps } }).catch(() => null);
+    const selected = result?.selection.count ? await among(result.steps) : undefined;
+    const reply = selected === null || selected?.nearest?.line ? selected : await among([]);
+    return dataset === store.state.dataset ? reply?.nearest : undefined;
+  }
+
+  let looking = false;
+  /** @param {Point | undefined} pixel Undefined when the pointer has left. */
+  async function point(pixel) {
+    pointer = pixel;
+    if (!pixel && store.state.hover) store.set({ hover: undefined });
+    if (!pixel || looking) return;
+    looking = true;
+    const found = await find(pixel);
+    looking = false;
+    if (!pointer) return;
+    store.set({ hover: found && { ...found, at: pixel } });
+    if (pointer !== pixel) point(pointer);
+  }
+
+  store.watch(["hover", "range", "size"], (state) => {
+    const { hover, dataset } = state;
+    const line = hover?.line;
+    card.hidden = !line;
+    if (!line || !dataset) return show(marks);
+    const [scale, { at }] = [new Scale(state), hover];
+    const d = linePath(dataset.x, line.values, scale);
+    show(marks, svg("path", { d, class: "halo" }), svg("path", { d }));
+    const facts = [
+      ...sampleFacts(dataset, line, scale.data(at).x, scale),
+      ...Object.entries(hover.attributes).slice(0, MOST_ATTRIBUTES),
+    ];
+    const rows = facts.flatMap(([name, value]) => [html("dt", {}, name), html("dd", {}, value)]);
+    const title = dataset.hasIds ? line.id : `Line ${line.id}`;
+    show(card, html("strong", {}, title), html("dl", {}, ...rows));
+    const x = at.x + 16 + card.offsetWidth > scale.width ? at.x - 16 - card.offsetWidth : at.x + 16;
+    const y = Math.min(at.y + 16, scale.height - card.offsetHeight);
+    card.style.translate = `${Math.max(x, 0)}px ${Math.max(y, 0)}px`;
+  });
+
+  return { marks, card, point, find };
+}
+
+/**
+ * The line's sample nearest to x.
+ * @type {(dataset: Dataset, line: Line, x: number, scale: Scale) => string[][]}
+ */
+function sampleFacts(dataset, line, x, scale) {
+  const places = dataset.x;
+  const j = places.findIndex((place, i) => !(places[i + 1] - x < x - place));
+  const value = line.values[j];
+  if (!Number.isFinite(value)) return [];
+  if (isParallel(dataset)) {
+    const axis = dataset.axes[j];
+    const own = axisValue(axis, value);
+    return [[axis.name, valueText(own, axis, axisValue(axis, value + 0.001) - own || 1e-6)]];
+  }
+  const spacing = Math.abs(places[j] - (places[j + 1] ?? places[j - 1])) || 1;
+  const step = dataset.xAxis?.scale === "SCALE_DATE" ? spacing : spacing / 100;
+  return [
+    [dataset.xAxis?.name || "x", valueText(places[j], dataset.xAxis, step)],
+    [dataset.yAxis?.name || "value", valueText(value, dataset.yAxis, scale.yPerPixel / 10)],
+  ];
+}

@@ -1,0 +1,53 @@
+import { grabbed, placed, started, turned } from "../brushes/editing.js";
+import { brushOf } from "../brushes/tools.js";
+import { heldMode } from "./gestures.js";
+import { Scale } from "./scale.js";
+
+/** @import { App } from "../workspace.js" */
+/** @import { Navigation } from "./navigation.js" */
+
+/** @type {Record<string, number[]>} */
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+/** @type {Record<string, number>} */
+const ZOOMS = { "+": 1.4, "=": 1.4, "-": 1 / 1.4 };
+const STEP_PIXELS = 8;
+const PAN_PIXELS = 48;
+
+/**
+ * Does with the keyboard what the pointer does, and tells whether the key was one of the plot's.
+ * @param {App} app
+ * @param {Navigation} navigation
+ * @param {KeyboardEvent} event
+ */
+export function plotKey({ store, recipe }, navigation, event) {
+  const { state } = store;
+  const { steps, active, tool } = state;
+  const [scale, brush, { key }] = [new Scale(state), brushOf(steps[active]), event];
+  const centre = { x: scale.width / 2, y: scale.height / 2 };
+  if (key === "Enter" && tool !== "pan") {
+    /** @type {(right: number, down: number) => typeof centre} */
+    const near = (right, down) => ({ x: centre.x + right, y: centre.y + down });
+    const stroke = [near(-40, -24), near(40, -24), near(40, 24)];
+    const placing = { ...state, mode: heldMode(event) ?? state.mode };
+    recipe.change(
+      ...placed(placing, started(state, tool, tool === "percentile" ? [centre] : stroke)),
+    );
+  } else if ((event.ctrlKey && !event.altKey) || event.metaKey) {
+    return false;
+  } else if (key in ARROWS && brush?.points.length) {
+    const [right, down] = ARROWS[key].map((sign) => sign * (event.altKey ? 1 : STEP_PIXELS));
+    const corner = brush.tool.form === "stroke" ? "end1" : "se";
+    const part = event.shiftKey && brush.tool.form !== "spot" ? corner : "outline";
+    recipe.nudge(steps.with(active, grabbed(steps[active], part, scale)(right, down)));
+  } else if (key in ARROWS) {
+    const [right, down] = ARROWS[key];
+    navigation.move({ x: right * PAN_PIXELS, y: down * PAN_PIXELS }, { x: 0, y: 0 });
+  } else if (key in ZOOMS) {
+    navigation.zoom(centre, ZOOMS[key]);
+  } else if ((key === "[" || key === "]") && brush?.tool.parameter) {
+    recipe.nudge(turned(state, active, key === "]" ? 1 : -1));
+  } else {
+    return false;
+  }
+  return true;
+}

@@ -1,0 +1,65 @@
+import { distanceColour } from "./colours.js";
+import { linePath } from "./paths.js";
+import { Scale } from "./scale.js";
+
+/** @import { Line } from "../../client/index.js" */
+/** @import { Picture, State } from "../store.js" */
+
+/**
+ * Paints the lines. A picture of another range is stretched into place until its successor comes.
+ * @param {HTMLCanvasElement} canvas
+ * @param {State} state
+ */
+export function paint(canvas, state) {
+  const { dataset, size, steps, result, context } = state;
+  canvas.width = Math.ceil(size.width * size.density);
+  canvas.height = Math.ceil(size.height * size.density);
+  const pen = canvas.getContext("2d");
+  if (!pen || !dataset || !size.width) return;
+  const [scale, style] = [new Scale(state), getComputedStyle(canvas)];
+  const colour = (/** @type {string} */ name) => style.getPropertyValue(`--${name}`);
+  pen.scale(canvas.width / size.width, canvas.height / size.height);
+  pen.lineCap = pen.lineJoin = "round";
+
+  /** @type {(values: number[], ink: string, width: number, opacity?: number) => void} */
+  const stroke = (values, ink, width, opacity = 1) => {
+    Object.assign(pen, { strokeStyle: ink, lineWidth: width, globalAlpha: opacity });
+    pen.stroke(new Path2D(linePath(dataset.x, values, scale)));
+  };
+  /** @type {(lines: Line[], inkOf: (line: Line) => string) => void} */
+  const strokeAll = (lines, inkOf) => {
+    const opacity = Math.min(0.95, 0.25 + 3 / Math.sqrt(lines.length));
+    for (const line of lines)
+      stroke(line.values, inkOf(line), lines.length > 30 ? 1.1 : 1.6, opacity);
+  };
+  /** @type {(picture: Picture, opacity: number) => void} */
+  const place = ({ bitmap, range }, opacity) => {
+    const [left, top] = [scale.left(range.x0), scale.top(range.y1)];
+    pen.globalAlpha = opacity;
+    pen.drawImage(bitmap, left, top, scale.left(range.x1) - left, scale.top(range.y0) - top);
+  };
+
+  const brushed = result ? result.steps.length > 0 : steps.length > 0;
+  if (Array.isArray(context)) strokeAll(context, () => colour(brushed ? "unselected" : "line"));
+  else if (context && brushed) place(context, 0.6);
+  if (!result) return;
+
+  const { count, polylines, histogram, median, envelope } = result.selection;
+  if (brushed && polylines.length === count) {
+    const edges = histogram?.edges ?? [];
+    strokeAll(polylines, (line) =>
+      edges.length ? distanceColour(line.distance ?? 0, edges) : colour("line"),
+    );
+  } else if (result.picture) {
+    place(result.picture, 1);
+    if (state.sampled) for (const line of polylines) stroke(line.values, colour("sample"), 1, 0.7);
+  }
+  if (!state.refining) return;
+  pen.setLineDash([3, 4]);
+  for (const bound of envelope ? [envelope.min, envelope.max] : []) {
+    stroke(bound, colour("muted"), 1, 0.9);
+  }
+  pen.setLineDash([]);
+  stroke(median, colour("page"), 4.5, 0.9);
+  stroke(median, colour("median"), 2);
+}

@@ -1,0 +1,62 @@
+import { outlines } from "../brushes/outlines.js";
+import { html, show, svg } from "../dom.js";
+import { axes, leftMargin } from "./axes.js";
+import { followPointers } from "./gestures.js";
+import { hoverLayer } from "./hover.js";
+import { plotKey } from "./keys.js";
+import { Navigation } from "./navigation.js";
+import { paint } from "./painter.js";
+import { isParallel, Scale } from "./scale.js";
+
+/** @import { App } from "../workspace.js" */
+
+const DESCRIPTION = "Plot. Enter places a brush, arrows move it, and Shift with arrows resizes it.";
+
+/** @param {App} app */
+export function plot(app) {
+  const { store, signal } = app;
+  const [navigation, hover] = [new Navigation(store), hoverLayer(app)];
+  const [canvas, guides, brushes] = [html("canvas"), svg("svg", { class: "axes" }), svg("g")];
+  const overlay = svg("svg", { class: "overlay" }, hover.marks, brushes);
+  const area = html("div", { class: "area" }, guides, canvas, overlay, hover.card);
+  const attributes = { class: "plot", tabindex: 0, role: "application", "aria-label": DESCRIPTION };
+  const surface = html("div", attributes, area);
+
+  followPointers(app, surface, area, navigation, hover);
+  surface.addEventListener("keydown", (event) => {
+    if (store.state.dataset && plotKey(app, navigation, event)) event.preventDefault();
+  });
+
+  function measure() {
+    const { width, height } = area.getBoundingClientRect();
+    const shown = width >= 1 && height >= 1;
+    store.set({ size: { width: shown ? width : 0, height, density: devicePixelRatio } });
+  }
+  const observer = new ResizeObserver(measure);
+  observer.observe(area);
+  signal.addEventListener("abort", () => observer.disconnect());
+  (function followScreen() {
+    const changed = () => {
+      measure();
+      followScreen();
+    };
+    const query = matchMedia(`(resolution: ${devicePixelRatio}dppx)`);
+    query.addEventListener("change", changed, { once: true, signal });
+  })();
+
+  store.watch(["dataset", "range", "size"], (state) => {
+    const { dataset } = state;
+    if (!dataset || !state.size.width) return show(guides);
+    area.style.left = `${Math.round(leftMargin(dataset, state.range))}px`;
+    guides.classList.toggle("in-front", isParallel(dataset));
+    show(guides, ...axes(dataset, new Scale(state)));
+  });
+  store.watch(["steps", "active", "result", "range", "size"], (state) =>
+    show(brushes, ...(state.size.width ? outlines(state) : [])),
+  );
+  store.watch(["result", "context", "range", "size", "refining", "sampled", "dark"], (state) =>
+    paint(canvas, state),
+  );
+  store.watch(["tool", "mode"], ({ tool, mode }) => Object.assign(surface.dataset, { tool, mode }));
+  return surface;
+}

@@ -1,0 +1,121 @@
+import { snapped } from "../format.js";
+
+/** @import { Dataset, Point, Variable } from "../../client/index.js" */
+/** @import { Range, State } from "../store.js" */
+
+const CLOCK_UNITS = [86_400, 3600, 60];
+
+/** Between data units and CSS pixels from the plot's top left corner. */
+export class Scale {
+  #dated;
+
+  /** @param {State} state */
+  constructor({ dataset, range, size }) {
+    this.#dated = dataset?.xAxis?.scale === "SCALE_DATE";
+    this.range = range;
+    this.width = size.width;
+    this.height = size.height;
+    this.xPerPixel = (range.x1 - range.x0) / size.width;
+    this.yPerPixel = (range.y1 - range.y0) / size.height;
+  }
+
+  /** The screen, as the API takes it. */
+  get view() {
+    return { ...this.range, width: this.width, height: this.height };
+  }
+
+  /** @param {number} x */
+  left(x) {
+    return (x - this.range.x0) / this.xPerPixel;
+  }
+
+  /** @param {number} y */
+  top(y) {
+    return (this.range.y1 - y) / this.yPerPixel;
+  }
+
+  /** @param {Point} point */
+  pixel({ x, y }) {
+    return { x: this.left(x), y: this.top(y) };
+  }
+
+  /**
+   * Without digits finer than a pixel, which would only clutter a recipe.
+   * @param {Point} pixel
+   */
+  data({ x, y }) {
+    const exact = this.range.x0 + x * this.xPerPixel;
+    const unit = this.#dated && CLOCK_UNITS.find((seconds) => seconds <= this.xPerPixel);
+    return {
+      x: unit ? Math.round(exact / unit) * unit : snapped(exact, this.xPerPixel),
+      y: snapped(this.range.y1 - y * this.yPerPixel, this.yPerPixel),
+    };
+  }
+
+  /**
+   * The range in which what is now at `from` lies at `to`, magnified by the factors.
+   * @param {Point} from
+   * @param {Point} to
+   * @param {number} [across]
+   * @param {number} [up]
+   * @returns {Range}
+   */
+  moved(from, to, across = 1, up = across) {
+    const { range } = this;
+    const [x0, x1] = zoomed(range.x0, range.x1, from.x / this.width, to.x / this.width, across);
+    const [y1, y0] = zoomed(range.y1, range.y0, from.y / this.height, to.y / this.height, up);
+    return { x0, x1, y0, y1 };
+  }
+}
+
+/** @type {(start: number, end: number, from: number, to: number, factor: number) => number[]} */
+function zoomed(start, end, from, to, factor) {
+  const span = (end - start) / factor;
+  const first = start + (end - start) * from - span * to;
+  const resolvable = Math.abs(span) > Math.max(Math.abs(first) * 1e-12, 1e-290);
+  return resolvable && Number.isFinite(first + span) ? [first, first + span] : [start, end];
+}
+
+/** @param {Dataset} dataset */
+export const isParallel = (dataset) => dataset.kind === "DATASET_KIND_PARALLEL";
+
+/**
+ * All of the data, with a little room around it.
+ * @param {Dataset} dataset
+ * @returns {Range}
+ */
+export function wholeRange(dataset) {
+  const [x0, x1] = padded(dataset.xAxis, isParallel(dataset) ? 0.035 : 0);
+  const [y0, y1] = padded(dataset.yAxis, isParallel(dataset) ? 0.05 : 0.02);
+  return { x0, x1, y0, y1 };
+}
+
+/**
+ * @param {Variable | undefined} axis
+ * @param {number} share
+ */
+function padded(axis, share) {
+  const { min = 0, max = 0 } = axis ?? {};
+  const room = min < max ? (max - min) * share : Math.max(0.5, Math.abs(min) / 1000);
+  return [min - room, max + room];
+}
+
+/**
+ * The value in its own units at a height, from 0 to 1, of a parallel axis.
+ * @param {Variable} axis
+ * @param {number} height
+ */
+export function axisValue({ min = 0, max = 0, scale }, height) {
+  return scale === "SCALE_LOG" ? min * (max / min) ** height : min + (max - min) * height;
+}
+
+/**
+ * The inverse of `axisValue`.
+ * @param {Variable} axis
+ * @param {number} value
+ */
+export function axisHeight({ min = 0, max = 0, scale }, value) {
+  if (min === max) return 0.5;
+  if (scale === "SCALE_LOG") return Math.log(value / min) / Math.log(max / min);
+  return (value - min) / (max - min);
+}

@@ -1,0 +1,73 @@
+import { TOOL_NAMES, TOOLS } from "./brushes/tools.js";
+import { dialog } from "./controls.js";
+import { html } from "./dom.js";
+import { wholeRange } from "./plot/scale.js";
+
+/** @import { App } from "./workspace.js" */
+
+const HELP = [
+  ["Drag", "Draw a brush, or move or resize one"],
+  ["Shift + drag", "Add to the selection"],
+  ["Alt + drag", "Remove from it"],
+  ["Ctrl or ⌘ + drag", "Keep only what the brush touches"],
+  ["Wheel", "Zoom; over a brush, change its parameter"],
+  ["Right drag", "Pan, as does dragging an axis or two fingers"],
+  [TOOL_NAMES.map((name) => TOOLS[name].key.toUpperCase()).join(" "), "Choose a brush; H pans"],
+  ["Enter", "Place a brush on the focused plot"],
+  ["Arrows", "Move it; with Shift resize it; with Alt go finely"],
+  ["[ ]", "Change its parameter"],
+  ["Delete", "Remove its step"],
+  ["Esc", "Cancel a drag, or let go of the brush"],
+  ["+ − 0", "Zoom in, out, and to all of the data"],
+  ["Ctrl or ⌘ + Z", "Undo; with Shift, redo"],
+];
+
+/** @param {App} app */
+export function showHelp({ root }) {
+  const rows = HELP.flatMap(([keys, effect]) => [
+    html("dt", {}, html("kbd", {}, keys)),
+    html("dd", {}, effect),
+  ]);
+  dialog(root, "Mouse and keyboard", html("dl", { class: "facts" }, ...rows));
+}
+
+/** @param {App} app */
+export function showAll({ store }) {
+  if (store.state.dataset) store.set({ range: wholeRange(store.state.dataset) });
+}
+
+/**
+ * The keys that work wherever the focus is, unless something is being typed.
+ * @param {App} app
+ */
+export function followShortcuts(app) {
+  const { root, store, recipe, signal, embedded } = app;
+
+  /** @param {KeyboardEvent} event */
+  function actionFor({ key: typed, ctrlKey, metaKey, shiftKey, altKey }) {
+    const [key, { active }] = [typed?.toLowerCase(), store.state];
+    if (altKey) return undefined;
+    if (ctrlKey || metaKey) {
+      if (key === "y" || (key === "z" && shiftKey)) return () => recipe.redo();
+      return key === "z" ? () => recipe.undo() : undefined;
+    }
+    const tool = key === "h" ? "pan" : TOOL_NAMES.find((name) => TOOLS[name].key === key);
+    if (tool) return () => store.set({ tool });
+    if ((key === "delete" || key === "backspace") && active >= 0)
+      return () => recipe.remove(active);
+    if (key === "escape") return () => store.set({ active: -1 });
+    if (key === "?") return () => showHelp(app);
+    return key === "0" ? () => showAll(app) : undefined;
+  }
+
+  /** @param {KeyboardEvent} event */
+  function press(event) {
+    if (embedded) event.stopPropagation(); // Notebooks take single keys as commands.
+    const typing = "dialog, select, textarea, input:not([type=range], [type=checkbox])";
+    const action = !(/** @type {Element} */ (event.target).closest(typing)) && actionFor(event);
+    if (!action) return;
+    event.preventDefault();
+    action();
+  }
+  root.addEventListener("keydown", press, { signal });
+}

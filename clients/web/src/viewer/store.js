@@ -1,0 +1,100 @@
+/** @import * as api from "../client/index.js" */
+/** @import { StreamState } from "../client/stream.js" */
+/** @import { ToolName } from "./brushes/tools.js" */
+
+/** @typedef {{ x0: number, x1: number, y0: number, y1: number }} Range */
+/** @typedef {"new" | "add" | "remove" | "keep"} Mode */
+/** @typedef {{ bitmap: ImageBitmap, range: Range }} Picture */
+/** @typedef {Pick<Required<api.RenderRequest>, "shading" | "weighting" | "colormap">} Style */
+
+/**
+ * @typedef {object} Result The last answer, which may be a little behind the recipe.
+ * @property {api.Step[]} steps The recipe that it answers.
+ * @property {api.SelectResponse} selection
+ * @property {Picture} [picture]
+ */
+
+/**
+ * @typedef {object} State
+ * @property {api.Dataset | undefined} dataset
+ * @property {api.Step[]} steps Never changed in place, like all of the state.
+ * @property {number} active The step being edited, or -1.
+ * @property {boolean} moving Whether a gesture is under way, for which speed comes before detail.
+ * @property {ToolName | "pan"} tool
+ * @property {Mode} mode
+ * @property {Range} range What the plot shows.
+ * @property {{ width: number, height: number, density: number }} size Of the plot, in CSS pixels.
+ * @property {Style} style
+ * @property {boolean} sampled Whether a sample of the selected lines is drawn over their density.
+ * @property {boolean} dark
+ * @property {boolean} refining Whether the refinement panel is open.
+ * @property {{ name: string, steps: api.Step[] } | undefined} goal
+ * @property {Result | undefined} result
+ * @property {Picture | api.Line[] | undefined} context All lines.
+ * @property {api.FindNearestResponse & { at: api.Point } | undefined} hover
+ * @property {boolean} busy Whether a better answer is on its way.
+ * @property {StreamState} connection
+ * @property {string} failure Why the recipe has no answer.
+ * @property {string} notice Any other problem.
+ */
+
+/** @type {State} */
+const INITIAL = {
+  dataset: undefined,
+  steps: [],
+  active: -1,
+  moving: false,
+  tool: "rectangle",
+  mode: "new",
+  range: { x0: 0, x1: 1, y0: 0, y1: 1 },
+  size: { width: 0, height: 0, density: 1 },
+  style: { shading: "log", weighting: "count", colormap: "blues" },
+  sampled: false,
+  dark: false,
+  refining: false,
+  goal: undefined,
+  result: undefined,
+  context: undefined,
+  hover: undefined,
+  busy: true,
+  connection: "connecting",
+  failure: "",
+  notice: "",
+};
+
+/** All that the viewer shows. Its parts know the store and not each other. */
+export class Store {
+  state = INITIAL;
+  /** @type {{ keys: (keyof State)[], react: (state: State) => void, seen?: State }[]} */
+  #watchers = [];
+  #scheduled = false;
+
+  /** @param {Partial<State>} changes */
+  set(changes) {
+    this.state = { ...this.state, ...changes };
+    if (this.#scheduled) return;
+    this.#scheduled = true;
+    queueMicrotask(() => this.#notify());
+  }
+
+  /**
+   * Calls `react` soon, and again once after each batch of changes to any of the keys.
+   * @param {(keyof State)[]} keys
+   * @param {(state: State) => void} react
+   */
+  watch(keys, react) {
+    this.#watchers.push({ keys, react });
+    this.set({});
+  }
+
+  #notify() {
+    this.#scheduled = false;
+    for (const watcher of this.#watchers) {
+      const { seen } = watcher;
+      watcher.seen = this.state;
+      if (!seen || watcher.keys.some((key) => seen[key] !== this.state[key])) {
+        watcher.react(this.state);
+      }
+    }
+  }
+}

@@ -1,0 +1,80 @@
+import { html } from "./dom.js";
+import { messageOf } from "./format.js";
+import { followFrames } from "./frames.js";
+import { countPanel } from "./panels/count.js";
+import { goalPanel } from "./panels/goal.js";
+import { outputBar } from "./panels/output.js";
+import { refinePanel } from "./panels/refine.js";
+import { statusLayer } from "./panels/status.js";
+import { stepsPanel } from "./panels/steps.js";
+import { toolRail, viewBar } from "./panels/toolbars.js";
+import { plot } from "./plot/plot.js";
+import { wholeRange } from "./plot/scale.js";
+import { Recipe } from "./recipe.js";
+import { followShortcuts } from "./shortcuts.js";
+import { Store } from "./store.js";
+
+/** @import { Client, Dataset, Step } from "../client/index.js" */
+/** @import { State } from "./store.js" */
+
+/** @typedef {Pick<Client, "dataset" | "measure" | "export" | "stream">} Service */
+/** @typedef {{ label: string, note: string, text: (state: State) => string }} Snippet */
+
+/**
+ * @typedef {object} Host What the page or the notebook gives the workspace.
+ * @property {HTMLElement} root Takes the shortcuts and the dialogs.
+ * @property {Service} service
+ * @property {AbortSignal} signal Ends the workspace.
+ * @property {Snippet[]} snippets The forms in which a recipe can be copied.
+ * @property {boolean} [embedded] Whether it shares its page with other things.
+ */
+
+/** @typedef {Host & { store: Store, recipe: Recipe }} App */
+
+/**
+ * The plot with its tools and panels, for one dataset at a time.
+ * @param {Host} host
+ */
+export function workspace(host) {
+  const store = new Store();
+  const recipe = new Recipe(store);
+  const app = { ...host, store, recipe };
+  const panels = [countPanel, stepsPanel, refinePanel, goalPanel].map((panel) => panel(app));
+  const element = html(
+    "main",
+    { class: "workspace" },
+    toolRail(app),
+    html("div", { class: "stage" }, viewBar(app), plot(app), statusLayer(app)),
+    html("aside", {}, html("div", { class: "panels" }, ...panels), outputBar(app)),
+  );
+
+  /**
+   * @param {Dataset} dataset
+   * @param {Step[]} [steps]
+   * @param {Partial<State>} [settings]
+   */
+  function open(dataset, steps = [], settings = {}) {
+    recipe.reset(steps);
+    const nothing = { result: undefined, context: undefined, hover: undefined, goal: undefined };
+    const fresh = { refining: false, failure: "", notice: "", busy: true };
+    store.set({ dataset, range: wholeRange(dataset), ...nothing, ...fresh, ...settings });
+  }
+
+  /** The recipe outlives the data that it was drawn on. */
+  async function reload() {
+    const before = store.state.dataset;
+    try {
+      const dataset = before && (await host.service.dataset(before.name));
+      if (!dataset || before !== store.state.dataset || dataset.version === before.version) return;
+      const notice = "The dataset was replaced. The recipe now runs on the new data.";
+      store.set({ dataset, range: wholeRange(dataset), notice });
+    } catch (error) {
+      store.set({ failure: messageOf(error) });
+    }
+  }
+
+  followFrames(app, reload);
+  followShortcuts(app);
+  store.watch(["busy"], ({ busy }) => element.setAttribute("aria-busy", `${busy}`));
+  return { element, store, recipe, open };
+}
