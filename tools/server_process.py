@@ -1,16 +1,36 @@
 """A real `linebrush` server in a process of its own, for tests and benchmarks."""
 
+import json
 import os
 import re
 import subprocess
 import sys
+import urllib.request
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
+
+from prometheus_client.parser import text_string_to_metric_families
 
 import linebrush
 
 TOKEN = "a-token-for-tests"
 COMMAND = str(Path(sys.executable).with_name("linebrush"))
+
+
+def launch(
+    directory: Path, *arguments: object, command: str = "serve", **environment: str
+) -> "subprocess.Popen[str]":
+    """Start a server that keeps everything in `directory`, without waiting for it."""
+    ports = ["--http-port", "0", "--grpc-port", "0", "--data-dir", str(directory / "data")]
+    own = {"LINEBRUSH_TOKEN": TOKEN, "XDG_STATE_HOME": str(directory / "state")}
+    with (directory / "server.log").open("ab") as log:
+        return subprocess.Popen(
+            [COMMAND, command, *ports, *map(str, arguments)],
+            env={**os.environ, **own, **environment},
+            stdout=subprocess.PIPE,
+            stderr=log,
+            text=True,
+        )
 
 
 class ServerProcess:
@@ -20,15 +40,8 @@ class ServerProcess:
         self, directory: Path, *arguments: object, command: str = "serve", **environment: str
     ) -> None:
         self.data_dir, self.log = directory / "data", directory / "server.log"
-        ports = ["--http-port", "0", "--grpc-port", "0", "--data-dir", str(self.data_dir)]
-        with self.log.open("ab") as log:
-            self.process = subprocess.Popen(
-                [COMMAND, command, *ports, *map(str, arguments)],
-                env={**os.environ, "LINEBRUSH_TOKEN": TOKEN, **environment},
-                stdout=subprocess.PIPE,
-                stderr=log,
-                text=True,
-            )
+        self.state_dir = directory / "state"
+        self.process = launch(directory, *arguments, command=command, **environment)
         self.banner = ""
         for line in self.process.stdout or ():
             self.banner += line
@@ -43,13 +56,34 @@ class ServerProcess:
     def connect(self) -> linebrush.Client:
         return linebrush.connect(self.address, TOKEN)
 
+    def metric(self, name: str, **labels: str) -> float:
+        """The sum of a metric's samples that have these labels."""
+        request = urllib.request.Request(f"{self.url}/metrics")
+        request.add_header("Authorization", f"Bearer {TOKEN}")
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as reply:
+            families = text_string_to_metric_families(reply.read().decode())
+        return sum(
+            sample.value
+            for family in families
+            for sample in family.samples
+            if sample.name == name and labels.items() <= sample.labels.items()
+        )
+
+    def events(self) -> list[dict[str, Any]]:
+        """What it has logged."""
+        return [json.loads(line) for line in self.log.read_text().splitlines() if line[:1] == "{"]
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.communicate()
+
     def stop(self) -> int:
-        self.process.terminate()
-        try:
-            self.process.communicate(timeout=30)
-        except subprocess.TimeoutExpired:
-            self.process.kill()
-            self.process.communicate()
+        if self.process.returncode is None:
+            self.process.terminate()
+            try:
+                self.process.communicate(timeout=30)
+            except subprocess.TimeoutExpired:
+                self.kill()
         return self.process.returncode
 
     def __enter__(self) -> Self:

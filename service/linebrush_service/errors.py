@@ -59,6 +59,15 @@ def over_limit(field: str, size: float, unit: str, limit: float, setting: str) -
     return ServiceError("INVALID_ARGUMENT", "LIMIT_EXCEEDED", problem, field=field)
 
 
+def too_busy(reason: str, unit: str, limit: int, setting: str) -> ServiceError:
+    problem = over_limit("", limit + 1, unit, limit, setting).problem
+    return ServiceError("RESOURCE_EXHAUSTED", reason, f"The server is busy; try again. {problem}")
+
+
+def client_left() -> ServiceError:
+    return ServiceError("CANCELLED", "DISCONNECTED", "The client left.")
+
+
 @contextmanager
 def within(field: str) -> Iterator[None]:
     """Put `field` in front of the field that any error raised inside names."""

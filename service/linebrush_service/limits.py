@@ -36,3 +36,8 @@ class ServerLimits(Limits):
     max_stall_seconds: PositiveFloat = Field(
         60, description="How long a client may stop in the middle of sending or receiving."
     )
+
+    @property
+    def transport_bytes(self) -> int:
+        """Where gRPC and WebSockets cut a message off. Below it, our own error says what to do."""
+        return min(2 * self.max_message_bytes + (1 << 20), (1 << 31) - 1)

@@ -1,27 +1,42 @@
 """One process that serves gRPC and HTTP."""
 
 import asyncio
-import secrets
+import gc
+import logging
 import socket
-from collections.abc import AsyncIterator, Callable, Iterator
-from contextlib import asynccontextmanager, contextmanager
+import sqlite3
+import sys
+from collections.abc import AsyncIterator, Callable
+from contextlib import ExitStack, asynccontextmanager, closing
 from dataclasses import dataclass
 
-import uvicorn
-
+from linebrush.local_servers import LocalServer, announced
 from linebrush_kernels.backends import BackendUnavailableError, open_backend
 from linebrush_kernels.lines import Backend
-from linebrush_service.api.browser_guard import BrowserGuard
+from linebrush_service.access.tls import Certificate
+from linebrush_service.access.tokens import Tokens
+from linebrush_service.api.browser_guard import is_loopback
 from linebrush_service.api.context import Context
 from linebrush_service.api.dispatcher import Dispatcher
+from linebrush_service.api.failures import explained
 from linebrush_service.api.grpc_server import GrpcServer
-from linebrush_service.api.rest import rest_app
+from linebrush_service.api.http_server import HttpServer
 from linebrush_service.errors import ServiceError
+from linebrush_service.logs import keep_out_of_logs
 from linebrush_service.render.palettes import palette
 from linebrush_service.settings import Settings
 from linebrush_service.storage.catalog import Catalog
+from linebrush_service.storage.database import Database
+from linebrush_service.storage.directory import DataDirectory, unusable
+from linebrush_service.storage.disk import is_disk_full
+from linebrush_service.storage.memory import default_budget
+from linebrush_service.storage.residency import Residency
 
-DRAIN_SECONDS = 10
+log = logging.getLogger(__name__)
+
+# A frame changes threads several times, and each time waits this long for one that runs Python.
+_SWITCH_SECONDS = 0.0005
+_LAST_FRAMES_SECONDS = 2
 
 
 @dataclass(frozen=True)
@@ -29,13 +44,7 @@ class Running:
     context: Context
     http_url: str
     grpc_address: str
-    token: str
-
-
-class _HttpServer(uvicorn.Server):
-    @contextmanager
-    def capture_signals(self) -> Iterator[None]:
-        yield  # Whoever runs both servers decides when they stop.
+    tokens: Tokens
 
 
 def backend_of(settings: Settings) -> Backend:
@@ -52,58 +61,118 @@ async def running(
     settings: Settings, prepare: Callable[[Context], None] = lambda _: None
 ) -> AsyncIterator[Running]:
     """Listen at once, warm up and `prepare` while not yet ready, and drain on the way out."""
-    token = (settings.token and settings.token.get_secret_value()) or secrets.token_urlsafe(24)
-    dispatcher = Dispatcher(settings, token)
-    host = f"[{settings.host}]" if ":" in settings.host else settings.host
-    listener, grpc = _listen(settings), GrpcServer(dispatcher)
-    try:
-        grpc_port = grpc.server.add_insecure_port(f"{host}:{settings.grpc_port}")
-    except RuntimeError:
-        listener.close()
-        raise _cannot_listen(settings.host, settings.grpc_port, "--grpc-port", "in use?") from None
-    http = _HttpServer(
-        uvicorn.Config(
-            BrowserGuard(rest_app(dispatcher), settings),
-            log_config=None,
-            access_log=False,
-            lifespan="off",
-            ws_max_size=settings.max_message_bytes,
-            ws_per_message_deflate=False,  # Images are compressed already.
-            timeout_graceful_shutdown=DRAIN_SECONDS,
-        )
-    )
-    http_url = f"http://{host}:{listener.getsockname()[1]}"
-    await grpc.report(ready=False)
-    await grpc.server.start()
-    serving = asyncio.create_task(http.serve([listener]))
-    try:
-        context = dispatcher.context = await asyncio.to_thread(_warm_context, settings, prepare)
-        await grpc.report(ready=True)
-        yield Running(context, http_url, f"{host}:{grpc_port}", token)
-    finally:
-        dispatcher.context, http.should_exit = None, True
+    certificate = Certificate(settings.tls_cert, settings.tls_key) if settings.tls_cert else None
+    with ExitStack() as held:
+        directory, database, tokens = _open_data_dir(settings, held)
+
+        def warm_context() -> Context:
+            backend = _warm_backend(settings)
+            residency = Residency(backend, settings.memory_budget or default_budget())
+            context = Context(settings, backend, Catalog(directory, database, residency))
+            try:
+                prepare(context)
+            except Exception as error:
+                if is_disk_full(error):
+                    raise explained(error) from None
+                raise
+            return context
+
+        dispatcher = Dispatcher(settings, tokens)
+        grpc, http = GrpcServer(dispatcher), HttpServer(dispatcher)
+        listener, host = held.enter_context(_listen(settings)), _reachable(settings.host)
+        address = f"{host}:{_listen_for_grpc(grpc, settings, certificate)}"
+        url = f"{'https' if certificate else 'http'}://{host}:{listener.getsockname()[1]}"
+        _announce(address, tokens, certificate, held)
+        if not certificate and not is_loopback(settings.host):
+            log.warning("listening to the network without TLS", extra={"host": settings.host})
         await grpc.report(ready=False)
-        await asyncio.gather(grpc.server.stop(DRAIN_SECONDS), serving)
-        dispatcher.close()
+        await grpc.server.start()
+        serving = asyncio.create_task(http.serve_on(listener))
+        try:
+            context = await dispatcher.loading.run("Start", warm_context)
+            dispatcher.open(context)
+            await grpc.report(ready=True)
+            log.info("ready", extra={"grpc": address, "http": url, "data_dir": directory.path})
+            yield Running(context, url, address, tokens)
+        finally:
+            await asyncio.gather(_drain(dispatcher, grpc, http), serving)
 
 
-def _warm_context(settings: Settings, prepare: Callable[[Context], None]) -> Context:
+async def _drain(dispatcher: Dispatcher, grpc: GrpcServer, http: HttpServer) -> None:
+    seconds = dispatcher.settings.drain_seconds
+    dispatcher.stopping.set_result(None)
+    await grpc.report(ready=False)
+    stopped = asyncio.create_task(grpc.server.stop(seconds))
+    # uvicorn closes WebSockets at once, so they first get time to answer the frames they have.
+    start = asyncio.get_running_loop().time()
+    for _ in range(int(min(seconds, _LAST_FRAMES_SECONDS) / 0.02)):
+        if dispatcher.metrics.streams:
+            await asyncio.sleep(0.02)
+    http.stop(seconds - (asyncio.get_running_loop().time() - start))
+    await stopped
+
+
+def _open_data_dir(settings: Settings, held: ExitStack) -> tuple[DataDirectory, Database, Tokens]:
+    try:
+        directory = held.enter_context(closing(DataDirectory(settings.data_dir)))
+        database = held.enter_context(closing(Database(directory)))
+        directory.prepare()
+        tokens = Tokens(settings)
+    except (OSError, sqlite3.OperationalError) as error:
+        problem = f"cannot be used ({error}); mend that, or choose another --data-dir."
+        raise unusable(settings.data_dir, "DATA_DIR_UNUSABLE", problem) from None
+    keep_out_of_logs(tokens.all)
+    return directory, database, tokens
+
+
+def _warm_backend(settings: Settings) -> Backend:
     backend = backend_of(settings)
     backend.warm_up()
     palette(0, False, False, False)  # Imports the colour maps
-    context = Context(settings, backend, Catalog(settings.data_dir, backend))
-    prepare(context)
-    return context
+    gc.collect()
+    gc.freeze()  # Or every full collection would walk the libraries' objects, in mid-drag.
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    return backend
+
+
+def _announce(
+    address: str, tokens: Tokens, certificate: Certificate | None, held: ExitStack
+) -> None:
+    tls = (str(certificate.chain), certificate.host_name()) if certificate else ("", "")
+    try:
+        held.enter_context(announced(LocalServer(address, str(tokens.file or ""), *tls)))
+    except (OSError, RuntimeError) as error:
+        log.info("local clients will need the address and token", extra={"problem": error})
+
+
+def _bracketed(host: str) -> str:
+    return f"[{host}]" if ":" in host else host
+
+
+def _reachable(host: str) -> str:
+    return _bracketed({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host))
 
 
 def _listen(settings: Settings) -> socket.socket:
     family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
     try:
-        listener = socket.create_server((settings.host, settings.http_port), family=family)
-    except OSError as error:
+        listener = socket.create_server(
+            (settings.host, settings.http_port), family=family, dualstack_ipv6=settings.host == "::"
+        )
+    except (OSError, ValueError) as error:
         raise _cannot_listen(settings.host, settings.http_port, "--http-port", str(error)) from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # Connections inherit it.
     return listener
+
+
+def _listen_for_grpc(grpc: GrpcServer, settings: Settings, certificate: Certificate | None) -> int:
+    address = f"{_bracketed(settings.host)}:{settings.grpc_port}"
+    try:
+        if certificate:
+            return grpc.server.add_secure_port(address, certificate.grpc_credentials())
+        return grpc.server.add_insecure_port(address)
+    except RuntimeError:
+        raise _cannot_listen(settings.host, settings.grpc_port, "--grpc-port", "in use?") from None
 
 
 def _cannot_listen(host: str, port: int, flag: str, cause: str) -> ServiceError:

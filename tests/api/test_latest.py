@@ -5,11 +5,12 @@ import asyncio
 import pytest
 
 from linebrush_service.api.latest import answer_latest
+from linebrush_service.errors import ServiceError
 
 
 def test_one_runs_the_newest_waits_and_the_last_is_answered():
     async def scenario():
-        started, arrived, answered = asyncio.Event(), asyncio.Event(), []
+        started, arrived, answered, dropped = asyncio.Event(), asyncio.Event(), [], []
 
         async def requests():
             yield 0
@@ -23,16 +24,49 @@ def test_one_runs_the_newest_waits_and_the_last_is_answered():
             await arrived.wait()
             answered.append(number)
 
-        await answer_latest(requests(), answer)
-        return answered
+        await answer_latest(requests(), answer, lambda: dropped.append(1), asyncio.Future())
+        return answered, len(dropped)
 
-    assert asyncio.run(scenario()) == [0, 99]
+    assert asyncio.run(scenario()) == ([0, 99], 98)
 
 
-def test_a_broken_connection_is_not_swallowed():
-    async def requests():
-        yield 0
-        raise ConnectionError
+def test_a_broken_connection_cancels_the_answer_under_way():
+    async def scenario():
+        started = asyncio.Event()
+
+        async def requests():
+            yield 0
+            await started.wait()
+            raise ConnectionError
+
+        async def never(_):
+            started.set()
+            await asyncio.Future()
+
+        await answer_latest(requests(), never, list, asyncio.Future())
 
     with pytest.raises(ConnectionError):
-        asyncio.run(answer_latest(requests(), asyncio.sleep))
+        asyncio.run(scenario())
+
+
+def test_what_has_arrived_is_answered_before_the_stream_is_stopped():
+    async def scenario():
+        stopping, started, answered = asyncio.Future(), asyncio.Event(), []
+
+        async def requests():
+            yield 0
+            await started.wait()
+            yield 1
+            stopping.set_result(None)
+            await asyncio.Future()
+
+        async def answer(number):
+            started.set()
+            await stopping
+            answered.append(number)
+
+        with pytest.raises(ServiceError, match="stopping"):
+            await answer_latest(requests(), answer, list, stopping)
+        return answered
+
+    assert asyncio.run(scenario()) == [0, 1]

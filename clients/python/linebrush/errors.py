@@ -57,5 +57,6 @@ def from_rpc(failure: Any, address: str) -> LinebrushError:
             return from_message(Error.FromString(value))
     status, message = failure.code().name, failure.details()
     if status == "UNAVAILABLE":
-        message = f"No linebrush server answers at {address}; is that its gRPC port? ({message})"
+        question = "is that its gRPC port, and does `tls` match?"
+        message = f"No linebrush server answers at {address}; {question} ({message})"
     return from_message(Error(status=status, reason=status, message=message))

@@ -8,7 +8,7 @@ from ipaddress import ip_address
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from linebrush_service.api.failures import error_response
+from linebrush_service.api.failures import error_message, error_response
 from linebrush_service.errors import ServiceError, quoted
 from linebrush_service.settings import Settings
 
@@ -56,8 +56,9 @@ class BrowserGuard:
             if scope.get("method") == "OPTIONS" and b"access-control-request-method" in asked:
                 app = Response(status_code=204, headers=_PREFLIGHT)
         except ServiceError as refusal:
-            log.warning("call refused", extra={"reason": refusal.reason, "problem": str(refusal)})
-            app = error_response(refusal) if scope["type"] == "http" else _refuse_handshake
+            log.warning("call failed", extra={"reason": refusal.reason, "problem": str(refusal)})
+            response = error_response(error_message(refusal))
+            app = response if scope["type"] == "http" else _refuse_handshake
 
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":

@@ -1,113 +1,215 @@
 """What all transports share: admitting a caller, validating, and running handlers off the loop."""
 
 import asyncio
-import hmac
-from collections.abc import AsyncIterable, AsyncIterator, Callable
-from concurrent.futures import ThreadPoolExecutor
-from pathlib import PurePath
+import dataclasses
+import logging
+import os
+from collections.abc import AsyncIterable, Awaitable, Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
 
-from linebrush.v1.dataset_pb2 import Dataset, UploadHeader
+from linebrush.v1.error_pb2 import Error
 from linebrush.v1.stream_pb2 import BrushRequest, BrushResponse
-from linebrush_service.access.listed_files import copy_listed_file
+from linebrush_service.access.tokens import Tokens
 from linebrush_service.api.context import Context
 from linebrush_service.api.failures import error_message
-from linebrush_service.api.handlers.datasets import add_file
+from linebrush_service.api.lanes import Lane
+from linebrush_service.api.latest import answer_latest
+from linebrush_service.api.metrics import Metrics
 from linebrush_service.api.operation import Operation
 from linebrush_service.api.operations import BRUSH, UPLOAD
 from linebrush_service.api.validation import validate
-from linebrush_service.errors import ServiceError, invalid
+from linebrush_service.errors import ServiceError, too_busy
 from linebrush_service.settings import Settings
-from linebrush_service.storage.catalog import check_name
+from linebrush_service.storage.catalog import NotResident, may_load
+
+log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
+Frame = TypeVar("Frame")
+
+_FOR_THE_OPERATOR = {
+    "UNAUTHENTICATED",
+    "PERMISSION_DENIED",
+    "RESOURCE_EXHAUSTED",
+    "DEADLINE_EXCEEDED",
+    "DATA_LOSS",
+}
 
 
 class Dispatcher:
-    def __init__(self, settings: Settings, token: str) -> None:
-        self.settings, self._token = settings, token
-        self.context: Context | None = None  # Set once the server is ready
-        self._quick = ThreadPoolExecutor(8, "linebrush-quick")
-        self._slow = ThreadPoolExecutor(2, "linebrush-slow")
+    """Each kind of work has a lane of its own, so that none can hold up another."""
+
+    def __init__(self, settings: Settings, tokens: Tokens) -> None:
+        self.settings, self.tokens, self.metrics = settings, tokens, Metrics()
+        self.stopping: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self._contexts: list[Context] = []  # For the full token, and for read-only ones
+        self._loads: dict[str, asyncio.Task[None]] = {}
+        width, record = min((os.cpu_count() or 1) + 1, 8), self.metrics.record_job
+        self._frames = Lane("frames", width, width + 8, record)
+        self._calls = Lane("calls", width, width + 8, record)
+        self._slow = Lane("slow", 2, 6, record)
+        self._uploads = Lane("uploads", 2, 3, record)
+        self.loading = Lane("loading", 2, 4, record)
+        self.metrics.lanes = [self._frames, self._calls, self._slow, self._uploads, self.loading]
+
+    def open(self, context: Context) -> None:
+        self._contexts = [context, dataclasses.replace(context, read_only=True)]
+        self.metrics.catalog = context.catalog
+
+    def check_ready(self) -> None:
+        if self.stopping.done():
+            raise ServiceError("UNAVAILABLE", "STOPPING", "The server is stopping.")
+        if not self._contexts:
+            problem = "The server is starting; try again soon."
+            raise ServiceError("UNAVAILABLE", "NOT_READY", problem)
 
     def admit(self, operation: Operation, authorization: str | None) -> Context:
-        scheme, _, token = (authorization or "").partition(" ")
-        if scheme.lower() != "bearer" or not hmac.compare_digest(
-            token.strip().encode(errors="replace"), self._token.encode()
-        ):
-            problem = "Send the server's token in the header `Authorization: Bearer TOKEN`."
-            raise ServiceError("UNAUTHENTICATED", "BAD_TOKEN", problem)
-        if self.context is None:
-            raise ServiceError(
-                "UNAVAILABLE", "NOT_READY", "The server is starting; try again soon."
-            )
-        return self.context
+        read_only = self.tokens.is_read_only(authorization)
+        if read_only and operation.access != "read":
+            problem = "This token allows only reading; changes need the server's own token."
+            raise ServiceError("PERMISSION_DENIED", "READ_ONLY_TOKEN", problem)
+        self.check_ready()
+        return self._contexts[read_only]
 
-    async def run(self, operation: Operation, work: Callable[[], Result]) -> Result:
-        pool = self._slow if operation.slow else self._quick
-        return await asyncio.get_running_loop().run_in_executor(pool, work)
+    def report(self, operation: Operation, status: str, reason: str = "", peer: str = "") -> None:
+        """Count and log a call that has ended."""
+        self.metrics.calls[operation.method.name, status] += 1
+        level = logging.WARNING if status in _FOR_THE_OPERATOR else logging.DEBUG
+        if log.isEnabledFor(level):
+            fields = {"operation": operation.method.name, "status": status, "reason": reason}
+            event = "call answered" if status == "OK" else "call failed"
+            log.log(level, event, extra=fields | {"peer": peer})
+
+    def failed(self, operation: Operation, exception: Exception, peer: str) -> Error:
+        error = error_message(exception)
+        self.report(operation, error.status, error.reason, peer)
+        return error
+
+    def lane(self, operation: Operation) -> Lane:
+        if operation.slow:
+            return self._uploads if operation is UPLOAD else self._slow
+        return self._frames if operation is BRUSH else self._calls
+
+    def run(self, operation: Operation, work: Callable[[], Result]) -> Awaitable[Result]:
+        lane, limit = self.lane(operation), self.settings.max_queued
+        # A stream has one frame in the queue at most, and its last must be answered.
+        if len(lane.waiting) >= limit and lane is not self._frames:
+            raise too_busy("QUEUE_FULL", "waiting calls", limit, "max_queued")
+        return lane.run(operation.method.name, work)
 
     async def call(
-        self, context: Context, operation: Operation, parse: Callable[[], Message]
-    ) -> Any:
-        """The handler's result. Parsing is work too, so it happens on the worker."""
+        self,
+        context: Context,
+        operation: Operation,
+        parse: Callable[[], Message],
+        encode: Callable[[Any], Result],
+    ) -> Result:
+        """Parsing and encoding are work too, so they happen on the worker."""
 
-        def work() -> Any:
+        def work(loads: bool) -> Result:
+            may_load.set(loads)
             request = parse()
             validate(request, self.settings)
-            return operation.handler(context, request)
+            while True:
+                try:
+                    return encode(operation.handler(context, request))
+                except MemoryError:
+                    if not context.catalog.residency.make_room():
+                        raise
 
-        return await self.run(operation, work)
+        try:
+            return await self.run(operation, partial(work, False))
+        except NotResident as absent:
+            name = absent.name
+        await asyncio.shield(self._loads.get(name) or self._load(context, name))
+        return await self.run(operation, partial(work, True))
 
     async def stream(
-        self, context: Context, operation: Operation, parse: Callable[[], Message]
-    ) -> AsyncIterator[Any]:
-        """The responses of a server-streaming call, each made only when the last has been taken."""
-        responses = await self.call(context, operation, parse)
-        while (response := await self.run(operation, lambda: next(responses, None))) is not None:
-            yield response
+        self,
+        context: Context,
+        operation: Operation,
+        parse: Callable[[], Message],
+        deliver: Callable[[Any], Awaitable[None]],
+    ) -> None:
+        """A server-streaming call. Each response is made only when the last has been taken."""
 
-    async def frame(
-        self, context: Context, parse: Callable[[BrushRequest], object]
-    ) -> BrushResponse:
-        """The reply to the frame that `parse` fills in, which is an error reply if need be."""
-        request = BrushRequest()
+        def begin(responses: Iterator[Any]) -> tuple[Any, Iterator[Any]]:
+            return next(responses, None), responses
 
-        def parsed() -> BrushRequest:
-            parse(request)
-            return request
+        lane = self.lane(operation)
+        with self.open_stream():
+            response, rest = await self.call(context, operation, parse, begin)
+            while response is not None:
+                await deliver(response)
+                response = await lane.run(operation.method.name, lambda: next(rest, None))
 
+    async def brush(
+        self,
+        context: Context,
+        frames: AsyncIterable[Frame],
+        parse: Callable[[Frame, BrushRequest], object],
+        encode: Callable[[BrushResponse], Result],
+        deliver: Callable[[Result], Awaitable[None]],
+    ) -> None:
+        """A brush stream. `parse` fills in a request, so an error can still repeat its sequence."""
+
+        async def answer(frame: Frame) -> None:
+            request = BrushRequest()
+
+            def parsed() -> BrushRequest:
+                parse(frame, request)
+                return request
+
+            try:
+                reply = await self.call(context, BRUSH, parsed, encode)
+            except Exception as exception:
+                error = error_message(exception)
+                reply = encode(BrushResponse(sequence=request.sequence, error=error))
+            self.metrics.frames += 1
+            await deliver(reply)
+
+        with self.open_stream():
+            await answer_latest(frames, answer, self.metrics.drop_frame, self.stopping)
+
+    @contextmanager
+    def open_stream(self) -> Iterator[None]:
+        limit = self.settings.max_streams
+        if self.metrics.streams >= limit:
+            raise too_busy("TOO_MANY_STREAMS", "open streams", limit, "max_streams")
+        self.metrics.streams += 1
         try:
-            response: BrushResponse = await self.call(context, BRUSH, parsed)
-        except Exception as exception:
-            return BrushResponse(sequence=request.sequence, error=error_message(exception))
-        return response
+            yield
+        finally:
+            self.metrics.streams -= 1
 
-    async def upload(
-        self, context: Context, header: UploadHeader, chunks: AsyncIterable[bytes]
-    ) -> Dataset:
-        validate(header, self.settings)
-        check_name(header.name)
-        scratch, size = context.catalog.scratch(), 0
-        path = scratch.path / "upload"
+    async def from_client(self, progress: Awaitable[Result]) -> Result:
+        """Wait for a client to send or take the next part of something, but not for ever."""
+        seconds = self.settings.max_stall_seconds
         try:
-            with path.open("wb") as file:
-                async for chunk in chunks:
-                    if chunk and header.path:
-                        raise invalid("path", "Give either a path or the file's bytes, not both.")
-                    size += len(chunk)
-                    self.settings.check("max_file_bytes", size, "bytes")
-                    await asyncio.to_thread(file.write, chunk)
-            if header.path:
-                header.filename = header.filename or PurePath(header.path).name
-                await asyncio.to_thread(copy_listed_file, header.path, path, self.settings)
-            return await self.run(UPLOAD, lambda: add_file(context, header, path, scratch))
-        except BaseException:
-            scratch.remove()
-            raise
+            async with asyncio.timeout(seconds):
+                return await progress
+        except TimeoutError:
+            problem = (
+                f"The client stalled for more than the limit of {seconds:g} seconds; "
+                "--max-stall-seconds raises it."
+            )
+            raise ServiceError("DEADLINE_EXCEEDED", "STALLED", problem) from None
 
-    def close(self) -> None:
-        self._quick.shutdown(cancel_futures=True)
-        self._slow.shutdown(cancel_futures=True)
+    def _load(self, context: Context, name: str) -> "asyncio.Task[None]":
+        """One load for all who wait for it, which goes on if they leave."""
+
+        def load() -> None:
+            context.catalog.resident(name)
+
+        def forget(task: "asyncio.Task[None]") -> None:
+            del self._loads[name]
+            if not task.cancelled():
+                task.exception()  # Taken note of, should no one be waiting any more
+
+        self._loads[name] = task = asyncio.create_task(self.loading.run("LoadDataset", load))
+        task.add_done_callback(forget)
+        return task

@@ -7,6 +7,7 @@ from starlette.responses import JSONResponse, Response
 from linebrush.json_form import JsonFormError, to_json
 from linebrush.v1.error_pb2 import Error
 from linebrush_service.errors import ServiceError, Status, invalid
+from linebrush_service.storage.disk import is_disk_full
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +24,7 @@ HTTP_CODES: dict[Status, int] = {
     "INTERNAL": 500,
     "DATA_LOSS": 500,
     "UNAVAILABLE": 503,
-    "DEADLINE_EXCEEDED": 504,
+    "DEADLINE_EXCEEDED": 408,
 }
 
 
@@ -35,7 +36,12 @@ def explained(exception: Exception) -> ServiceError:
     if isinstance(exception, MemoryError):
         problem = f"The server is out of memory; delete a dataset or ask for less. {exception}"
         return ServiceError("RESOURCE_EXHAUSTED", "OUT_OF_MEMORY", problem.strip())
-    log.error("A request failed", exc_info=exception)
+    if is_disk_full(exception):
+        problem = (
+            "The server's disk is full, so nothing was changed; delete a dataset or free space."
+        )
+        return ServiceError("RESOURCE_EXHAUSTED", "DISK_FULL", problem)
+    log.error("call crashed", exc_info=exception)
     return ServiceError("INTERNAL", "INTERNAL", "The server failed; its log has the details.")
 
 
@@ -45,13 +51,19 @@ def error_message(exception: Exception) -> Error:
         code=HTTP_CODES[error.status],
         status=error.status,
         reason=error.reason,
-        message=str(error),
-        field=error.field,
-        choices=error.choices,
+        message=_encodable(str(error)),
+        field=_encodable(error.field),
+        choices=map(_encodable, error.choices),
     )
 
 
-def error_response(exception: Exception) -> Response:
-    error = error_message(exception)
-    headers = {"WWW-Authenticate": "Bearer"} if error.code == 401 else None
+def error_response(error: Error) -> Response:
+    headers = {"WWW-Authenticate": "Bearer"} if error.code == 401 else {}
+    if error.reason in ("QUEUE_FULL", "TOO_MANY_STREAMS", "NOT_READY"):
+        headers["Retry-After"] = "1"
     return JSONResponse({"error": to_json(error)}, error.code, headers)
+
+
+def _encodable(text: str) -> str:
+    """JSON can carry half of a surrogate pair into a message, and protobuf refuses that."""
+    return text.encode(errors="backslashreplace").decode()

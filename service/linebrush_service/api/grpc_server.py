@@ -1,31 +1,29 @@
 """The gRPC adapter. Messages arrive as bytes, so a malformed one gets an error of our own form."""
 
+import asyncio
 from collections import defaultdict
 from collections.abc import AsyncIterator, Awaitable, Callable
 from functools import partial
-from typing import Any, NoReturn, TypeVar
+from typing import Any, TypeVar
 
 import grpc
 from google.protobuf.message import DecodeError, Message
-from google.rpc import error_details_pb2, status_pb2
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
-from grpc_status import rpc_status
 
-from linebrush.errors import ERROR_TRAILER
 from linebrush.v1.dataset_pb2 import UploadDatasetRequest, UploadDatasetResponse
 from linebrush_service.api.context import Context
 from linebrush_service.api.dispatcher import Dispatcher
-from linebrush_service.api.failures import error_message
-from linebrush_service.api.latest import answer_latest
 from linebrush_service.api.operation import Operation
 from linebrush_service.api.operations import BRUSH, OPERATIONS, UPLOAD
-from linebrush_service.errors import invalid
+from linebrush_service.api.trailers import grpc_status
+from linebrush_service.api.uploads import upload
+from linebrush_service.errors import client_left, invalid
 
 Parsed = TypeVar("Parsed", bound=Message)
 Call = grpc.aio.ServicerContext[Any, Any]
 
-_DETAILS_CHARACTERS = 500  # The message stands in the trailers three times, and they have 8 KB.
+_PING_MILLISECONDS = 60_000  # Finds clients that vanished with a stream open
 
 
 class GrpcServer:
@@ -33,8 +31,10 @@ class GrpcServer:
         self._dispatcher = dispatcher
         self.server = grpc.aio.server(
             options=[
-                ("grpc.max_receive_message_length", int(dispatcher.settings.max_message_bytes)),
+                ("grpc.max_receive_message_length", dispatcher.settings.transport_bytes),
                 ("grpc.so_reuseport", 0),  # Or a second server would share the port in silence
+                ("grpc.keepalive_time_ms", _PING_MILLISECONDS),
+                ("grpc.keepalive_timeout_ms", _PING_MILLISECONDS),
             ]
         )
         services: dict[str, dict[str, Any]] = defaultdict(dict)
@@ -57,7 +57,7 @@ class GrpcServer:
 
     def _handler(self, operation: Operation) -> Any:
         wrap: Callable[..., Any]
-        body: Callable[[Context, Any, Call], Awaitable[Message | None]]
+        body: Callable[[Context, Any, Call], Awaitable[bytes | None]]
         if operation is UPLOAD:
             wrap, body = grpc.stream_unary_rpc_method_handler, self._upload
         elif operation is BRUSH:
@@ -67,68 +67,80 @@ class GrpcServer:
         else:
             wrap, body = grpc.unary_unary_rpc_method_handler, partial(self._unary, operation)
 
-        async def admitted(request: Any, call: Call) -> Message | None:
+        async def admitted(request: Any, call: Call) -> bytes | None:  # noqa: RET503
+            dispatcher = self._dispatcher
             try:
                 authorization = str(dict(call.invocation_metadata() or ()).get("authorization"))
-                return await body(self._dispatcher.admit(operation, authorization), request, call)
+                response = await body(dispatcher.admit(operation, authorization), request, call)
+            except asyncio.CancelledError:  # The deadline has passed, or the client has left.
+                dispatcher.report(operation, "CANCELLED")
+                raise
             except Exception as exception:
-                await _abort(call, exception)
+                error = dispatcher.failed(operation, exception, call.peer())
+            else:
+                dispatcher.report(operation, "OK")
+                return response
+            # Not within `except`: this waits for a stalled client, and must hold nothing meanwhile.
+            await call.abort(*grpc_status(error))
 
-        return wrap(admitted, response_serializer=lambda response: response.SerializeToString())
+        return wrap(admitted)
 
-    async def _unary(self, operation: Operation, context: Context, data: bytes, call: Call) -> Any:
-        parse = partial(_parse, data, operation.request_type())
-        return await self._dispatcher.call(context, operation, parse)
+    async def _unary(self, operation: Operation, context: Context, data: bytes, _: Call) -> bytes:
+        parse = partial(self._parse, data, operation.request_type())
+        return await self._dispatcher.call(context, operation, parse, _encode)
 
     async def _stream(
         self, operation: Operation, context: Context, data: bytes, call: Call
     ) -> None:
-        parse = partial(_parse, data, operation.request_type())
-        async for response in self._dispatcher.stream(context, operation, parse):
-            await call.write(response)
+        parse = partial(self._parse, data, operation.request_type())
+        await self._dispatcher.stream(
+            context, operation, parse, lambda response: self._write(call, _encode(response))
+        )
 
     async def _brush(self, context: Context, frames: AsyncIterator[bytes], call: Call) -> None:
-        async def answer(data: bytes) -> None:
-            await call.write(await self._dispatcher.frame(context, partial(_parse, data)))
+        write = partial(self._write, call)
+        await self._dispatcher.brush(context, frames, self._parse, _encode, write)
 
-        await answer_latest(frames, answer)
-
-    async def _upload(self, context: Context, parts: AsyncIterator[bytes], call: Call) -> Message:
-        first = _parse(await anext(parts, b""), UploadDatasetRequest())
+    async def _upload(self, context: Context, parts: AsyncIterator[bytes], call: Call) -> bytes:
+        data = await self._dispatcher.from_client(anext(parts, b""))
+        first = self._parse(data, UploadDatasetRequest())
         if not first.HasField("header"):
             raise invalid("header", "An upload starts with a header.", "MISSING_FIELD")
 
         async def chunks() -> AsyncIterator[bytes]:
             async for data in parts:
-                part = _parse(data, UploadDatasetRequest())
+                part = self._parse(data, UploadDatasetRequest())
                 if part.HasField("header"):
                     raise invalid("header", "Only the first message of an upload has a header.")
                 yield part.chunk
+            await _check_alive(call)
 
-        dataset = await self._dispatcher.upload(context, first.header, chunks())
-        return UploadDatasetResponse(dataset=dataset)
+        dataset = await upload(self._dispatcher, context, first.header, chunks())
+        return _encode(UploadDatasetResponse(dataset=dataset))
+
+    async def _write(self, call: Call, data: bytes) -> None:
+        try:
+            await self._dispatcher.from_client(call.write(data))
+        except grpc.aio.BaseError:
+            raise client_left() from None
+
+    def _parse(self, data: bytes, message: Parsed) -> Parsed:
+        try:
+            message.ParseFromString(data)  # Even if it is too large, for a frame's sequence number
+        except DecodeError:
+            problem = f"The bytes are not a {message.DESCRIPTOR.full_name}."
+            raise invalid("", problem, "MALFORMED_REQUEST") from None
+        self._dispatcher.settings.check("max_message_bytes", len(data), "bytes")
+        return message
 
 
-def _parse(data: bytes, message: Parsed) -> Parsed:
+def _encode(response: Message) -> bytes:
+    return response.SerializeToString()
+
+
+async def _check_alive(call: Call) -> None:
+    """gRPC ends the requests of a broken call just like those of a finished one. Sending tells."""
     try:
-        message.ParseFromString(data)
-    except DecodeError:
-        problem = f"The bytes are not a {message.DESCRIPTOR.full_name}."
-        raise invalid("", problem, "MALFORMED_REQUEST") from None
-    return message
-
-
-async def _abort(call: Call, exception: Exception) -> NoReturn:
-    error = error_message(exception)
-    code, summary = grpc.StatusCode[error.status], error.message[:_DETAILS_CHARACTERS]
-    status = status_pb2.Status(code=code.value[0], message=summary)
-    status.details.add().Pack(
-        error_details_pb2.ErrorInfo(
-            reason=error.reason, domain="linebrush", metadata={"field": error.field}
-        )
-    )
-    trailers = (
-        *rpc_status.to_status(status).trailing_metadata,
-        (ERROR_TRAILER, error.SerializeToString()),
-    )
-    await call.abort(code, summary, trailers)
+        await call.send_initial_metadata(())
+    except grpc.aio.BaseError:
+        raise client_left() from None

@@ -16,6 +16,19 @@ from linebrush_service.api.validation import rule_of
 
 _BYTES = {"schema": {"type": "string", "format": "binary"}}
 _FAILURE = {"$ref": "#/components/responses/Failure"}
+_METRICS: Schema = {
+    "get": {
+        "operationId": "GetMetrics",
+        "summary": "The server's metrics, for Prometheus.",
+        "responses": {
+            "200": {
+                "description": "In Prometheus's text format.",
+                "content": {"text/plain": {"schema": {"type": "string"}}},
+            },
+            "default": _FAILURE,
+        },
+    }
+}
 
 
 @cache
@@ -24,6 +37,7 @@ def openapi_document() -> dict[str, Any]:
     paths = {
         "/healthz": _probe("CheckHealth", "Answers while the process runs."),
         "/readyz": _probe("CheckReadiness", "Answers 200 once the kernels are warm, 503 before."),
+        "/metrics": _METRICS,
     }
     for operation in [UPLOAD, *CALLS]:
         paths.setdefault(operation.path, {})[operation.verb.lower()] = _describe(operation, schemas)

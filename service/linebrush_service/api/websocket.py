@@ -4,7 +4,6 @@ Browsers cannot set headers here, and addresses end up in logs. So besides `line
 offers the subprotocol `linebrush.token.` followed by its token in unpadded base64url.
 """
 
-import json
 from base64 import urlsafe_b64decode
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import suppress
@@ -12,44 +11,53 @@ from functools import partial
 
 from fastapi import WebSocket, WebSocketDisconnect
 
-from linebrush.json_form import JsonFormError, from_json, load_json, to_json
+from linebrush.json_form import JsonFormError, from_json, load_json
 from linebrush.v1.stream_pb2 import BrushRequest, BrushResponse
 from linebrush_service.api.dispatcher import Dispatcher
-from linebrush_service.api.failures import error_message
-from linebrush_service.api.latest import answer_latest
+from linebrush_service.api.json_bodies import blame_nesting, json_document, json_text
 from linebrush_service.api.operations import BRUSH
 from linebrush_service.errors import ServiceError
+from linebrush_service.limits import Limits
 
 PROTOCOL = "linebrush.v1"
 TOKEN_PROTOCOL = "linebrush.token."
 
+_SERVICE_RESTART = 1012
+
 
 def brush_socket(dispatcher: Dispatcher) -> Callable[[WebSocket], Awaitable[None]]:
     async def endpoint(socket: WebSocket) -> None:
-        with suppress(WebSocketDisconnect):
-            await _serve(dispatcher, socket)
+        peer = socket.client.host if socket.client else ""
+        # Starlette raises RuntimeError for a socket that has closed meanwhile.
+        with suppress(WebSocketDisconnect, RuntimeError):
+            await _serve(dispatcher, socket, peer)
 
     return endpoint
 
 
-async def _serve(dispatcher: Dispatcher, socket: WebSocket) -> None:
+async def _serve(dispatcher: Dispatcher, socket: WebSocket, peer: str) -> None:
     protocol = PROTOCOL if PROTOCOL in socket.scope["subprotocols"] else None
     try:
         context = dispatcher.admit(BRUSH, _authorization(socket))
     except ServiceError as refusal:
-        error = error_message(refusal)
+        error = dispatcher.failed(BRUSH, refusal, peer)
         if protocol:  # A browser is told nothing about a failed handshake, but it sees close codes.
             await socket.accept(protocol)
         await socket.close(4000 + error.code, error.reason)
         return
     await socket.accept(protocol)
-
-    async def answer(text: str | bytes) -> None:
-        response: BrushResponse = await dispatcher.frame(context, partial(_parse, text))
-        with suppress(RuntimeError):  # Starlette's word for a socket that has closed meanwhile
-            await socket.send_text(json.dumps(to_json(response), separators=(",", ":")))
-
-    await answer_latest(_messages(socket), answer)
+    parse = partial(_parse, dispatcher.settings)
+    try:
+        await dispatcher.brush(context, _messages(socket), parse, json_text, socket.send_text)
+    except WebSocketDisconnect:
+        dispatcher.report(BRUSH, "OK", peer=peer)
+    except ServiceError as failure:
+        error = dispatcher.failed(BRUSH, failure, peer)
+        if dispatcher.stopping.done():
+            await socket.close(_SERVICE_RESTART, error.reason)
+        else:
+            await socket.send_text(json_text(BrushResponse(error=error)))
+            await socket.close(4000 + error.code, error.reason)
 
 
 def _authorization(socket: WebSocket) -> str | None:
@@ -64,11 +72,23 @@ def _authorization(socket: WebSocket) -> str | None:
 async def _messages(socket: WebSocket) -> AsyncIterator[str | bytes]:
     while (message := await socket.receive())["type"] != "websocket.disconnect":
         yield message.get("text") or message.get("bytes") or ""
+    raise WebSocketDisconnect
 
 
-def _parse(text: str | bytes, request: BrushRequest) -> None:
-    document = load_json(text)
-    if isinstance(document, dict):  # First on its own, so that an error reply can repeat it
-        with suppress(JsonFormError):
+def _parse(limits: Limits, text: str | bytes, request: BrushRequest) -> None:
+    request.Clear()
+    try:
+        from_json(json_document(text, request.DESCRIPTOR, limits), request)
+    except JsonFormError as error:
+        _keep_sequence(text, request)
+        raise blame_nesting(text, error) from None
+    except ServiceError:
+        _keep_sequence(text, request)
+        raise
+
+
+def _keep_sequence(text: str | bytes, request: BrushRequest) -> None:
+    """So that the error reply can repeat it."""
+    with suppress(JsonFormError):
+        if isinstance(document := load_json(text), dict):
             from_json({"sequence": document.get("sequence")}, request)
-    from_json(document, request)

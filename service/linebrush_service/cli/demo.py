@@ -1,13 +1,11 @@
 """`linebrush demo`."""
 
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from linebrush_service.cli.flags import settings_flags
-from linebrush_service.cli.serve import run_server
+from linebrush_service.cli.lifetime import run_server
 from linebrush_service.settings import Settings
 
 if TYPE_CHECKING:
@@ -27,8 +25,6 @@ def demo(
         catalog = context.catalog
         catalog.add("generated", catalog.scratch(), lambda: generated_lines(lines))
         catalog.add("wine", catalog.scratch(), wine)
+        catalog.preload(["generated", "wine"])
 
-    with TemporaryDirectory(prefix="linebrush-demo-") as temporary:
-        if "data_dir" not in settings.model_fields_set:
-            settings = settings.model_copy(update={"data_dir": Path(temporary)})
-        run_server(settings, load)
+    run_server(settings, load, throwaway="data_dir" not in settings.model_fields_set)

@@ -1,12 +1,7 @@
 """`linebrush serve`."""
 
-import asyncio
-import logging
-import signal
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
-from urllib.parse import quote
 
 import typer
 
@@ -14,6 +9,7 @@ from linebrush.v1.dataset_pb2 import UploadHeader
 from linebrush.v1.reading_pb2 import ReadOptions
 from linebrush_service.cli.files import dataset_name
 from linebrush_service.cli.flags import reading_flags, settings_flags
+from linebrush_service.cli.lifetime import run_server
 from linebrush_service.errors import invalid, within
 from linebrush_service.settings import Settings
 
@@ -46,33 +42,6 @@ def serve(
             header = UploadHeader(name=name, filename=path.name, options=options)
             with within(str(path)):
                 add_file(context, header, path, context.catalog.scratch())
+        context.catalog.preload(named)
 
     run_server(settings, load)
-
-
-def run_server(settings: Settings, prepare: Callable[["Context"], None]) -> None:
-    """Serve until SIGINT or SIGTERM."""
-    import uvloop
-
-    logging.basicConfig(format="%(levelname)s %(message)s")
-    print(
-        "Starting. The first start compiles the kernels, which takes about half a minute.",
-        flush=True,
-    )
-    uvloop.run(_serve_until_signalled(settings, prepare))
-
-
-async def _serve_until_signalled(settings: Settings, prepare: Callable[["Context"], None]) -> None:
-    from linebrush_service.server import running
-
-    async with running(settings, prepare) as server:
-        stop = asyncio.Event()
-        for number in (signal.SIGINT, signal.SIGTERM):
-            asyncio.get_running_loop().add_signal_handler(number, stop.set)
-        backend = server.context.backend
-        fragment = "" if settings.token else f"#token={quote(server.token)}"
-        print(f"Back end  {backend.name}: {backend.description}")
-        print(f"gRPC      {server.grpc_address}")
-        print(f"REST      {server.http_url}")
-        print(f"Viewer    {server.http_url}/{fragment}", flush=True)
-        await stop.wait()

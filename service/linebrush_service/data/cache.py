@@ -36,8 +36,7 @@ class Cache:
                 return
             self.nbytes += size - self._entries.pop(key, (None, 0))[1]
             self._entries[key] = value, size
-            while self.nbytes > self.capacity:
-                self.nbytes -= self._entries.popitem(last=False)[1][1]
+            self._trim()
 
     def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """The cached value, or else a computed one. Two threads may both compute it."""
@@ -51,6 +50,15 @@ class Cache:
         with self._lock:
             self._entries.clear()
             self.nbytes = 0
+
+    def resize(self, capacity: int) -> None:
+        with self._lock:
+            self.capacity = capacity
+            self._trim()
+
+    def _trim(self) -> None:
+        while self.nbytes > self.capacity:
+            self.nbytes -= self._entries.popitem(last=False)[1][1]
 
 
 def _size(value: Any) -> int:

@@ -1,20 +1,41 @@
-"""The datasets of a server, by name."""
+"""The datasets of a server, by name.
 
+A version's files are on the disk before the one SQLite statement that makes it current, and the
+files it replaces go only after that. Wherever a crash falls, the next start removes what is over.
+"""
+
+import logging
 import shutil
-import tempfile
+import sqlite3
 import threading
 import uuid
-import weakref
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from contextvars import ContextVar
 
 from linebrush.v1.dataset_pb2 import Dataset
-from linebrush_kernels.lines import Backend
 from linebrush_service.data.resident import ResidentDataset
 from linebrush_service.data.table import Table
-from linebrush_service.errors import ServiceError, alternatives, invalid, quoted
+from linebrush_service.errors import ServiceError, alternatives, client_left, invalid, quoted
+from linebrush_service.storage.database import Database
+from linebrush_service.storage.dataset_files import StoredDataset
+from linebrush_service.storage.directory import DataDirectory, Scratch
+from linebrush_service.storage.memory import release_freed_memory
+from linebrush_service.storage.residency import Residency
+
+log = logging.getLogger(__name__)
 
 MAX_NAME_CHARACTERS = 200
+
+may_load = ContextVar("may_load", default=True)
+"""False on a worker that must not be tied up by loading; it gets `NotResident` instead."""
+
+
+class NotResident(BaseException):
+    """No failure, and so no `Exception`: load the dataset elsewhere, and ask again."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
 
 
 def check_name(name: str) -> None:
@@ -28,53 +49,124 @@ def check_name(name: str) -> None:
         raise invalid("name", problem)
 
 
-class Scratch:
-    """A directory that lasts for as long as this object does."""
-
-    def __init__(self, parent: Path) -> None:
-        self.path = Path(tempfile.mkdtemp(dir=parent))
-        self.remove = weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
-
-
 class Catalog:
-    def __init__(self, directory: Path, backend: Backend) -> None:
-        self._scratch = directory / "scratch"
-        self._scratch.mkdir(parents=True, exist_ok=True)
-        self._backend = backend
-        self._datasets: dict[str, tuple[ResidentDataset, Scratch]] = {}
-        self._lock = threading.Lock()
+    """Safe from any thread. Readers take no lock, so none waits for the disk."""
+
+    def __init__(self, directory: DataDirectory, database: Database, residency: Residency) -> None:
+        self.residency, self._directory, self._database = residency, directory, database
+        self._writing = threading.Lock()
+        # One whose manifest is damaged has only a name, a version and a warning.
+        self._datasets: dict[str, StoredDataset | Dataset] = {}
+        rows = database.rows()
+        for name, version, crc32 in rows:
+            try:
+                self._datasets[name] = StoredDataset.find(directory.datasets / version, name, crc32)
+            except ServiceError as error:
+                log.error("dataset damaged", extra={"dataset": name, "problem": str(error)})
+                self._datasets[name] = Dataset(name=name, version=version, warnings=[str(error)])
+        directory.sweep({row.version for row in rows})
+        database.keep_reserve()
 
     def scratch(self) -> Scratch:
-        return Scratch(self._scratch)
+        return Scratch(self._directory.scratch)
 
-    def add(self, name: str, scratch: Scratch, read: Callable[[], Table]) -> Dataset:
-        """Keep the table that `read` makes, in place of any of that name."""
-        check_name(name)
-        table = read()
-        table.info.name, table.info.version = name, uuid.uuid4().hex
-        dataset = ResidentDataset(table, self._backend)
-        with self._lock:
-            self._datasets[name] = dataset, scratch
-        return table.info
-
-    def resident(self, name: str) -> ResidentDataset:
-        with self._lock:
-            return self._find(name)
-
-    def describe(self, name: str) -> Dataset:
-        return self.resident(name).info
-
-    def describe_all(self) -> list[Dataset]:
-        with self._lock:
-            return [self._datasets[name][0].info for name in sorted(self._datasets)]
+    def add(
+        self,
+        name: str,
+        scratch: Scratch,
+        read: Callable[[], Table],
+        abandoned: Callable[[], bool] = lambda: False,
+    ) -> Dataset:
+        """Keep the table that `read` makes, in place of any of that name, and remove `scratch`."""
+        version = uuid.uuid4().hex
+        try:
+            check_name(name)
+            stored = self._write(read(), name, version)
+            with self._writing:
+                if abandoned():
+                    raise client_left()
+                self._database.put(stored)
+                replaced, self._datasets[name] = self._datasets.get(name), stored
+        except BaseException:
+            self._roll_back(version)
+            raise
+        finally:
+            scratch.remove()
+        self._discard(replaced)
+        log.info("dataset stored", extra={"dataset": name, "shape": stored.layout.shape})
+        return stored.info
 
     def delete(self, name: str) -> None:
-        with self._lock:
+        with self._writing:
             self._find(name)
-            del self._datasets[name]
+            self._database.delete(name)
+            deleted = self._datasets.pop(name)
+        self._discard(deleted)
+        log.info("dataset deleted", extra={"dataset": name})
 
-    def _find(self, name: str) -> ResidentDataset:
-        if name not in self._datasets:
-            problem = f"There is no dataset {quoted(name)}. {alternatives(name, self._datasets)}"
+    def resident(self, name: str) -> ResidentDataset:
+        while True:
+            stored = self._find(name)
+            if isinstance(stored, Dataset):
+                raise ServiceError("DATA_LOSS", "DATASET_DAMAGED", stored.warnings[0])
+            if dataset := self.residency.get(stored) or self._load(name, stored):
+                return dataset
+
+    def preload(self, names: Iterable[str]) -> None:
+        """Spare these their first user's wait, until one has had to make room."""
+        for name in names:
+            if not self.residency.usage().evictions:
+                self.resident(name)
+
+    def describe(self, name: str) -> Dataset:
+        return _info(self._find(name))
+
+    def describe_all(self) -> list[Dataset]:
+        return [_info(stored) for _, stored in sorted(self._datasets.copy().items())]
+
+    def _find(self, name: str) -> StoredDataset | Dataset:
+        if (stored := self._datasets.get(name)) is None:
+            known = alternatives(name, self._datasets.copy())
+            problem = f"There is no dataset {quoted(name)}. {known}"
             raise ServiceError("NOT_FOUND", "DATASET_NOT_FOUND", problem, field="dataset")
-        return self._datasets[name][0]
+        return stored
+
+    def _load(self, name: str, stored: StoredDataset) -> ResidentDataset | None:
+        """None if its files went meanwhile, because it was replaced or deleted."""
+        if not may_load.get():
+            raise NotResident(name)
+        try:
+            return self.residency.load(stored)
+        except ServiceError:
+            if self._datasets.get(name) is stored:
+                raise
+            return None
+        finally:
+            if self._datasets.get(name) is not stored:
+                self.residency.drop(stored)
+
+    def _write(self, table: Table, name: str, version: str) -> StoredDataset:
+        table.info.name, table.info.version = name, version
+        self.residency.check_fits(table.values.shape, 0)  # Before the long part
+        stored = StoredDataset.write(table, self._directory.datasets / version)
+        self.residency.check_fits(table.values.shape, stored.table_bytes)
+        return stored
+
+    def _roll_back(self, version: str) -> None:
+        """A commit that reports failure may have reached the disk, so the catalog has the say."""
+        with self._writing, suppress(sqlite3.Error):
+            if all(row.version != version for row in self._database.rows()):
+                shutil.rmtree(self._directory.datasets / version, ignore_errors=True)
+
+    def _discard(self, old: StoredDataset | Dataset | None) -> None:
+        if isinstance(old, StoredDataset):
+            self.residency.drop(old)
+        if old is not None:
+            shutil.rmtree(self._directory.datasets / _info(old).version, ignore_errors=True)
+        with self._writing:
+            self._database.keep_reserve()
+        release_freed_memory()
+
+
+def _info(stored: StoredDataset | Dataset) -> Dataset:
+    return stored if isinstance(stored, Dataset) else stored.info

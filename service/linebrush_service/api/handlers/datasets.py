@@ -1,6 +1,7 @@
 """Adding, listing and deleting datasets."""
 
 from base64 import urlsafe_b64decode, urlsafe_b64encode
+from collections.abc import Callable
 from pathlib import Path
 
 from linebrush.v1 import dataset_pb2
@@ -8,20 +9,24 @@ from linebrush_service.api.context import Context
 from linebrush_service.data.table import Table
 from linebrush_service.errors import invalid
 from linebrush_service.ingest.reader import read_table
-from linebrush_service.storage.catalog import Scratch
+from linebrush_service.storage.directory import Scratch
 
 DEFAULT_PAGE_SIZE = 1000
 
 
 def add_file(
-    context: Context, header: dataset_pb2.UploadHeader, path: Path, scratch: Scratch
+    context: Context,
+    header: dataset_pb2.UploadHeader,
+    path: Path,
+    scratch: Scratch,
+    abandoned: Callable[[], bool] = lambda: False,
 ) -> dataset_pb2.Dataset:
     def read() -> Table:
         table = read_table(path, header.filename, header.options, context.settings, scratch.path)
         table.info.description = header.description or table.info.description
         return table
 
-    return context.catalog.add(header.name, scratch, read)
+    return context.catalog.add(header.name, scratch, read, abandoned)
 
 
 def list_datasets(

@@ -1,0 +1,73 @@
+"""uvicorn, as this server runs it."""
+
+import asyncio
+import logging
+import math
+import socket
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import uvicorn
+
+from linebrush_service.api.browser_guard import BrowserGuard
+from linebrush_service.api.dispatcher import Dispatcher
+from linebrush_service.api.rest import rest_app
+
+log = logging.getLogger(__name__)
+
+
+class HttpServer(uvicorn.Server):
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        settings = self._settings = dispatcher.settings
+        config = uvicorn.Config(
+            BrowserGuard(rest_app(dispatcher), settings),
+            log_config=None,
+            access_log=False,
+            lifespan="off",
+            server_header=False,
+            ws_max_size=settings.transport_bytes,
+            ws_per_message_deflate=False,  # Images are compressed already.
+            ssl_certfile=settings.tls_cert,
+            ssl_keyfile=settings.tls_key,
+        )
+        super().__init__(config)
+
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        yield  # Whoever runs both servers decides when they stop.
+
+    async def serve_on(self, listener: socket.socket) -> None:
+        watch = asyncio.create_task(self._drop_stalled())
+        try:
+            await self.serve([listener])
+        finally:
+            watch.cancel()
+
+    def stop(self, seconds: float) -> None:
+        """Take no more requests, and give those under way this long."""
+        self.config.timeout_graceful_shutdown = max(0, math.ceil(seconds))
+        self.should_exit = True
+
+    async def _drop_stalled(self) -> None:
+        """A connection keeps what it has not sent, even once closed, until it is aborted."""
+        limit = self._settings.max_stall_seconds
+        stuck: dict[Any, tuple[int, float]] = {}
+        while True:
+            await asyncio.sleep(min(limit / 4, 5))
+            now, before, stuck = time.monotonic(), stuck, {}
+            connections: list[Any] = list(self.server_state.connections)
+            for connection in connections:
+                unsent = connection.transport.get_write_buffer_size()
+                if unsent or getattr(connection, "cycle", True) is None:  # Or no request so far
+                    known, since = before.get(connection, (unsent, now))
+                    stuck[connection] = unsent, since = unsent, since if known == unsent else now
+                    if now - since > limit:
+                        level = logging.WARNING if unsent else logging.DEBUG
+                        log.log(
+                            level,
+                            "stalled client dropped",
+                            extra={"peer": getattr(connection, "client", "")},
+                        )
+                        connection.transport.abort()

@@ -1,0 +1,60 @@
+"""Receiving a file, over either transport."""
+
+import asyncio
+import threading
+from collections.abc import AsyncIterator
+from pathlib import Path, PurePath
+
+from linebrush.v1.dataset_pb2 import Dataset, UploadHeader
+from linebrush_service.access.listed_files import copy_listed_file
+from linebrush_service.api.context import Context
+from linebrush_service.api.dispatcher import Dispatcher
+from linebrush_service.api.handlers.datasets import add_file
+from linebrush_service.api.operations import UPLOAD
+from linebrush_service.api.validation import validate
+from linebrush_service.errors import invalid
+from linebrush_service.storage.catalog import check_name
+
+_WRITE_BYTES = 1 << 20
+
+
+async def upload(
+    dispatcher: Dispatcher, context: Context, header: UploadHeader, chunks: AsyncIterator[bytes]
+) -> Dataset:
+    """`chunks` must raise, not end, if the client leaves. Cancelling this stores nothing."""
+    validate(header, context.settings)
+    check_name(header.name)
+    header.filename = header.filename or PurePath(header.path).name
+    with dispatcher.open_stream():
+        scratch, abandoned = context.catalog.scratch(), threading.Event()
+        path = scratch.path / "upload"
+
+        def read() -> Dataset:
+            if header.path:
+                copy_listed_file(header.path, path, context.settings)
+            return add_file(context, header, path, scratch, abandoned.is_set)
+
+        try:
+            await _receive(dispatcher, header, chunks, path)
+            return await dispatcher.run(UPLOAD, read)
+        except BaseException:
+            abandoned.set()
+            await asyncio.to_thread(scratch.remove)
+            raise
+
+
+async def _receive(
+    dispatcher: Dispatcher, header: UploadHeader, chunks: AsyncIterator[bytes], path: Path
+) -> None:
+    size, pending = 0, list[bytes]()
+    with path.open("wb") as file:
+        while (chunk := await dispatcher.from_client(anext(chunks, None))) is not None:
+            if chunk and header.path:
+                raise invalid("path", "Give either a path or the file's bytes, not both.")
+            size += len(chunk)
+            dispatcher.settings.check("max_file_bytes", size, "bytes")
+            pending.append(chunk)
+            if size - file.tell() >= _WRITE_BYTES or len(pending) > 1000:
+                await asyncio.to_thread(file.writelines, pending)
+                pending = []
+        await asyncio.to_thread(file.writelines, pending)

@@ -1,0 +1,148 @@
+"""The SQLite file that says which version of each dataset is the current one."""
+
+import logging
+import os
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+from linebrush_service.errors import ServiceError
+from linebrush_service.storage.dataset_files import MANIFEST, StoredDataset
+from linebrush_service.storage.directory import DataDirectory, unusable
+from linebrush_service.storage.disk import is_disk_full, new_file
+
+log = logging.getLogger(__name__)
+
+FORMAT_VERSION = 1
+APPLICATION_ID = int.from_bytes(b"LnBr")
+FILENAME = "catalog.sqlite"
+RESERVE_BYTES = 1 << 18
+
+# A dataset keeps its id when it is replaced, so that other tables can refer to it.
+_SCHEMA = """CREATE TABLE datasets (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    name TEXT NOT NULL UNIQUE,
+    version TEXT NOT NULL,
+    manifest_crc32 INTEGER NOT NULL,
+    stored_at TEXT NOT NULL
+)"""
+
+
+class Row(NamedTuple):
+    name: str
+    version: str
+    manifest_crc32: int
+
+
+class Database:
+    """For one thread at a time. A change is on the disk when its method returns."""
+
+    def __init__(self, directory: DataDirectory) -> None:
+        self._directory, self._reserve = directory, directory.path / "catalog.reserve"
+        self._connection = sqlite3.connect(
+            directory.path / FILENAME, isolation_level=None, check_same_thread=False
+        )
+        self._lock = threading.Lock()
+        try:
+            self._open()
+        except BaseException:
+            self.close()
+            raise
+
+    def rows(self) -> list[Row]:
+        query = "SELECT name, version, manifest_crc32 FROM datasets"
+        return [Row(*row) for row in self._execute(query)]
+
+    def put(self, stored: StoredDataset) -> None:
+        self._execute(
+            "INSERT INTO datasets (name, version, manifest_crc32, stored_at) VALUES (?, ?, ?, ?) "
+            "ON CONFLICT (name) DO UPDATE SET version = excluded.version, "
+            "manifest_crc32 = excluded.manifest_crc32, stored_at = excluded.stored_at",
+            (
+                stored.info.name,
+                stored.directory.name,
+                stored.manifest_crc32,
+                datetime.now(UTC).isoformat(timespec="seconds"),
+            ),
+        )
+
+    def delete(self, name: str) -> None:
+        statement = "DELETE FROM datasets WHERE name = ?"
+        try:
+            self._execute(statement, (name,))
+        except sqlite3.OperationalError as error:
+            if not is_disk_full(error) and error.sqlite_errorcode != sqlite3.SQLITE_CANTOPEN:
+                raise
+            self._reserve.unlink(missing_ok=True)
+            self._execute(statement, (name,))
+
+    def keep_reserve(self) -> None:
+        """Deleting is the way out of a full disk, but it takes room for a journal."""
+        with suppress(OSError):
+            if not self._reserve.exists() or self._reserve.stat().st_size < RESERVE_BYTES:
+                self._reserve.unlink(missing_ok=True)
+                with new_file(self._reserve) as file:
+                    file.write(os.urandom(RESERVE_BYTES))  # Zeros might be compressed away.
+
+    def close(self) -> None:
+        with self._lock:
+            self._connection.close()
+
+    def _execute(self, statement: str, parameters: tuple[object, ...] = ()) -> list[Any]:
+        with self._lock:  # A worker may still be at it when the server stops.
+            return self._connection.execute(statement, parameters).fetchall()
+
+    def _open(self) -> None:
+        path = self._directory.path
+        try:
+            found = self._pragma("user_version")
+            if found > FORMAT_VERSION:
+                problem = (
+                    f"is from a newer version of linebrush (format {found}; this one reads up to "
+                    f"{FORMAT_VERSION}). Upgrade linebrush, or choose another --data-dir."
+                )
+                raise unusable(path, "DATA_DIR_TOO_NEW", problem)
+            is_empty = not self._execute("SELECT 1 FROM sqlite_master")
+            if not is_empty and self._pragma("application_id") != APPLICATION_ID:
+                problem = f"holds another program's {FILENAME}; choose another --data-dir."
+                raise unusable(path, "DATA_DIR_UNUSABLE", problem)
+            # What is missing from the catalog is swept away, so it must be whole.
+            if (verdict := self._pragma("integrity_check(1)")) != "ok":
+                raise sqlite3.DatabaseError(verdict)
+        except sqlite3.OperationalError:
+            raise
+        except sqlite3.DatabaseError as error:
+            problem = (
+                f"has a damaged {FILENAME} ({error}). Restore it from a backup, or move it away "
+                "and it is rebuilt from the datasets' own files."
+            )
+            raise unusable(path, "CATALOG_DAMAGED", problem) from None
+        self._execute("PRAGMA synchronous = EXTRA")
+        self._execute("PRAGMA foreign_keys = ON")
+        if is_empty:
+            self._create()
+
+    def _pragma(self, name: str) -> Any:
+        return self._execute(f"PRAGMA {name}")[0][0]
+
+    def _create(self) -> None:
+        with self._connection:
+            self._execute("BEGIN")
+            self._execute(_SCHEMA)
+            self._execute(f"PRAGMA application_id = {APPLICATION_ID}")
+            self._execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            for stored in self._survivors():
+                self.put(stored)
+
+    def _survivors(self) -> Iterator[StoredDataset]:
+        """The datasets of a lost catalog, oldest first, so that the newest of a name wins."""
+        whole = [path for path in self._directory.versions() if (path / MANIFEST).exists()]
+        for path in sorted(whole, key=lambda path: (path / MANIFEST).stat().st_mtime_ns):
+            try:
+                yield StoredDataset.find(path, path.name, None)
+            except ServiceError as error:
+                aside = path.rename(path.with_suffix(".damaged"))
+                log.error("dataset set aside", extra={"path": aside, "problem": str(error)})

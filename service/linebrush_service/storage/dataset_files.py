@@ -1,0 +1,107 @@
+"""One version of a dataset as a directory, never changed once written. See docs/storage.md."""
+
+import errno
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+from google.protobuf import json_format
+from pydantic import BaseModel
+
+from linebrush.v1.dataset_pb2 import Dataset
+from linebrush_service.data.table import Table
+from linebrush_service.storage.disk import new_file, sync_directory
+from linebrush_service.storage.values_file import StoredValues, ValuesLayout, damaged, write_values
+
+MANIFEST, VALUES, IDS, ATTRIBUTES = "dataset.json", "values.npy", "ids.arrow", "attributes.arrow"
+
+
+class Checksum(BaseModel):
+    size: int
+    crc32: int
+
+    @staticmethod
+    def of(data: Any) -> "Checksum":
+        return Checksum(size=len(data), crc32=zlib.crc32(data))
+
+
+class Manifest(BaseModel):
+    dataset: dict[str, Any]
+    values: ValuesLayout
+    tables: dict[str, Checksum]
+
+
+@dataclass(frozen=True, eq=False)
+class StoredDataset:
+    directory: Path
+    info: Dataset
+    manifest_crc32: int
+    layout: ValuesLayout
+    tables: dict[str, Checksum]
+
+    @staticmethod
+    def write(table: Table, directory: Path) -> "StoredDataset":
+        directory.mkdir(0o700)
+        layout, tables = write_values(table.values, directory / VALUES), {}
+        if table.ids is not None:
+            tables[IDS] = _write_arrow(pa.table({"id": table.ids}), directory / IDS)
+        if table.attributes.num_columns:
+            tables[ATTRIBUTES] = _write_arrow(table.attributes, directory / ATTRIBUTES)
+        described = json_format.MessageToDict(table.info)
+        text = Manifest(dataset=described, values=layout, tables=tables).model_dump_json().encode()
+        with new_file(directory / MANIFEST) as file:
+            file.write(text)
+        sync_directory(directory)
+        sync_directory(directory.parent)
+        return StoredDataset(directory, table.info, zlib.crc32(text), layout, tables)
+
+    @staticmethod
+    def find(directory: Path, name: str, manifest_crc32: int | None) -> "StoredDataset":
+        """Reads only the manifest; the other files are checked as they are read."""
+        try:
+            text = (directory / MANIFEST).read_bytes()
+            if manifest_crc32 not in (None, zlib.crc32(text)):
+                raise damaged(name, f"{MANIFEST} does not match its checksum")
+            manifest = Manifest.model_validate_json(text)
+            info = json_format.ParseDict(manifest.dataset, Dataset(), ignore_unknown_fields=True)
+        except OSError as error:
+            raise damaged(name, f"{MANIFEST}: {error.strerror}") from None
+        except (ValueError, json_format.ParseError):
+            raise damaged(name, f"{MANIFEST} cannot be understood") from None
+        return StoredDataset(directory, info, zlib.crc32(text), manifest.values, manifest.tables)
+
+    @property
+    def table_bytes(self) -> int:
+        """What the ids and attributes take in memory."""
+        return sum(checksum.size for checksum in self.tables.values())
+
+    def open(self) -> Table:
+        try:
+            values = StoredValues(self.info.name, self.directory / VALUES, self.layout)
+            ids = self._read_arrow(IDS)["id"] if IDS in self.tables else None
+            attributes = self._read_arrow(ATTRIBUTES) if ATTRIBUTES in self.tables else pa.table({})
+        except OSError as error:
+            if error.errno in (errno.EMFILE, errno.ENFILE, errno.ENOMEM):
+                raise  # No fault of the files
+            raise damaged(self.info.name, f"a file cannot be read: {error.strerror}") from None
+        return Table(self.info, values, ids, attributes)
+
+    def _read_arrow(self, filename: str) -> pa.Table:
+        data = (self.directory / filename).read_bytes()
+        if Checksum.of(data) != self.tables[filename]:
+            raise damaged(self.info.name, f"{filename} does not match its checksum")
+        return pa.ipc.open_file(pa.py_buffer(data)).read_all()
+
+
+def _write_arrow(table: pa.Table, path: Path) -> Checksum:
+    sink = pa.BufferOutputStream()
+    # Arrow's file format takes one dictionary for each column.
+    options = pa.ipc.IpcWriteOptions(unify_dictionaries=True)
+    with pa.ipc.new_file(sink, table.schema, options=options) as writer:
+        writer.write_table(table)
+    data = sink.getvalue()
+    with new_file(path) as file:
+        file.write(data)
+    return Checksum.of(data)

@@ -1,0 +1,152 @@
+"""Which datasets are resident: those used most recently, as far as the memory budget goes."""
+
+import logging
+import threading
+import time
+from collections import OrderedDict
+from dataclasses import dataclass
+
+from linebrush_kernels.lines import Backend
+from linebrush_service.data.resident import ResidentDataset, cache_bytes
+from linebrush_service.errors import over_limit
+from linebrush_service.storage.dataset_files import StoredDataset
+from linebrush_service.storage.memory import release_freed_memory
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Usage:
+    """Counts are since the server started."""
+
+    datasets: int = 0
+    resident_bytes: int = 0
+    cache_bytes: int = 0
+    cache_hits: int = 0
+    cache_misses: int = 0
+    loads: int = 0
+    evictions: int = 0
+
+
+class Residency:
+    """Safe from any thread. A dataset that is dropped lives on until its last user is done."""
+
+    def __init__(self, backend: Backend, budget: int) -> None:
+        self.budget, self._backend = budget, backend
+        self._resident: OrderedDict[StoredDataset, ResidentDataset] = OrderedDict()
+        self._loading: set[StoredDataset] = set()
+        self._lock = threading.Lock()
+        self._loaded = threading.Condition(self._lock)
+        self._past = Usage()
+
+    def check_fits(self, shape: tuple[int, int], table_bytes: int) -> None:
+        if (size := self._host_bytes(shape) + table_bytes) > self.budget:
+            raise over_limit("", size, "bytes of memory", self.budget, "memory_budget")
+
+    def get(self, stored: StoredDataset) -> ResidentDataset | None:
+        with self._lock:
+            if dataset := self._resident.get(stored):
+                self._resident.move_to_end(stored)
+            return dataset
+
+    def load(self, stored: StoredDataset) -> ResidentDataset:
+        """Of several threads that ask at once, one loads it and the others wait."""
+        self.check_fits(stored.layout.shape, stored.table_bytes)
+        with self._lock:
+            self._loaded.wait_for(lambda: stored in self._resident or self._may_load(stored))
+            if dataset := self._resident.get(stored):
+                return dataset
+            self._loading.add(stored)
+            while self._resident and self._spare() < 0:
+                self._evict()
+            self._share_out()
+        try:
+            dataset = self._read(stored)
+        finally:
+            with self._lock:
+                self._loading.remove(stored)
+                if dataset:
+                    self._resident[stored] = dataset
+                    self._past.loads += 1
+                self._share_out()
+                self._loaded.notify_all()
+            release_freed_memory()
+        return dataset
+
+    def drop(self, stored: StoredDataset) -> None:
+        with self._lock:
+            dataset = self._forget(stored)
+            self._share_out()
+        del dataset  # Freeing takes a while, so not under the lock
+
+    def make_room(self, keep: int = 1) -> bool:
+        """After a `MemoryError`: evict one, but not the `keep` newest. False if there is none."""
+        with self._lock:
+            if len(self._resident) <= keep:
+                return False
+            self._evict()
+            self._share_out()
+            return True
+
+    def usage(self) -> Usage:
+        with self._lock:
+            now = Usage(**vars(self._past))
+            for stored, dataset in self._resident.items():
+                now.datasets += 1
+                now.resident_bytes += dataset.lines.nbytes + stored.table_bytes
+                now.cache_bytes += dataset.cache.nbytes
+                now.cache_hits += dataset.cache.hits
+                now.cache_misses += dataset.cache.misses
+            return now
+
+    def _read(self, stored: StoredDataset) -> ResidentDataset:
+        start = time.perf_counter()
+        while True:
+            try:
+                dataset = ResidentDataset(stored.open(), self._backend)
+                break
+            except MemoryError:
+                if not self.make_room(keep=0):
+                    raise
+        seconds = round(time.perf_counter() - start, 3)
+        log.info("dataset resident", extra={"dataset": stored.info.name, "seconds": seconds})
+        return dataset
+
+    def _host_bytes(self, shape: tuple[int, int]) -> int:
+        """A GPU has a limit of its own, which its back end reports as `MemoryError`."""
+        return self._backend.resident_bytes(*shape) if self._backend.name == "cpu" else 0
+
+    def _least_cache(self, stored: StoredDataset) -> int:
+        shape = stored.layout.shape
+        return min(cache_bytes(shape[0]), self._backend.resident_bytes(*shape) // 16)
+
+    def _cost(self, stored: StoredDataset) -> int:
+        size = self._host_bytes(stored.layout.shape) + stored.table_bytes
+        return size + self._least_cache(stored)
+
+    def _may_load(self, stored: StoredDataset) -> bool:
+        """One that is being loaded cannot be evicted, so the next may have to wait for it."""
+        together = sum(map(self._cost, [stored, *self._loading]))
+        return not self._loading or (stored not in self._loading and together <= self.budget)
+
+    def _spare(self) -> int:
+        return self.budget - sum(map(self._cost, [*self._resident, *self._loading]))
+
+    def _share_out(self) -> None:
+        """Caches get equal parts of what the datasets leave over."""
+        share = self._spare() // max(len(self._resident), 1)
+        for stored, dataset in self._resident.items():
+            wanted = cache_bytes(stored.info.line_count)
+            dataset.cache.resize(max(0, min(wanted, self._least_cache(stored) + share)))
+
+    def _evict(self) -> None:
+        oldest = next(iter(self._resident))
+        self._forget(oldest)
+        self._past.evictions += 1
+        log.info("dataset evicted", extra={"dataset": oldest.info.name})
+
+    def _forget(self, stored: StoredDataset) -> ResidentDataset | None:
+        if dataset := self._resident.pop(stored, None):
+            self._past.cache_hits += dataset.cache.hits
+            self._past.cache_misses += dataset.cache.misses
+        return dataset

@@ -1,0 +1,95 @@
+"""A dataset's values as a .npy file, with a checksum for each block of it."""
+
+import os
+import weakref
+import zlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel
+
+from linebrush_service.data.values import Values, parts
+from linebrush_service.errors import ServiceError, quoted
+from linebrush_service.storage.disk import new_file
+
+BLOCK_BYTES = 1 << 18
+
+
+class ValuesLayout(BaseModel):
+    dtype: str
+    shape: tuple[int, int]
+    offset: int  # Of the first value in the file
+    block_bytes: int
+    crc32: list[int]  # Of each block, counted from the first value
+
+
+def damaged(name: str, cause: object) -> ServiceError:
+    problem = (
+        f"The stored files of {quoted(name)} are damaged ({cause}); "
+        "upload it again, restore it from a backup, or delete it."
+    )
+    return ServiceError("DATA_LOSS", "DATASET_DAMAGED", problem)
+
+
+def write_values(values: Values, path: Path) -> ValuesLayout:
+    dtype = values.dtype.newbyteorder("<")
+    shape = int(values.shape[0]), int(values.shape[1])
+    checksums: list[int] = []
+    room = 0  # In the last block
+    with new_file(path) as file:
+        header = {"descr": dtype.str, "fortran_order": False, "shape": shape}
+        np.lib.format.write_array_header_1_0(file, header)
+        offset = file.tell()
+        for part in parts(values):
+            data = np.ascontiguousarray(part, dtype).reshape(-1).view(np.uint8).data
+            file.write(data)
+            while data:
+                if not room:
+                    checksums.append(0)
+                    room = BLOCK_BYTES
+                piece, data = data[:room], data[room:]
+                checksums[-1] = zlib.crc32(piece, checksums[-1])
+                room -= len(piece)
+    return ValuesLayout(
+        dtype=dtype.str, shape=shape, offset=offset, block_bytes=BLOCK_BYTES, crc32=checksums
+    )
+
+
+class StoredValues:
+    """Holds the file open, so whoever is reading can finish after it is replaced or deleted.
+
+    It is read, not mapped: mapped pages count as the server's memory, and a file that is cut short
+    under a mapping kills the process.
+    """
+
+    def __init__(self, name: str, path: Path, layout: ValuesLayout) -> None:
+        self.shape, self.dtype = layout.shape, np.dtype(layout.dtype)
+        self._name, self._layout = name, layout
+        self._descriptor = os.open(path, os.O_RDONLY)
+        weakref.finalize(self, os.close, self._descriptor)
+
+    def read(self, start: int, stop: int) -> NDArray[Any]:
+        (lines, samples), block = self.shape, self._layout.block_bytes
+        line_bytes = samples * self.dtype.itemsize
+        begin, end = min(start, lines) * line_bytes, min(stop, lines) * line_bytes
+        first = begin // block * block
+        data = self._blocks(first, min(-(-end // block) * block, lines * line_bytes))
+        wanted = data[begin - first : end - first].view(self.dtype).reshape(-1, samples)
+        # A view of a few lines would keep whole blocks in memory.
+        return wanted.copy() if 2 * wanted.nbytes < data.nbytes else wanted
+
+    def _blocks(self, begin: int, end: int) -> NDArray[np.uint8]:
+        layout, data = self._layout, np.empty(end - begin, np.uint8)
+        for at in range(begin, end, layout.block_bytes):
+            block = data.data[at - begin : at - begin + layout.block_bytes]
+            try:
+                size = os.preadv(self._descriptor, [block], layout.offset + at)
+            except OSError as error:
+                raise damaged(self._name, error.strerror) from None
+            if size < len(block):
+                raise damaged(self._name, "the file of values is cut short")
+            if zlib.crc32(block) != layout.crc32[at // layout.block_bytes]:
+                raise damaged(self._name, "the values do not match their checksums")
+        return data
