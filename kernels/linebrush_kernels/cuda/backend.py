@@ -1,0 +1,33 @@
+"""The CUDA back end."""
+
+from typing import Any
+
+from linebrush_kernels.cuda.gpu import Gpu
+from linebrush_kernels.cuda.kmeans import KMeans
+from linebrush_kernels.cuda.lines import CudaLines, padded
+from linebrush_kernels.cuda.memory import in_mib
+from linebrush_kernels.exercise import exercise
+from linebrush_kernels.lines import Lines, LineSource
+
+
+class CudaBackend:
+    name = "cuda"
+
+    def __init__(self, cupy: Any, device: int = 0, device_memory: int | None = None) -> None:
+        """`cupy` is the module, as `discovery.cupy_for` answers it."""
+        self.gpu = Gpu(cupy, device, device_memory)
+        self._kmeans = KMeans(self.gpu)
+        self.description = (
+            f"{self.gpu.name} (device {device}, budget {in_mib(self.gpu.memory.budget)}), "
+            f"CuPy {cupy.__version__}, {self._kmeans.library}"
+        )
+
+    def warm_up(self) -> None:
+        for _ in exercise(self):
+            pass
+
+    def resident_bytes(self, line_count: int, sample_count: int) -> int:
+        return padded(line_count) * sample_count * 4
+
+    def load(self, source: LineSource) -> Lines[Any, Any]:
+        return CudaLines(source, self.gpu, self._kmeans)

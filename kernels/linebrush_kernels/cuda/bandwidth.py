@@ -1,0 +1,101 @@
+"""How fast each kernel moves its data on this device."""
+
+from collections.abc import Callable
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+
+from linebrush_kernels.cuda.backend import CudaBackend
+from linebrush_kernels.cuda.gpu import Gpu
+from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
+from linebrush_kernels.sources import ArraySource
+
+SAMPLES, WIDTH, HEIGHT = 100, 1000, 500
+REPEATS = 3
+
+Work = tuple[Callable[[], object], dict[str, float]]  # A call, and the bytes that its kernels move
+
+
+class Rate(NamedTuple):
+    kernel: str
+    seconds: float  # On the device, over all of the kernel's launches in one call
+    size: float  # Bytes that it has to read and write in that call
+
+
+def peak_bytes_a_second(gpu: Gpu) -> float:
+    """From the memory's clock and bus width; 0 if the device does not tell."""
+    runtime = gpu.cupy.cuda.runtime
+    kilohertz = runtime.deviceGetAttribute(runtime.cudaDevAttrMemoryClockRate, gpu.index)
+    bits = runtime.deviceGetAttribute(runtime.cudaDevAttrGlobalMemoryBusWidth, gpu.index)
+    return float(2 * kilohertz * 1e3 * bits / 8)
+
+
+def rates(backend: CudaBackend, line_count: int) -> list[Rate]:
+    found = []
+    for call, sizes in _work(backend, line_count):
+        runs = []
+        for _ in range(REPEATS):
+            with backend.gpu.launcher.timed() as nanoseconds:
+                call()
+            runs.append(nanoseconds)
+        found += [Rate(name, median(r[name] for r in runs) / 1e9, sizes[name]) for name in sizes]
+    return found
+
+
+def _work(backend: CudaBackend, count: int) -> list[Work]:
+    """No line is decided early, so every kernel reads all that it is charged with."""
+    walks = np.random.default_rng(0).standard_normal((count, SAMPLES), np.float32)
+    source = ArraySource(np.cumsum(walks, axis=1, out=walks))
+    lines = backend.load(source)
+    every, vector, flat = lines.all_lines(), lines.total_variations(), np.zeros(SAMPLES)
+    _, low, high = lines.extent(vector, every)
+    data, row, entries, mask, image = (
+        walks.nbytes,
+        4 * count,
+        8 * count,
+        count / 8,
+        8 * WIDTH * HEIGHT,
+    )
+
+    samples, some = np.arange(SAMPLES), np.arange(0, count, 100)
+    ends = Position(0, 0.0), Position(SAMPLES - 1, 0.0)
+    starts, far = np.arange(SAMPLES + 1), np.full((SAMPLES, 2), 1e6, np.float32)
+    probes = Probes(starts, far, starts * 0, np.empty((0, 6)))
+    pointer = Pointer(0, np.arange(10.0), 0.0, 1.0)
+    columns = samples * (WIDTH - 1) // (SAMPLES - 1)
+    raster = Raster(WIDTH, HEIGHT, -40.0, HEIGHT / 80, samples, flat, columns)
+    histograms = 3 * SAMPLES * 3 * 2048 * 4  # Each round reads one for a sample and clears two.
+    return [
+        (lambda: backend.load(source), {"transpose": 2 * data}),
+        (lambda: lines.gather(some), {"gather": 8 * len(some) * SAMPLES}),
+        (lambda: lines.touching(Box(*ends, 1e6, 2e6)), {"touching": data}),
+        (lambda: lines.staying_in(Box(*ends, -1e6, 1e6)), {"staying_in": data}),
+        (lambda: lines.hitting(probes), {"hitting": data}),
+        (lambda: lines.combine(every, "union", every), {"combine": 3 * mask}),
+        (lambda: lines.first(every, count // 2), {"count_runs": mask, "keep_first": 2 * mask}),
+        (lambda: lines.take(vector, every), {"list_lines": mask + row, "take": row + 2 * entries}),
+        (
+            lambda: lines.vertical_distances(Position(1, 0.5), 0.0),
+            {"vertical_distances": 2 * row + entries},
+        ),
+        (lambda: lines.screen_distances(pointer), {"screen_distances": 10 * row + entries}),
+        (lambda: lines.square_distances(flat, 1.0), {"square_distances": data + entries}),
+        (
+            lambda: lines.step_distances(flat[1:], "mean_absolute"),
+            {"step_distances": data + entries},
+        ),
+        (lines.total_variations, {"total_variations": data + entries}),
+        (lambda: lines.between(vector, low, high), {"between": entries}),
+        (lambda: lines.extent(vector, every), {"extent": entries}),
+        (lambda: lines.bin_summary(vector, every, 0, high + 1, 1024), {"bin_summary": entries}),
+        (lambda: lines.sample_summary(every), {"sample_moments": data}),
+        (
+            lambda: lines.sample_quantiles(every, 0.5),
+            {"count_digits": 3 * data, "pick_digits": histograms},
+        ),
+        (
+            lambda: lines.density(raster, every),
+            {"draw_marks": data + image, "sum_marks": 2 * image},
+        ),
+    ]

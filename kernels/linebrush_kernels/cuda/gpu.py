@@ -1,0 +1,90 @@
+"""One device: its arrays, copies and launches."""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from linebrush_kernels.cuda.launcher import Launcher
+from linebrush_kernels.cuda.memory import Claim, Memory
+from linebrush_kernels.cuda.program import BLOCK, groups
+
+DeviceArray: TypeAlias = Any  # cupy.ndarray
+
+DEFAULT_SHARE = 0.9  # Of the memory that is free at the start; the driver and cuML need some too
+BLOCKS_A_MULTIPROCESSOR = 16  # A few waves, so that the last, part-filled one costs little
+LEAST_WORK_A_BLOCK = 16 * BLOCK  # Less does not repay clearing and merging a block's results
+
+
+class Gpu:
+    """Any thread may call it.
+
+    All work goes to the legacy default stream. So what one thread made is ready for the next, and
+    freed memory can be used again at once, without events.
+    """
+
+    def __init__(self, cupy: Any, index: int, budget: int | None) -> None:
+        self.cupy, self.index = cupy, index
+        self._device = cupy.cuda.Device(index)
+        self.activate()
+        runtime = cupy.cuda.runtime
+        self.name = runtime.getDeviceProperties(index)["name"].decode(errors="replace")
+        self.capability = self._device.compute_capability
+        self.launcher = Launcher(cupy, index)
+        free, self.total_bytes = runtime.memGetInfo()
+        self.memory = Memory(
+            cupy, int(free * DEFAULT_SHARE) if budget is None else min(budget, free)
+        )
+        multiprocessors = runtime.deviceGetAttribute(runtime.cudaDevAttrMultiProcessorCount, index)
+        self.enough_blocks = multiprocessors * BLOCKS_A_MULTIPROCESSOR
+
+    def activate(self) -> None:
+        """The current device and stream are the thread's own.
+
+        They are not put back afterwards, since making device 0 current would take memory on it.
+        """
+        self._device.use()
+        self.cupy.cuda.Stream.null.use()
+
+    def synchronize(self) -> None:
+        self.activate()
+        self.cupy.cuda.Stream.null.synchronize()
+
+    def launch(self, name: str, blocks: int, *arguments: Any) -> None:
+        self.activate()
+        self.launcher.launch(name, blocks, *arguments)
+
+    def parts(self, tasks: int, items: int) -> int:
+        """Among how many blocks to share each of `tasks` passes over `items`."""
+        return max(1, min(groups(self.enough_blocks, tasks), groups(items, LEAST_WORK_A_BLOCK)))
+
+    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> DeviceArray:
+        self.activate()
+        pointer = self.memory.from_pool(max(math.prod(shape) * np.dtype(dtype).itemsize, 1))
+        return self.cupy.ndarray(shape, dtype=dtype, memptr=pointer)
+
+    def zeros(self, shape: tuple[int, ...], dtype: DTypeLike) -> DeviceArray:
+        array = self.empty(shape, dtype)
+        array.data.memset_async(0, array.nbytes)
+        return array
+
+    def gaps(self, shape: tuple[int, int], pooled: int) -> tuple[DeviceArray, Claim]:
+        """A dataset's float32 array, all NaN, and the claim that must live as long as it does."""
+        self.activate()
+        size = math.prod(shape) * 4
+        pointer, claim = self.memory.for_dataset(size, pooled)
+        pointer.memset_async(0xFF, size)
+        return self.cupy.ndarray(shape, dtype=np.float32, memptr=pointer), claim
+
+    def upload(self, values: ArrayLike, dtype: DTypeLike) -> DeviceArray:
+        host = np.ascontiguousarray(values, dtype)
+        array = self.empty(host.shape, dtype)
+        if host.size:
+            array.set(host)
+        return array
+
+    def download(self, array: DeviceArray) -> NDArray[Any]:
+        self.activate()
+        host: NDArray[Any] = array.get()
+        return host

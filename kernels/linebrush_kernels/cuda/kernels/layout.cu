@@ -1,0 +1,29 @@
+// Between the host's line-major arrays and the resident, sample-major one.
+#include "common.cuh"
+
+// A block turns one 32 x 32 tile in shared memory, so that reads and writes are both coalesced.
+KERNEL transpose(const float* __restrict__ part, i64 line_count, i64 sample_count, i64 first_line,
+                 i64 stride, float* __restrict__ values) {
+    __shared__ float tile[WARP][WARP + 1];  // The odd width spreads a column over all banks.
+    const i64 across = (sample_count + WARP - 1) / WARP;
+    const i64 line = blockIdx.x / across * WARP, sample = blockIdx.x % across * WARP;
+    for (int k = threadIdx.x / WARP; k < WARP; k += BLOCK / WARP) {
+        if (line + k < line_count && sample + lane() < sample_count) {
+            tile[k][lane()] = part[(line + k) * sample_count + sample + lane()];
+        }
+    }
+    __syncthreads();
+    for (int k = threadIdx.x / WARP; k < WARP; k += BLOCK / WARP) {
+        if (line + lane() < line_count && sample + k < sample_count) {
+            values[(sample + k) * stride + first_line + line + lane()] = tile[lane()][k];
+        }
+    }
+}
+
+// A thread for each value of the result.
+KERNEL gather(const float* __restrict__ values, i64 stride, i64 sample_count,
+              const u32* __restrict__ lines, i64 line_count, float* __restrict__ gathered) {
+    const i64 place = thread_number();
+    if (place >= line_count * sample_count) return;
+    gathered[place] = values[place % sample_count * stride + lines[place / sample_count]];
+}

@@ -1,0 +1,212 @@
+"""`Lines` on a GPU: allocates each result there and launches a kernel.
+
+One read outside an array ends the CUDA context, and every dataset with it. So each index and
+length that a kernel will trust is checked here first.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
+from linebrush_kernels.cuda import masks, reductions
+from linebrush_kernels.cuda.density import density
+from linebrush_kernels.cuda.gpu import DeviceArray, Gpu
+from linebrush_kernels.cuda.kmeans import KMeans
+from linebrush_kernels.cuda.program import CONSTANTS, WARP, groups
+from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
+from linebrush_kernels.lines import LineSource, SetOperation, StepMetric
+from linebrush_kernels.sources import PART_VALUES, read_parts
+from linebrush_kernels.summaries import BinSummary, Cluster, Extent, SampleSummary
+
+
+def padded(line_count: int) -> int:
+    return groups(line_count, WARP) * WARP
+
+
+def result_bytes(line_count: int) -> int:
+    """Room for a caller's cache of masks and vectors, and for a few more in the making."""
+    return (32 << 20) + 80 * line_count
+
+
+class CudaLines:
+    """The methods are documented in `linebrush_kernels.lines.Lines`."""
+
+    def __init__(self, source: LineSource, gpu: Gpu, kmeans: KMeans) -> None:
+        self.line_count, self.sample_count = source.line_count, source.sample_count
+        self._gpu, self._kmeans, self._stride = gpu, kmeans, padded(source.line_count)
+        self._words = self._stride // WARP
+        shape = (self.sample_count, self._stride)
+        self._values, self._claim = gpu.gaps(shape, result_bytes(self.line_count))
+        self._rows = (self._values, self._stride)
+        self.nbytes = int(self._values.nbytes)
+        for start, part in read_parts(source):
+            _require(part.shape[1] == self.sample_count and start + len(part) <= self.line_count)
+            tiles = groups(len(part), WARP) * groups(self.sample_count, WARP)
+            staged = gpu.upload(part, np.float32)
+            gpu.launch("transpose", tiles, staged, *part.shape, start, self._stride, self._values)
+        self._none = gpu.zeros((self._words,), np.uint32)
+        self._all = self.from_bitmap(np.full(groups(self.line_count, 8), 255, np.uint8))
+
+    def gather(self, indices: Integers) -> Floats:
+        _require(np.all((indices >= 0) & (indices < self.line_count)))
+        gpu, step = self._gpu, max(1, PART_VALUES // self.sample_count)
+        gathered = np.empty((len(indices), self.sample_count), np.float32)
+        for start in range(0, len(indices), step):
+            lines = gpu.upload(indices[start : start + step], np.uint32)
+            part = gpu.empty((lines.size, self.sample_count), np.float32)
+            wanted = (self.sample_count, lines, lines.size)
+            gpu.launch("gather", groups(part.size), *self._rows, *wanted, part)
+            gathered[start : start + step] = gpu.download(part)
+        return gathered
+
+    def no_lines(self) -> DeviceArray:
+        return self._none
+
+    def all_lines(self) -> DeviceArray:
+        return self._all
+
+    def combine(
+        self, left: DeviceArray, operation: SetOperation, right: DeviceArray
+    ) -> DeviceArray:
+        mask = self._gpu.empty((self._words,), np.uint32)
+        operands = (self._mask(left), CONSTANTS[operation.upper()], self._mask(right))
+        self._gpu.launch("combine", groups(self._words), *operands, self._words, mask)
+        return mask
+
+    def count(self, mask: DeviceArray) -> int:
+        return masks.count(self._gpu, mask)
+
+    def first(self, mask: DeviceArray, count: int) -> DeviceArray:
+        return masks.first(self._gpu, mask, min(count, self.line_count))
+
+    def to_bitmap(self, mask: DeviceArray) -> Bytes:
+        return self._gpu.download(mask).view(np.uint8)[: groups(self.line_count, 8)]
+
+    def from_bitmap(self, bitmap: Bytes) -> DeviceArray:
+        words = np.zeros(self._words, np.uint32)
+        words.view(np.uint8)[: groups(self.line_count, 8)] = bitmap
+        words[-1] &= 0xFFFFFFFF >> (self._stride - self.line_count)
+        return self._gpu.upload(words, np.uint32)
+
+    def touching(self, box: Box) -> DeviceArray:
+        return self._test_box("touching", box)
+
+    def staying_in(self, box: Box) -> DeviceArray:
+        return self._test_box("staying_in", box)
+
+    def hitting(self, probes: Probes) -> DeviceArray:
+        with_spans = self._probed_samples(probes.span_starts, len(probes.spans))
+        with_edges = self._probed_samples(probes.edge_starts, len(probes.edges))
+        samples = np.concatenate([with_spans, with_edges, with_edges + 1])
+        if not len(samples):
+            return self._none
+        upload = self._gpu.upload
+        return self._fill_mask(
+            "hitting",
+            *self._rows,
+            samples.min(),
+            min(samples.max(), self.sample_count - 1),
+            upload(probes.span_starts, np.int64),
+            upload(probes.spans, np.float32),
+            upload(probes.edge_starts, np.int64),
+            upload(probes.edges, np.float64),
+            upload(np.sort(probes.edges[:, [1, 3]]), np.float32),
+        )
+
+    def vertical_distances(self, position: Position, y: float) -> DeviceArray:
+        return self._fill_vector("vertical_distances", *self._position(position), y)
+
+    def screen_distances(self, pointer: Pointer) -> DeviceArray:
+        first, count = pointer.first_sample, len(pointer.offsets)
+        _require(0 <= first <= self.sample_count - count)
+        run = (first, self._gpu.upload(pointer.offsets, np.float64), count)
+        return self._fill_vector("screen_distances", *run, pointer.y, pointer.pixels_per_y)
+
+    def square_distances(self, reference: Doubles, scale: float) -> DeviceArray:
+        _require(len(reference) == self.sample_count)
+        present = np.flatnonzero(~np.isnan(reference))  # A short sketch reads only its own samples.
+        first, stop = (present[0], present[-1] + 1) if len(present) else (0, 0)
+        run = self._gpu.upload(reference[first:stop], np.float64)
+        return self._fill_vector("square_distances", first, run, run.size, scale)
+
+    def step_distances(self, steps: Doubles, metric: StepMetric) -> DeviceArray:
+        _require(len(steps) == self.sample_count - 1)
+        run = self._gpu.upload(steps, np.float64)
+        return self._fill_vector("step_distances", run, run.size, metric == "absolute_sum")
+
+    def total_variations(self) -> DeviceArray:
+        return self._fill_vector("total_variations", self.sample_count)
+
+    def from_values(self, values: Doubles) -> DeviceArray:
+        _require(len(values) == self.line_count)
+        padding = np.full(self._stride - self.line_count, np.nan)
+        return self._gpu.upload(np.append(values, padding), np.float64)
+
+    def take(self, vector: DeviceArray, mask: DeviceArray) -> Doubles:
+        column = reductions.take(self._gpu, self._vector(vector), self._mask(mask))
+        return self._gpu.download(column).ravel()
+
+    def between(self, vector: DeviceArray, low: float, high: float) -> DeviceArray:
+        return self._fill_mask("between", self._vector(vector), self._stride, low, high)
+
+    def extent(self, vector: DeviceArray, mask: DeviceArray) -> Extent:
+        return reductions.extent(self._gpu, self._vector(vector), self._mask(mask))
+
+    def bin_summary(
+        self, vector: DeviceArray, mask: DeviceArray, low: float, high: float, bins: int
+    ) -> BinSummary:
+        entries = (self._vector(vector), self._mask(mask))
+        return reductions.bin_summary(self._gpu, *entries, low, high, int(bins))
+
+    def kmeans(self, vector: DeviceArray, mask: DeviceArray, k: int) -> list[Cluster]:
+        return self._kmeans.clusters(self, vector, mask, k)
+
+    def sample_summary(self, mask: DeviceArray) -> SampleSummary:
+        return reductions.sample_summary(self._gpu, self._values, self._mask(mask))
+
+    def sample_quantiles(self, mask: DeviceArray, fraction: float) -> Doubles:
+        return reductions.sample_quantiles(self._gpu, self._values, self._mask(mask), fraction)
+
+    def density(self, raster: Raster, mask: DeviceArray) -> Integers:
+        samples, columns = raster.samples, raster.columns
+        _require(len(samples) == len(raster.fractions) == len(columns))
+        _require(np.all((samples >= 0) & (samples + (raster.fractions != 0) < self.sample_count)))
+        _require(np.all(np.diff(columns, prepend=0, append=raster.width - 1) >= 0))
+        return density(self._gpu, self._values, raster, self._mask(mask))
+
+    def _mask(self, mask: DeviceArray) -> DeviceArray:
+        _require(mask.size == self._words)
+        return mask
+
+    def _vector(self, vector: DeviceArray) -> DeviceArray:
+        _require(vector.size == self._stride)
+        return vector
+
+    def _position(self, position: Position) -> Position:
+        _require(0 <= position.sample < self.sample_count - (position.fraction != 0))
+        return position
+
+    def _probed_samples(self, starts: Integers, count: int) -> Integers:
+        sizes = np.diff(starts, prepend=0, append=count)
+        _require(len(starts) == self.sample_count + 1 and sizes.min() >= 0)
+        return np.flatnonzero(sizes[1:-1])
+
+    def _test_box(self, kernel: str, box: Box) -> DeviceArray:
+        ends = (*self._position(box.start), *self._position(box.stop))
+        return self._fill_mask(kernel, *self._rows, *ends, box.low, box.high)
+
+    def _fill_mask(self, kernel: str, *arguments: Any) -> DeviceArray:
+        mask = self._gpu.empty((self._words,), np.uint32)
+        self._gpu.launch(kernel, groups(self._stride), *arguments, mask)
+        return mask
+
+    def _fill_vector(self, kernel: str, *arguments: Any) -> DeviceArray:
+        vector = self._gpu.empty((self._stride,), np.float64)
+        self._gpu.launch(kernel, groups(self._stride), *self._rows, *arguments, vector)
+        return vector
+
+
+def _require(fits: object) -> None:
+    if not fits:
+        raise IndexError("An argument does not fit the dataset's lines and samples.")

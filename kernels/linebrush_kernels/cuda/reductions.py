@@ -1,0 +1,92 @@
+"""Launching the reductions, and merging what their blocks answer."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linebrush_kernels.arrays import Doubles
+from linebrush_kernels.cuda import masks
+from linebrush_kernels.cuda.gpu import DeviceArray, Gpu
+from linebrush_kernels.cuda.program import CONSTANTS, groups
+from linebrush_kernels.summaries import BinSummary, Extent, SampleSummary
+
+SAMPLES_A_BATCH = 512  # Their digit histograms take 8 MiB.
+_SHIFTS = range(0, 32, CONSTANTS["DIGIT_BITS"])[::-1]
+
+
+def take(
+    gpu: Gpu, vector: DeviceArray, mask: DeviceArray, origin: float = 0.0, unit: float = 1.0
+) -> DeviceArray:
+    """(entry - origin) / unit for the mask's lines, as one column."""
+    lines = masks.listed(gpu, mask)
+    taken = gpu.empty((lines.size, 1), np.float64)
+    gpu.launch("take", groups(lines.size), vector, lines, lines.size, origin, unit, taken)
+    return taken
+
+
+def extent(gpu: Gpu, vector: DeviceArray, mask: DeviceArray) -> Extent:
+    parts = gpu.parts(1, vector.size)
+    extents = gpu.empty((parts, 3), np.float64)
+    gpu.launch("extent", parts, vector, mask, vector.size, extents)
+    sizes, lows, highs = gpu.download(extents).T
+    return Extent(int(sizes.sum()), float(lows.min()), float(highs.max()))
+
+
+def bin_summary(
+    gpu: Gpu, vector: DeviceArray, mask: DeviceArray, low: float, high: float, bins: int
+) -> BinSummary:
+    slices = groups(bins, CONSTANTS["SLICE_BINS"])
+    parts, summary = gpu.parts(slices, vector.size), gpu.zeros((4, bins), np.uint64)
+    gpu.launch(
+        "bin_summary", slices * parts, vector, mask, vector.size, low, high, bins, parts, summary
+    )
+    counts, offsets, least, greatest = gpu.download(summary)
+    minima = np.where(counts, _numbers(~least), np.inf)
+    maxima = np.where(counts, _numbers(greatest), -np.inf)
+    return BinSummary(counts.view(np.int64), minima, maxima, offsets.view(np.int64))
+
+
+def sample_summary(gpu: Gpu, values: DeviceArray, mask: DeviceArray) -> SampleSummary:
+    samples, stride = values.shape
+    parts = gpu.parts(samples, stride)
+    moments = gpu.empty((samples, parts, 5), np.float64)
+    gpu.launch("sample_moments", samples * parts, values, mask, stride, parts, moments)
+    sizes, lows, highs, totals, squares = np.moveaxis(gpu.download(moments), 2, 0)
+    counts = sizes.sum(axis=1)
+    minima = np.where(counts, lows.min(axis=1), np.nan)
+    maxima = np.where(counts, highs.max(axis=1), np.nan)
+    shifts = np.where(sizes, lows - minima[:, None], 0)  # Each block's sums are about its minimum.
+    total = (totals + sizes * shifts).sum(axis=1)
+    square = (squares + shifts * (2 * totals + sizes * shifts)).sum(axis=1)
+    divisors = np.where(counts, counts, np.nan)
+    variances = np.maximum(square - total * total / divisors, 0) / divisors
+    means = minima + total / divisors
+    return SampleSummary(counts.astype(np.int64), minima, maxima, means, variances)
+
+
+def sample_quantiles(gpu: Gpu, values: DeviceArray, mask: DeviceArray, fraction: float) -> Doubles:
+    samples, stride = values.shape
+    searches = gpu.zeros((samples, CONSTANTS["SEARCH_WORDS"]), np.uint32)
+    histograms = gpu.zeros((min(samples, SAMPLES_A_BATCH), 2, CONSTANTS["DIGITS"]), np.uint32)
+    for first in range(0, samples, SAMPLES_A_BATCH):
+        batch = min(SAMPLES_A_BATCH, samples - first)
+        parts = gpu.parts(batch, stride)
+        for shift in _SHIFTS:
+            rows = (values, mask, stride, first, parts)
+            gpu.launch("count_digits", batch * parts, *rows, shift, searches, histograms)
+            is_first = shift == _SHIFTS[0]
+            gpu.launch("pick_digits", batch, histograms, first, is_first, fraction, searches)
+    found = gpu.download(searches)
+    counts = found[:, 4]
+    lower, upper = (
+        np.where(counts, _numbers(found[:, side]), np.nan).astype(np.float64) for side in (0, 1)
+    )
+    quantiles: Doubles = lower + (upper - lower) * (fraction * (counts - 1.0) % 1)
+    return quantiles
+
+
+def _numbers(keys: NDArray[Any]) -> NDArray[Any]:
+    """The inverse of the kernels' `float_key` and `double_key`."""
+    sign = keys.dtype.type(1 << (8 * keys.itemsize - 1))
+    return np.where(keys & sign, keys ^ sign, ~keys).view(f"f{keys.itemsize}")

@@ -1,0 +1,1 @@
+"""Runs the CUDA sources on the CPU, behind doubles of CuPy and cuML."""

@@ -1,0 +1,49 @@
+"""A double of cuML that is as unsteady as the real one may be."""
+
+from types import SimpleNamespace
+
+import numpy as np
+
+from tests.cuda.emulator.arrays import ndarray
+
+# The keyword-only parameters of cuml.cluster.KMeans in cuML 26.10 (cuml/cluster/kmeans.pyx)
+PUBLISHED_VERSION = "26.10"
+PUBLISHED_PARAMETERS = {
+    "n_clusters", "max_iter", "tol", "verbose", "random_state", "init", "n_init",
+    "oversampling_factor", "max_samples_per_batch", "device_buffer_samples", "init_size",
+    "output_type",
+}  # fmt: skip
+
+
+def cuml_double(cupy, machine):
+    """Making it stands for the import, which takes over CuPy's allocator."""
+    cupy.cuda.set_allocator(lambda size: cupy.cuda.MemoryPointer(cupy.cuda.Memory(size), 0))
+    module = SimpleNamespace(__version__="emulated", fits=[], error=None)
+    rng = np.random.default_rng(0)
+
+    class KMeans:
+        def __init__(self, **parameters):
+            if unknown := set(parameters) - PUBLISHED_PARAMETERS:
+                raise TypeError(f"unexpected keyword arguments {unknown}")
+            self.parameters = parameters
+
+        def fit(self, X, y=None, sample_weight=None):
+            if module.error:
+                raise module.error
+            init, k = self.parameters["init"], self.parameters["n_clusters"]
+            assert not machine.thread.unfinished, "cuML's stream would not wait for its input"
+            assert isinstance(X, ndarray) and X.flags.c_contiguous and X.dtype in ("f4", "f8")
+            assert X.data.device_id == machine.thread.device
+            assert init.shape == (k, X.shape[1]) and X.shape[0] >= k
+            assert np.isfinite(X._host).all()
+            workspace = machine.allocator(4 * X.nbytes)
+            centres = init._host[:, 0] + rng.normal(0, rng.choice([0, 1e-7, 0.1]), k)
+            if rng.random() < 0.3:
+                centres[rng.integers(k)] = 1e9  # This cluster stays empty.
+            self.inertia_ = ((X._host - centres) ** 2).min(axis=1).sum()
+            module.fits[-9:] = [*module.fits[-8:], (self, X._host.copy(), init._host.copy())]
+            del workspace
+            return self
+
+    module.KMeans = KMeans
+    return module
