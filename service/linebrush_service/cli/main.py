@@ -10,6 +10,7 @@ from linebrush.json_form import JsonFormError
 from linebrush_service.cli.demo import demo
 from linebrush_service.cli.doctor import doctor
 from linebrush_service.cli.inspect import inspect
+from linebrush_service.cli.remote import add_remote_commands
 from linebrush_service.cli.select import select
 from linebrush_service.cli.serve import serve
 from linebrush_service.errors import ServiceError
@@ -17,6 +18,7 @@ from linebrush_service.errors import ServiceError
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (serve, demo, select, inspect, doctor):
     app.command()(command)
+add_remote_commands(app)
 
 
 def _print_version(wanted: bool) -> None:
