@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import functools
 from collections.abc import AsyncIterator, Callable, Coroutine
+from os import PathLike
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
 import grpc
@@ -12,10 +13,11 @@ import grpc
 from linebrush import calls
 from linebrush.connection import Endpoint, Rpcs, Tls
 from linebrush.described import Described
+from linebrush.downloads import Content, Download, Format, Target, writing
 from linebrush.frames import Frames
 from linebrush.recipes import RecipeLike
 from linebrush.results import Selection
-from linebrush.uploads import upload_requests
+from linebrush.uploads import Options, load_requests, upload_requests
 from linebrush.v1 import dataset_pb2, server_pb2
 from linebrush.v1.stream_pb2 import BrushRequest
 
@@ -51,14 +53,29 @@ class Client:
     async def dataset(self, name: str) -> Dataset:
         return Dataset(self, await self._run(calls.describe(name)))
 
-    async def upload(self, data: Any, name: str | None = None, **options: Any) -> Dataset:
-        parts = await asyncio.to_thread(upload_requests, data, name, **options)
+    async def upload(
+        self,
+        data: Any,
+        name: str | None = None,
+        *,
+        x: Any = None,
+        ids: Any = None,
+        attributes: Any = None,
+        **options: Unpack[Options],
+    ) -> Dataset:
+        parts = await asyncio.to_thread(upload_requests, data, name, x, ids, attributes, options)
 
         async def requests() -> AsyncIterator[dataset_pb2.UploadDatasetRequest]:
             while (part := await asyncio.to_thread(next, parts, None)) is not None:
                 yield part
 
         return Dataset(self, (await self._send("DatasetService/UploadDataset", requests())).dataset)
+
+    async def load(
+        self, path: str | PathLike[str], name: str | None = None, **options: Unpack[Options]
+    ) -> Dataset:
+        requests = load_requests(path, name, options)
+        return Dataset(self, (await self._send("DatasetService/UploadDataset", requests)).dataset)
 
     async def close(self) -> None:
         await self._channel.close()
@@ -108,6 +125,26 @@ class Dataset(Described):
     render = _awaitable(calls.render)
     density = _awaitable(calls.density)
     delete = _awaitable(calls.delete)
+
+    async def export(
+        self,
+        recipe: RecipeLike | Selection,
+        to: Target | None = None,
+        *,
+        content: Content = "rows",
+        format: Format | None = None,
+    ) -> bytes:
+        client, download = self._client, Download(self.name, recipe, to, content, format)
+        with writing(download.target) as write, client._endpoint.translating():
+            responses = client._rpcs["ExportService/Export"](
+                download.request, metadata=client._endpoint.metadata, timeout=client._timeout
+            )
+            try:
+                async for response in responses:
+                    await asyncio.to_thread(write, response.chunk)
+            finally:
+                responses.cancel()
+        return download.result()
 
     def stream(self, **include: Unpack[calls.Include]) -> Stream:
         return Stream(self._client, Frames(self, include))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import queue
 from collections.abc import Callable
+from os import PathLike
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
 import grpc
@@ -12,11 +13,12 @@ import grpc
 from linebrush import calls
 from linebrush.connection import Endpoint, Rpcs, Tls
 from linebrush.described import Described
+from linebrush.downloads import Content, Download, Format, Target, writing
 from linebrush.errors import from_message
 from linebrush.frames import Frames
 from linebrush.recipes import RecipeLike
 from linebrush.results import Selection
-from linebrush.uploads import upload_requests
+from linebrush.uploads import Options, load_requests, upload_requests
 from linebrush.v1 import dataset_pb2, selection_pb2, server_pb2
 from linebrush.v1.error_pb2 import Error
 from linebrush.v1.stream_pb2 import BrushRequest
@@ -64,12 +66,29 @@ class Client:
 
     __getitem__ = dataset
 
-    def upload(self, data: Any, name: str | None = None, **options: Any) -> Dataset:
+    def upload(
+        self,
+        data: Any,
+        name: str | None = None,
+        *,
+        x: Any = None,
+        ids: Any = None,
+        attributes: Any = None,
+        **options: Unpack[Options],
+    ) -> Dataset:
         """Make a dataset of an array, a data frame or a file, replacing any of that name.
 
-        docs/files.md lists the options.
+        `x` has a number or date for each sample, `ids` an id for each line, and `attributes` is a
+        dict or frame of what else is known of each. For a frame or file they may name its columns.
         """
-        requests = upload_requests(data, name, **options)
+        requests = upload_requests(data, name, x, ids, attributes, options)
+        return Dataset(self, self._send("DatasetService/UploadDataset", requests).dataset)
+
+    def load(
+        self, path: str | PathLike[str], name: str | None = None, **options: Unpack[Options]
+    ) -> Dataset:
+        """As `upload`, for a file that is on the server, under one of its --allow-dir."""
+        requests = load_requests(path, name, options)
         return Dataset(self, self._send("DatasetService/UploadDataset", requests).dataset)
 
     def close(self) -> None:
@@ -120,6 +139,24 @@ class Dataset(Described):
     render = _blocking(calls.render)
     density = _blocking(calls.density)
     delete = _blocking(calls.delete)
+
+    def export(
+        self,
+        recipe: RecipeLike | Selection,
+        to: Target | None = None,
+        *,
+        content: Content = "rows",
+        format: Format | None = None,
+    ) -> bytes:
+        """Write the selected lines to a path or a binary file, or else return the bytes.
+
+        The format goes by the suffix of the path, and is otherwise CSV.
+        """
+        download = Download(self.name, recipe, to, content, format)
+        with writing(download.target) as write, self._client._endpoint.translating():
+            for response in self._client._send("ExportService/Export", download.request):
+                write(response.chunk)
+        return download.result()
 
     def stream(self, **include: Unpack[calls.Include]) -> Stream:
         """Open a latest-wins stream, for recipes that follow a pointer."""

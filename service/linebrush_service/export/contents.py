@@ -70,6 +70,7 @@ def _rows(table: Table, indices: Integers) -> Iterator[pa.Table]:
         "layout": "rows",
         "idColumns": [id_name],
         "attributeColumns": attribute_names,
+        "valueColumns": samples if info.kind == DATASET_KIND_PARALLEL else [],
         "logAxes": [axis.name for axis in info.axes if axis.scale == SCALE_LOG],
     }
     for run, values in value_parts(table, indices):

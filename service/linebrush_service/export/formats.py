@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from linebrush.payloads import Pipe
 from linebrush.v1 import export_pb2
 from linebrush_kernels.arrays import Integers
 from linebrush_service.data.table import Table
@@ -26,8 +27,16 @@ _FORMULA = r"^'*(\s*[=+\-@]|[\t\r])"
 _PLAIN_NUMBER = r"^-\d+(\.\d+)?(e[+-]?\d+)?$"
 
 
-def exported(table: Table, indices: Integers, content: int, suffix: str) -> Iterator[bytes]:
-    """The file in parts of any size. `suffix` is a key of `MEDIA_TYPES`."""
+def short_names(request: export_pb2.ExportRequest) -> tuple[str, str]:
+    """Those of its content and its format, such as ("rows", "csv")."""
+    content = export_pb2.ExportContent.Name(request.content or export_pb2.EXPORT_CONTENT_ROWS)
+    form = export_pb2.ExportFormat.Name(request.format or export_pb2.EXPORT_FORMAT_CSV)
+    return content.rpartition("_")[2].lower(), form.rpartition("_")[2].lower()
+
+
+def exported(table: Table, indices: Integers, request: export_pb2.ExportRequest) -> Iterator[bytes]:
+    """The file, in parts of any size."""
+    content, suffix = request.content or export_pb2.EXPORT_CONTENT_ROWS, short_names(request)[1]
     if suffix == "npy":
         return _npy(table, indices, content)
     parts = batches(table, indices, content)
@@ -58,24 +67,8 @@ def _csv(parts: Iterator[pa.Table]) -> Iterator[bytes]:
         yield buffer.getvalue()
 
 
-class _Sink(io.RawIOBase):
-    def __init__(self) -> None:
-        self._pending: list[bytes] = []
-
-    def writable(self) -> bool:
-        return True
-
-    def write(self, data: Any) -> int:
-        self._pending.append(bytes(data))
-        return len(self._pending[-1])
-
-    def drain(self) -> bytes:
-        pending, self._pending = self._pending, []
-        return b"".join(pending)
-
-
 def _written(parts: Iterator[pa.Table], open_writer: Callable[..., Any]) -> Iterator[bytes]:
-    first, sink = next(parts), _Sink()
+    first, sink = next(parts), Pipe()
     with open_writer(sink, first.schema) as writer:
         for part in chain([first], parts):
             writer.write_table(part)

@@ -1,13 +1,13 @@
 """The one way in which a file becomes a table."""
 
+from copy import deepcopy
 from pathlib import Path
 
-import numpy as np
-
-from linebrush.v1.dataset_pb2 import Dataset
-from linebrush.v1.reading_pb2 import ReadOptions
+from linebrush.v1.dataset_pb2 import SCALE_LINEAR, SCALE_LOG
+from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL, ReadOptions
 from linebrush_service.data.table import Table, make_table
-from linebrush_service.data.values import ArrayValues
+from linebrush_service.errors import alternatives, invalid, quoted
+from linebrush_service.ingest.reading import Reading
 from linebrush_service.limits import Limits
 
 
@@ -16,16 +16,37 @@ def read_table(
 ) -> Table:
     """Read a file, or raise a `ServiceError` that names the cause.
 
-    `filename` is only a hint of the format. The table's values may go on reading from `path` and
-    from files made in `scratch`, a directory that the caller removes when it is done with them.
+    The format is recognised from the content, whatever `filename` says. The table's values may go
+    on reading from `path` and from files made in `scratch`, a directory that the caller removes
+    when it is done with them.
     """
-    with path.open("rb") as file:
-        if file.read(6) == b"\x93NUMPY":
-            return make_table(ArrayValues(np.load(path)), Dataset(kind=options.kind))
-    import polars as pl
+    from linebrush_service.ingest.dates import zone_of
+    from linebrush_service.ingest.formats.detection import read_file
+    from linebrush_service.ingest.layouts.recognition import find_lines
+    from linebrush_service.ingest.sheet import Sheet
 
-    frame = pl.read_csv(path, infer_schema=False, glob=False)
-    id_name, *samples = frame.columns
-    values = ArrayValues(frame.drop(id_name).cast(pl.Float64).to_numpy())
-    draft = Dataset(kind=options.kind, x=map(float, samples), id_name=id_name)
-    return make_table(values, draft, frame.to_arrow()[id_name])
+    reading = Reading(deepcopy(options), limits, scratch)
+    zone_of(reading)  # A wrong one is refused before the work, and also where no date needs it.
+    found = read_file(path, reading)
+    if isinstance(found, Sheet):
+        found = find_lines(found)
+    _settle_kind(reading, found.values.shape[1])
+    return make_table(found.values, reading.draft, found.arrow_ids(), found.arrow_attributes())
+
+
+def _settle_kind(reading: Reading, samples: int) -> None:
+    draft = reading.draft
+    draft.kind = draft.kind or reading.options.kind
+    if draft.kind == DATASET_KIND_PARALLEL:
+        reading.chose("kind", "parallel", "Each sample is an axis with a scale of its own.")
+        draft.ClearField("x_axis")
+        for number in range(len(draft.axes), samples):
+            draft.axes.add(name=f"{draft.x[number] if draft.x else number:.15g}")
+    else:
+        reading.chose("kind", "series", "The lines are series on one y scale.")
+    axes = {axis.name: axis for axis in draft.axes if axis.scale in (0, SCALE_LINEAR)}
+    for name in reading.options.log_axes:
+        if name not in axes:
+            problem = f"There is no axis of numbers {quoted(name)}. {alternatives(name, axes)}"
+            raise invalid("logAxes", problem)
+        axes[name].scale = SCALE_LOG

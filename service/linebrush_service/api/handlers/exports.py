@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from linebrush.v1 import export_pb2
 from linebrush.v1.export_pb2 import ExportRequest, ExportResponse
 from linebrush_service.api.context import Context
 from linebrush_service.api.operation import ONE_DATASET, Operation
-from linebrush_service.export.formats import MEDIA_TYPES, exported
+from linebrush_service.export.formats import MEDIA_TYPES, exported, short_names
 from linebrush_service.selection.recipes import evaluate
 
 CHUNK_BYTES = 1 << 20
@@ -15,19 +14,14 @@ CHUNK_BYTES = 1 << 20
 def export(context: Context, request: ExportRequest) -> Iterator[ExportResponse]:
     dataset = context.catalog.resident(request.dataset)
     indices = dataset.indices(evaluate(dataset, request.steps).mask)
-    content = request.content or export_pb2.EXPORT_CONTENT_ROWS
-    suffix = _short(export_pb2.ExportFormat.Name(request.format or export_pb2.EXPORT_FORMAT_CSV))
-    filename = f"{request.dataset}-{_short(export_pb2.ExportContent.Name(content))}.{suffix}"
+    content, suffix = short_names(request)
+    filename = f"{request.dataset}-{content}.{suffix}"
     response = ExportResponse(content_type=MEDIA_TYPES[suffix], filename=filename)
-    for part in exported(dataset.table, indices, content, suffix):
+    for part in exported(dataset.table, indices, request):
         for start in range(0, len(part), CHUNK_BYTES):
             response.chunk = part[start : start + CHUNK_BYTES]
             yield response
             response = ExportResponse()
-
-
-def _short(enum_name: str) -> str:
-    return enum_name.rpartition("_")[2].lower()
 
 
 OPERATIONS = [

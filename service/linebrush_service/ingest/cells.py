@@ -1,0 +1,97 @@
+"""What a column of text holds: numbers, dates or words."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+
+from linebrush_service.errors import ServiceError, quoted
+from linebrush_service.ingest.dates import is_date, parse_dates
+from linebrush_service.ingest.names import names_date
+from linebrush_service.ingest.numbers import MISSING, is_missing, is_number, parse_numbers
+from linebrush_service.ingest.reading import Reading
+
+Kind = Literal["empty", "number", "date", "text"]
+
+CODE = r"^(0\d+|\d{16,})$"  # Digits that a float would not give back
+_PROBED = 60
+_WITH_UNIT = r"^(.*\d) ([^\d\s]{1,8})$"
+
+
+@dataclass(frozen=True)
+class Parsed:
+    kind: Kind
+    values: pl.Series | None = None
+    fault: tuple[int, str] | None = None  # The first cell that is not of the kind, and its row
+    doubt: ServiceError | None = None  # What must be asked before the values can be had
+
+
+def kind_of(cell: str, reading: Reading) -> Kind:
+    if cell.lower() in MISSING or cell in reading.options.missing:
+        return "empty"
+    return "number" if is_number(cell) else "date" if is_date(cell) else "text"
+
+
+def tidied(cells: pl.Series) -> pl.Series:
+    """Trimmed, in one Unicode form, and without the apostrophe that keeps a formula inert."""
+    if not cells.str.contains(r"[^ -~]|^[ ']| $").any():
+        return cells
+    cells = cells.str.strip_chars(" \t\r\n\0\xa0\u2009\u200b\u202f\u3000\ufeff")
+    cells = cells.str.normalize("NFC").str.replace_all("\xa0", " ", literal=True)
+    return cells.str.replace(r"^'('*(\s*[=+\-@]|[\t\r]))", "$1")
+
+
+def first_fault(cells: pl.Series, bad: pl.Series) -> tuple[int, str] | None:
+    rows = bad.arg_true()
+    return (rows[0], cells[rows[0]]) if len(rows) else None
+
+
+def parse_column(cells: pl.Series, name: str, comma: bool, reading: Reading) -> Parsed:
+    """The kind is that of most cells, judged from some that are spread over the column."""
+    present = ~is_missing(cells, reading.options)
+    filled = cells.filter(present)
+    if filled.is_empty():
+        return Parsed("empty", pl.Series(dtype=pl.Float64).extend_constant(None, len(cells)))
+    probe = filled.gather_every(len(filled) // _PROBED + 1)
+    cells = cells.set(~present, None)
+    units = probe.str.extract(_WITH_UNIT, 2)
+    kinds = [kind_of(cell, reading) for cell in probe]
+    if "text" in kinds and units.n_unique() == 1 and (unit := units[0]):
+        bare = cells.str.strip_suffix(f" {unit}")
+        if not parse_numbers(bare.drop_nulls(), comma).has_nulls():
+            reading.warn(f"The unit {quoted(unit)} after numbers is left out.")
+            return Parsed("number", parse_numbers(bare, comma))
+    is_compact = names_date(name) and all(is_date(cell) for cell in probe)
+    if is_compact or 2 * kinds.count("date") > len(kinds):
+        try:
+            moments = parse_dates(cells, f"column {quoted(name)}", reading)
+        except ServiceError as doubt:
+            return Parsed("date", doubt=doubt)
+        return Parsed("date", moments, first_fault(cells, present & moments.is_null()))
+    if 2 * kinds.count("number") >= len(kinds):
+        numbers = parse_numbers(cells, comma)
+        return Parsed("number", numbers, first_fault(cells, present & numbers.is_null()))
+    bad = present & parse_numbers(cells.head(10_000), comma).is_null().extend_constant(
+        True, max(0, len(cells) - 10_000)
+    )
+    return Parsed("text", fault=first_fault(cells, bad))
+
+
+def unify_spellings(cells: pl.Series, name: str, option: str, reading: Reading) -> pl.Series:
+    """A rare spelling that differs from a common one only in case or a last point joins it."""
+    counts = cells.rename("text").drop_nulls().value_counts(sort=True)
+    key = pl.col("text").str.normalize("NFKC").str.to_lowercase().str.strip_suffix(".")
+    others = counts.with_columns(
+        usual=pl.col("text").first().over(key), most=pl.col("count").first().over(key)
+    ).filter(pl.col("text") != pl.col("usual"))
+    slips = others.filter(pl.col("count") * 4 <= pl.col("most")).sort("text")
+    if slips.is_empty():
+        if not others.is_empty():
+            text, _, usual, _ = others.sort("text").row(0)
+            reading.warn(f"{quoted(text)} and {quoted(usual)} in {quoted(name)} are kept apart.")
+        return cells
+    reading.warn(
+        f"In column {quoted(name)}, rare spellings such as {quoted(slips['text'][0])} are read as "
+        f"the usual one, {quoted(slips['usual'][0])}. Naming it in `{option}` keeps them apart."
+    )
+    return cells.replace(slips["text"], slips["usual"])

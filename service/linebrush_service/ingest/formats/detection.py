@@ -1,0 +1,102 @@
+"""Recognising a file's format from its content, through any compression around it."""
+
+from pathlib import Path
+from zipfile import ZipFile, ZipInfo
+
+from linebrush import cubes
+from linebrush_service.errors import invalid
+from linebrush_service.ingest.formats import archives, columnar, envi, npy
+from linebrush_service.ingest.formats.arrays import read_array, read_arrays
+from linebrush_service.ingest.formats.workbook import read_workbook
+from linebrush_service.ingest.layouts.roles import Found
+from linebrush_service.ingest.reading import Reading, choose_part, unreadable
+from linebrush_service.ingest.sheet import Sheet
+from linebrush_service.ingest.text.delimited import read_text
+
+_MOST_LAYERS = 2
+_COLUMNAR = {
+    b"PAR1\x15": columnar.read_parquet,
+    b"ARROW1\0\0": columnar.read_arrow_file,
+    b"\xff\xff\xff\xff": columnar.read_arrow_stream,
+}
+_REFUSED = {
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook; save it as a plain .xlsx or CSV",
+    b"\x89HDF": "HDF5; save the lines as .npy or Parquet",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard; unpack it, or use gzip",
+    b"%PDF-": "a PDF; save the table as CSV",
+    **{
+        bytes([0x80, protocol]): "a pickle, which is never loaded; save it as .npy or Parquet"
+        for protocol in range(2, 6)
+    },
+}
+_NOTES = (".md", ".pdf", ".json", ".xml", ".html", ".png", ".jpg", "readme.txt", "license.txt")
+
+
+def read_file(path: Path, reading: Reading) -> Found | Sheet:
+    if not path.stat().st_size:
+        raise invalid("", "The file is empty.", "EMPTY_DATASET")
+    reading.check_bytes(path.stat().st_size)
+    if pair := cubes.cube_files(path):
+        if not {file.resolve().parent for file in pair} <= {
+            path.parent.resolve(),
+            path.resolve().parent,
+        }:
+            raise unreadable("The other file of the ENVI cube is a link out of its directory.")
+        return envi.read_cube(*pair, reading)
+    return _read_content(path, reading, _MOST_LAYERS)
+
+
+def _read_content(path: Path, reading: Reading, layers: int) -> Found | Sheet:
+    with path.open("rb") as file:
+        head = file.read(16)
+    for magic, read in _COLUMNAR.items():
+        if head.startswith(magic):
+            return read(path, reading)
+    for magic, what in _REFUSED.items():
+        if head.startswith(magic):
+            raise unreadable(f"This is {what}.")
+    if head.startswith(npy.MAGIC):
+        return read_array(npy.StoredArray.at(path), reading)
+    if cubes.is_header(path):
+        raise unreadable(
+            "This is the header of an ENVI cube, without its data. Keep the two files side by "
+            "side under one name, or upload a .zip of both."
+        )
+    opener = next((o for magic, o in archives.COMPRESSIONS.items() if head.startswith(magic)), None)
+    if not opener and not head.startswith((b"PK\3\4", b"PK\5\6")):
+        return read_text(path, reading)
+    if not layers:
+        raise unreadable("This is an archive within an archive within another; unpack it.")
+    if opener:
+        return _read_content(archives.decompressed(path, opener, reading), reading, layers - 1)
+    with archives.unpacking():
+        archive = ZipFile(path)
+    with archive:
+        return _read_zip(path, archive, reading, layers - 1)
+
+
+def _read_zip(path: Path, archive: ZipFile, reading: Reading, layers: int) -> Found | Sheet:
+    members = {member.filename: member for member in archives.members_of(archive, reading)}
+    if not members:
+        raise invalid("", "The archive is empty.", "EMPTY_DATASET")
+    if {"xl/workbook.xml", "xl/workbook.bin"} & members.keys() or {"mimetype", "content.xml"} <= {
+        *members
+    }:
+        return read_workbook(path, archive, reading)
+    if all(name.endswith(".npy") for name in members):
+        return read_arrays([_array(path, archive, m, reading) for m in members.values()], reading)
+    headers = [name for name in members if name.lower().endswith(".hdr")]
+    data = [n for n in members if not n.lower().endswith(_NOTES) and "metadata" not in n.lower()]
+    name = choose_part("file", headers or list(members), headers or data or list(members), reading)
+    chosen = archives.extracted(archive, members[name], reading)
+    if name in headers and (beside := cubes.data_among(name, members)):
+        return envi.read_cube(
+            chosen, archives.extracted(archive, members[beside], reading), reading
+        )
+    reading.options.ClearField("sheet")  # It has named the file, and so is not for what is in it.
+    return _read_content(chosen, reading, layers)
+
+
+def _array(path: Path, archive: ZipFile, member: ZipInfo, reading: Reading) -> npy.StoredArray:
+    place = archives.located(path, archive, member, reading)
+    return npy.StoredArray.at(*place, member.filename.removesuffix(".npy"))

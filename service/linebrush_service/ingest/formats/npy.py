@@ -1,0 +1,119 @@
+"""NumPy's .npy and .npz. Their headers are parsed as literals, and no pickle is ever loaded."""
+
+import math
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from tokenize import TokenError
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from linebrush_service.data.values import ArrayValues, Values
+from linebrush_service.errors import quoted
+from linebrush_service.ingest.reading import Reading, check_memory, unreadable
+from linebrush_service.ingest.sheet import Sheet
+from linebrush_service.ingest.stored import FileValues
+from linebrush_service.ingest.views import Derived
+
+MAGIC = b"\x93NUMPY"
+
+
+@dataclass(frozen=True)
+class StoredArray:
+    name: str
+    path: Path
+    offset: int
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    is_fortran: bool
+
+    @staticmethod
+    def at(path: Path, offset: int = 0, name: str = "") -> "StoredArray":
+        label = f"The array {quoted(name)}" if name else "The array"
+        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+            file.seek(offset)
+            try:
+                is_first = np.lib.format.read_magic(file) == (1, 0)
+                form = np.lib.format
+                read = form.read_array_header_1_0 if is_first else form.read_array_header_2_0
+                shape, is_fortran, dtype = read(file)
+            except (ValueError, TypeError, SyntaxError, TokenError, MemoryError, RecursionError):
+                raise unreadable(f"{label} has a damaged .npy header.") from None
+            if dtype.hasobject:
+                raise unreadable(
+                    f"{label} holds Python objects, which are pickled and are never loaded. "
+                    "Save it as numbers or text: astype(float) or astype(str)."
+                )
+            if min(shape, default=0) < 0 or not dtype.itemsize:
+                raise unreadable(f"{label} has a damaged .npy header.")
+            return StoredArray(name, path, file.tell(), shape, dtype, is_fortran)
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.dtype.kind in "biuf"
+
+    def whole(self) -> NDArray[Any]:
+        count = math.prod(self.shape)
+        if self.offset + count * self.dtype.itemsize > self.path.stat().st_size:
+            raise unreadable(f"The file is cut short: it has not all of its {count:,} values.")
+        check_memory(count * self.dtype.itemsize, f"{count:,} values")
+        array = np.fromfile(self.path, self.dtype, count, offset=self.offset)
+        return array.reshape(self.shape, order="F" if self.is_fortran else "C")
+
+    def values(self, reading: Reading) -> Values:
+        """The last axis is the samples; one alone is a single line."""
+        sizes = [size for size in self.shape if size != 1] if len(self.shape) > 2 else self.shape
+        if not self.is_numeric or len(sizes) > 3 or not self.shape:
+            raise unreadable(
+                f"The array is {self.dtype} shaped {self.shape}; lines need real numbers shaped "
+                "(lines, samples), or (rows, columns, samples) for a cube."
+            )
+        shape = math.prod(sizes[:-1]), math.prod(sizes[-1:])
+        reading.limits.check("max_lines", shape[0], "lines")
+        reading.check_shape(*sorted(shape, reverse=True))
+        dtype = np.dtype(np.uint8) if self.dtype.kind == "b" else self.dtype
+        if self.is_fortran and len(sizes) == 3:
+            return ArrayValues(self.whole().reshape(shape).astype(dtype.newbyteorder("=")))
+        values = FileValues(self.path, shape, dtype, self.offset, [0] if self.is_fortran else None)
+        if dtype.kind == "f" and dtype.itemsize not in (4, 8):
+            usual = np.dtype(np.float32 if dtype.itemsize == 2 else np.float64)
+            return Derived(values, shape[1], usual, lambda part: part)
+        return values
+
+
+def series_of(array: NDArray[Any], name: str) -> pl.Series:
+    """An empty text is a missing one."""
+    array, kind = array.astype(array.dtype.newbyteorder("="), copy=False), array.dtype.kind
+    if array.ndim != 1 or kind not in "biufUSMm":
+        raise unreadable(f"{quoted(name)} is {array.dtype}, which is no number, date or text.")
+    if kind == "S":
+        array = np.char.decode(array, errors="replace")
+    elif kind == "m":
+        array = array / np.timedelta64(1, "s")
+    elif kind == "M":
+        is_days = np.datetime_data(array.dtype)[0] in "YMWD"
+        array = array.astype("datetime64[D]" if is_days else "datetime64[us]")
+    elif kind == "f" and array.itemsize not in (4, 8):
+        array = array.astype(np.float32 if array.itemsize == 2 else np.float64)
+    if kind in "US":
+        return pl.Series(name, array.tolist(), pl.String).replace("", None)
+    return pl.Series(name, array)
+
+
+def sheet_of_arrays(
+    names: Sequence[str] | None,
+    dtypes: Sequence[np.dtype[Any]],
+    rows: int,
+    load: Callable[[int], NDArray[Any]],
+    reading: Reading,
+) -> Sheet:
+    numeric = {c: dtype.newbyteorder("=") for c, dtype in enumerate(dtypes) if dtype.kind in "iuf"}
+
+    def column(number: int) -> pl.Series:
+        return series_of(load(number), names[number] if names else "")
+
+    return Sheet(names, (rows, len(dtypes)), column, numeric, reading)

@@ -1,0 +1,84 @@
+"""Ragged and irregular series on one grid of x."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linebrush_kernels.arrays import Doubles, Integers
+from linebrush_service.ingest.layouts.ordering import long_gaps, max_gap, with_middles
+from linebrush_service.ingest.reading import Reading
+
+ALWAYS_FITS = 1 << 26  # Values in a grid that is never thought too large
+_VALUES_AN_OBSERVATION = 16
+_FEWEST_RESAMPLED = 1024
+
+
+@dataclass(frozen=True)
+class Joined:
+    """Each line's observations, joined by straight segments and read off at every x of the grid."""
+
+    grid: Doubles
+    starts: Integers  # Each line's first observation, and at the end their number
+    x: Doubles  # Increasing within each line
+    y: NDArray[Any]
+    max_gap: float
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.starts) - 1, len(self.grid)
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self.y.dtype
+
+    def read(self, start: int, stop: int) -> NDArray[Any]:
+        bounds, samples = self.starts[start : stop + 1], len(self.grid)
+        x, y = self.x[bounds[0] : bounds[-1]], self.y[bounds[0] : bounds[-1]]
+        lines = np.repeat(np.arange(stop - start), np.diff(bounds))
+        places = np.searchsorted(self.grid, x)
+        values = np.full((stop - start, samples), np.nan, self.dtype)
+        exact = self.grid[places] == x
+        values[lines[exact], places[exact]] = y[exact]
+        # Each segment fills the places strictly between its ends.
+        firsts = (places + exact)[:-1]
+        joined = (np.diff(lines) == 0) & (np.diff(x) <= self.max_gap)
+        counts = np.where(joined, places[1:] - firsts, 0)
+        left = np.repeat(np.arange(len(counts)), counts)
+        between = np.arange(len(left)) + (firsts - (np.cumsum(counts) - counts))[left]
+        share = (self.grid[between] - x[left]) / (x[left + 1] - x[left])
+        with np.errstate(invalid="ignore", over="ignore"):
+            values[lines[left], between] = y[left] + share * (y[left + 1].astype(float) - y[left])
+        return values
+
+
+def on_grid(starts: Integers, x: Doubles, y: NDArray[Any], reading: Reading) -> Joined:
+    """On the union of all x, unless that is too large; the grid goes into the draft."""
+    grid, lines, options = np.unique(x), len(starts) - 1, reading.options
+    room = min(
+        max(ALWAYS_FITS, _VALUES_AN_OBSERVATION * len(x)) // lines, reading.limits.max_samples
+    )
+    count = options.resample
+    if not options.HasField("resample") and len(grid) > room:
+        count = min(room, max(_FEWEST_RESAMPLED, 4 * int(np.diff(starts).max())))
+    if count:
+        reading.check_shape(lines, count)
+        explanation = (
+            f"The {len(grid):,} distinct x positions are resampled to {count:,} even ones, so "
+            "values are interpolated. `resample` sets the number, and `resample=0` keeps all."
+        )
+        reading.chose("resample", count, explanation, guess=not options.resample)
+        grid = np.unique(np.linspace(grid[0], grid[-1], count))
+        grid = grid if count > 1 else np.array([x.max()])
+    else:
+        reading.chose("resample", 0, f"The samples are the {len(grid):,} distinct x positions.")
+        grid = with_middles(grid, long_gaps(grid, reading))
+        reading.check_shape(lines, len(grid))
+    if options.HasField("max_gap"):
+        explanation = f"Lines break where rows are more than {options.max_gap:g} apart."
+        reading.chose("maxGap", f"{options.max_gap:.15g}", explanation)
+    else:
+        reading.chose("maxGap", "", "Lines are joined across absent rows, however far apart.")
+    reading.draft.x[:] = grid.tolist()
+    return Joined(grid, starts, x, y, max_gap(reading))

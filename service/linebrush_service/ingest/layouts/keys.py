@@ -1,0 +1,130 @@
+"""Finding the columns of ids and of x that would make a sheet long."""
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import combinations
+from typing import NamedTuple
+
+import polars as pl
+
+from linebrush_service.ingest.layouts.roles import Roles, clock_after, is_id_column, is_whole
+from linebrush_service.ingest.names import names_x
+from linebrush_service.ingest.reading import listed, question
+from linebrush_service.ingest.sheet import Sheet
+
+_MOST_CANDIDATES = 5
+_MOSTLY = 0.8
+
+
+class Keys(NamedTuple):
+    ids: list[int]
+    x: int
+
+
+def long_keys(sheet: Sheet, given: Roles) -> Keys:
+    """For a sheet that is known to be long."""
+    if not (given.ids and given.x is not None) and (keys := find_keys(sheet, given)):
+        return keys
+    free = [column for column in given.free if column not in given.values]
+    xs = [given.x] if given.x is not None else _likely_x(sheet, free)
+    ids = given.ids or [c for c in free if c not in xs[:1] and _is_name(sheet, c)][:1]
+    if len(sheet.columns) == 3:  # The customary order
+        ids = ids or [column for column in free if column not in xs[:1]][:1]
+        xs = xs or [column for column in free if column not in ids][:1]
+    for option, found, what in (("idColumns", ids, "the ids"), ("xColumn", xs, "x")):
+        if not found:
+            names = [sheet.names[column] for column in free]
+            problem = f"Which column holds {what}? Give one of {listed(names)} as `{option}`."
+            raise question(option, problem, names)
+    return Keys(ids, xs[0])
+
+
+def find_keys(sheet: Sheet, given: Roles) -> Keys | None:
+    """Ids that repeat, and an x that each of them has about once."""
+    free = [column for column in given.free if column not in given.values]
+    xs = [given.x] if given.x is not None else _likely_x(sheet, free)
+    is_narrow = len(sheet.columns) == 3
+    if not xs and (is_narrow or (len(sheet.columns) <= 6 and sheet.has_header)):
+        xs = [column for column in free[:-1] if sheet.kind(column) == "number"]
+    counter = _Counter(sheet)
+    best: tuple[float, Keys] | None = None
+    for x in xs[:_MOST_CANDIDATES]:
+        others = [c for c in free if c not in (x, clock_after(sheet, x))]
+        for ids in [given.ids] if given.ids else _id_candidates(sheet, others, bool(given.values)):
+            share = _fit(sheet, counter, Keys(ids, x), given)
+            if share == 1:
+                return Keys(ids, x)
+            # A further column must settle real repeats, not just a few duplicate rows.
+            if share and (best is None or share > best[0]):
+                best = share, Keys(ids, x)
+            if best and best[0] >= _MOSTLY and len(ids) > 1:
+                break
+    return best and best[1]
+
+
+class _Counter:
+    """How many different rows some columns have."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._hashes = cache(lambda column: sheet.cells(column).hash().alias(str(column)))
+        self.distinct = cache(self._distinct)
+
+    def _distinct(self, *columns: int) -> int:
+        return pl.DataFrame([self._hashes(column) for column in columns]).hash_rows().n_unique()
+
+
+def _likely_x(sheet: Sheet, free: Sequence[int]) -> list[int]:
+    if len(free) > 100:
+        return []
+    dates = [column for column in free if sheet.kind(column) == "date"]
+    return dates + [c for c in free if sheet.kind(c) == "number" and names_x(sheet.header[c])]
+
+
+def _is_name(sheet: Sheet, column: int) -> bool:
+    return is_id_column(sheet, column) or sheet.kind(column) == "text" or sheet.is_code(column)
+
+
+def _id_candidates(sheet: Sheet, others: Sequence[int], has_values: bool) -> list[list[int]]:
+    """Single columns before combinations, and named ones before others."""
+    names = [column for column in others if _is_name(sheet, column)]
+    names.sort(key=lambda column: not is_id_column(sheet, column))
+    numeric = [c for c in others if c not in names and sheet.kind(c) == "number"]
+    counts = [c for c in numeric[:_MOST_CANDIDATES] if is_whole(sheet, c)]
+    every = (names + counts)[:_MOST_CANDIDATES]
+    groups = [list(group) for size in (1, 2, 3) for group in combinations(every, size)]
+    spare = 0 if has_values else 1
+    return [sorted(g) for g in groups if len(set(others) - set(g)) >= spare]
+
+
+def _fit(sheet: Sheet, counter: _Counter, keys: Keys, given: Roles) -> float:
+    """The share of rows with an id and x of their own, or 0 if the sheet is not long by them."""
+    clock = clock_after(sheet, keys.x)
+    x = [keys.x] if clock is None else [keys.x, clock]
+    rows, lines, xs = sheet.row_count, counter.distinct(*keys.ids), counter.distinct(*x)
+    if lines == rows:
+        return 0
+    pairs = counter.distinct(*keys.ids, *x)
+    share, is_dense = pairs / rows, lines * xs <= 2 * pairs and lines > 1 and xs > 1
+    rest = [c for c in given.values or given.free if c not in (*keys.ids, *x)]
+    measures = sum(sheet.kind(c) == "number" and not is_id_column(sheet, c) for c in rest)
+    is_time = keys.x == given.x or sheet.kind(keys.x) == "date" or names_x(sheet.header[keys.x])
+    if not is_time or not all(c in given.ids or _is_name(sheet, c) for c in keys.ids):
+        # Only the pattern speaks for it, so that must be plain: a grid with no cell twice.
+        is_grid = is_dense and 1.5 * max(lines, xs) <= pairs and (measures == 1 or is_time)
+        return share if is_grid and measures and share >= (0.95 if is_time else 1) else 0
+    if len(keys.ids) > 1:
+        return share if share >= _MOSTLY and measures and pairs >= 2 * lines and xs < pairs else 0
+    is_named = is_id_column(sheet, keys.ids[0]) or bool(given.ids)
+    if measures <= 1 and len(rest) == 1:
+        is_ordered = sheet.kind(keys.x) == "date" or is_named or xs < pairs or _rises(sheet, keys)
+        return share if pairs > lines and is_ordered and (share > 0.3 or is_named) else 0
+    is_shared = xs <= 0.75 * pairs
+    is_own = (is_named and lines > 1) or (measures == 1 and _rises(sheet, keys))
+    fits = share >= _MOSTLY and pairs >= 1.5 * lines and (is_shared or is_own)
+    return share if fits and (measures or is_dense) else 0
+
+
+def _rises(sheet: Sheet, keys: Keys) -> bool:
+    """Whether each id's rows come in the order of x."""
+    frame = pl.DataFrame({"id": sheet.cells(keys.ids[0]), "x": sheet.numbers(keys.x).astype(float)})
+    return bool(frame.select((pl.col("x").diff().over("id") > 0).all()).item())

@@ -1,0 +1,55 @@
+"""Telling a column of numbered classes or ids from the samples, where no header does."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linebrush_service.ingest.sheet import Sheet
+
+_COMPARED = 6
+
+
+def label_columns(sheet: Sheet, numeric: Sequence[int]) -> list[int]:
+    """The first column, or else the last, if it is unlike those beside it."""
+    options = sheet.reading.options
+    if len(numeric) < 2 or (options.HasField("labels") and not options.labels):
+        return []
+    ends = {"first": numeric, "last": numeric[::-1]}
+    found = (
+        end
+        for end, (column, *beside) in ends.items()
+        if column in (sheet.columns[0], sheet.columns[-1])
+        and (sheet.is_code(column) or _is_unlike(sheet, column, beside))
+    )
+    end = next(found, "first" if options.labels else None)
+    if end is None:
+        sheet.reading.chose("labels", False, "Every column of numbers is a sample.")
+        return []
+    explanation = (
+        f"The {end} column is read as a class label or id, not as a sample; "
+        "`labels=false` makes it a sample."
+    )
+    sheet.reading.chose("labels", True, explanation, guess=not options.labels)
+    return [ends[end][0]]
+
+
+def _is_unlike(sheet: Sheet, column: int, beside: Sequence[int]) -> bool:
+    own = sheet.numbers(column)
+    if len(beside) < 2 or len(own) < 2 or not (np.isfinite(own) & (own == np.round(own))).all():
+        return False
+    others = [sheet.numbers(other) for other in beside[:_COMPARED]]
+    classes = len(np.unique(own))
+    if not all(map(_is_whole, others)):
+        # Lines that all start from 0 or 100 have a whole first sample, too.
+        return classes > 1 and not any(map(_is_whole, others[:2]))
+    if len(own) < 8:
+        return False
+    if (np.diff(own) == 1).all():
+        return not (np.diff(others[0]) == 1).all()
+    return 1 < classes <= len(own) / 4 and 3 * classes < len(np.unique(others[0]))
+
+
+def _is_whole(numbers: NDArray[Any]) -> bool:
+    return bool(((numbers == np.round(numbers)) | np.isnan(numbers)).all())

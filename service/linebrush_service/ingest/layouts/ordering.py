@@ -1,0 +1,92 @@
+"""Putting samples in the order of x, merging those at one x, and breaking lines at long gaps."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linebrush.v1 import reading_pb2
+from linebrush_kernels.arrays import Doubles, Integers
+from linebrush_service.data.values import Values, parts
+from linebrush_service.ingest.layouts.roles import spelled_x
+from linebrush_service.ingest.reading import Reading, question
+from linebrush_service.ingest.views import Derived, picked, with_gaps
+
+_WAYS = ["mean", "sum", "first", "last"]
+
+
+def in_order(values: Values, x: Doubles, reading: Reading) -> Values:
+    """The values over increasing x, which goes into the draft."""
+    order = np.argsort(x, kind="stable")
+    values, x = picked(values, order), x[order]
+    starts = np.flatnonzero(np.diff(x, prepend=-np.inf))
+    if len(starts) < len(x):
+        found = (first_conflict(part, starts) for part in parts(values))
+        run = next((run for run in found if run is not None), None)
+        twice = "" if run is None else f"x = {spelled_x(x[starts[run]], reading)} stands twice"
+        way = merging(twice, reading)
+        dtype = with_gaps(values.dtype)
+        values = Derived(values, len(starts), dtype, lambda part: merged(part, starts, way))
+        x = x[starts]
+    if len(breaks := long_gaps(x, reading)):
+        dtype = with_gaps(values.dtype)
+        x = with_middles(x, breaks)
+        values = Derived(
+            values, len(x), dtype, lambda part: np.insert(part.astype(dtype), breaks, np.nan, 1)
+        )
+    reading.check_shape(*values.shape)
+    reading.draft.x[:] = x.tolist()
+    return values
+
+
+def long_gaps(x: Doubles, reading: Reading) -> Integers:
+    """The samples that are more than the maximum gap after the one before."""
+    return np.flatnonzero(np.diff(x) > max_gap(reading)) + 1
+
+
+def max_gap(reading: Reading) -> float:
+    """With room for rounding, since 0.4 - 0.3 is more than 0.1."""
+    return reading.options.max_gap * (1 + 1e-9) if reading.options.HasField("max_gap") else np.inf
+
+
+def with_middles(x: Doubles, breaks: Integers) -> Doubles:
+    """A gap needs a sample to be in."""
+    return np.insert(x, breaks, x[breaks - 1] / 2 + x[breaks] / 2)
+
+
+def first_conflict(values: NDArray[Any], starts: Integers) -> int | None:
+    """Of the runs that start at `starts` along the last axis, the first whose values differ."""
+    differ = np.fmin.reduceat(values, starts, -1) < np.fmax.reduceat(values, starts, -1)
+    runs = np.flatnonzero(differ.reshape(-1, len(starts)).any(axis=0))
+    return int(runs[0]) if len(runs) else None
+
+
+def merging(conflict: str, reading: Reading) -> str:
+    """How values at one x are merged. `conflict` says where they differ, if they do."""
+    if reading.options.duplicates:
+        way = reading_pb2.Duplicates.Name(reading.options.duplicates).rpartition("_")[2].lower()
+        reading.chose("duplicates", way, f"Of several values at one x, the {way} is taken.")
+        return way
+    if conflict:
+        problem = (
+            f"{conflict}, with different values. Say how to merge them with `duplicates=mean`, "
+            "or sum, first or last; or name the columns that tell lines apart in `idColumns`."
+        )
+        raise question("duplicates", problem, _WAYS)
+    explanation = "Values that are repeated at one x are taken once (`duplicates`)."
+    reading.chose("duplicates", "first", explanation, guess=True)
+    return "first"
+
+
+def merged(values: NDArray[Any], starts: Integers, way: str) -> NDArray[Any]:
+    """One value for each run along the last axis. Missing values take no part."""
+    present, size = ~np.isnan(values), values.shape[-1]
+    counts = np.add.reduceat(present, starts, -1, dtype=np.int64)
+    if way in ("mean", "sum"):
+        sums = np.add.reduceat(np.where(present, values, 0), starts, -1, dtype=float)
+        result = sums / np.maximum(counts, 1) if way == "mean" else sums
+    else:
+        pick, never = (np.minimum, size - 1) if way == "first" else (np.maximum, 0)
+        places = pick.reduceat(np.where(present, np.arange(size), never), starts, -1)
+        result = np.take_along_axis(values, places, -1)
+    return np.where(counts > 0, result, np.nan).astype(with_gaps(values.dtype))

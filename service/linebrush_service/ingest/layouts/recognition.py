@@ -1,0 +1,124 @@
+"""Recognising where the lines are in a sheet."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from linebrush.v1 import reading_pb2
+from linebrush_service.errors import invalid
+from linebrush_service.ingest.layouts.columns import read_columns
+from linebrush_service.ingest.layouts.keys import find_keys, long_keys
+from linebrush_service.ingest.layouts.long import read_long
+from linebrush_service.ingest.layouts.roles import Found, Roles, clock_after, is_id_column
+from linebrush_service.ingest.layouts.rows import read_rows
+from linebrush_service.ingest.names import Positions, names_id, names_x, positions_in
+from linebrush_service.ingest.sheet import Sheet
+
+_FEWEST_STEPS = 8  # Rows that make an unnamed column's regularity more than chance
+
+
+def find_lines(sheet: Sheet) -> Found:
+    if not sheet.row_count or not sheet.columns:
+        raise invalid("", "The file has no rows of data.", "EMPTY_DATASET")
+    options, given = sheet.reading.options, Roles.given(sheet)
+    layout = options.layout
+    if layout == reading_pb2.LAYOUT_LONG:
+        return read_long(sheet, given, *long_keys(sheet, given))
+    if layout == reading_pb2.LAYOUT_COLUMNS:
+        x = given.x if given.x is not None else _x_column(sheet, given, is_sure=True)
+        return read_columns(sheet, given, x)
+    if layout or (options.kind == reading_pb2.DATASET_KIND_PARALLEL and given.x is None):
+        return read_rows(sheet, given, _positions(sheet, given))
+    if given.x is not None:
+        if keys := long_keys(sheet, given) if given.ids else find_keys(sheet, given):
+            return read_long(sheet, given, *keys)
+        return read_columns(sheet, given, given.x)
+    positions = _positions(sheet, given)
+    if not positions and (keys := find_keys(sheet, given)):
+        return read_long(sheet, given, *keys)
+    x = None if given.ids else _x_column(sheet, given, is_sure=False)
+    if x is None or (positions and not _outranks(sheet, x, positions)):
+        return read_rows(sheet, given, positions)
+    is_guess = bool(positions) or (sheet.kind(x) != "date" and not names_x(sheet.header[x]))
+    return read_columns(sheet, given, x, guess=is_guess)
+
+
+def _positions(sheet: Sheet, given: Roles) -> Positions | None:
+    names = {column: sheet.header[column] for column in given.values or given.free}
+    positions = positions_in(names, sheet.decimal_comma, sheet.reading)
+    if not positions or given.values:
+        return positions
+    if positions.is_bare and len(positions.columns) > 1:
+        return positions
+    # Numbered words, or a lone number, are x only where they are most of the columns of numbers.
+    if any(sheet.kind(column) not in ("number", "empty") for column in positions.columns):
+        return None
+    family = set(positions.columns)
+    others = [c for c in given.free if c not in family and not is_id_column(sheet, c)]
+    return positions if sum(sheet.kind(c) == "number" for c in others) < len(family) else None
+
+
+def _outranks(sheet: Sheet, x: int, positions: Positions) -> bool:
+    """Whether a column is the x rather than the header, whose numbers are then ids."""
+    if positions.is_date or x in positions.columns:
+        return False
+    if not positions.is_bare:
+        return True
+    words = any(sheet.kind(c) == "text" for c in sheet.columns if not sheet.header[c][:1].isdigit())
+    is_years = positions.x.min() >= 1800 and positions.x.max() <= 2100
+    is_spectrum = bool((positions.x != np.round(positions.x)).any())
+    return (sheet.kind(x) == "date" or names_x(sheet.header[x])) and not (
+        words or is_years or is_spectrum
+    )
+
+
+def _x_column(sheet: Sheet, given: Roles, is_sure: bool) -> int | None:
+    """The column that x runs down. `is_sure` says that the lines are known to be columns."""
+    free = [column for column in given.free if column not in given.values]
+    ends = list(dict.fromkeys(free[:3] + free[-1:]))
+    named = [c for c in ends if sheet.kind(c) == "number" and names_x(sheet.header[c])]
+    for column in [c for c in ends if sheet.kind(c) == "date"] + named:
+        if is_sure or _runs_down(sheet, column, free):
+            return column
+    if not free or free[0] != sheet.columns[0] or sheet.kind(free[0]) != "number":
+        return None
+    return free[0] if _is_unnamed_x(sheet, free, is_sure) else None
+
+
+def _runs_down(sheet: Sheet, column: int, free: Sequence[int]) -> bool:
+    """Whether a column that could be x has each value about once, beside columns of numbers."""
+    kinds = [sheet.kind(other) for other in free if other != column]
+    words = [c for c in free if sheet.kind(c) == "text"]
+    if any(sheet.text(c).n_unique() == sheet.row_count > 1 for c in words) and "number" in kinds:
+        return False  # Something else names the rows, so they are the lines.
+    if sheet.kind(column) == "date":
+        if column != free[0] and words:
+            return False
+        times = sheet.text(column)
+        if (clock := clock_after(sheet, column)) is not None:
+            times = times + sheet.text(clock)
+        return times.n_unique() >= (0.9 if words else 0.6) * sheet.row_count
+    steps = np.diff(sheet.numbers(column).astype(float))
+    if len(steps) and ((steps >= 0).all() or (steps <= 0).all()):
+        return bool((steps != 0).mean() >= 0.8)
+    x = np.sort(sheet.numbers(column))  # In any order, as long as it is a regular scale
+    return column == free[0] and not words and len(x) > 2 and _is_even(np.diff(x))
+
+
+def _is_unnamed_x(sheet: Sheet, free: Sequence[int], is_sure: bool) -> bool:
+    name, x = sheet.header[free[0]], sheet.numbers(free[0]).astype(float)
+    steps = np.diff(x)
+    if len(free) < 2 or not len(steps) or not ((steps > 0).all() or (steps < 0).all()):
+        return False
+    if is_sure:
+        return (sheet.has_header and not name) or (len(x) > 2 and _is_even(steps))
+    if (name and names_id(name)) or len(x) < _FEWEST_STEPS or not _is_even(steps):
+        return False
+    counts_rows = abs(steps[0]) == 1 and not 1800 <= x.min() <= x.max() <= 2100
+    return not counts_rows and all(sheet.kind(c) in ("number", "empty") for c in free)
+
+
+def _is_even(steps: np.ndarray[tuple[int, ...], np.dtype[np.float64]]) -> bool:
+    """Loosely, since instruments round their positions and their steps drift."""
+    sizes = np.abs(steps)
+    return bool(sizes.min() > 0 and sizes.max() <= 1.5 * sizes.min())

@@ -1,0 +1,136 @@
+"""The parts that the options give to columns, and what all layouts do alike."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+import pyarrow as pa
+
+from linebrush.v1.dataset_pb2 import SCALE_DATE
+from linebrush_kernels.arrays import Doubles
+from linebrush_service.data.values import Values
+from linebrush_service.errors import invalid, quoted
+from linebrush_service.ingest.names import names_id
+from linebrush_service.ingest.reading import Reading, listed
+from linebrush_service.ingest.sheet import Sheet
+
+_DAY = 86_400
+
+
+@dataclass(frozen=True)
+class Found:
+    """Lines, before they are checked. The rest of their description is in the reading's draft."""
+
+    values: Values
+    ids: pl.Series | None = None
+    attributes: dict[str, pl.Series] = field(default_factory=dict)
+
+    def arrow_ids(self) -> pa.ChunkedArray | None:
+        if self.ids is None:
+            return None
+        numbers = (
+            pl.int_range(len(self.ids), eager=True).cast(pl.String)
+            if self.ids.has_nulls()
+            else None
+        )
+        ids = self.ids if numbers is None else self.ids.fill_null(numbers)
+        return pa.chunked_array([ids.to_arrow()])
+
+    def arrow_attributes(self) -> pa.Table:
+        return pa.table({name: column.to_arrow() for name, column in self.attributes.items()})
+
+
+@dataclass(frozen=True)
+class Roles:
+    ids: list[int]
+    x: int | None
+    values: list[int]
+    attributes: list[int]
+    free: list[int]  # All but the ids, x and attributes that were given
+
+    @staticmethod
+    def given(sheet: Sheet) -> "Roles":
+        options = sheet.reading.options
+        ids = sheet.find(options.id_columns, "idColumns")
+        x = sheet.find([options.x_column] if options.x_column else [], "xColumn")
+        values = sheet.find(options.value_columns, "valueColumns")
+        attributes = sheet.find(options.attribute_columns, "attributeColumns")
+        taken = {*ids, *x, *attributes}
+        if twice := taken.intersection(values):
+            problem = f"Column {quoted(sheet.names[min(twice)])} is given another part as well."
+            raise invalid("valueColumns", problem)
+        free = [column for column in sheet.columns if column not in taken]
+        return Roles(ids, x[0] if x else None, values, attributes, free)
+
+
+def is_id_column(sheet: Sheet, column: int) -> bool:
+    """By its name; one without a name must also be the first, and hold no measurements."""
+    if not sheet.has_header or not names_id(sheet.header[column]) or sheet.kind(column) == "empty":
+        return False
+    if sheet.header[column]:
+        return True
+    return column == sheet.columns[0] and (
+        sheet.kind(column) != "number" or is_whole(sheet, column)
+    )
+
+
+def is_whole(sheet: Sheet, column: int) -> bool:
+    cells = sheet.attribute(column) if sheet.kind(column) == "number" else pl.Series([""])
+    if cells.dtype.is_float():
+        return bool((cells == cells.round()).all(ignore_nulls=False))
+    return sheet.is_code(column) or (cells.dtype.is_integer() and not cells.has_nulls())
+
+
+def joined_ids(sheet: Sheet, columns: Sequence[int]) -> pl.Series:
+    texts = [sheet.text(column) for column in columns]
+    if len(texts) == 1:
+        return texts[0]
+    parts = [pl.lit(text).fill_null("") for text in texts]
+    return pl.select(pl.concat_str(parts, separator=" / ")).to_series()
+
+
+def report_ids(sheet: Sheet, columns: Sequence[int]) -> None:
+    names = [sheet.names[column] for column in columns]
+    sheet.reading.draft.id_name = " / ".join(filter(None, (sheet.header[c] for c in columns)))
+    for name in names:
+        sheet.reading.chose("idColumns", name, f"Ids come from {quoted(name)}.")
+    if not names:
+        sheet.reading.chose("idColumns", "", "No column tells the lines apart; ids are indices.")
+
+
+def report_attributes(sheet: Sheet, columns: Sequence[int]) -> None:
+    if names := [sheet.names[column] for column in columns]:
+        explanation = f"Attributes of each line: {listed(names)}."
+        sheet.reading.chose("attributeColumns", names[0] if len(names) == 1 else "", explanation)
+
+
+def report_left_out(sheet: Sheet, columns: Sequence[int], why: str) -> None:
+    if names := [sheet.names[column] for column in columns if sheet.kind(column) != "empty"]:
+        sheet.reading.warn(f"Left out, {why}: {listed(names)}.")
+
+
+def x_down(sheet: Sheet, column: int) -> Doubles:
+    """The x of each row. A column of times of day right after one of dates is part of it."""
+    x, axis = sheet.numbers(column).astype(float), sheet.reading.draft.x_axis
+    if not np.isfinite(x).all():
+        place = sheet.place(int(np.flatnonzero(~np.isfinite(x))[0]), column)
+        raise invalid("", f"{place}: x is missing. Fill it in, or remove the row.", "BAD_CELL")
+    axis.name = sheet.header[column]
+    if sheet.kind(column) == "date":
+        axis.scale = SCALE_DATE
+    sheet.reading.chose("xColumn", sheet.names[column], f"x is {quoted(sheet.names[column])}.")
+    return x if (clock := clock_after(sheet, column)) is None else sheet.with_clock(column, clock)
+
+
+def clock_after(sheet: Sheet, column: int) -> int | None:
+    clock = column + 1
+    if sheet.kind(column) != "date" or clock not in sheet.columns or sheet.kind(clock) != "date":
+        return None
+    return clock if (np.abs(sheet.numbers(clock)) < 2 * _DAY).all() else None
+
+
+def spelled_x(x: float, reading: Reading) -> str:
+    if reading.draft.x_axis.scale != SCALE_DATE:
+        return f"{x:.15g}"
+    return str(np.datetime64(round(x), "s")).removesuffix("T00:00:00")

@@ -1,0 +1,158 @@
+"""A line in each row: series whose x is in the header, or the axes of parallel coordinates."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE, SCALE_LINEAR
+from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL
+from linebrush_service.data.values import Values
+from linebrush_service.errors import invalid, quoted
+from linebrush_service.ingest.cells import unify_spellings
+from linebrush_service.ingest.layouts import roles
+from linebrush_service.ingest.layouts.labels import label_columns
+from linebrush_service.ingest.layouts.ordering import in_order
+from linebrush_service.ingest.layouts.roles import Found, Roles
+from linebrush_service.ingest.names import Positions
+from linebrush_service.ingest.reading import listed
+from linebrush_service.ingest.sheet import Sheet
+from linebrush_service.ingest.stored import store_columns
+
+MOST_CATEGORIES = 50  # Text with more is an attribute only, unless it is asked for as an axis
+_MOST_AXES = 64  # More columns of numbers than this are the samples of series
+
+
+def read_rows(sheet: Sheet, given: Roles, positions: Positions | None) -> Found:
+    reading = sheet.reading
+    reading.chose("layout", "rows", "Each row is a line.")
+    if positions and given.values and len(positions.columns) < len(given.values):
+        positions = None
+    samples = given.values or (positions.columns if positions else _measured(sheet, given))
+    kind = reading.options.kind
+    is_table = sheet.has_header and not positions and len(samples) <= _MOST_AXES
+    is_parallel = kind == DATASET_KIND_PARALLEL or (not kind and is_table)
+    taken = set(samples)
+    ids = given.ids or _id_column(sheet, [c for c in given.free if c not in taken], is_table)
+    if is_parallel and not given.values and not positions and sheet.has_header:
+        samples = [c for c in given.free if c in taken or (c not in ids and _is_axis(sheet, c))]
+    _require_numbers(sheet, given, samples)
+    reading.check_shape(sheet.row_count, len(samples))
+    taken = {*samples, *(ids if len(ids) == 1 else ())}
+    described = [c for c in sheet.columns if c not in taken and _is_attribute(sheet, c, given)]
+    attributes = {_attribute_name(sheet, given, c): sheet.attribute(c) for c in described}
+    roles.report_ids(sheet, ids)
+    roles.report_attributes(sheet, described)
+    names = [sheet.names[column] for column in samples]
+    reading.chose("valueColumns", "", f"The samples are {listed(names)}.")
+    if is_parallel:
+        values = _axes(sheet, samples, attributes, is_given=bool(given.values))
+    else:
+        values = _series(sheet, samples, positions)
+    return Found(values, _ids(sheet, ids), attributes)
+
+
+def _measured(sheet: Sheet, given: Roles) -> list[int]:
+    """The columns of numbers that are neither ids nor labels."""
+    if sheet.has_header:
+        named = [c for c in given.free if not roles.is_id_column(sheet, c)]
+        return [c for c in named if sheet.kind(c) == "number" and not sheet.is_code(c)]
+    numeric = [c for c in given.free if sheet.kind(c) in ("number", "empty")]
+    labels = label_columns(sheet, numeric) if len(given.free) == len(sheet.columns) else []
+    return [column for column in numeric if column not in labels]
+
+
+def _require_numbers(sheet: Sheet, given: Roles, samples: Sequence[int]) -> None:
+    is_asked = given.values or sheet.reading.options.kind == DATASET_KIND_PARALLEL
+    if any(is_asked or sheet.kind(column) in ("number", "empty") for column in samples):
+        return
+    for column in (samples or given.free)[-1:]:
+        sheet.numbers(column)  # Raises, and names a cell, if it is text.
+    raise invalid("", "No column holds numbers.", "EMPTY_DATASET")
+
+
+def _id_column(sheet: Sheet, others: Sequence[int], is_table: bool) -> list[int]:
+    """One that is named as an id, or else the first whose text differs in every row."""
+    named = [column for column in others if roles.is_id_column(sheet, column)]
+    named.sort(key=lambda column: not sheet.header[column])
+    first = [c for c in others[:1] if c == sheet.columns[0] and sheet.kind(c) != "empty"]
+    text = [c for c in others if sheet.kind(c) == "text" or sheet.is_code(c)]
+    for column in (*named, *text, *(() if is_table else first)):
+        ids = sheet.text(column)
+        is_name = sheet.kind(column) != "number" or column in named or roles.is_whole(sheet, column)
+        if is_name and not ids.has_nulls() and ids.n_unique() == len(ids):
+            return [column]
+    # A few repeats or blanks do not make the first column any less the ids.
+    mostly = [c for c in (*named, *first) if c in named or c in text]
+    return [c for c in mostly if sheet.text(c).n_unique() > 0.9 * sheet.row_count][:1] or [
+        column for column in named if sheet.header[column].lower() == "id"
+    ]
+
+
+def _ids(sheet: Sheet, columns: Sequence[int]) -> pl.Series | None:
+    if not columns:
+        return None
+    ids = roles.joined_ids(sheet, columns)
+    if ids.has_nulls():
+        sheet.reading.warn(f"{ids.null_count():,} lines have no id, and go by their index.")
+    if (present := ids.drop_nulls()).n_unique() < len(present):
+        repeated = present.filter(present.is_duplicated())[0]
+        sheet.reading.warn(f"Several lines have the same id, such as {quoted(repeated)}.")
+    return ids
+
+
+def _is_axis(sheet: Sheet, column: int) -> bool:
+    if sheet.kind(column) == "empty" or roles.is_id_column(sheet, column):
+        return sheet.kind(column) == "text" and sheet.text(column).n_unique() <= MOST_CATEGORIES
+    cells = sheet.attribute(column)
+    return cells.dtype.is_temporal() or cells.n_unique() <= MOST_CATEGORIES
+
+
+def _is_attribute(sheet: Sheet, column: int, given: Roles) -> bool:
+    return column in given.attributes or sheet.kind(column) != "empty"
+
+
+def _attribute_name(sheet: Sheet, given: Roles, column: int) -> str:
+    is_label = not sheet.has_header and not given.values and column == sheet.columns[0]
+    return "label" if is_label else sheet.names[column]
+
+
+def _series(sheet: Sheet, samples: Sequence[int], positions: Positions | None) -> Values:
+    reading = sheet.reading
+    if positions and positions.is_date:
+        reading.draft.x_axis.scale = SCALE_DATE
+    if not positions and sheet.has_header and not reading.options.kind:
+        reading.warn("The header gives no x, so x counts the columns; see `kind=parallel`.")
+    x = positions.x if positions else np.arange(len(samples), dtype=float)
+    return in_order(sheet.matrix(positions.columns if positions else samples), x, reading)
+
+
+def _axes(
+    sheet: Sheet, columns: Sequence[int], attributes: dict[str, pl.Series], is_given: bool
+) -> Values:
+    """Describes the axes in the draft, and adds the categorical ones to the attributes."""
+    draft, codes = sheet.reading.draft, dict[int, NDArray[Any]]()
+    draft.kind = DATASET_KIND_PARALLEL
+    for number, column in enumerate(columns):
+        name, kind = sheet.names[column] if sheet.has_header else str(number), sheet.kind(column)
+        axis = draft.axes.add(name=name, scale=SCALE_DATE if kind == "date" else SCALE_LINEAR)
+        if kind == "text" or sheet.is_code(column):
+            cells = sheet.attribute(column).cast(pl.String)
+            if not is_given and not sheet.is_typed:
+                cells = unify_spellings(cells, name, "valueColumns", sheet.reading)
+            categories = cells.drop_nulls().unique().sort()
+            axis.scale, attributes[name] = SCALE_CATEGORICAL, cells
+            axis.categories.extend(categories)
+            codes[column] = cells.cast(pl.Enum(categories)).to_physical().cast(float).to_numpy()
+    if not codes:
+        return sheet.matrix(columns)
+
+    def numbers(number: int) -> NDArray[Any]:
+        column = columns[number]
+        return codes[column] if column in codes else sheet.numbers(column)
+
+    dtype = sheet.dtype([column for column in columns if column not in codes])
+    shape = sheet.row_count, len(columns)
+    return store_columns(sheet.reading.new_file(), shape, np.result_type(dtype, "f4"), numbers)

@@ -1,0 +1,108 @@
+"""What the names of columns say: which hold ids or x, and which x each sample has."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from linebrush_kernels.arrays import Doubles
+from linebrush_service.ingest.dates import MONTHS, is_date, parse_dates, seconds_of
+from linebrush_service.ingest.numbers import is_number, parse_numbers
+from linebrush_service.ingest.reading import Reading
+
+_ID_WORDS = {"id", "ids", "uuid", "guid", "identifier"}
+_ID_NAMES = {
+    "",
+    "index",
+    "idx",
+    "unnamed 0",
+    "key",
+    "row",
+    "rownames",
+    "no",
+    "nr",
+    "line",
+    "series",
+}
+_ID_NAMES |= {"name", "names", "subject", "sensor", "station", "symbol", "ticker", "patient"}
+_DATE_WORDS = {"date", "dates", "datetime", "timestamp", "datum", "fecha", "day", "ds", "日期"}
+_X_WORDS = _DATE_WORDS | {
+    *("time", "times", "year", "years", "quarter", "month", "week", "days", "hour", "hours"),
+    *("minute", "minutes", "second", "seconds", "period", "step", "timestep", "timepoint", "epoch"),
+    *("frame", "cycle", "wavelength", "wavelengths", "wavenumber", "wavenumbers", "frequency"),
+    *("zeit", "jahr", "año", "année", "temps", "tiempo"),
+}
+_X_NAMES = {"x", "t", "ts", "dt", "nm", "hz", "freq", "lambda", "position", "depth", "raman shift"}
+_NUMBERED = re.compile(
+    r"(\D{0,40}?)((?<![^\W_])-)?(\d+(?:[.,]\d+)?)( ?\[YR\d+\]|\D{0,40}(?:-1\W?)?)"
+)
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def names_id(name: str) -> bool:
+    words = _words(name)
+    return " ".join(words) in _ID_NAMES or bool(_ID_WORDS.intersection(words[:1] + words[-1:]))
+
+
+def names_x(name: str) -> bool:
+    words = _words(re.sub(r"[(\[].*", "", name))
+    return " ".join(words) in _X_NAMES or bool(_X_WORDS.intersection(words))
+
+
+def names_date(name: str) -> bool:
+    return bool(_DATE_WORDS.intersection(_words(name)))
+
+
+@dataclass(frozen=True)
+class Positions:
+    """The x that some of a table's names stand for."""
+
+    columns: list[int]
+    x: Doubles
+    is_date: bool = False
+    is_bare: bool = True  # Else they are words with a number in them, such as t0 or 400 nm
+
+
+def positions_in(names: dict[int, str], comma: bool, reading: Reading) -> Positions | None:
+    """Of the largest family of names: numbers, dates, months, or one word with varying numbers."""
+    numbers = {c: name for c, name in names.items() if is_number(name)}
+    dates = {c: name for c, name in names.items() if c not in numbers and is_date(name)}
+    if numbers and not dates and all(len(n) == 8 and is_date(n) for n in numbers.values()):
+        numbers, dates = {}, numbers
+    if len(dates) > len(numbers):
+        moments = parse_dates(pl.Series(list(dates.values())), "the header", reading)
+        return _known(list(dates), seconds_of(moments), is_date=True)
+    if len(numbers) > 1 or list(numbers) == list(names)[-1:] != []:
+        return _known(list(numbers), _parsed(list(numbers.values()), comma))
+    months = {c: MONTHS[name.lower()] for c, name in names.items() if name.lower() in MONTHS}
+    if len(months) >= 3:
+        return Positions(list(months), np.array(list(months.values()), float))
+    families: dict[tuple[str, str], dict[int, str]] = defaultdict(dict)
+    for column, name in names.items():
+        if found := _NUMBERED.fullmatch(name):
+            family = found[1].lower(), re.sub(r"\d", "", found[4]).lower()
+            families[family][column] = (found[2] or "") + found[3].replace(",", ".")
+    largest = max(families.values(), key=len, default={})
+    if len(largest) < 3:
+        return None
+    return Positions(list(largest), _parsed(list(largest.values()), False), is_bare=False)
+
+
+def _parsed(names: Sequence[str], comma: bool) -> Doubles:
+    """A header may have decimal commas over values that are whole and so tell nothing."""
+    cells = pl.Series(names, dtype=pl.String)
+    numbers = parse_numbers(cells, comma)
+    return (parse_numbers(cells, not comma) if numbers.has_nulls() else numbers).to_numpy()
+
+
+def _known(columns: list[int], x: Doubles, *, is_date: bool = False) -> Positions | None:
+    finite = np.isfinite(x)
+    return (
+        Positions(np.array(columns)[finite].tolist(), x[finite], is_date) if finite.any() else None
+    )

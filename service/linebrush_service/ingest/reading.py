@@ -1,0 +1,93 @@
+"""One reading of one file: what was asked for, what was decided, and what may be spent."""
+
+import os
+import tempfile
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from linebrush.v1.dataset_pb2 import Dataset
+from linebrush.v1.reading_pb2 import ReadOptions
+from linebrush_service.errors import ServiceError, alternatives, invalid, quoted
+from linebrush_service.limits import Limits
+
+_LISTED = 8
+_CHOICES = 40  # An error travels in gRPC's trailers, which have 8 KB.
+
+
+@dataclass
+class Reading:
+    """Messages write an option as `jsonName=value`, which the command line turns into its flag."""
+
+    options: ReadOptions
+    limits: Limits
+    scratch: Path
+    draft: Dataset = field(default_factory=Dataset)
+
+    def chose(self, option: str, value: object, explanation: str, *, guess: bool = False) -> None:
+        """Report a decision; a `guess` is a warning too."""
+        text = str(value).lower() if isinstance(value, bool) else str(value)
+        if not any(c.option == option and c.value == text for c in self.draft.reading):
+            self.draft.reading.add(option=option, value=text, explanation=explanation)
+        if guess:
+            self.warn(explanation)
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.draft.warnings:
+            self.draft.warnings.append(warning)
+
+    def new_file(self) -> Path:
+        descriptor, name = tempfile.mkstemp(dir=self.scratch)
+        os.close(descriptor)
+        return Path(name)
+
+    def check_bytes(self, size: int) -> None:
+        self.limits.check("max_file_bytes", size, "bytes")
+
+    def check_shape(self, lines: int, samples: int) -> None:
+        self.limits.check("max_lines", lines, "lines")
+        self.limits.check("max_samples", samples, "samples")
+        check_memory(4 * lines * samples, f"{lines:,} lines of {samples:,} samples")
+
+
+def check_memory(size: int, what: str) -> None:
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    if size > memory:
+        problem = f"{what} would take {size:,} bytes of memory, and there are {memory:,}."
+        raise ServiceError("RESOURCE_EXHAUSTED", "OUT_OF_MEMORY", problem)
+
+
+def unreadable(problem: str) -> ServiceError:
+    return invalid("", problem, "INVALID_FILE")
+
+
+def question(option: str, problem: str, choices: Sequence[str]) -> ServiceError:
+    """The file can be read in several ways, and setting `option` to a choice settles which."""
+    offered = [choice for choice in choices if len(choice) <= 100][:_CHOICES]
+    return ServiceError(
+        "INVALID_ARGUMENT", "AMBIGUOUS_FILE", problem, field=option, choices=offered
+    )
+
+
+def listed(names: Iterable[str]) -> str:
+    every = list(names)
+    more = f" and {len(every) - _LISTED:,} more" if len(every) > _LISTED else ""
+    return ", ".join(map(quoted, every[:_LISTED])) + more
+
+
+def choose_part(what: str, names: Sequence[str], likely: Sequence[str], reading: Reading) -> str:
+    """The sheet, array or file to read: the one that is asked for, or the only `likely` one."""
+    if wanted := reading.options.sheet:
+        likely = [name for name in names if name == wanted]
+        likely = likely or [name for name in names if name.lower() == wanted.lower()]
+        if not likely:
+            problem = f"There is no {what} {quoted(wanted)}. {alternatives(wanted, names)}"
+            raise invalid("sheet", problem, "SHEET_NOT_FOUND")
+    if len(likely) > 1:
+        problem = f"More than one {what} has data: {listed(likely)}. Choose one with `sheet`."
+        raise question("sheet", problem, likely)
+    explanation = f"The {what} {quoted(likely[0])} is read"
+    if others := [name for name in names if name != likely[0]]:
+        explanation += f", and not {listed(others)} (`sheet`)"
+    reading.chose("sheet", likely[0], explanation + ".", guess=bool(others) and not wanted)
+    return likely[0]

@@ -1,0 +1,115 @@
+"""Telling header rows from data."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from linebrush_service.ingest.cells import Kind
+from linebrush_service.ingest.names import names_id, names_x
+from linebrush_service.ingest.numbers import parse_numbers
+from linebrush_service.ingest.reading import Reading
+
+Row = list[str]
+
+ROLE_WORDS = {"", "class", "meta", "ignore", "weight"}  # In the third header row of Orange
+JUDGED_COLUMNS = 400
+_MOST_HEADER_ROWS = 5
+
+
+def count_typed(kinds: Sequence[Kind]) -> int:
+    return kinds.count("number") + kinds.count("date")
+
+
+def count_header_rows(
+    rows: Sequence[Row], kinds: Sequence[Sequence[Kind]], comma: bool, reading: Reading
+) -> int:
+    body = kinds[1:] if len(kinds) < 3 * _MOST_HEADER_ROWS else kinds[_MOST_HEADER_ROWS:]
+    typed: dict[int, Kind] = {}
+    for column in range(max(map(len, kinds))):
+        seen = Counter(row[column] for row in body if column < len(row) and row[column] != "empty")
+        if 2 * (seen["number"] + seen["date"]) >= seen.total() > 0:
+            typed[column] = "number" if seen["number"] >= seen["date"] else "date"
+    if not _is_header(rows, kinds, typed, comma, reading):
+        return 0
+    count = 1
+    for row, row_kinds in zip(rows[1:_MOST_HEADER_ROWS], kinds[1:], strict=False):
+        under = [kind for column, kind in enumerate(row_kinds) if column in typed]
+        is_roles = count > 1 and any(row) and ROLE_WORDS.issuperset(row)
+        # A lone word among the numbers of a row that has an id is a bad cell, not a unit.
+        is_words = under.count("text") > (len(typed) == 1 and _is_labelled(row, rows[count + 1 :]))
+        is_groups = 2 * len(set(rows[0])) <= len(rows[0]) + 2 <= len(set(row)) + 2 < 2 * len(row)
+        is_groups = (
+            is_groups and count == 1 and _is_header(rows[1:], kinds[1:], typed, comma, reading)
+        )
+        if not (is_roles or is_groups or (is_words and not count_typed(under))):
+            break
+        count += 1
+    return count
+
+
+def _is_labelled(row: Row, below: Sequence[Row]) -> bool:
+    return bool(row and row[0]) and row[0][0] not in "([" and bool(below)
+
+
+def _is_header(
+    rows: Sequence[Row],
+    kinds: Sequence[Sequence[Kind]],
+    typed: dict[int, Kind],
+    comma: bool,
+    reading: Reading,
+) -> bool:
+    first = kinds[0]
+    numbered = [column for column, kind in enumerate(first) if kind == "number"]
+    words = [column for column in typed if first[column : column + 1] == ["text"]]
+    if not count_typed(first):
+        return "text" in first
+    if any(first[c : c + 1] == ["date"] and kind == "number" for c, kind in typed.items()):
+        return True
+    if 0 in words or len(words) > 1 or len(words) >= len(numbered) > 0:
+        return True
+    if len(rows) > 1 and not rows[0][0] and all(row[0] for row in rows[1:] if any(row)):
+        return True
+    for cell, kind in zip(rows[0], first, strict=False):
+        repeats = any(cell in row[:JUDGED_COLUMNS] for row in rows[1:3])
+        if kind == "text" and not repeats and _is_caption(cell, rows):
+            return True
+    if len(numbered) < 2 or not _is_scale(rows, numbered, comma):
+        return False
+    if "text" not in first:
+        reading.warn("The first row is read as x; if it is a line, give `headerRows=0`.")
+    return True
+
+
+def _is_caption(cell: str, rows: Sequence[Row]) -> bool:
+    """Whether it names a column of ids or x, unlike "sensor 1" or "id_a" above more such."""
+    stem = cell[:2].lower()
+    alike = any(other.lower().startswith(stem) for row in rows[1:2] for other in row)
+    exact = cell.lower() in ("id", "name", "label", "class")
+    return exact or (len(cell) > 1 and not alike and (names_id(cell) or names_x(cell)))
+
+
+def _is_scale(rows: Sequence[Row], columns: Sequence[int], comma: bool) -> bool:
+    """Whether the first row's numbers are positions, in a way that those below are not."""
+    cells = [row[c] if c < len(row) else "" for row in rows[:40] if any(row) for c in columns]
+    numbers = parse_numbers(pl.Series(cells), comma).to_numpy().reshape(-1, len(columns))
+    numbers = np.where(np.abs(numbers) < 1e300, numbers, np.nan)
+    x, below = numbers[0], numbers[1:][~np.isnan(numbers[1:]).all(axis=1)]
+    if np.isnan(x).any() or len(set(x)) < 0.9 * len(x) or not len(below):
+        return False
+    steps = np.diff(numbers)
+    ordered: NDArray[np.bool_] = np.asarray((steps > 0).all(axis=1) | (steps < 0).all(axis=1))
+    spacing = np.diff(np.sort(numbers))
+    even = (np.ptp(spacing, axis=1) <= 0.01 * spacing.min(axis=1)) & (len(x) > 2)
+    whole = (numbers == np.round(numbers)) | np.isnan(numbers)
+    is_years = whole[0].all() and x.min() >= 1800 and x.max() <= 2100
+    outside = ((x < np.nanmin(below)) | (x > np.nanmax(below))).mean() > 0.5
+    if is_years:
+        return bool(outside or (ordered[0] and not ordered[1:].all()))
+    if ordered[0] and whole[0].all() and whole[1:].mean() < 0.5 and (even[0] or x[0] in (0, 1)):
+        return True
+    if even[0] and ordered[0]:
+        return not even[1:].any()
+    return bool(ordered[0] and not ordered[1:].any() and len(x) >= (4 if outside else 9))

@@ -1,0 +1,129 @@
+"""Where in a text file the table is: below titles and header rows, above totals and notes."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from linebrush_service.errors import invalid, quoted
+from linebrush_service.ingest.cells import Kind, kind_of
+from linebrush_service.ingest.reading import Reading
+from linebrush_service.ingest.text.header_rows import (
+    JUDGED_COLUMNS,
+    ROLE_WORDS,
+    Row,
+    count_header_rows,
+    count_typed,
+)
+
+_TOTAL = re.compile(r"(grand )?totals?:?|sum|summe|gesamt", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Outline:
+    header: Row | None
+    first: int  # The first row of data
+
+
+def extent(row: Row) -> int:
+    """The number of cells up to the last that is not empty."""
+    return next((len(row) - back for back, cell in enumerate(reversed(row)) if cell), 0)
+
+
+def find_outline(rows: Sequence[Row], skipped: int, comma: bool, reading: Reading) -> Outline:
+    """`rows` are the first of a file, after `skipped` that the user asked to leave out."""
+    options = reading.options
+    kinds = [[kind_of(cell, reading) for cell in row[:JUDGED_COLUMNS]] for row in rows]
+    if not any(map(any, rows)):
+        raise invalid("", "The file has no rows of data.", "EMPTY_DATASET")
+    top = next(number for number, row in enumerate(rows) if any(row))
+    if not options.HasField("skip_rows"):
+        top = _top(rows, kinds)
+    above = f"The table starts in row {skipped + top + 1}"
+    if title := next((cell for row in rows[:top] for cell in row if cell), ""):
+        above += f"; what is above it, from {quoted(title)} on, is left out (`skipRows`)"
+    reading.chose("skipRows", skipped + top, above + ".", guess=bool(title))
+    if options.HasField("header_rows"):
+        count = options.header_rows
+    else:
+        count = count_header_rows(rows[top:], kinds[top:], comma, reading)
+    if not count:
+        reading.chose("headerRows", 0, "There is no header.")
+        return Outline(None, top)
+    named = max(range(top, min(top + count, len(rows))), key=lambda n: _naming(rows[n], kinds[n]))
+    explanation = f"Row {skipped + named + 1} names the columns"
+    if count > 1:
+        explanation += f"; the rest of the {count} header rows is left out (`headerRows`)"
+    reading.chose("headerRows", count, explanation + ".", guess=count > 1)
+    return Outline(_header(rows, named, top, top + count), top + count)
+
+
+def count_footer(rows: Sequence[Row], width: int, reading: Reading) -> int:
+    """How many of a table's last rows are totals or notes."""
+    count = 0
+    for back, row in enumerate(reversed(rows[1:]), 1):
+        filled = [cell for cell in row if cell]
+        if not filled:
+            continue
+        is_note = len(filled) == 1 and width > 1 and kind_of(filled[0], reading) == "text"
+        apart = any(not any(above) for above in rows[max(0, len(rows) - back - 6) : -back])
+        if not _TOTAL.fullmatch(filled[0]) and not (is_note and (len(row) == 1 or apart)):
+            break
+        count = back
+        reading.warn(f"The row {quoted(filled[0])} below the table is left out.")
+    return count
+
+
+def _top(rows: Sequence[Row], kinds: Sequence[Sequence[Kind]]) -> int:
+    """The first row that is as wide as the table, or is data."""
+    filled = [number for number, row in enumerate(rows) if any(row)]
+    plain = [number for number in filled if not rows[number][0].startswith("#")] or filled
+    body = [number for number in plain if count_typed(kinds[number])] or plain
+    usual = Counter(extent(rows[number]) for number in reversed(body)).most_common(1)[0][0]
+    for number, following in pairwise(filled):
+        row, below = rows[number], rows[following]
+        cells, typed = sum(map(bool, row)), count_typed(kinds[number])
+        is_apart, is_above_data = following > number + 1, count_typed(kinds[following]) > 0
+        is_above_names = not is_above_data and sum(map(bool, below)) >= max(2, cells)
+        is_comment = row[0].startswith("#") and plain != filled
+        if re.match("sep=|```", row[0], re.IGNORECASE) or (is_comment and below[0][:1] == "#"):
+            continue
+        if is_above_names and (is_comment or is_apart or row[0].endswith(":")):
+            continue
+        is_data = typed >= 2 or (typed == cells and is_above_data and not is_apart)
+        lacks_corner = cells == len(row) == len(below) - 1 > 1 and not (typed or is_apart)
+        is_wide = extent(row) >= usual and 2 * cells + (not row[0]) > min(extent(row), usual + 1)
+        if is_wide or (is_data and 2 * cells > extent(row)):
+            return number
+        if is_above_data and (is_data or (lacks_corner and not _is_header_like(kinds, following))):
+            return number
+    return filled[0]
+
+
+def _is_header_like(kinds: Sequence[Sequence[Kind]], number: int) -> bool:
+    """Whether the row has words where the next has numbers."""
+    below = kinds[number + 1] if number + 1 < len(kinds) else ()
+    return ("text", "number") in zip(kinds[number], below, strict=False)
+
+
+def _naming(row: Row, kinds: Sequence[Kind]) -> float:
+    """How well a header row tells the columns apart. The first of equals wins."""
+    return (
+        len({cell for cell in row if cell and cell[0] not in "(["}) + (count_typed(kinds) > 1) / 2
+    )
+
+
+def _header(rows: Sequence[Row], named: int, top: int, first: int) -> Row:
+    header = list(rows[named])
+    header[:1] = [re.sub(r"^#\s*(?=\S)", "", cell) for cell in header[:1]]
+    body = [row for row in rows[first:] if any(row)]
+    if header[:1] == ["#"] and body and len(header) > len(body[0]):  # As NumPy writes a header
+        del header[0]
+    # R leaves out the name of the column of row names.
+    if body and all(header) and all(extent(row) == len(header) + 1 for row in body):
+        header.insert(0, "")
+    for row in rows[top:first]:  # Under pandas' column labels, the index is named by its own row.
+        if extent(row) == 1 and header and row[0] not in ROLE_WORDS:
+            header[0] = row[0]
+    return header

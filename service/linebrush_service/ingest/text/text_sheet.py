@@ -1,0 +1,157 @@
+"""The sheet of a text file: its numbers go to a scratch file, and its words stay in memory."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from linebrush_service.data.values import Values
+from linebrush_service.ingest.cells import Kind, tidied
+from linebrush_service.ingest.numbers import is_missing, missing_numbers, parse_numbers
+from linebrush_service.ingest.reading import Reading, check_memory
+from linebrush_service.ingest.sheet import Sheet
+from linebrush_service.ingest.stored import FileValues
+from linebrush_service.ingest.text.blocks import Body, is_blank
+from linebrush_service.ingest.views import picked, without
+
+
+class TextSheet(Sheet):
+    is_typed = False
+
+    def __init__(
+        self, body: Body, header: list[str] | None, text_columns: set[int], reading: Reading
+    ) -> None:
+        self.reading, self._body, self.decimal_comma = reading, body, body.comma
+        floats = [column for column in range(body.width) if column not in text_columns]
+        self._places = {column: place for place, column in enumerate(floats)}
+        self._good, self._bad = np.zeros(len(floats), int), np.zeros(len(floats), int)
+        self._faults: dict[int, tuple[int, str]] = {}
+        self._dropped: list[NDArray[Any]] = []  # For each block, its rows that are no data
+        self._heights: list[int] = []
+        self._header = header
+        self._texts: dict[int, pl.Series] = {}
+        self._values = self._read(sorted(text_columns))
+        numeric = {column: np.dtype(float) for column in floats if column not in self._faults}
+        super().__init__(
+            header, (self._values.shape[0], body.width), self._column, numeric, reading
+        )
+        # Separators at the end of each row, or before it, make columns that are not there.
+        kept = [c for c in self.columns if self.header[c] or self.kind(c) != "empty"]
+        self.columns = kept if header or not kept else list(range(kept[0], kept[-1] + 1))
+
+    def kind(self, column: int) -> Kind:
+        if (place := self._places.get(column)) is None or self._bad[place] > self._good[place]:
+            return super().kind(column)
+        return "number" if self._good[place] else "empty"
+
+    def is_code(self, column: int) -> bool:
+        return column not in self._places and super().is_code(column)
+
+    def row_number(self, row: int) -> int:
+        before = 0
+        for height, dropped in zip(self._heights, self._dropped, strict=True):
+            kept = np.delete(np.arange(height), dropped)
+            if row < len(kept):
+                return self._body.first_row + before + int(kept[row])
+            row, before = row - len(kept), before + height
+        return self._body.first_row + before
+
+    def matrix(self, columns: Sequence[int]) -> Values:
+        faults = [(*self._faults[c], c) for c in columns if c in self._faults]
+        if faults := [fault for fault in faults if self.kind(fault[2]) == "number"]:
+            row, cell, column = min(faults, key=lambda fault: fault[0])
+            raise self.bad_cell(column, row, cell)
+        if not all(column in self._numeric for column in columns):
+            return super().matrix(columns)
+        values = picked(self._values, [self._places[column] for column in columns])
+        return without(values, missing_numbers(self.reading.options))
+
+    def _column(self, column: int) -> pl.Series:
+        if column in self._faults and column not in self._texts:
+            self._read_again(list(self._faults))
+        if column in self._texts:
+            return self._texts[column]
+        return pl.Series(self._values.column(self._places[column]))
+
+    def _read(self, text_columns: list[int]) -> FileValues:
+        path, tiles, rows, held = self.reading.new_file(), [], 0, 0
+        texts: dict[int, list[pl.Series]] = defaultdict(list)
+        with path.open("wb") as file:
+            for frame, numbers in self._frames(text_columns):
+                for column in text_columns:
+                    texts[column].append(frame[str(column)])
+                    held += 16 * frame.height + int(frame[str(column)].estimated_size())
+                file.write(numbers.tobytes() if not numbers.size else numbers.data)
+                tiles += [rows] if frame.height else []
+                rows += frame.height
+                check_memory(held + 4 * rows * len(self._places), f"The first {rows:,} rows")
+        for column in text_columns:
+            self._texts[column] = pl.concat([pl.Series(str(column), [], pl.String), *texts[column]])
+        return FileValues(path, (rows, len(self._places)), np.float64, tiles=tiles or [0])
+
+    def _frames(self, text_columns: list[int]) -> Iterator[tuple[pl.DataFrame, NDArray[Any]]]:
+        """Each block's rows of data, and their numbers shaped (columns, rows)."""
+        names, rows = [str(column) for column in self._places], 0
+        for block in self._body.blocks(self.reading):
+            frame = self._body.quick_frame(block, self._places)
+            is_quick = frame is not None
+            if frame is None:
+                frame = self._body.text_frame(block, sum(self._heights))
+            spelled = text_columns if is_quick else range(self._body.width)
+            frame = frame.with_columns(tidied(frame[str(column)]) for column in spelled)
+            dropped = is_blank(frame) | self._repeats_header(frame, text_columns)
+            self._heights.append(frame.height)
+            self._dropped.append(dropped.arg_true().to_numpy())
+            frame = frame.filter(~dropped) if dropped.any() else frame
+            if not names:
+                numbers = np.empty((0, frame.height))
+            elif is_quick:
+                numbers = np.ascontiguousarray(frame[names].to_numpy(order="fortran").T)
+            else:
+                numbers = self._parse_block(pl.concat(frame[names].get_columns()), rows)
+            for place in np.flatnonzero((self._good == 0) | (self._bad > 0)):
+                self._good[place] += np.count_nonzero(~np.isnan(numbers[place]))
+            rows += frame.height
+            yield frame, numbers
+
+    def _repeats_header(self, frame: pl.DataFrame, text_columns: list[int]) -> pl.Series:
+        """As in files that were joined end to end."""
+        same = pl.repeat(self._header is not None, frame.height, eager=True)
+        for column in [*text_columns, *self._places]:
+            if not self._header or not same.any():
+                break
+            cells, name = frame[str(column)], self._header[column]
+            if cells.dtype == pl.String:
+                same &= cells.fill_null("") == name
+            else:
+                same &= cells.eq_missing(parse_numbers(pl.Series([name]), self.decimal_comma)[0])
+        # Under a header of numbers alone, such a row may well be a line.
+        return same & any(name[:1].isalpha() for name in self._header or ())
+
+    def _parse_block(self, cells: pl.Series, rows_before: int) -> NDArray[Any]:
+        """`cells` has the columns of numbers end to end."""
+        numbers, shape = parse_numbers(cells, self.decimal_comma), (len(self._places), -1)
+        failed = numbers.is_null().arg_true()
+        bad = failed.filter(~is_missing(cells.gather(failed), self.reading.options)).to_numpy()
+        places, rows = np.divmod(bad, max(1, len(cells) // shape[0]))
+        self._bad += np.bincount(places, minlength=shape[0])
+        columns = list(self._places)
+        for place, first in zip(*np.unique(places, return_index=True), strict=True):
+            fault = rows_before + int(rows[first]), cells[int(bad[first])]
+            self._faults.setdefault(columns[place], fault)
+        return numbers.to_numpy().reshape(shape[0], len(cells) // shape[0])
+
+    def _read_again(self, columns: list[int]) -> None:
+        """As text, for columns that began with numbers and went on with words."""
+        frames = [
+            self._body.text_frame(block, 0)[[str(column) for column in columns]].filter(
+                ~np.isin(np.arange(height), dropped)
+            )
+            for block, height, dropped in zip(
+                self._body.blocks(self.reading), self._heights, self._dropped, strict=True
+            )
+        ]
+        self._texts |= zip(columns, map(tidied, pl.concat(frames).get_columns()), strict=True)
