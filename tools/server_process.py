@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import urllib.request
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -18,14 +19,18 @@ COMMAND = str(Path(sys.executable).with_name("linebrush"))
 
 
 def launch(
-    directory: Path, *arguments: object, command: str = "serve", **environment: str
+    directory: Path,
+    *arguments: object,
+    command: str = "serve",
+    program: Sequence[str] = (COMMAND,),
+    **environment: str,
 ) -> "subprocess.Popen[str]":
     """Start a server that keeps everything in `directory`, without waiting for it."""
     ports = ["--http-port", "0", "--grpc-port", "0", "--data-dir", str(directory / "data")]
     own = {"LINEBRUSH_TOKEN": TOKEN, "XDG_STATE_HOME": str(directory / "state")}
     with (directory / "server.log").open("ab") as log:
         return subprocess.Popen(
-            [COMMAND, command, *ports, *map(str, arguments)],
+            [*program, command, *ports, *map(str, arguments)],
             env={**os.environ, **own, **environment},
             stdout=subprocess.PIPE,
             stderr=log,
@@ -36,12 +41,11 @@ def launch(
 class ServerProcess:
     """Listens on free loopback ports, and is ready once constructed."""
 
-    def __init__(
-        self, directory: Path, *arguments: object, command: str = "serve", **environment: str
-    ) -> None:
+    def __init__(self, directory: Path, *arguments: object, **options: Any) -> None:
+        """The options are those of `launch`."""
         self.data_dir, self.log = directory / "data", directory / "server.log"
         self.state_dir = directory / "state"
-        self.process = launch(directory, *arguments, command=command, **environment)
+        self.process = launch(directory, *arguments, **options)
         self.banner = ""
         for line in self.process.stdout or ():
             self.banner += line

@@ -1,5 +1,7 @@
 """gRPC as a generic client sees it: generated stubs, health, reflection and status details."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import grpc
 import pytest
 from google.protobuf import descriptor_pool, message_factory
@@ -10,11 +12,14 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 )
 from grpc_status import rpc_status
 
+from linebrush.errors import from_rpc
 from linebrush.v1 import dataset_pb2_grpc, selection_pb2_grpc
 from linebrush.v1.dataset_pb2 import UploadDatasetRequest
+from linebrush.v1.error_pb2 import Error
 from linebrush.v1.selection_pb2 import SelectRequest
 from linebrush.v1.stream_pb2 import BrushRequest, BrushResponse
 from linebrush_service.api.operations import OPERATIONS
+from linebrush_service.api.trailers import grpc_status
 from tests.support.datasets import npy_bytes, walks
 from tools.server_process import TOKEN
 
@@ -85,3 +90,27 @@ def test_a_stream_outlives_bytes_that_are_no_request(channel):
     first, final = call(iter([b"\xff", last.SerializeToString()]), metadata=METADATA)
     assert first.error.reason == "MALFORMED_REQUEST"
     assert (final.sequence, final.select.count) == (9, 77)
+
+
+def test_a_huge_error_still_fits_the_trailers():
+    choices = [f"столбец {number}" for number in range(5000)]
+    error = Error(
+        status="INVALID_ARGUMENT", reason="R", message="я" * 9999, field="я" * 999, choices=choices
+    )
+
+    def fail(request, call):
+        code, details, trailers = grpc_status(error)
+        call.set_trailing_metadata(trailers)
+        call.abort(code, details)
+
+    handlers = {"Fail": grpc.unary_unary_rpc_method_handler(fail)}
+    mock = grpc.server(ThreadPoolExecutor(1), [grpc.method_handlers_generic_handler("T", handlers)])
+    address = f"127.0.0.1:{mock.add_insecure_port('127.0.0.1:0')}"
+    mock.start()
+    # By default a client refuses at random between this size and twice it.
+    with grpc.insecure_channel(address, [("grpc.absolute_max_metadata_size", 8192)]) as opened:
+        caught = from_rpc(opened.unary_unary("/T/Fail").future(b"").exception(), address)
+    mock.stop(None)
+    assert (caught.reason, caught.choices) == ("R", choices[: len(caught.choices)])
+    assert f"Only {len(caught.choices)} of 5,000 choices" in str(caught)
+    assert len(caught.choices) > 20

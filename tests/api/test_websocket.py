@@ -5,16 +5,9 @@ import json
 
 import pytest
 from websockets.exceptions import ConnectionClosed
-from websockets.sync.client import connect
 
 from tests.support.datasets import npy_bytes, walks
-from tools.server_process import TOKEN
-
-
-def open_socket(server, token):
-    encoded = base64.urlsafe_b64encode(token.encode()).decode().rstrip("=")
-    url = server.url.replace("http", "ws") + "/v1/brush"
-    return connect(url, subprotocols=["linebrush.v1", f"linebrush.token.{encoded}"])
+from tests.support.sockets import open_socket
 
 
 def frame(sequence, count):
@@ -24,7 +17,7 @@ def frame(sequence, count):
 
 def test_a_burst_ends_on_the_last_answer_and_errors_do_not_end_it(server, http):
     http.post("/v1/datasets?name=socket", content=npy_bytes(walks(300, 4)))
-    with open_socket(server, TOKEN) as socket:
+    with open_socket(server.url) as socket:
         for bad, sequence in (
             ("{", 0),
             ('{"oops": 1, "sequence": 7}', 7),
@@ -50,6 +43,6 @@ def test_a_burst_ends_on_the_last_answer_and_errors_do_not_end_it(server, http):
 
 
 def test_a_wrong_token_closes_the_socket_with_a_code_that_says_so(server):
-    with open_socket(server, "wrong") as socket, pytest.raises(ConnectionClosed) as caught:
+    with open_socket(server.url, "wrong") as socket, pytest.raises(ConnectionClosed) as caught:
         socket.recv(30)
     assert (caught.value.rcvd.code, caught.value.rcvd.reason) == (4401, "BAD_TOKEN")

@@ -31,6 +31,9 @@ log = logging.getLogger(__name__)
 Result = TypeVar("Result")
 Frame = TypeVar("Frame")
 
+QUICK_WIDTH = min((os.cpu_count() or 1) + 1, 8)
+QUICK_THREADS = QUICK_WIDTH + 8
+
 _FOR_THE_OPERATOR = {
     "UNAUTHENTICATED",
     "PERMISSION_DENIED",
@@ -48,9 +51,9 @@ class Dispatcher:
         self.stopping: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         self._contexts: list[Context] = []  # For the full token, and for read-only ones
         self._loads: dict[str, asyncio.Task[None]] = {}
-        width, record = min((os.cpu_count() or 1) + 1, 8), self.metrics.record_job
-        self._frames = Lane("frames", width, width + 8, record)
-        self._calls = Lane("calls", width, width + 8, record)
+        record = self.metrics.record_job
+        self._frames = Lane("frames", QUICK_WIDTH, QUICK_THREADS, record)
+        self._calls = Lane("calls", QUICK_WIDTH, QUICK_THREADS, record)
         self._slow = Lane("slow", 2, 6, record)
         self._uploads = Lane("uploads", 2, 3, record)
         self.loading = Lane("loading", 2, 4, record)

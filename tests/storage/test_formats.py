@@ -1,0 +1,47 @@
+"""Data directories that earlier releases wrote. Add one for each new format; change none."""
+
+import shutil
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_LOG
+from linebrush_service.storage.database import FORMAT_VERSION
+from tests.support.catalogs import add, opened_catalog, values_of
+from tests.support.datasets import box, brushed
+
+FORMATS = Path(__file__).with_name("formats")
+
+
+def test_every_format_has_a_fixture():
+    assert sorted(int(path.name) for path in FORMATS.iterdir()) == [*range(1, FORMAT_VERSION + 1)]
+
+
+def test_format_1(tmp_path):
+    with opened_catalog(shutil.copytree(FORMATS / "1", tmp_path / "data")) as catalog:
+        assert [info.name for info in catalog.describe_all()] == ["cars", "counts", "sensors é"]
+
+        sensors = catalog.resident("sensors é")
+        expected = np.array([[0, 1, 2], [3, np.nan, 5], [6, 7, 8.1]], np.float32)
+        np.testing.assert_array_equal(values_of(catalog, "sensors é"), expected, strict=True)
+        assert (sensors.info.x, sensors.info.warnings) == ([0.5, 1, 4], ["A warning."])
+        assert sensors.table.ids.to_pylist() == ["north", "south", "west"]
+        assert sensors.table.attributes.to_pydict() == {
+            "site": ["roof", None, "roof"],
+            "installed": [date(2020, 1, 1), date(2021, 6, 30), None],
+            "height": [1.5, 2.5, 3.5],
+        }
+        assert brushed(sensors, rectangle=box(3, 4, 4, 9)) == [1, 2]
+
+        cars = catalog.resident("cars")
+        assert [axis.scale for axis in cars.info.axes] == [SCALE_LOG, SCALE_CATEGORICAL]
+        assert cars.info.axes[1].categories == ["petrol", "diesel"]
+        assert brushed(cars, rectangle=box(0, 0.01, 0.4, 0.6)) == [1]
+
+        counts = np.arange(8, dtype=np.int64).reshape(4, 2) + 2**60
+        np.testing.assert_array_equal(values_of(catalog, "counts"), counts, strict=True)
+        add(catalog, "counts", expected)
+        catalog.delete("cars")
+    with opened_catalog(tmp_path / "data") as catalog:
+        assert [info.line_count for info in catalog.describe_all()] == [3, 3]
