@@ -1,10 +1,11 @@
-# Only checking the web code needs Node.js. Serving and testing it do not.
+# Node.js checks and packs the web code, and brings D3 for the example. Serving needs none.
 NPM := npm --prefix clients/web
 
-.PHONY: web-lint web-format web-types web-package
+.PHONY: web-lint web-format web-types web-package web-test-tools
 
 lint: web-lint
 format: web-format
+test: web-test-tools
 
 web-lint: .venv/dev.ready clients/web/node_modules/.ready
 	$(BIN)/python tools/generate_web_types.py --check
@@ -15,6 +16,11 @@ web-format: clients/web/node_modules/.ready
 
 web-types: stubs
 	$(BIN)/python tools/generate_web_types.py
+
+# Best effort: a test whose tool is missing is skipped with a message, or fails if CI is true.
+web-test-tools: .venv/test.ready
+	-@$(BIN)/python tests/web/chromium.py
+	-@! command -v npm >/dev/null || $(MAKE) --silent clients/web/node_modules/.ready
 
 web-package: clients/web/node_modules/.ready
 	mkdir -p dist

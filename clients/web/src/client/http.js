@@ -1,4 +1,4 @@
-import { refusal, unreachable } from "./errors.js";
+import { LinebrushError, refusal, unreachable } from "./errors.js";
 
 /**
  * @typedef {object} CallOptions
@@ -29,6 +29,10 @@ export class Http {
    * @param {CallOptions & { onProgress?: Progress }} [options]
    */
   async send(method, path, body, { signal, onProgress } = {}) {
+    if (!/^[ -~]*$/.test(this.#token)) {
+      const message = "That is no token: it has characters other than printable ASCII.";
+      throw new LinebrushError({ status: "UNAUTHENTICATED", message });
+    }
     const url = new URL(path, this.base);
     const headers = new Headers({ Authorization: `Bearer ${this.#token}` });
     const isFile = body instanceof Blob;

@@ -121,10 +121,10 @@ export class BrushStream {
   /** @param {BrushResponse} reply */
   #receive(reply) {
     const pending = this.#running;
-    // A request that the server cannot parse is answered without its number.
+    // An error of the whole stream, such as too many streams, comes without a number.
     if (!pending || (reply.sequence && reply.sequence !== pending.sequence)) return;
     this.#running = undefined;
-    this.#delay = FIRST_RETRY_MS;
+    if (reply.sequence) this.#delay = FIRST_RETRY_MS;
     this.#advance();
     if (reply.error) return this.#fail(pending, new LinebrushError(reply.error));
     settle(pending, reviveFrame(reply));

@@ -48,3 +48,12 @@ export function svg(tag, attributes = {}, ...children) {
 export function show(element, ...children) {
   element.replaceChildren(...children.filter((child) => child !== false && child !== undefined));
 }
+
+/**
+ * One of the server's sentences, in which options stand between backticks.
+ * @param {string} text
+ */
+export function prose(text) {
+  const parts = text.split(/`([^`]+)`/).map((part, i) => (i % 2 ? html("code", {}, part) : part));
+  return html("span", {}, ...parts);
+}

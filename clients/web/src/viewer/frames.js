@@ -42,6 +42,7 @@ export function followFrames({ store, service, signal }, onReplaced) {
   function follower(wanted, take) {
     /** @type {api.BrushRequest | undefined} */ let asked;
     /** @type {api.BrushRequest | undefined} */ let answered;
+    /** @type {api.Dataset | undefined} */ let askedOf;
     let [askedText, inOrder] = ["", Promise.resolve()];
     const stream = service.stream({
       onReply(reply, request) {
@@ -58,7 +59,7 @@ export function followFrames({ store, service, signal }, onReplaced) {
         if (request !== asked || error.status === "UNAVAILABLE") return;
         inOrder = inOrder.then(() => {
           answered = request;
-          store.set({ failure: error.message });
+          store.set({ failure: error.message, result: undefined });
           update();
         });
       },
@@ -71,9 +72,9 @@ export function followFrames({ store, service, signal }, onReplaced) {
       /** Sends what is wanted now if that is new, and tells whether it has been answered. */
       ask() {
         const request = store.state.size.width ? wanted(store.state) : undefined;
-        const text = JSON.stringify([request, store.state.dataset?.version]);
-        if (request && text !== askedText) {
-          [asked, askedText] = [request, text];
+        const [text, { dataset }] = [JSON.stringify(request), store.state];
+        if (request && (text !== askedText || dataset !== askedOf)) {
+          [asked, askedText, askedOf] = [request, text, dataset];
           stream.send(request);
         }
         return done();

@@ -73,7 +73,7 @@ export function turned(state, index, notches) {
   const next = parameter.valueAt(
     Math.min(Math.max(place + notches * NOTCH, 0), Math.max(place, 1)),
   );
-  const stuck = whole && Math.round(next) === value;
+  const stuck = whole && next === value;
   return parameter.set(stuck ? Math.max(value + Math.sign(notches), 1) : next);
 }
 

@@ -27,7 +27,10 @@ export function parameterOf(state, index) {
     place,
     whole: field === "count",
     /** @param {number} at */
-    valueAt: (at) => rounded(linear ? least + (most - least) * at : least * (most / least) ** at),
+    valueAt(at) {
+      const exact = linear ? least + (most - least) * at : least * (most / least) ** at;
+      return field === "count" ? Math.round(rounded(exact)) : rounded(exact);
+    },
     /**
      * The recipe with another value, or with the default.
      * @param {number | undefined} wanted

@@ -1,12 +1,34 @@
 import { STYLES } from "../panels/toolbars.js";
 
 /** @import { Step } from "../../client/index.js" */
-/** @import { State } from "../store.js" */
+/** @import { State, Store } from "../store.js" */
 
 // All of it is in the fragment, which browsers send to no server. The token is never part of it.
 
+const DELAY_MS = 300; // Browsers limit how often the address may change.
+
+export const AS_LINK = {
+  label: "Link",
+  note: "Restores this view for anyone who has a token. It holds none itself.",
+  text: linkTo,
+};
+
+/**
+ * So that reloading the page loses nothing.
+ * @type {(store: Store, signal: AbortSignal) => void}
+ */
+export function keepAddressCurrent(store, signal) {
+  /** @type {ReturnType<typeof setTimeout> | undefined} */
+  let pause;
+  store.watch(["dataset", "steps", "range", "style", "refining", "sampled", "goal"], (state) => {
+    clearTimeout(pause);
+    const remember = () => signal.aborted || history.replaceState(null, "", linkTo(state));
+    if (state.dataset) pause = setTimeout(remember, DELAY_MS);
+  });
+}
+
 /** @param {State} state */
-export function linkTo({ dataset, steps, range, style, refining, sampled, goal }) {
+function linkTo({ dataset, steps, range, style, refining, sampled, goal }) {
   const fragment = new URLSearchParams({
     dataset: dataset?.name ?? "",
     steps: JSON.stringify(steps),

@@ -20,8 +20,13 @@ async function start() {
   if (!token) return askForToken(false);
   const client = connect(BASE, token);
   try {
-    const datasets = await client.datasets({ signal });
-    await browse({ client, base: BASE, datasets, signal, onRefused: () => askForToken(true) });
+    const [datasets, info] = await Promise.all([
+      client.datasets({ signal }),
+      client.info({ signal }),
+    ]);
+    const onRefused = () => askForToken(true);
+    const names = datasets.map(({ name }) => name);
+    await browse({ client, base: BASE, names, readOnly: info.readOnly, signal, onRefused });
   } catch (error) {
     if (signal.aborted) return;
     const { status, code } = error instanceof LinebrushError ? error : { status: "", code: 0 };
@@ -54,6 +59,7 @@ function showOnly(screen) {
   show(document.body, html("header", { class: "top" }, brand()), screen);
 }
 
+document.body.classList.toggle("dark", matchMedia("(prefers-color-scheme: dark)").matches);
 addEventListener("hashchange", start);
 showOnly(html("div", { class: "screen" }, html("p", { class: "loading" }, "Loading…")));
 start();

@@ -1,3 +1,4 @@
+import { button } from "../controls.js";
 import { html } from "../dom.js";
 
 /** @import { Child } from "../dom.js" */
@@ -20,4 +21,14 @@ export function brand() {
 export function message(title, text, ...actions) {
   const parts = [html("h2", {}, title), html("p", { class: "muted" }, text), ...actions];
   return html("div", { class: "screen" }, html("div", { class: "message" }, ...parts));
+}
+
+/** @param {(() => void) | undefined} chooseFile Undefined if the token only reads. */
+export function emptyScreen(chooseFile) {
+  if (!chooseFile) return message("This server has no datasets", "Your token cannot add any.");
+  return message(
+    "Drop a file to begin",
+    "Time series, spectra or a table, as CSV, Parquet, Arrow, Excel, NumPy or a zipped ENVI cube.",
+    button("Choose a file", chooseFile, { class: "button primary" }),
+  );
 }

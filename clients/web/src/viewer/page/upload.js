@@ -1,6 +1,6 @@
 import { LinebrushError } from "../../client/index.js";
 import { button, dialog } from "../controls.js";
-import { html, show } from "../dom.js";
+import { html, prose, show } from "../dom.js";
 import { messageOf, percent } from "../format.js";
 import { optionsForm, spoken } from "./options-form.js";
 import { READ_OPTIONS } from "./read-options.js";
@@ -72,7 +72,7 @@ export function uploadDialog(root, client, first) {
         html(
           "p",
           { class: answers.length ? "question" : "problem", role: "alert" },
-          messageOf(error),
+          prose(messageOf(error)),
         ),
         answers.length > 0 && html("div", { class: "answers" }, ...answers),
         status === "UNAVAILABLE" &&

@@ -60,7 +60,8 @@ function parameterPart({ store, recipe }, index) {
     element: html("div", { class: "field" }, html("span", {}, label), range, number),
     update() {
       const { place = 0, value = 0 } = current() ?? {};
-      if (!store.state.moving || !range.matches(":focus")) range.valueAsNumber = place;
+      // Several places may stand for one value, and the thumb must be able to pass over them.
+      if (current()?.valueAt(range.valueAsNumber) !== value) range.valueAsNumber = place;
       range.ariaValueText = `${value}`;
       offer(number, `${value}`);
     },

@@ -12,6 +12,7 @@ import { Scale } from "./scale.js";
 
 const CLICK_PIXELS = 4;
 const WHEEL_LINE_PIXELS = 33;
+const WHEEL_PAUSE_MS = 400;
 
 /**
  * The mode that the held keys ask for.
@@ -146,23 +147,25 @@ export function followPointers({ store, recipe, embedded }, surface, area, navig
     event.stopPropagation(); // Other edits would be lost to the drag.
   });
 
+  /** What the wheel began on stays its target, though the brush may shrink from under it. */
+  let wheel = { index: -1, time: -Infinity };
+
   /** @param {WheelEvent} event */
   function turn(event) {
     if (embedded && !surface.matches(":focus") && !event.ctrlKey) return; // The notebook scrolls.
     event.preventDefault();
+    if (gesture) return;
     const pixels = (event.deltaY || event.deltaX) * (event.deltaMode ? WHEEL_LINE_PIXELS : 1);
     const notches = Math.max(-3, Math.min(3, -pixels / 100));
-    const index = event.ctrlKey ? undefined : partOf(event)?.index;
-    if (gesture) return;
-    if (index !== undefined && brushOf(store.state.steps[index])?.tool.parameter) {
+    const continued = event.timeStamp - wheel.time < WHEEL_PAUSE_MS;
+    const index = event.ctrlKey ? -1 : continued ? wheel.index : (partOf(event)?.index ?? -1);
+    wheel = { index, time: event.timeStamp };
+    if (brushOf(store.state.steps[index])?.tool.parameter) {
       store.set({ active: index });
-      recipe.nudge(turned(store.state, index, notches));
-    } else {
-      navigation.zoom(
-        pixelOf(event),
-        (event.ctrlKey && Math.abs(pixels) < 50 ? 2.5 : 1.2) ** notches,
-      );
+      return recipe.nudge(turned(store.state, index, notches));
     }
+    const pinching = event.ctrlKey && Math.abs(pixels) < 50; // As touchpads report it
+    navigation.zoom(pixelOf(event), (pinching ? 2.5 : 1.2) ** notches);
   }
   surface.addEventListener("wheel", turn, { passive: false });
 }

@@ -18,7 +18,7 @@ export function linePath(x, values, scale) {
     const present = Number.isFinite(values[j]);
     if (present) {
       const place = `${scale.left(x[j]).toFixed(1)},${scale.top(values[j]).toFixed(1)}`;
-      path += joined ? `L${place}` : `M${place}h0`;
+      path += joined ? `L${place}` : `M${place}h0.01`;
     }
     joined = present;
   }

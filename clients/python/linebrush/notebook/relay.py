@@ -1,0 +1,53 @@
+"""The viewer's calls, which come over the widget's comm and go on by gRPC.
+
+They can only read, and only the one dataset that is shown. The token stays in the kernel.
+"""
+
+from typing import Any
+
+from linebrush.client import Dataset
+from linebrush.errors import LinebrushError
+from linebrush.json_form import JsonFormError, from_json, to_json
+from linebrush.v1.dataset_pb2 import GetDatasetRequest
+from linebrush.v1.error_pb2 import Error
+from linebrush.v1.export_pb2 import ExportRequest
+from linebrush.v1.measure_pb2 import MeasureSelectionRequest
+from linebrush.v1.render_pb2 import RenderRequest
+from linebrush.v1.selection_pb2 import FindNearestRequest, SelectRequest
+
+Json = dict[str, Any]
+
+_CALLS: dict[str, tuple[str, Any]] = {
+    "dataset": ("DatasetService/GetDataset", GetDatasetRequest),
+    "select": ("SelectionService/Select", SelectRequest),
+    "nearest": ("SelectionService/FindNearest", FindNearestRequest),
+    "render": ("RenderService/Render", RenderRequest),
+    "measure": ("MeasureService/MeasureSelection", MeasureSelectionRequest),
+    "export": ("ExportService/Export", ExportRequest),
+}
+
+
+def relay(dataset: Dataset, calls: Json) -> tuple[Json, list[bytes]]:
+    """The reply to each request, by the name of its call, or else an `error`; and any file."""
+    replies: Json = {}
+    chunks: list[bytes] = []
+    try:
+        for name, document in calls.items():
+            if name not in _CALLS:
+                raise JsonFormError("", f"A widget cannot call {name}.")
+            rpc, request_type = _CALLS[name]
+            request = from_json(document, request_type())
+            request.dataset = dataset.name
+            reply = dataset._client._send(rpc, request)
+            if name == "export":
+                with dataset._client._endpoint.translating():
+                    chunks += [part.chunk for part in reply]
+            else:
+                replies[name] = to_json(reply)
+    except LinebrushError as failure:
+        error = Error(status=failure.status, reason=failure.reason, message=str(failure))
+    except ValueError as failure:  # Also what a client that has been closed raises
+        error = Error(status="INVALID_ARGUMENT", message=str(failure))
+    else:
+        return replies, chunks
+    return {"error": to_json(error)}, []

@@ -1,0 +1,65 @@
+"""The viewer as a widget."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linebrush.client import Dataset
+from linebrush.notebook.assets import web_files
+from linebrush.notebook.relay import relay
+from linebrush.recipes import Recipe, RecipeLike
+from linebrush.results import Selection
+
+try:
+    import anywidget
+    import traitlets
+except ImportError as missing:
+    raise ImportError("The notebook widget needs anywidget: pip install anywidget") from missing
+
+DEFAULT_HEIGHT = 600
+
+
+class Viewer(anywidget.AnyWidget):
+    """Shows one dataset. Observe `steps` to hear of each finished change of the recipe."""
+
+    _esm = web_files()["notebook/loader.js"]
+    _files = traitlets.Dict(web_files()).tag(sync=True)
+    steps: traitlets.List[dict[str, Any]] = traitlets.List().tag(sync=True)
+    """The recipe as parsed JSON."""
+    height = traitlets.Int(DEFAULT_HEIGHT, min=300).tag(sync=True)
+    """In CSS pixels."""
+
+    def __init__(
+        self, dataset: Dataset, recipe: RecipeLike = (), *, height: int = DEFAULT_HEIGHT
+    ) -> None:
+        self.dataset = dataset
+        super().__init__(steps=Recipe(recipe).to_list(), height=height)
+        self.on_msg(self._answer)
+
+    @property
+    def recipe(self) -> Recipe:
+        """What has been brushed. Setting it changes what is shown."""
+        return Recipe(self.steps)
+
+    @recipe.setter
+    def recipe(self, recipe: RecipeLike) -> None:
+        self.steps = Recipe(recipe).to_list()
+
+    @property
+    def selection(self) -> Selection:
+        return self.dataset.select(self.recipe)
+
+    @property
+    def indices(self) -> NDArray[np.intp]:
+        """Of the selected lines, ascending."""
+        return self.selection.indices
+
+    @traitlets.validate("steps")
+    def _check_steps(self, proposal: Any) -> Any:
+        Recipe(proposal["value"])
+        return proposal["value"]
+
+    def _answer(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
+        replies, chunks = relay(self.dataset, message["calls"])
+        self.send({"id": message["id"], "replies": replies}, chunks)

@@ -1,0 +1,84 @@
+import { BrushStream, LinebrushError } from "../client/index.js";
+
+/** @import { Service } from "../viewer/workspace.js" */
+
+/**
+ * @typedef {object} Model What anywidget gives a view.
+ * @property {(name: string) => any} get
+ * @property {(name: string, value: unknown) => void} set
+ * @property {() => void} save_changes
+ * @property {(message: object) => void} send
+ * @property {(event: string, listener: (...values: any[]) => void) => void} on
+ * @property {(event: string, listener: (...values: any[]) => void) => void} off
+ */
+
+/** @typedef {{ replies: any, buffers: BlobPart[] }} Answer */
+
+// A kernel answers nothing while it runs a cell, and that may take hours.
+const PATIENCE_MS = 86_400_000;
+
+/**
+ * The server as it is reached through the notebook's kernel, which may be on another machine.
+ * @param {Model} model
+ * @param {AbortSignal} signal
+ * @returns {Service}
+ */
+export function commService(model, signal) {
+  /** @type {Map<string, (answer: Answer) => void>} */
+  const waiting = new Map();
+  const view = Math.random().toString(36); // Every view of the widget hears every answer.
+  let sent = 0;
+
+  /** @type {(message: { id: string, replies: object }, buffers?: BlobPart[]) => void} */
+  function receive({ id, replies }, buffers = []) {
+    waiting.get(id)?.({ replies, buffers });
+    waiting.delete(id);
+  }
+  model.on("msg:custom", receive);
+  signal.addEventListener("abort", () => model.off("msg:custom", receive));
+
+  /** @type {(calls: object) => Promise<Answer>} */
+  function exchange(calls) {
+    const id = `${view}/${++sent}`;
+    return new Promise((resolve) => {
+      waiting.set(id, resolve);
+      model.send({ id, calls });
+    });
+  }
+
+  /** @param {object} calls */
+  async function call(calls) {
+    const answer = await exchange(calls);
+    if (answer.replies.error) throw new LinebrushError(answer.replies.error);
+    return answer;
+  }
+
+  function openSocket() {
+    const socket = new EventTarget();
+    queueMicrotask(() => socket.dispatchEvent(new Event("open")));
+    return Object.assign(socket, {
+      /** @param {string} text */
+      async send(text) {
+        const { sequence, ...calls } = JSON.parse(text);
+        const { replies } = await exchange(calls);
+        const lost = replies.error?.status === "UNAVAILABLE";
+        const data = JSON.stringify({ ...replies, sequence });
+        socket.dispatchEvent(
+          lost ? new CloseEvent("close") : new MessageEvent("message", { data }),
+        );
+      },
+      close() {},
+    });
+  }
+
+  return {
+    dataset: async () => (await call({ dataset: {} })).replies.dataset.dataset,
+    measure: async (measure) => (await call({ measure })).replies.measure,
+    async export(request, options) {
+      const { buffers } = await call({ export: request });
+      options?.signal?.throwIfAborted();
+      return new Blob(buffers);
+    },
+    stream: (options) => new BrushStream(openSocket, { ...options, timeout: PATIENCE_MS }),
+  };
+}

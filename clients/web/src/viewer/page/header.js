@@ -1,0 +1,51 @@
+import { button } from "../controls.js";
+import { html, show } from "../dom.js";
+import { counted, whole } from "../format.js";
+import { brand } from "./screens.js";
+
+/** @import { Dataset } from "../../client/index.js" */
+
+/**
+ * @typedef {object} HeaderActions
+ * @property {(name: string) => void} choose
+ * @property {() => void} refresh
+ * @property {() => void} describe
+ * @property {(() => void) | undefined} add Undefined if the token only reads.
+ */
+
+/** @param {HeaderActions} actions */
+export function pageHeader({ choose, refresh, describe, add }) {
+  const picker = html("select", { "aria-label": "Dataset", class: "picker", onfocus: refresh });
+  picker.addEventListener("change", () => choose(picker.value));
+  const about = button("", describe, {
+    class: "quiet",
+    symbol: "info",
+    title: "About this dataset",
+  });
+  const opener = add && button("Open a file", add, { symbol: "upload" });
+  return {
+    element: html("header", { class: "top" }, brand(), picker, about, opener),
+    /**
+     * @param {string[]} names
+     * @param {Dataset | undefined} dataset
+     */
+    update(names, dataset) {
+      // New options would close the list while it is open.
+      if (names.join("/") !== [...picker.options].map(({ value }) => value).join("/")) {
+        show(picker, ...names.map((name) => html("option", { value: name }, name)));
+      }
+      picker.value = dataset?.name ?? "";
+      picker.hidden = !names.length;
+      about.hidden = !dataset;
+      about.lastElementChild?.replaceChildren(dataset ? summary(dataset) : "");
+      document.title = dataset ? `${dataset.name} · linebrush` : "linebrush";
+    },
+  };
+}
+
+/** @param {Dataset} dataset */
+function summary({ lineCount, sampleCount, axes, warnings }) {
+  const width = axes.length > 1 ? `${whole(sampleCount)} axes` : counted(sampleCount, "sample");
+  const notes = warnings.length ? ` · ${counted(warnings.length, "warning")}` : "";
+  return `${counted(lineCount, "line")} × ${width}${notes}`;
+}

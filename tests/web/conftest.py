@@ -1,0 +1,66 @@
+import pytest
+from playwright.sync_api import Error, expect, sync_playwright
+
+from tests.web.chromium import installed_chromium, use_downloads
+from tests.web.driver import VALUES, Driver, lacking
+from tools.server_process import TOKEN
+
+PATIENCE_MS = 30_000
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """By module: while Playwright runs, its event loop stops other tests from starting theirs."""
+    use_downloads()
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        try:
+            launched = playwright.chromium.launch(executable_path=installed_chromium())
+        except Error as error:
+            lacking(f"Chromium does not start; install it or set CHROMIUM ({error.message[:200]})")
+        yield launched
+        launched.close()
+
+
+@pytest.fixture
+def new_page(browser):
+    """Any uncaught error, or breach of the content security policy, fails the test."""
+    contexts, problems = [], []
+
+    def make(**options):
+        contexts.append(
+            browser.new_context(**{"viewport": {"width": 1100, "height": 760}, **options})
+        )
+        page = contexts[-1].new_page()
+        page.set_default_timeout(PATIENCE_MS)
+        page.on("pageerror", lambda error: problems.append(f"{error}\n{error.stack}"))
+        page.on("console", lambda note: is_problem(note.text) and problems.append(note.text))
+        return page
+
+    def is_problem(text):
+        return "Content Security Policy" in text or text.startswith("Error: <")
+
+    yield make
+    for context in contexts:
+        context.close()
+    assert not problems
+
+
+@pytest.fixture(scope="session")
+def walks(client):
+    return client.upload(VALUES, "web-walks")
+
+
+@pytest.fixture
+def visit(new_page, server):
+    def open_viewer(dataset, url=None, **options):
+        driver = Driver(new_page(**options))
+        driver.open(url or server.url, token=TOKEN, dataset=dataset)
+        return driver
+
+    return open_viewer
+
+
+@pytest.fixture
+def viewer(visit, walks):
+    return visit(walks.name)

@@ -1,0 +1,148 @@
+"""The widget, with its front end in a browser that can reach nothing but the widget's comm."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+import linebrush as lb
+from linebrush.notebook import embedded, show
+from linebrush.notebook.relay import relay
+from tests.reference import distances, shapes
+from tests.support.datasets import ROOT
+from tests.web.driver import VALUES, Driver, touching
+
+# The part of anywidget's model that a view uses, with the kernel behind `toKernel`
+HOST = """async (state) => {
+  const listeners = {};
+  const emit = (event, ...values) => (listeners[event] ?? []).forEach((listen) => listen(...values));
+  const model = {
+    get: (name) => state[name],
+    set: (name, value) => { state[name] = value; emit(`change:${name}`); },
+    save_changes: () => toKernel(JSON.stringify({ method: "update", state: { steps: state.steps } })),
+    send: async (content) => {
+      for (const [reply, buffers] of await toKernel(JSON.stringify({ method: "custom", content }))) {
+        emit("msg:custom", reply, buffers.map((bytes) => new DataView(Uint8Array.from(bytes).buffer)));
+      }
+    },
+    on: (event, listen) => { (listeners[event] ??= []).push(listen); },
+    off() {},
+  };
+  window.model = model;
+  const module = await import(URL.createObjectURL(new Blob([state._esm], { type: "text/javascript" })));
+  await module.default.render({ model, el: document.body });
+}"""
+
+
+def displayed(page, widget):
+    outbox = []
+    widget.send = lambda reply, buffers: outbox.append([reply, [list(part) for part in buffers]])
+
+    def to_kernel(text):
+        widget._handle_msg({"content": {"data": json.loads(text)}, "buffers": []})
+        return [outbox.pop() for _ in outbox[:]]
+
+    page.expose_function("toKernel", to_kernel)
+    page.context.set_offline(True)
+    page.evaluate(HOST, widget.get_state())
+    driver = Driver(page)
+    driver.settle()
+    return driver
+
+
+def test_brushing_is_readable_from_python_and_python_can_brush(new_page, walks):
+    widget, heard = show(walks), []
+    widget.observe(heard.append, "steps")
+    viewer = displayed(new_page(), widget)
+    viewer.drag((0.4, 0.3), (0.45, 0.35), (0.5, 0.42))
+    brushed = touching(viewer.steps()[0])
+    viewer.expect_lines(brushed)
+    assert widget.indices.tolist() == np.flatnonzero(brushed).tolist()
+    assert widget.recipe == lb.Recipe(viewer.steps())
+    assert len(heard) == 1
+
+    widget.recipe = widget.recipe.refine(lb.KMeans())
+    viewer.page.evaluate("(steps) => model.set('steps', steps)", widget.steps)
+    viewer.expect_lines(distances.kmeans_refinement(VALUES, brushed))
+    viewer.press("Undo")
+    viewer.expect_lines(brushed)
+    assert len(widget.recipe) == 1
+
+
+def test_a_failure_is_shown_in_the_widget(new_page, walks):
+    viewer = displayed(new_page(), show(walks, lb.Attribute("colour", ["red"])))
+    expect(viewer.page.locator(".banner.error")).to_contain_text(re.compile("attribute.*colour"))
+
+
+def test_the_browser_can_only_read_the_dataset_that_is_shown(client, walks):
+    client.upload(np.zeros((5, 4)), "web-private")
+    replies, _ = relay(walks, {"select": {"dataset": "web-private"}})
+    assert replies["select"]["lineCount"] == len(walks)
+    assert "cannot call delete" in relay(walks, {"delete": {}})[0]["error"]["message"]
+    assert client._endpoint.token not in json.dumps(show(walks).get_state())
+
+
+def test_unusable_arguments_are_refused(walks):
+    with pytest.raises(TypeError, match="leave out kind"):
+        show(walks, kind="parallel")
+    with pytest.raises(ValueError, match="no field"):
+        show(walks).steps = [{"ad": {}}]
+
+
+def test_a_server_that_cannot_start_says_why(monkeypatch, tmp_path):
+    monkeypatch.setenv("LINEBRUSH_MAX_STEPS", "none")
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    with pytest.raises(RuntimeError, match=r"(?is)did not start.*max.steps"):
+        embedded.EmbeddedServer()
+    assert not list(tmp_path.iterdir())
+
+
+KERNEL = """
+import json, signal, sys
+signal.signal(signal.SIGINT, lambda *_: None)
+names = {}
+for cell in json.load(open(sys.argv[1]))["cells"]:
+    if cell["cell_type"] == "code":
+        exec("".join(cell["source"]), names)
+assert "linebrush_service" not in sys.modules
+while True:
+    print(len(names["viewer"].indices), flush=True)
+    input()
+"""
+
+
+def test_the_example_s_server_outlives_an_interrupt_and_ends_with_a_killed_kernel(tmp_path):
+    values = np.random.default_rng(0).standard_normal((100_000, 100), np.float32).cumsum(axis=1)
+    brushed = shapes.rectangle(np.arange(100.0), values, 40, 50, 15, 25)
+    count = distances.kmeans_refinement(values[brushed], np.full(brushed.sum(), True)).sum()
+    elsewhere = {"LINEBRUSH_TLS": "true"}  # Meant for a shared server
+    with subprocess.Popen(
+        [sys.executable, "-c", KERNEL, ROOT / "examples" / "notebook.ipynb"],
+        env={**os.environ, "TMPDIR": str(tmp_path), "LINEBRUSH_BACKEND": "cpu", **elsewhere},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    ) as kernel:
+        try:
+            assert int(kernel.stdout.readline()) == count
+            children = psutil.Process(kernel.pid).children(recursive=True)
+            os.killpg(kernel.pid, signal.SIGINT)
+            print(file=kernel.stdin, flush=True)
+            assert int(kernel.stdout.readline()) == count
+            assert list(tmp_path.glob("linebrush-notebook-*/data"))
+        finally:
+            kernel.kill()
+    deadline = time.monotonic() + 30
+    while list(tmp_path.glob("linebrush-*")) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert not list(tmp_path.glob("linebrush-*"))
+    assert not children[-1].is_running()
