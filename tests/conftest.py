@@ -2,7 +2,7 @@ import httpx
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support.backends import BACKENDS, open_test_backend
+from tests.support.backends import BACKENDS, CUDA_BACKENDS, open_test_backend
 from tools.server_process import TOKEN, ServerProcess
 
 settings.register_profile(
@@ -14,7 +14,17 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=2000)
+settings.register_profile("brief", settings.get_profile("seeded"), max_examples=12)
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "cuda: what `make test-cuda` runs")
+
+
+def pytest_itemcollected(item):
+    if item.path.parent.name == "cuda" or any(name in item.name for name in CUDA_BACKENDS):
+        item.add_marker("cuda")
 
 
 @pytest.fixture(scope="session", params=BACKENDS)

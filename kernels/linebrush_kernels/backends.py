@@ -3,8 +3,8 @@
 import logging
 from typing import TYPE_CHECKING, Literal
 
+from linebrush_kernels.errors import BackendUnavailableError, NoGpuError
 from linebrush_kernels.lines import Backend
-from linebrush_kernels.unavailable import BackendUnavailableError, NoGpuError
 
 if TYPE_CHECKING:
     from linebrush_kernels.cuda.backend import CudaBackend

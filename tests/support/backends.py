@@ -6,7 +6,7 @@ import sys
 
 from linebrush_kernels.backends import open_backend
 from linebrush_kernels.cuda.discovery import cupy_for
-from linebrush_kernels.unavailable import NoGpuError
+from linebrush_kernels.errors import NoGpuError
 
 CAN_EMULATE = sys.platform == "linux" and bool(shutil.which("g++") or os.environ.get("CI"))
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from linebrush_kernels.cuda.gpu import Gpu
 from linebrush_kernels.cuda.kmeans import KMeans
-from linebrush_kernels.cuda.lines import CudaLines, padded
+from linebrush_kernels.cuda.lines import CudaLines, padded, result_bytes
 from linebrush_kernels.cuda.memory import in_mib
 from linebrush_kernels.exercise import exercise
 from linebrush_kernels.lines import Lines, LineSource
@@ -28,6 +28,10 @@ class CudaBackend:
 
     def resident_bytes(self, line_count: int, sample_count: int) -> int:
         return padded(line_count) * sample_count * 4
+
+    def check_fits(self, line_count: int, sample_count: int) -> None:
+        size = self.resident_bytes(line_count, sample_count) + result_bytes(line_count)
+        self.gpu.memory.check_fits(size)
 
     def load(self, source: LineSource) -> Lines[Any, Any]:
         return CudaLines(source, self.gpu, self._kmeans)

@@ -4,7 +4,7 @@ import ctypes
 from importlib import import_module
 from typing import Any
 
-from linebrush_kernels.unavailable import BackendUnavailableError, NoGpuError
+from linebrush_kernels.errors import BackendUnavailableError, NoGpuError
 
 _OLD_DRIVER, _NO_DEVICE = 35, 100  # cudaErrorInsufficientDriver, cudaErrorNoDevice
 

@@ -11,6 +11,8 @@ import weakref
 from dataclasses import dataclass
 from typing import Any
 
+from linebrush_kernels.errors import NeverFitsError
+
 MOST_SCRATCH = 256 << 20  # Kept from datasets for calls under way; the largest image takes half
 _OUT_OF_MEMORY = 2  # cudaErrorMemoryAllocation
 
@@ -24,10 +26,11 @@ class Claim:
 
 
 class Memory:
-    """Every method needs the device to be current."""
+    """The device must be current, except for `check_fits`."""
 
     def __init__(self, cupy: Any, budget: int) -> None:
         self.budget = budget
+        self._claimable = budget - min(budget // 8, MOST_SCRATCH)
         self._cupy, self._pool = cupy, cupy.cuda.MemoryPool()
         self._claims: weakref.WeakSet[Claim] = weakref.WeakSet()
         self._lock = threading.Lock()
@@ -36,7 +39,8 @@ class Memory:
     def claim(self, held: int, pooled: int = 0) -> Claim | None:
         """None if there is no room."""
         with self._lock:
-            if held + pooled > self._unclaimed():
+            claimed = sum(claim.held + claim.pooled for claim in self._claims)
+            if claimed + held + pooled > self._claimable:
                 return None
             if self._pool.total_bytes() + held > self._pool_limit():
                 self._pool.free_all_blocks()
@@ -47,19 +51,19 @@ class Memory:
             self._limit_pool()
             return claim
 
+    def check_fits(self, size: int) -> None:
+        if size > self._claimable:
+            raise NeverFitsError(self._refusal(size, f"datasets get {in_mib(self._claimable)}"))
+
     def for_dataset(self, size: int, pooled: int) -> tuple[Any, Claim]:
         """A pointer to `size` bytes, with `pooled` more set aside for the dataset's results."""
+        self.check_fits(size + pooled)
         claim = self.claim(size, pooled)
         if claim is None:
             gc.collect()  # A deleted dataset may still hang on a cycle, such as a traceback.
             claim = self.claim(size, pooled)
         if claim is None:
-            with self._lock:
-                left = self._unclaimed()
-            raise MemoryError(
-                f"The dataset needs {in_mib(size + pooled)} of GPU memory with its cache, and "
-                f"{in_mib(left)} is left of a budget of {in_mib(self.budget)} (--device-memory)."
-            )
+            raise MemoryError(self._refusal(size + pooled, "other datasets and calls leave less"))
         cuda = self._cupy.cuda
         self._pool.free_all_blocks()
         try:
@@ -87,9 +91,11 @@ class Memory:
                     f"the budget of {in_mib(self.budget)} (--device-memory) does not have."
                 ) from None
 
-    def _unclaimed(self) -> int:
-        claimed = sum(claim.held + claim.pooled for claim in self._claims)
-        return self.budget - min(self.budget // 8, MOST_SCRATCH) - claimed
+    def _refusal(self, size: int, shortage: str) -> str:
+        return (
+            f"The dataset needs {in_mib(size)} of GPU memory with its cache, and {shortage} "
+            f"of a budget of {in_mib(self.budget)} (--device-memory)."
+        )
 
     def _pool_limit(self) -> int:
         return self.budget - sum(claim.held for claim in self._claims)

@@ -26,7 +26,7 @@ def doctor(
     from linebrush_kernels.backends import open_backend, open_cuda
     from linebrush_kernels.cuda import discovery
     from linebrush_kernels.cuda.program import SIGNATURES
-    from linebrush_kernels.unavailable import BackendUnavailableError, NoGpuError
+    from linebrush_kernels.errors import BackendUnavailableError, NoGpuError
 
     logging.basicConfig(format="%(levelname)s %(message)s")
     _say("linebrush", f"{version('linebrush')}, Python {platform.python_version()}")

@@ -1,4 +1,4 @@
-"""Why a back end cannot be opened."""
+"""Why a back end cannot be opened, or cannot take a dataset."""
 
 
 class BackendUnavailableError(RuntimeError):
@@ -7,3 +7,7 @@ class BackendUnavailableError(RuntimeError):
 
 class NoGpuError(BackendUnavailableError):
     """The machine has no GPU to offer, which is no fault."""
+
+
+class NeverFitsError(MemoryError):
+    """The dataset is too large even alone, so dropping others would not help."""

@@ -1,0 +1,115 @@
+"""The budget, and what crosses between host and device."""
+
+import numpy as np
+import pytest
+
+from linebrush_kernels.cuda.lines import result_bytes
+from linebrush_kernels.errors import NeverFitsError
+from linebrush_kernels.sources import ArraySource
+from linebrush_service.data.resident import cache_bytes
+from tests.cuda.emulator.rig import emulated_backend
+from tests.support.datasets import box, resident, run, walks
+
+MIB = 1 << 20
+SMALL = ArraySource(walks(1_000, 4))
+
+
+def zeros(lines, samples):
+    return ArraySource(np.broadcast_to(np.float32(0), (lines, samples)))
+
+
+def is_usable(lines):
+    return lines.extent(lines.total_variations(), lines.all_lines()).size == lines.line_count
+
+
+def test_the_default_budget_leaves_some_memory_and_none_exceeds_the_device():
+    assert emulated_backend(memory=1000 * MIB).gpu.memory.budget == 900 * MIB
+    assert (
+        emulated_backend(memory=1000 * MIB, device_memory=1 << 40).gpu.memory.budget == 1000 * MIB
+    )
+
+
+@pytest.mark.parametrize("lines", [1, 1_000, 10**6, 10**9])
+def test_the_budget_allows_for_the_services_cache_and_two_more_vectors(lines):
+    assert result_bytes(lines) >= cache_bytes(lines) + 16 * lines
+
+
+def test_a_dataset_is_refused_before_anything_is_allocated_or_read():
+    backend = emulated_backend(device_memory=100 * MIB)
+    first, second = backend.load(SMALL), backend.load(SMALL)
+    used, copied = backend.machine.used(), backend.machine.copied.copy()
+    with pytest.raises(NeverFitsError, match=r"needs 421\.1 MiB.* 100\.0 MiB \(--device-memory\)"):
+        backend.load(zeros(100_000, 1_000))
+    with pytest.raises(NeverFitsError):
+        backend.check_fits(100_000, 1_000)
+    backend.check_fits(1_000, 4)
+    with pytest.raises(MemoryError, match="other datasets") as refusal:
+        backend.load(SMALL)
+    assert not isinstance(refusal.value, NeverFitsError)
+    assert (backend.machine.used(), backend.machine.copied) == (used, copied)
+    assert is_usable(first) and is_usable(second)
+    del second
+    assert is_usable(backend.load(SMALL))
+
+
+def test_deleting_a_dataset_frees_all_of_it():
+    backend = emulated_backend()
+    dataset = resident(backend, walks(500, 12))
+    run(dataset, {"add": {"rectangle": box(2, 5, 0, 2)}}, {"refine": {"range": {"max": 1}}})
+    assert backend.machine.used() > dataset.lines.nbytes
+    del dataset
+    assert backend.machine.used() == 0
+
+
+def test_results_stay_within_the_budget_although_cuml_took_the_allocator():
+    backend = emulated_backend(device_memory=64 * MIB)
+    assert backend.machine.allocator is not None
+    lines, kept = backend.load(zeros(131_072, 8)), []
+    with pytest.raises(MemoryError, match=r"another 1\.0 MiB.*--device-memory"):
+        for _ in range(64):
+            kept.append(lines.from_values(np.zeros(131_072)))
+    assert 62 * MIB < backend.machine.used() <= 64 * MIB
+    kept.clear()
+    assert is_usable(lines)
+
+
+def test_the_pool_gets_back_what_a_deleted_dataset_held():
+    backend = emulated_backend(device_memory=64 * MIB)
+    backend.load(zeros(1_024, 2_048))
+    assert backend.gpu.empty((60 * MIB,), np.uint8).nbytes == 60 * MIB
+
+
+def test_a_device_that_another_program_filled():
+    backend = emulated_backend(device_memory=80 * MIB)
+    lines = backend.load(SMALL)
+    backend.machine.memory = backend.machine.used() + 100
+    with pytest.raises(MemoryError, match="another program") as kept_with_its_traceback:
+        backend.load(SMALL)
+    with pytest.raises(MemoryError, match="GPU memory"):
+        lines.total_variations()
+    backend.machine.memory = 1 << 40
+    assert is_usable(lines) and is_usable(backend.load(SMALL))
+    del kept_with_its_traceback
+
+
+def test_everything_lies_on_the_chosen_device():
+    backend = emulated_backend(device=2, devices=3)
+    lines = backend.load(SMALL)
+    assert is_usable(lines)
+    assert [backend.machine.used(device) > 0 for device in range(3)] == [False, False, True]
+
+
+def test_a_drag_frame_moves_only_a_count_and_the_bitmap():
+    backend = emulated_backend()
+    dataset, machine = resident(backend, walks(20_000, 12)), backend.machine
+    earlier = [{"add": {"rectangle": box(2, 5, 0, 2)}}, {"refine": {"range": {"max": 1}}}]
+    run(dataset, *earlier)
+    machine.copied.clear()
+    machine.launches.clear()
+    selection = run(dataset, *earlier, {"keep": {"rectangle": box(6.5, 9, 0, 1)}})
+    assert selection.count > 0
+    assert machine.copied["up"] == 0 and machine.copied["down"] <= 64
+    assert set(machine.launches) == {"touching", "combine", "count_runs"}
+    machine.copied.clear()
+    dataset.lines.to_bitmap(selection.mask)
+    assert machine.copied == {"down": 20_000 // 8}
