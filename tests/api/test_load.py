@@ -161,6 +161,13 @@ def test_a_grpc_message_that_is_too_large_stores_nothing(channel, client):
     assert "cut" not in client.datasets()
 
 
+@pytest.mark.parametrize(("size", "answer"), [(70_000, b"limit of 65,536 bytes"), (9, b"")])
+def test_a_request_head_that_never_ends_is_cut_off(server, size, answer):
+    with socket.create_connection(("127.0.0.1", int(server.url.rpartition(":")[2])), 60) as raw:
+        raw.sendall(b"GET /healthz HTTP/1.1\r\nX-Long: " + b"x" * size)
+        assert answer in raw.makefile("rb").read()
+
+
 def test_the_number_of_streams_is_limited(server, client, http):
     with ExitStack() as held:
         for _ in range(STREAMS):

@@ -47,6 +47,14 @@ def test_every_form_of_a_selection(http):
     assert select(http)["count"] == 0
 
 
+def test_long_lists_come_whole(http):
+    http.post("/v1/datasets?name=long lists", content=npy_bytes(walks(20_001, 2)))
+    body = {"steps": [{"invert": {}}], "include": {"indices": True, "ids": True}}
+    reply = http.post("/v1/datasets/long lists/select", json=body).json()
+    assert reply["indices"] == list(map(int, reply["ids"])) == list(range(reply["count"]))
+    assert reply["count"] == 20_001
+
+
 def test_summaries_describe_the_selection_before_the_last_refinement(http):
     include = dict.fromkeys(["median", "envelope", "histogram", "distances", "indices"], True)
     reply = select(

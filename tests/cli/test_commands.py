@@ -71,7 +71,13 @@ def test_serve_loads_files_and_stops_cleanly(file, tmp_path):
             second = linebrush("serve", "--data-dir", tmp_path / "other", *sum(ports.items(), ()))
             assert second.returncode == 1
             assert f"choose another with {flag}" in second.stderr
+        second = linebrush("serve", "--data-dir", server.data_dir, "--http-port=0", "--grpc-port=0")
+        assert (second.returncode, second.stderr.count("\n")) == (1, 1)
+        assert "is in use by another server" in second.stderr
     assert server.process.returncode == 0
+    np.save(file, np.zeros((4, 2)))
+    with ServerProcess(tmp_path, file) as server, server.connect() as client:
+        assert (client.datasets(), client["three"].shape) == (["three"], (4, 2))
 
 
 def test_the_demos_million_lines_are_brushed_over_the_stream(tmp_path):

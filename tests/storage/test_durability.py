@@ -9,6 +9,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import grpc
+import httpx
 import numpy as np
 import pytest
 
@@ -150,3 +151,17 @@ def test_a_drag_sees_one_whole_version_or_the_next(client):
         stream.send(lb.Rectangle(0, 7, 0.5, 1.5))
         with pytest.raises(lb.NotFoundError):
             stream.latest()
+
+
+def test_a_download_survives_a_deletion_and_breaks_off_at_damage(server, client, http):
+    values, body = walks(200_000, 50), {"steps": ALL, "format": "npy"}
+    dataset = client.upload(values, "download")
+    with http.stream("POST", "/v1/datasets/download/export", json=body) as reply:
+        dataset.delete()
+        assert reply.read() == npy_bytes(values)
+    dataset = client.upload(values, "download")
+    assert dataset.select(ALL).count == len(values)
+    os.truncate(server.data_dir / "datasets" / dataset.info.version / "values.npy", 30_000_000)
+    with pytest.raises(httpx.RemoteProtocolError, match="incomplete"):
+        http.post("/v1/datasets/download/export", json=body)
+    dataset.delete()

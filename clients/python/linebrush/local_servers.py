@@ -17,6 +17,8 @@ from typing import IO
 if sys.platform != "win32":  # No server runs there, so there are no notes.
     import fcntl
 
+_ALIASES = {"127.0.0.1": "localhost", "[::1]": "localhost", "localhost": "127.0.0.1"}
+
 
 @dataclass(frozen=True)
 class LocalServer:
@@ -27,7 +29,7 @@ class LocalServer:
 
     def is_at(self, address: str) -> bool:
         host, _, port = self.address.rpartition(":")
-        hosts = [host, "localhost"] if host in ("127.0.0.1", "[::1]") else [host]
+        hosts = [host, _ALIASES.get(host, host)]
         return address.lower() in [f"{name}:{port}".lower() for name in hosts]
 
     def token(self) -> str:

@@ -65,7 +65,7 @@ class Dispatcher:
 
     def check_ready(self) -> None:
         if self.stopping.done():
-            raise ServiceError("UNAVAILABLE", "STOPPING", "The server is stopping.")
+            raise ServiceError("UNAVAILABLE", "NOT_READY", "The server is stopping.")
         if not self._contexts:
             problem = "The server is starting; try again soon."
             raise ServiceError("UNAVAILABLE", "NOT_READY", problem)

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import uvicorn
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 from linebrush_service.api.browser_guard import BrowserGuard
 from linebrush_service.api.dispatcher import Dispatcher
@@ -17,12 +18,41 @@ from linebrush_service.api.rest import rest_app
 
 log = logging.getLogger(__name__)
 
+MAX_HEAD_BYTES = 1 << 16
+
+
+class _BoundedHttp(HttpToolsProtocol):
+    """uvicorn's fast parser collects a request's head without limit, before any token check."""
+
+    head_bytes: int | None = 0  # So far; None once the head is complete
+
+    def data_received(self, data: bytes) -> None:
+        if self.head_bytes is not None:
+            self.head_bytes += len(data)
+        super().data_received(data)
+        if (self.head_bytes or 0) > MAX_HEAD_BYTES and not self.transport.is_closing():
+            problem = f"The URL and headers are more than the limit of {MAX_HEAD_BYTES:,} bytes."
+            self.send_400_response(problem)
+
+    def on_headers_complete(self) -> None:
+        self.head_bytes = None
+        super().on_headers_complete()
+
+    def on_message_complete(self) -> None:
+        self.head_bytes = 0
+        super().on_message_complete()
+
+    @property
+    def awaits_head(self) -> bool:
+        return self.cycle is None or bool(self.head_bytes)
+
 
 class HttpServer(uvicorn.Server):
     def __init__(self, dispatcher: Dispatcher) -> None:
         settings = self._settings = dispatcher.settings
         config = uvicorn.Config(
             BrowserGuard(rest_app(dispatcher), settings),
+            http=_BoundedHttp,
             log_config=None,
             access_log=False,
             lifespan="off",
@@ -60,14 +90,12 @@ class HttpServer(uvicorn.Server):
             connections: list[Any] = list(self.server_state.connections)
             for connection in connections:
                 unsent = connection.transport.get_write_buffer_size()
-                if unsent or getattr(connection, "cycle", True) is None:  # Or no request so far
-                    known, since = before.get(connection, (unsent, now))
-                    stuck[connection] = unsent, since = unsent, since if known == unsent else now
-                    if now - since > limit:
-                        level = logging.WARNING if unsent else logging.DEBUG
-                        log.log(
-                            level,
-                            "stalled client dropped",
-                            extra={"peer": getattr(connection, "client", "")},
-                        )
-                        connection.transport.abort()
+                if not unsent and not getattr(connection, "awaits_head", False):
+                    continue
+                known, since = before.get(connection, (unsent, now))
+                stuck[connection] = unsent, since if known == unsent else now
+                if known == unsent and now - since > limit:
+                    peer = (connection.client or [""])[0]
+                    level = logging.WARNING if unsent else logging.DEBUG
+                    log.log(level, "stalled client dropped", extra={"peer": peer})
+                    connection.transport.abort()

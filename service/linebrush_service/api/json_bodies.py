@@ -14,12 +14,22 @@ from linebrush_service.limits import Limits
 MAX_NESTING = 32  # No flag raises it, since no message of the API is half as deep.
 
 _SMALL_BYTES = 1 << 16
+_PIECE = 1 << 13
 _BRACKETS_AND_STRINGS = re.compile(r'[\[\]{}]|"(?:[^"\\]|\\.?)*+"?', re.DOTALL)
 _ENCODER = json.JSONEncoder(separators=(",", ":"))
 
 
 def json_text(message: Message) -> str:
-    return _ENCODER.encode(to_json(message))
+    """A long list is encoded in pieces, since no other thread runs during one call of C code."""
+    document = to_json(message)
+    long = [key for key, value in document.items() if type(value) is list and len(value) > _PIECE]
+    members = []
+    for key in long:
+        items = document.pop(key)
+        pieces = (items[start : start + _PIECE] for start in range(0, len(items), _PIECE))
+        members.append(f'"{key}":[{",".join(_ENCODER.encode(piece)[1:-1] for piece in pieces)}]')
+    rest = _ENCODER.encode(document)
+    return "{" + ",".join(filter(None, [rest[1:-1], *members])) + "}" if members else rest
 
 
 def json_document(text: str | bytes, descriptor: Any, limits: Limits) -> Any:

@@ -51,4 +51,4 @@ async def answer_latest(
     finally:
         stopping.remove_done_callback(stop)
     if reader.cancelled():
-        raise ServiceError("UNAVAILABLE", "STOPPING", "The server is stopping; connect again.")
+        raise ServiceError("UNAVAILABLE", "NOT_READY", "The server is stopping; connect again.")

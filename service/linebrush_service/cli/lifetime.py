@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import os
+import resource
 import signal
 import sys
 from collections.abc import Callable
@@ -23,14 +24,19 @@ log = logging.getLogger(__name__)
 
 Prepare = Callable[["Context"], None]
 
-_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_SIGNALS = [signal.SIGINT, signal.SIGTERM]
+if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # As it is under nohup
+    _SIGNALS.append(signal.SIGHUP)
 
 
 def run_server(settings: Settings, prepare: Prepare, throwaway: bool = False) -> NoReturn:
-    """Serve until SIGINT or SIGTERM. A `throwaway` server's data and token end with it."""
+    """Serve until a signal comes. A `throwaway` server's data and token end with it."""
     for number in _SIGNALS:  # Until there is an event loop, there is nothing to drain.
         signal.signal(number, lambda *_: os._exit(0))
     start_logging(settings.log_level)
+    with suppress(ValueError, OSError):  # Each connection and resident dataset is an open file.
+        _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
     print(
         "Starting. The first start compiles the kernels, which takes about half a minute.",
         flush=True,

@@ -137,10 +137,11 @@ class Catalog:
             raise NotResident(name)
         try:
             return self.residency.load(stored)
-        except ServiceError:
-            if self._datasets.get(name) is stored:
-                raise
-            return None
+        except ServiceError as error:
+            if self._datasets.get(name) is not stored:
+                return None
+            log.error("dataset not loaded", extra={"dataset": name, "problem": str(error)})
+            raise
         finally:
             if self._datasets.get(name) is not stored:
                 self.residency.drop(stored)
