@@ -20,6 +20,11 @@ class Limits(BaseSettings):
     )
     max_lines: PositiveInt = Field(1_000_000_000, description="Lines in a dataset.", lt=1 << 32)
     max_samples: PositiveInt = Field(1_000_000, description="Samples in a line.")
+    max_history_nodes: PositiveInt = Field(10_000, description="Nodes in a dataset's history.")
+    max_history_bytes: ByteSize = Field(
+        ByteSize(256 << 20), description="Bytes of distinct steps in a dataset's history."
+    )
+    max_note_characters: PositiveInt = Field(4000, description="Characters in a node's note.")
 
     def check(self, setting: str, size: int, unit: str, field: str = "") -> None:
         """Refuse `size` if it is more than the limit named `setting`."""

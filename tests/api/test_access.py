@@ -33,8 +33,10 @@ NO_TOKENS = ["", "wrong", TOKEN[:-1], TOKEN + "x"]
 OPEN_ROUTES = {"/healthz", "/readyz", "/openapi.json", "/", "/web/{path:path}"}
 OPEN_SERVICES = {"grpc.health.v1.Health", "grpc.reflection.v1alpha.ServerReflection"}
 # Listed here, not taken from the server's own table: anything new counts as writing until it is.
-READING_ROUTES = r"GET .*|HEAD .*|POST .*/(select|nearest|render|measure|measure-groups|export)"
-READING_RPCS = r"Get.*|List.*|Select|FindNearest|Render|Measure.*|Export|Brush"
+READING_ROUTES = (
+    r"GET .*|HEAD .*|POST .*/(select|nearest|render|measure|measure-groups|export|replay)"
+)
+READING_RPCS = r"Get.*|List.*|Select|FindNearest|Render|Measure.*|Export.*|ReplayHistory|Brush"
 
 
 @pytest.fixture(scope="module")
@@ -63,6 +65,7 @@ def server(listed):
 def http(server):
     with httpx.Client(base_url=server.url, headers=bearer(), timeout=60) as connected:
         connected.post("/v1/datasets?name=kept", content=npy_bytes(walks(9, 3))).raise_for_status()
+        connected.post("/v1/datasets/kept/history/nodes").raise_for_status()
         yield connected
 
 
@@ -91,7 +94,7 @@ def test_every_route_socket_and_rpc_checks_the_token(server, http):
 
     before, walked = http.get("/v1/datasets").json(), []
     for route in asyncio.run(routes()):
-        path = re.sub("{.*?}", "kept", route.path)
+        path = re.sub("{.*?}", "kept", route.path.replace("{node}", "1"))
         if isinstance(route, WebSocketRoute):
             assert all(socket_is_refused(server, path, token) for token in NO_TOKENS), path
             assert not socket_is_refused(server, path, READER)

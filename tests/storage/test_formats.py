@@ -6,7 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+import linebrush as lb
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_LOG
+from linebrush.v1.history_pb2 import ExportedNode, Insight
+from linebrush_service.history.tree import open_tree
 from linebrush_service.storage.database import FORMAT_VERSION
 from tests.support.catalogs import add, opened_catalog, values_of
 from tests.support.datasets import box, brushed
@@ -45,3 +48,26 @@ def test_format_1(tmp_path):
         catalog.delete("cars")
     with opened_catalog(tmp_path / "data") as catalog:
         assert [info.line_count for info in catalog.describe_all()] == [3, 3]
+
+
+def test_history_in_format_1(tmp_path):
+    data = shutil.copytree(FORMATS / "1", tmp_path / "data")
+    with opened_catalog(data) as catalog, open_tree(catalog, "sensors é") as tree:
+        entries, brush = tree.entries(), lb.Rectangle(3, 4, 4, 9)
+        nodes = [entry.node for entry in entries]
+        assert [(n.id, n.parent, n.name, n.note, n.time, n.count, n.summary) for n in nodes] == [
+            ("1", "", "", "", 1790000000.5, 2, "add rectangle"),
+            ("2", "1", "süd", "Two\nlines", 1790000010, 1, "remove lines"),
+            ("3", "1", "", "", 1790000020, 2, "accept category"),
+        ]
+        assert {node.dataset_version for node in nodes} == {catalog.describe("sensors é").version}
+        assert nodes[2].insight == Insight(
+            pattern="category", algorithm="attribute", description="On the roof", intent_score=0.25
+        )
+        assert [lb.Recipe(tree.recipe(entry)) for entry in entries] == [
+            lb.Recipe(brush),
+            brush - lb.Lines(ids=["west"]),
+            lb.Recipe(lb.Attribute("site", "roof")),
+        ]
+        assert [tree.steps.put(step) for step in brush.steps()] == entries[0].digests
+        assert (tree.deleted_count(), tree.add(ExportedNode(), [])) == (1, "5")

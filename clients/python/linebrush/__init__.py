@@ -31,6 +31,7 @@ from linebrush.errors import (
     NotFoundError,
     UnavailableError,
 )
+from linebrush.history import History
 from linebrush.recipes import Brush, KMeans, Range, Recipe, Refinement
 from linebrush.results import Envelope, Histogram, Image, Line, Nearest, Selection
 
@@ -44,6 +45,7 @@ __all__ = [
     "Draw",
     "Envelope",
     "Histogram",
+    "History",
     "Image",
     "InvalidArgumentError",
     "KMeans",

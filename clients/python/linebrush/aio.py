@@ -15,6 +15,7 @@ from linebrush.connection import Endpoint, Rpcs, Tls
 from linebrush.described import Described
 from linebrush.downloads import Content, Download, Format, Target, writing
 from linebrush.frames import Frames
+from linebrush.history import AsyncHistory
 from linebrush.recipes import RecipeLike
 from linebrush.results import Selection
 from linebrush.uploads import Options, load_requests, upload_requests
@@ -92,6 +93,16 @@ class Client:
                 request, metadata=self._endpoint.metadata, timeout=self._timeout
             )
 
+    async def _download(self, rpc: str, request: Any, target: Target) -> None:
+        with writing(target) as write, self._endpoint.translating():
+            metadata = self._endpoint.metadata
+            responses = self._rpcs[rpc](request, metadata=metadata, timeout=self._timeout)
+            try:
+                async for response in responses:
+                    await asyncio.to_thread(write, response.chunk)
+            finally:
+                responses.cancel()
+
     async def _run(self, call: calls.Call[Result]) -> Result:
         response = None
         while True:
@@ -117,6 +128,7 @@ class Dataset(Described):
     def __init__(self, client: Client, info: dataset_pb2.Dataset) -> None:
         super().__init__(info)
         self._client = client
+        self.history = AsyncHistory(client, info.name)
 
     select = _awaitable(calls.select)
     nearest = _awaitable(calls.nearest)
@@ -134,16 +146,8 @@ class Dataset(Described):
         content: Content = "rows",
         format: Format | None = None,
     ) -> bytes:
-        client, download = self._client, Download(self.name, recipe, to, content, format)
-        with writing(download.target) as write, client._endpoint.translating():
-            responses = client._rpcs["ExportService/Export"](
-                download.request, metadata=client._endpoint.metadata, timeout=client._timeout
-            )
-            try:
-                async for response in responses:
-                    await asyncio.to_thread(write, response.chunk)
-            finally:
-                responses.cancel()
+        download = Download(self.name, recipe, to, content, format)
+        await self._client._download("ExportService/Export", download.request, download.target)
         return download.result()
 
     def stream(self, **include: Unpack[calls.Include]) -> Stream:

@@ -16,6 +16,7 @@ from linebrush.described import Described
 from linebrush.downloads import Content, Download, Format, Target, writing
 from linebrush.errors import from_message
 from linebrush.frames import Frames
+from linebrush.history import History
 from linebrush.recipes import RecipeLike
 from linebrush.results import Selection
 from linebrush.uploads import Options, load_requests, upload_requests
@@ -104,6 +105,11 @@ class Client:
         with self._endpoint.translating():
             return self._rpcs[rpc](request, metadata=self._endpoint.metadata, timeout=self._timeout)
 
+    def _download(self, rpc: str, request: Any, target: Target) -> None:
+        with writing(target) as write, self._endpoint.translating():
+            for response in self._send(rpc, request):
+                write(response.chunk)
+
     def _run(self, call: calls.Call[Result]) -> Result:
         response = None
         while True:
@@ -131,6 +137,7 @@ class Dataset(Described):
     def __init__(self, client: Client, info: dataset_pb2.Dataset) -> None:
         super().__init__(info)
         self._client = client
+        self.history = History(client, info.name)
 
     select = _blocking(calls.select)
     nearest = _blocking(calls.nearest)
@@ -153,9 +160,7 @@ class Dataset(Described):
         The format goes by the suffix of the path, and is otherwise CSV.
         """
         download = Download(self.name, recipe, to, content, format)
-        with writing(download.target) as write, self._client._endpoint.translating():
-            for response in self._client._send("ExportService/Export", download.request):
-                write(response.chunk)
+        self._client._download("ExportService/Export", download.request, download.target)
         return download.result()
 
     def stream(self, **include: Unpack[calls.Include]) -> Stream:

@@ -4,6 +4,7 @@ from linebrush_service.api.handlers import (
     datasets,
     exports,
     frames,
+    history,
     images,
     info,
     measures,
@@ -59,5 +60,6 @@ CALLS = [
         slow=True,
     ),
     *exports.OPERATIONS,
+    *history.OPERATIONS,
 ]
 OPERATIONS = [UPLOAD, *CALLS, BRUSH]

@@ -9,8 +9,8 @@ import shutil
 import sqlite3
 import threading
 import uuid
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
 from linebrush.v1.dataset_pb2 import Dataset
@@ -65,6 +65,7 @@ class Catalog:
                 log.error("dataset damaged", extra={"dataset": name, "problem": str(error)})
                 self._datasets[name] = Dataset(name=name, version=version, warnings=[str(error)])
         directory.sweep({row.version for row in rows})
+        database.sweep_history()
         database.keep_reserve()
 
     def scratch(self) -> Scratch:
@@ -124,12 +125,23 @@ class Catalog:
     def describe_all(self) -> list[Dataset]:
         return [_info(stored) for _, stored in sorted(self._datasets.copy().items())]
 
+    @contextmanager
+    def transaction(self, name: str) -> Iterator[tuple[sqlite3.Connection, int]]:
+        """For the tables that refer to a dataset, with its id. It cannot be deleted meanwhile."""
+        with self._database.transaction() as connection:
+            row = connection.execute("SELECT id FROM datasets WHERE name = ?", (name,)).fetchone()
+            if row is None:
+                raise self._absent(name)
+            yield connection, row[0]
+
     def _find(self, name: str) -> StoredDataset | Dataset:
         if (stored := self._datasets.get(name)) is None:
-            known = alternatives(name, self._datasets.copy())
-            problem = f"There is no dataset {quoted(name)}. {known}"
-            raise ServiceError("NOT_FOUND", "DATASET_NOT_FOUND", problem, field="dataset")
+            raise self._absent(name)
         return stored
+
+    def _absent(self, name: str) -> ServiceError:
+        problem = f"There is no dataset {quoted(name)}. {alternatives(name, self._datasets.copy())}"
+        return ServiceError("NOT_FOUND", "DATASET_NOT_FOUND", problem, field="dataset")
 
     def _load(self, name: str, stored: StoredDataset) -> ResidentDataset | None:
         """None if its files went meanwhile, because it was replaced or deleted."""
@@ -165,6 +177,7 @@ class Catalog:
         if old is not None:
             shutil.rmtree(self._directory.datasets / _info(old).version, ignore_errors=True)
         with self._writing:
+            self._database.sweep_history()
             self._database.keep_reserve()
         release_freed_memory()
 

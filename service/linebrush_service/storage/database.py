@@ -1,11 +1,11 @@
-"""The SQLite file that says which version of each dataset is the current one."""
+"""The SQLite file that says which version of each dataset is the current one, and their history."""
 
 import logging
 import os
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
@@ -29,6 +29,36 @@ _SCHEMA = """CREATE TABLE datasets (
     manifest_crc32 INTEGER NOT NULL,
     stored_at TEXT NOT NULL
 )"""
+# No foreign keys: deleting a long history along with its dataset would not fit into the reserve.
+# Long columns come last, so that the others can be read without them.
+_HISTORY_SCHEMA = {
+    "histories": """(
+    dataset_id INTEGER PRIMARY KEY,
+    last_id INTEGER NOT NULL,
+    deleted INTEGER NOT NULL
+)""",
+    "history_nodes": """(
+    dataset_id INTEGER NOT NULL,
+    id INTEGER NOT NULL,
+    parent INTEGER,
+    name TEXT,
+    time REAL NOT NULL,
+    dataset_version TEXT NOT NULL,
+    count INTEGER NOT NULL,
+    insight BLOB,
+    recipe BLOB NOT NULL,
+    note TEXT NOT NULL,
+    PRIMARY KEY (dataset_id, id),
+    UNIQUE (dataset_id, name)
+)""",
+    "history_steps": """(
+    dataset_id INTEGER NOT NULL,
+    digest BLOB NOT NULL,
+    label TEXT NOT NULL,
+    step BLOB NOT NULL,
+    PRIMARY KEY (dataset_id, digest)
+)""",
+}
 
 
 class Row(NamedTuple):
@@ -38,14 +68,14 @@ class Row(NamedTuple):
 
 
 class Database:
-    """For one thread at a time. A change is on the disk when its method returns."""
+    """Threads take turns. A change is on the disk when its method returns."""
 
     def __init__(self, directory: DataDirectory) -> None:
         self._directory, self._reserve = directory, directory.path / "catalog.reserve"
         self._connection = sqlite3.connect(
             directory.path / FILENAME, isolation_level=None, check_same_thread=False
         )
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         try:
             self._open()
         except BaseException:
@@ -78,6 +108,21 @@ class Database:
                 raise
             self._reserve.unlink(missing_ok=True)
             self._execute(statement, (name,))
+
+    @contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        """Committed when the block ends, or rolled back if it raises."""
+        with self._lock, self._connection:
+            self._connection.execute("BEGIN")
+            yield self._connection
+
+    def sweep_history(self) -> None:
+        """Remove that of deleted datasets. If the disk is too full, a later sweep does it."""
+        query = "SELECT dataset_id FROM histories EXCEPT SELECT id FROM datasets"
+        with suppress(sqlite3.OperationalError), self.transaction():
+            for orphan in self._execute(query):
+                for table in _HISTORY_SCHEMA:
+                    self._execute(f"DELETE FROM {table} WHERE dataset_id = ?", orphan)
 
     def keep_reserve(self) -> None:
         """Deleting is the way out of a full disk, but it takes room for a journal."""
@@ -117,7 +162,7 @@ class Database:
         except sqlite3.DatabaseError as error:
             problem = (
                 f"has a damaged {FILENAME} ({error}). Restore it from a backup, or move it away "
-                "and it is rebuilt from the datasets' own files."
+                "and it is rebuilt from the datasets' own files, without their history."
             )
             raise unusable(path, "CATALOG_DAMAGED", problem) from None
         self._execute("PRAGMA synchronous = EXTRA")
@@ -129,9 +174,10 @@ class Database:
         return self._execute(f"PRAGMA {name}")[0][0]
 
     def _create(self) -> None:
-        with self._connection:
-            self._execute("BEGIN")
+        with self.transaction():
             self._execute(_SCHEMA)
+            for table, columns in _HISTORY_SCHEMA.items():
+                self._execute(f"CREATE TABLE {table} {columns}")
             self._execute(f"PRAGMA application_id = {APPLICATION_ID}")
             self._execute(f"PRAGMA user_version = {FORMAT_VERSION}")
             for stored in self._survivors():

@@ -76,6 +76,18 @@
  */
 
 /**
+ * Asks for all nodes to be deleted.
+ * @typedef {object} ClearHistoryRequest
+ * @property {string} dataset The dataset's name.
+ */
+
+/**
+ * The history is empty.
+ * @typedef {object} ClearHistoryResponse
+ * @property {number} deleted How many nodes were deleted.
+ */
+
+/**
  * A run of distances.
  * @typedef {object} Cluster
  * @property {number} size The number of lines.
@@ -143,6 +155,20 @@
  */
 
 /**
+ * Asks for a node to be deleted.
+ * @typedef {object} DeleteNodeRequest
+ * @property {string} dataset The dataset's name.
+ * @property {string} node The node's id.
+ * @property {boolean} [descendants] Delete all that descends from it too. Default: its children pass to its parent.
+ */
+
+/**
+ * The nodes are gone.
+ * @typedef {object} DeleteNodeResponse
+ * @property {number} deleted How many were deleted.
+ */
+
+/**
  * Lines near a drawn polyline, over the samples in its x range that they have.
  * @typedef {object} DrawBrush
  * @property {Point[]} points The polyline, taken in the order of x. Points with the same x count as their mean.
@@ -184,6 +210,22 @@
  */
 
 /**
+ * The file to make of a history.
+ * @typedef {object} ExportHistoryRequest
+ * @property {string} dataset The dataset's name.
+ * @property {HistoryFormat} [format] Default: JSON.
+ * @property {string} [node] Export only the node with this id and its ancestors. Default: all nodes.
+ */
+
+/**
+ * One part of an exported history.
+ * @typedef {object} ExportHistoryResponse
+ * @property {string} chunk The file's bytes, at most a megabyte in each message.
+ * @property {string} contentType The file's media type. Only in the first message.
+ * @property {string} filename A name to save the file under. Only in the first message.
+ */
+
+/**
  * A recipe, and the file to make of its result.
  * @typedef {object} ExportRequest
  * @property {string} dataset The dataset's name.
@@ -198,6 +240,20 @@
  * @property {string} chunk The file's bytes, at most a megabyte in each message.
  * @property {string} contentType The file's media type. Only in the first message.
  * @property {string} filename A name to save the file under. Only in the first message.
+ */
+
+/**
+ * A node in a file. Its fields are those of HistoryNode.
+ * @typedef {object} ExportedNode
+ * @property {string} id Unique in the file.
+ * @property {string} [parent] The id of a node earlier in the file; empty for a root.
+ * @property {string} [name] Its name.
+ * @property {string} [note] Its note.
+ * @property {number} [time] In seconds since 1970, UTC. Default: the time of the import.
+ * @property {string} [datasetVersion] The version of the dataset that it was made on.
+ * @property {number} [count] The number of lines that it selected then.
+ * @property {number[]} [stepIndices] Its recipe, as positions from 0 in the file's `steps`.
+ * @property {Insight} [insight] Present if its recipe is an accepted prediction.
  */
 
 /**
@@ -247,6 +303,19 @@
  */
 
 /**
+ * Asks for one node.
+ * @typedef {object} GetNodeRequest
+ * @property {string} dataset The dataset's name.
+ * @property {string} node The node's id.
+ */
+
+/**
+ * One node.
+ * @typedef {object} GetNodeResponse
+ * @property {HistoryNode} [node] The node, with its steps.
+ */
+
+/**
  * The lines that share a value of the attribute.
  * @typedef {object} Group
  * @property {string} name The value.
@@ -264,8 +333,48 @@
  */
 
 /**
+ * The kind of file that an exported history is.
+ * @typedef {"HISTORY_FORMAT_UNSPECIFIED" | "HISTORY_FORMAT_JSON" | "HISTORY_FORMAT_PYTHON" | "json" | "python"} HistoryFormat
+ */
+
+/**
+ * One state of a selection.
+ * @typedef {object} HistoryNode
+ * @property {string} id Never used again in this dataset's history.
+ * @property {string} parent The id of the node that it was made from; empty for a root. There may be many roots.
+ * @property {string} name Makes it a named selection. No two nodes of a dataset share a name.
+ * @property {string} note The user's own words.
+ * @property {number} time When it was recorded, in seconds since 1970, UTC.
+ * @property {string} datasetVersion The version of the dataset that it was made on.
+ * @property {number} count The number of lines that it selected then.
+ * @property {string} summary How its recipe differs from its parent's, for people: `add rectangle`, `adjust range`.
+ * @property {number} stepCount The number of steps in its recipe.
+ * @property {Step[]} steps Its whole recipe. Only in the answer to GetNode.
+ * @property {Insight} [insight] Present if its recipe is an accepted prediction.
+ * @property {number} groupSize For an insight, how many nodes it groups: its parent, that one's parent and so on, up to the root or to just below the previous insight.
+ */
+
+/**
  * How an image is encoded.
  * @typedef {"IMAGE_FORMAT_UNSPECIFIED" | "IMAGE_FORMAT_PNG" | "IMAGE_FORMAT_NPY" | "png" | "npy"} ImageFormat
+ */
+
+/**
+ * An exported JSON file, which REST takes as it is.
+ * @typedef {object} ImportHistoryRequest
+ * @property {string} dataset The name of the dataset whose history gets the nodes.
+ * @property {string} format Always `linebrush-history`.
+ * @property {number} version The version of the format: 1.
+ * @property {string} [source] The name of the dataset that it was exported from. For people; it changes no result.
+ * @property {ExportedNode[]} [nodes] The nodes, parents first.
+ * @property {Step[]} [steps] Each distinct step, once.
+ */
+
+/**
+ * The nodes are on the disk, beside those that were there.
+ * @typedef {object} ImportHistoryResponse
+ * @property {string[]} ids The new id of each node, in the order of the file.
+ * @property {Record<string, string>} renamed For each name that was taken, the one that the imported node got instead, such as `peaks (2)`.
  */
 
 /**
@@ -282,6 +391,21 @@
  * @property {number} [histogramBins] The histogram's number of bins. Default: 50.
  * @property {boolean} [distances] Each selected line's distance from the median line, in pages.
  * @property {number} [polylines] Up to this many selected lines, with their values. Of a larger selection it is a random sample that changes as little as it can when the selection does. Default: none.
+ */
+
+/**
+ * A prediction that the user accepted. Each field is that of the prediction.
+ * @typedef {object} Insight
+ * @property {string} pattern The kind of pattern, such as `cluster`; up to 200 characters.
+ * @property {string} [algorithm] How it was found, such as `kmeans`; up to 200 characters.
+ * @property {string} [description] The pattern in plain words; limited like a note.
+ * @property {number} [intentScore] From 0 to 1.
+ * @property {number} [completionScore] From 0 to 1.
+ * @property {number} [probability] From 0 to 1.
+ * @property {number} [matched] Lines that were both selected and in the pattern.
+ * @property {number} [notPredicted] Lines that were selected but not in the pattern.
+ * @property {number} [notSelected] Lines that were in the pattern but not selected.
+ * @property {boolean} [sampled] Whether the model was fitted on a sample.
  */
 
 /**
@@ -358,6 +482,45 @@
  */
 
 /**
+ * Asks for a page of nodes.
+ * @typedef {object} ListNodesRequest
+ * @property {string} dataset The dataset's name.
+ * @property {boolean} [namedOnly] List only the named selections.
+ * @property {string} [name] List only the node of this name, if there is one.
+ * @property {number} [pageSize] The most nodes to list. Default: 1,000.
+ * @property {string} [pageToken] The `next_page_token` of the previous page.
+ */
+
+/**
+ * A page of nodes.
+ * @typedef {object} ListNodesResponse
+ * @property {HistoryNode[]} nodes The nodes, without their steps.
+ * @property {string} nextPageToken Empty on the last page.
+ */
+
+/**
+ * Asks what selecting took.
+ * @typedef {object} MeasureEffortRequest
+ * @property {string} dataset The dataset's name.
+ * @property {string} [node] Count only what it took to reach the node with this id: the nodes under its root that are no newer than it, abandoned branches included. Default: all nodes.
+ * @property {number} [breakSeconds] A longer time between two nodes is a break. In seconds, inclusive. Default: 300.
+ */
+
+/**
+ * The efficiency measures of de Bruijn's paper.
+ * @typedef {object} MeasureEffortResponse
+ * @property {number} attempts The changes to a selection: nodes whose recipe differs from their parent's.
+ * @property {number} deletions The steps that were taken out of a recipe. Adjusting one or accepting a prediction is none.
+ * @property {number} seconds From the first node to the last of each tree, summed over the trees.
+ * @property {number} activeSeconds The same without breaks.
+ * @property {number} nodes The nodes that were counted.
+ * @property {number} insights Those of them that are insights.
+ * @property {number} backtracks The times that work went on from a node that already had a child.
+ * @property {number} deletedNodes The nodes ever deleted from the whole history, which count nowhere else.
+ * @property {MethodEffort[]} methods By kind of step, in the order of their names.
+ */
+
+/**
  * Names the groups.
  * @typedef {object} MeasureGroupsRequest
  * @property {string} dataset The dataset's name.
@@ -390,6 +553,15 @@
  * @property {number} [precision] The share of the selection that is in the goal; absent if nothing is selected.
  * @property {number} [recall] The share of the goal that is selected; absent if the goal is empty.
  * @property {number} [jaccard] The intersection over the union; absent if both are empty.
+ */
+
+/**
+ * What one kind of brush or refinement took.
+ * @typedef {object} MethodEffort
+ * @property {string} method Such as `rectangle` or `kmeans`; `prediction` for insights.
+ * @property {number} attempts The attempts whose last new or adjusted step is of this kind.
+ * @property {number} deletions The steps of this kind that were deleted.
+ * @property {number} activeSeconds The time that led up to those attempts, without breaks.
  */
 
 /**
@@ -479,6 +651,23 @@
  */
 
 /**
+ * A recipe to keep.
+ * @typedef {object} RecordNodeRequest
+ * @property {string} dataset The dataset's name.
+ * @property {string} [parent] The id of the node that it was made from. Default: it is a new root.
+ * @property {Step[]} [steps] The whole recipe. None selects nothing.
+ * @property {string} [name] Up to 200 characters, without control characters. A node that had this name loses it.
+ * @property {string} [note] Any text, up to `max_note_characters`.
+ * @property {Insight} [insight] The prediction that the steps came from, if they did.
+ */
+
+/**
+ * The node is on the disk.
+ * @typedef {object} RecordNodeResponse
+ * @property {HistoryNode} [node] The new node.
+ */
+
+/**
  * Which line stands for the seeds.
  * @typedef {"REFERENCE_UNSPECIFIED" | "REFERENCE_MEAN" | "REFERENCE_MEDIAN" | "mean" | "median"} Reference
  */
@@ -518,6 +707,45 @@
  * @property {number} count The number of lines in its top layer.
  * @property {number} maxDensity The greatest density in its top layer.
  * @property {string} datasetVersion The version of the dataset that was drawn.
+ */
+
+/**
+ * Nodes to run on another dataset.
+ * @typedef {object} ReplayHistoryRequest
+ * @property {string} dataset The name of the dataset whose history is replayed.
+ * @property {string} target The name of the dataset to run it on.
+ * @property {string} [node] Replay only the node with this id. Default: all nodes.
+ * @property {boolean} [namedOnly] Replay only the named selections.
+ * @property {number} [idLimit] The most ids in each list of added or removed lines. Default: 1,000.
+ * @property {number} [idOffset] How many ids to pass over at the start of each list.
+ * @property {number} [pageSize] The most nodes in one reply; one with a million ids ends sooner. Default: 100.
+ * @property {string} [pageToken] The `next_page_token` of the previous page.
+ */
+
+/**
+ * A page of replayed nodes.
+ * @typedef {object} ReplayHistoryResponse
+ * @property {ReplayedNode[]} nodes Oldest first.
+ * @property {string} nextPageToken Empty on the last page.
+ * @property {string} sourceVersion The version of the history's own dataset that answered.
+ * @property {string} targetVersion The version of the target that answered.
+ */
+
+/**
+ * What a node selects in the target, against what it selects in its own dataset as that is now.
+ * Lines are matched by id.
+ * @typedef {object} ReplayedNode
+ * @property {HistoryNode} [node] The node, with the count that it had when it was recorded.
+ * @property {number} sourceCount The number of lines selected in its own dataset.
+ * @property {number} targetCount The number of lines selected in the target.
+ * @property {number} addedCount Lines selected only in the target.
+ * @property {number} removedCount Lines selected only in its own dataset.
+ * @property {number} newCount Of the added lines, those that its own dataset does not have.
+ * @property {number} missingCount Of the removed lines, those that the target does not have.
+ * @property {string[]} addedIds The ids of added lines, in the target's order, from `id_offset` and up to `id_limit`.
+ * @property {string[]} removedIds The ids of removed lines, likewise, in its own dataset's order.
+ * @property {StepProblem[]} problems The steps that did not run as they were recorded.
+ * @property {Step[]} steps The recipe as it ran on the target. Only if the request named a `node`.
  */
 
 /**
@@ -579,6 +807,16 @@
  */
 
 /**
+ * A step that did not run as it was recorded.
+ * @typedef {object} StepProblem
+ * @property {number} step Its position in the recipe, from 0.
+ * @property {string} dataset The name of the dataset on which it did not.
+ * @property {string} reason A stable code, such as `ATTRIBUTE_NOT_FOUND`.
+ * @property {string} message What is wrong, for people.
+ * @property {boolean} skipped Whether it was left out. If not, it ran without the lines that the dataset lacks.
+ */
+
+/**
  * What one step did.
  * @typedef {object} StepReport
  * @property {number} count The number of lines selected after it.
@@ -590,6 +828,21 @@
 /**
  * The page that an image is meant for. Denser pixels stand out more from it.
  * @typedef {"THEME_UNSPECIFIED" | "THEME_LIGHT" | "THEME_DARK" | "light" | "dark"} Theme
+ */
+
+/**
+ * What to change in a node. Its recipe never changes.
+ * @typedef {object} UpdateNodeRequest
+ * @property {string} dataset The dataset's name.
+ * @property {string} node The node's id.
+ * @property {string} [name] Empty takes its name away. A node that had this name loses it. Default: no change.
+ * @property {string} [note] Empty takes its note away. Default: no change.
+ */
+
+/**
+ * The change is on the disk.
+ * @typedef {object} UpdateNodeResponse
+ * @property {HistoryNode} [node] The node as it is now.
  */
 
 /**

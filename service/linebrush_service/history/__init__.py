@@ -1,0 +1,1 @@
+"""The tree of recipes that is kept with each dataset."""

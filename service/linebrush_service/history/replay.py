@@ -1,0 +1,146 @@
+"""Running recorded recipes on another dataset, and telling what changed."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from linebrush.v1.brush_pb2 import Brush, LinesBrush
+from linebrush.v1.history_pb2 import ReplayedNode, StepProblem
+from linebrush.v1.recipe_pb2 import Step
+from linebrush_kernels.arrays import Integers
+from linebrush_service.data.ids import ids_at
+from linebrush_service.data.resident import ResidentDataset
+from linebrush_service.errors import ServiceError, invalid, quoted
+from linebrush_service.selection import exact_brushes
+from linebrush_service.selection.recipes import evaluate
+
+Adapted = tuple[Step, str]
+"""A step for the target, and what it had to do without, if anything."""
+
+
+class Replay:
+    """Lines are matched by id, also where a step names them by index."""
+
+    def __init__(self, source: ResidentDataset, target: ResidentDataset) -> None:
+        self._source, self._target = source, target
+        self._source_codes, self._target_codes = _id_codes(source, target)
+        self._code_count = len(self._source_codes) + len(self._target_codes)
+        self._in_source = self._marked(self._source_codes)
+        self._in_target = self._marked(self._target_codes)
+
+    def run(self, steps: Sequence[Step], listed: slice) -> ReplayedNode:
+        """`listed` is the part of each list of ids to give."""
+        source, target, problems = self._source, self._target, list[StepProblem]()
+        _, before = _run_what_can(source, steps, lambda step: (step, ""), problems)
+        if target is source:
+            problems.clear()  # They are about to be found again.
+        ran, after = _run_what_can(target, steps, self._adapt, problems)
+        codes_before, codes_after = self._source_codes[before], self._target_codes[after]
+        added = after[~self._marked(codes_before)[codes_after]]
+        removed = before[~self._marked(codes_after)[codes_before]]
+        return ReplayedNode(
+            source_count=len(before),
+            target_count=len(after),
+            added_count=len(added),
+            removed_count=len(removed),
+            new_count=int(np.count_nonzero(~self._in_source[codes_after])),
+            missing_count=int(np.count_nonzero(~self._in_target[codes_before])),
+            added_ids=ids_at(target.table, added[listed]),
+            removed_ids=ids_at(source.table, removed[listed]),
+            problems=problems,
+            steps=ran,
+        )
+
+    def _marked(self, codes: Integers) -> NDArray[np.bool_]:
+        marks = np.zeros(self._code_count, np.bool_)
+        marks[codes] = True
+        return marks
+
+    def _adapt(self, step: Step) -> Adapted:
+        action = str(step.WhichOneof("action"))
+        brush = getattr(step, action)
+        if self._target is self._source or not isinstance(brush, Brush):
+            return step, ""
+        adapted, lack = Step(), ""
+        adapted.CopyFrom(step)
+        if brush.HasField("lines"):
+            lack = self._adapt_lines(getattr(adapted, action).lines)
+        elif brush.similar.HasField("line"):
+            getattr(adapted, action).similar.line = self._same_line(brush.similar.line)
+        return adapted, lack
+
+    def _adapt_lines(self, brush: LinesBrush) -> str:
+        placed = LinesBrush(indices=brush.indices, bitmap=brush.bitmap)
+        indices = self._source.indices(exact_brushes.lines(self._source, placed).mask)
+        codes, ids = self._source_codes[indices], list(brush.ids)
+        lacking = ids_at(self._source.table, indices[~self._in_target[codes]])
+        chosen = self._marked(codes)[self._target_codes]
+        brush.Clear()
+        if len(indices) * 32 > len(chosen):
+            brush.bitmap = np.packbits(chosen, bitorder="little").tobytes()
+        else:
+            brush.indices.extend(np.flatnonzero(chosen).tolist())
+        if ids:
+            wanted, known = pa.array(ids, pa.large_string()), _ids(self._target)
+            found = pc.is_in(wanted, known.filter(pc.is_in(known, wanted)))
+            brush.ids.extend(wanted.filter(found).to_pylist())
+            lacking += wanted.filter(pc.invert(found)).to_pylist()
+        if not lacking:
+            return ""
+        return f"The dataset lacks {len(lacking):,} of its lines, such as {quoted(lacking[0])}."
+
+    def _same_line(self, index: int) -> int:
+        indices = exact_brushes.check_indices(self._source, [index], "")
+        same = np.flatnonzero(self._target_codes == self._source_codes[index])
+        if not len(same):
+            problem = f"No line has the id {quoted(ids_at(self._source.table, indices)[0])}."
+            raise invalid("", problem, "LINE_NOT_FOUND")
+        return index if index in same else int(same[0])
+
+
+def _run_what_can(
+    dataset: ResidentDataset,
+    steps: Sequence[Step],
+    adapt: Callable[[Step], Adapted],
+    problems: list[StepProblem],
+) -> tuple[list[Step], Integers]:
+    """The steps that ran and the lines that they select. The others are added to `problems`."""
+    ran: list[Step] = []
+    name, selection = dataset.info.name, evaluate(dataset, [])
+    for number, recorded in enumerate(steps):
+        try:
+            step, message = adapt(recorded)
+            selection = evaluate(dataset, [*ran, step])
+            ran.append(step)
+            reason, skipped = "LINE_NOT_FOUND", False
+        except ServiceError as error:
+            if error.status not in ("INVALID_ARGUMENT", "FAILED_PRECONDITION", "NOT_FOUND"):
+                raise  # The server's trouble, not the step's
+            message, reason, skipped = error.problem, error.reason, True
+        if message:
+            problems.append(
+                StepProblem(
+                    step=number, dataset=name, reason=reason, message=message, skipped=skipped
+                )
+            )
+    return ran, dataset.indices(selection.mask)
+
+
+def _id_codes(source: ResidentDataset, target: ResidentDataset) -> tuple[Integers, Integers]:
+    """For the lines of each, numbers that are equal where the ids are."""
+    count = source.lines.line_count
+    if source is target or (source.table.ids is None and target.table.ids is None):
+        return np.arange(count), np.arange(target.lines.line_count)
+    codes = pc.dictionary_encode(pa.concat_arrays([_ids(source), _ids(target)]), "encode")
+    numbers = codes.indices.to_numpy()
+    return numbers[:count], numbers[count:]
+
+
+def _ids(dataset: ResidentDataset) -> pa.Array:
+    ids = dataset.table.ids
+    ids = pa.array(np.arange(dataset.lines.line_count)) if ids is None else ids
+    texts = ids.cast(pa.large_string())
+    return texts.combine_chunks() if isinstance(texts, pa.ChunkedArray) else texts

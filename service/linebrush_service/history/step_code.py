@@ -1,0 +1,86 @@
+"""Steps as calls of the Python client."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+from google.protobuf.json_format import MessageToDict
+
+import linebrush
+from linebrush.json_form import short_names
+from linebrush.v1.recipe_pb2 import Step
+
+
+class _Call(NamedTuple):
+    """Of one of the client's classes. It can be made as well as printed, and so checked."""
+
+    name: str
+    arguments: dict[str, Any]
+
+    def __repr__(self) -> str:
+        listed = ", ".join(f"{name}={value!r}" for name, value in self.arguments.items())
+        return f"lb.{self.name}({listed})"
+
+    def make(self) -> Any:
+        arguments = {
+            name: value.make() if isinstance(value, _Call) else value
+            for name, value in self.arguments.items()
+        }
+        return getattr(linebrush, self.name)(**arguments)
+
+
+def json_code(step: Step) -> str:
+    """The form that every step has."""
+    return repr(MessageToDict(step))
+
+
+def brush_code(step: Step) -> str | None:
+    """The argument of the step's action, or None unless a class makes exactly this step."""
+    action = str(step.WhichOneof("action"))
+    if action == "invert":
+        return ""
+    wrapper = getattr(step, action)
+    kind = wrapper.WhichOneof("kind")
+    name = "KMeans" if kind == "kmeans" else kind.title()
+    try:
+        call = _Call(name, _arguments(getattr(wrapper, kind)))
+        made = call.make().message()
+    except (AttributeError, LookupError, TypeError, ValueError):
+        return None
+    _drop_added_defaults(getattr(made, kind), getattr(wrapper, kind))
+    return repr(call) if made == wrapper else None
+
+
+def _arguments(message: Any) -> dict[str, Any]:
+    return {field.name: _argument(field, value) for field, value in message.ListFields()}
+
+
+def _argument(field: Any, value: Any) -> Any:
+    if field.message_type:
+        return _NESTED[field.message_type.name](value)
+    if field.enum_type:
+        return {number: name for name, number in short_names(field.enum_type).items()}[value]
+    return list(value) if field.is_repeated else value
+
+
+def _conditions(axes: Iterable[Any]) -> dict[str, list[Any]]:
+    def bounds(interval: Any) -> tuple[float | None, float | None]:
+        given = _arguments(interval)
+        return given.get("min"), given.get("max")
+
+    return {one.axis: [*map(bounds, one.intervals), *one.categories] for one in axes}
+
+
+def _drop_added_defaults(made: Any, recorded: Any) -> None:
+    """The client spells out some defaults that a recorded step may have left to the server."""
+    given = {field.name for field, _ in recorded.ListFields()}
+    for field, _ in made.ListFields():
+        if field.name not in given:
+            made.ClearField(field.name)
+
+
+_NESTED: dict[str, Callable[[Any], Any]] = {
+    "Point": lambda points: [(point.x, point.y) for point in points],
+    "Box": lambda box: _Call("Rectangle", _arguments(box)),
+    "View": lambda view: _Call("View", _arguments(view)),
+    "AxisRanges": _conditions,
+}

@@ -1,0 +1,195 @@
+"""The nodes of one dataset's history, in the catalog."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from linebrush.v1.history_pb2 import ExportedNode, HistoryNode, Insight
+from linebrush.v1.recipe_pb2 import Step
+from linebrush_service.errors import ServiceError, quoted
+from linebrush_service.history.changes import Change, change_between
+from linebrush_service.history.steps import Steps, digests_in
+from linebrush_service.limits import Limits
+from linebrush_service.storage.catalog import Catalog
+
+_NODES = """SELECT n.id, n.parent, n.name, n.note, n.time, n.dataset_version, n.count, n.insight,
+    n.recipe, p.recipe
+FROM history_nodes n LEFT JOIN history_nodes p ON p.dataset_id = n.dataset_id AND p.id = n.parent
+WHERE n.dataset_id = :dataset AND """
+
+
+class Entry(NamedTuple):
+    node: HistoryNode
+    digests: list[bytes]
+    change: Change
+
+
+def is_id(text: str) -> bool:
+    return text.isascii() and text.isdecimal() and len(text) < 19 and not text.startswith("0")
+
+
+@contextmanager
+def open_tree(catalog: Catalog, dataset: str) -> Iterator["Tree"]:
+    """One transaction: all changes are on the disk when the block ends, or none if it raises."""
+    with catalog.transaction(dataset) as (connection, dataset_id):
+        yield Tree(connection, dataset_id)
+
+
+class Tree:
+    """Ids count up, so a parent's is less than its children's."""
+
+    def __init__(self, connection: sqlite3.Connection, dataset_id: int) -> None:
+        self._connection, self._dataset_id = connection, dataset_id
+        self.steps = Steps(connection, dataset_id)
+
+    def entry(self, node: str, field: str = "node") -> Entry:
+        if is_id(node) and (found := self._entries("n.id = :id", id=int(node))):
+            return found[0]
+        problem = f"There is no node with the id {quoted(node)} in this dataset's history."
+        raise ServiceError("NOT_FOUND", "NODE_NOT_FOUND", problem, field=field)
+
+    def entries(self, after: int = 0, limit: int = -1, named_only: bool = False) -> list[Entry]:
+        """Oldest first."""
+        condition = "n.id > :id AND (n.name IS NOT NULL OR NOT :named) ORDER BY n.id LIMIT :limit"
+        return self._entries(condition, id=after, named=named_only, limit=limit)
+
+    def lineage(self, node: str) -> list[Entry]:
+        """From its root down to it."""
+        line, by_id = [self.entry(node)], {entry.node.id: entry for entry in self.entries()}
+        while parent := line[-1].node.parent:
+            line.append(by_id[parent])
+        return line[::-1]
+
+    def named(self, name: str) -> list[Entry]:
+        return self._entries("n.name = :name", name=name)
+
+    def names(self) -> set[str]:
+        query = "SELECT name FROM history_nodes WHERE dataset_id = :dataset AND name IS NOT NULL"
+        return {name for (name,) in self._execute(query)}
+
+    def recipe(self, entry: Entry) -> list[Step]:
+        steps = self.steps.get(entry.digests)
+        return [steps[digest] for digest in entry.digests]
+
+    def deleted_count(self) -> int:
+        rows = self._execute("SELECT deleted FROM histories WHERE dataset_id = :dataset")
+        return int(rows[0][0]) if rows else 0
+
+    def add(self, node: ExportedNode, digests: list[bytes]) -> str:
+        """`node.parent` is an id of this tree. Returns the new node's id."""
+        self._execute(
+            "INSERT INTO histories VALUES (:dataset, 1, 0) "
+            "ON CONFLICT (dataset_id) DO UPDATE SET last_id = last_id + 1"
+        )
+        [(number,)] = self._execute("SELECT last_id FROM histories WHERE dataset_id = :dataset")
+        self._execute(
+            "INSERT INTO history_nodes VALUES "
+            "(:dataset, :id, :parent, NULL, :time, :version, :count, :insight, :recipe, :note)",
+            id=number,
+            parent=int(node.parent) if node.parent else None,
+            time=node.time,
+            version=node.dataset_version,
+            count=node.count,
+            insight=node.insight.SerializeToString() if node.HasField("insight") else None,
+            recipe=b"".join(digests),
+            note=node.note,
+        )
+        if node.name:
+            self.rename(str(number), node.name)
+        return str(number)
+
+    def rename(self, node: str, name: str) -> None:
+        """The name moves here from any node that had it."""
+        update = "UPDATE history_nodes SET name = :new WHERE dataset_id = :dataset AND "
+        self._execute(update + "name = :name", new=None, name=name)
+        self._execute(update + "id = :id", new=name or None, id=int(node))
+
+    def annotate(self, node: str, note: str) -> None:
+        statement = "UPDATE history_nodes SET note = :note WHERE dataset_id = :dataset AND id = :id"
+        self._execute(statement, note=note, id=int(node))
+
+    def delete(self, node: HistoryNode, descendants: bool) -> int:
+        doomed = {int(node.id)}
+        if descendants:
+            for number, parent, _ in self._links():
+                if parent in doomed:
+                    doomed.add(number)
+        self._connection.executemany(
+            "DELETE FROM history_nodes WHERE dataset_id = ? AND id = ?",
+            [(self._dataset_id, number) for number in doomed],
+        )
+        self._execute(
+            "UPDATE history_nodes SET parent = :new WHERE dataset_id = :dataset AND parent = :id",
+            new=int(node.parent) if node.parent else None,
+            id=int(node.id),
+        )
+        self._execute(
+            "UPDATE histories SET deleted = deleted + :count WHERE dataset_id = :dataset",
+            count=len(doomed),
+        )
+        self.steps.drop_unused()
+        return len(doomed)
+
+    def clear(self) -> int:
+        count = self.node_count()
+        self._execute("DELETE FROM history_nodes WHERE dataset_id = :dataset")
+        self._execute("UPDATE histories SET deleted = 0 WHERE dataset_id = :dataset")
+        self.steps.drop_unused()
+        return count
+
+    def node_count(self) -> int:
+        [(count,)] = self._execute("SELECT count(*) FROM history_nodes WHERE dataset_id = :dataset")
+        return int(count)
+
+    def check_size(self, limits: Limits) -> None:
+        """Call it after adding, so that a refusal undoes the transaction."""
+        [(size,)] = self._execute(
+            "SELECT total(length(step)) FROM history_steps WHERE dataset_id = :dataset"
+        )
+        try:
+            limits.check("max_history_nodes", self.node_count(), "nodes")
+            limits.check("max_history_bytes", int(size), "bytes of steps")
+        except ServiceError as error:
+            error.problem = f"The history is full, so delete some of it. {error.problem}"
+            raise
+
+    def _links(self) -> list[Any]:
+        return self._execute(
+            "SELECT id, parent, insight IS NOT NULL FROM history_nodes "
+            "WHERE dataset_id = :dataset ORDER BY id"
+        )
+
+    def _entries(self, condition: str, **parameters: object) -> list[Entry]:
+        entries = [self._entry(row) for row in self._execute(_NODES + condition, **parameters)]
+        if insights := [entry.node for entry in entries if entry.node.HasField("insight")]:
+            runs: dict[int | None, int] = {None: 0}  # Nodes since the last insight, up to each
+            for number, parent, is_insight in self._links():
+                runs[number] = 0 if is_insight else runs[parent] + 1
+            for node in insights:
+                node.group_size = runs[int(node.parent) if node.parent else None]
+        return entries
+
+    def _entry(self, row: Any) -> Entry:
+        number, parent, name, note, time, version, count, insight, recipe, parents_recipe = row
+        digests = digests_in(recipe)
+        change = change_between(digests_in(parents_recipe or b""), digests, self.steps.label)
+        node = HistoryNode(
+            id=str(number),
+            parent=str(parent or ""),
+            name=name,
+            note=note,
+            time=time,
+            dataset_version=version,
+            count=count,
+            summary=change.summary() or ("no change" if parent else "start"),
+            step_count=len(digests),
+        )
+        if insight is not None:
+            node.insight.CopyFrom(Insight.FromString(insight))
+            node.summary = f"accept {node.insight.pattern}"
+        return Entry(node, digests, change)
+
+    def _execute(self, statement: str, **parameters: object) -> list[Any]:
+        parameters["dataset"] = self._dataset_id
+        return self._connection.execute(statement, parameters).fetchall()
