@@ -105,3 +105,18 @@ def test_rows_are_downloaded_with_their_values(viewer):
     assert download.suggested_filename == "web-walks-rows.parquet"
     table = pyarrow.parquet.read_table(download.path()).to_pandas()
     np.testing.assert_array_equal(table.iloc[:, -30:], VALUES[brushed])
+
+
+def test_a_table_has_labelled_axes_whose_categories_can_be_goals(viewer):
+    rows = [f"{'ab'[i % 3 == 0]},{3000 + 37 * i},{i % 7 / 10}" for i in range(30)]
+    choose_file(viewer, "web-table.csv", "\n".join(["kind,mass,length", *rows]))
+    viewer.press("Done")
+    viewer.settle()
+    labels = viewer.page.locator(".axes text").evaluate_all(
+        "(all) => all.map((t) => t.firstChild.data)"
+    )
+    assert {"kind", "mass", "length", "a", "b", "3400", "0.4"} <= set(labels)
+    viewer.page.get_by_role("combobox", name="Goal").select_option(label="kind: b")
+    viewer.drag((0.01, 0.01), (0.05, 0.1))
+    expect(viewer.page.locator(".scores dd")).to_have_text(["100%"] * 3)
+    viewer.expect_count(10)

@@ -46,7 +46,10 @@ export function snapped(number, step) {
 export function decimal(number, step) {
   const value = snapped(number, step);
   if (value && (Math.abs(value) >= 1e12 || Math.abs(value) < 1e-5)) return value.toExponential();
-  return value.toLocaleString(LOCALE, { maximumSignificantDigits: 17 }).replace("-", "−");
+  const useGrouping = Math.abs(value) >= 10_000; // A smaller number may be a year.
+  return value
+    .toLocaleString(LOCALE, { maximumSignificantDigits: 17, useGrouping })
+    .replace("-", "−");
 }
 
 /**

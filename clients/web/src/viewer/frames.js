@@ -157,6 +157,7 @@ function drawing({ size, moving, range, style, dark }, dataset) {
     view: range,
     theme: dark ? "dark" : "light",
     ...style,
+    colormap: style.colormap === "auto" ? (dark ? "viridis" : "blues") : style.colormap,
   };
 }
 

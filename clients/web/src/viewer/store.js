@@ -5,7 +5,7 @@
 /** @typedef {{ x0: number, x1: number, y0: number, y1: number }} Range */
 /** @typedef {"new" | "add" | "remove" | "keep"} Mode */
 /** @typedef {{ bitmap: ImageBitmap, range: Range }} Picture */
-/** @typedef {Pick<Required<api.RenderRequest>, "shading" | "weighting" | "colormap">} Style */
+/** @typedef {{ shading: api.Shading, weighting: api.Weighting, colormap: api.Colormap | "auto" }} Style */
 
 /**
  * @typedef {object} Result The last answer, which may be a little behind the recipe.
@@ -48,7 +48,7 @@ const INITIAL = {
   mode: "new",
   range: { x0: 0, x1: 1, y0: 0, y1: 1 },
   size: { width: 0, height: 0, density: 1 },
-  style: { shading: "log", weighting: "count", colormap: "blues" },
+  style: { shading: "log", weighting: "count", colormap: "auto" },
   sampled: false,
   dark: false,
   refining: false,

@@ -43,13 +43,13 @@ export const TOOLS = {
   timebox: {
     label: "Timebox",
     key: "t",
-    hint: "Drag a box to select the lines that stay inside it from side to side.",
+    hint: "Drag a box to select the lines that stay inside it.",
     form: "box",
   },
   angle: {
     label: "Angle",
     key: "a",
-    hint: "Drag a stroke across lines to select those that cross it squarely.",
+    hint: "Drag a stroke to select the lines that cross it squarely.",
     form: "stroke",
     parameter: {
       field: "openness",

@@ -32,7 +32,7 @@ export function detailsDialog(root, dataset, source, remove) {
       element.close();
       deleteDialog(root, dataset, remove);
     });
-  const done = button("Done", () => element.close(), { class: "button primary", autofocus: true });
+  const done = button("Done", () => element.close(), { class: "button primary" });
   const element = dialog(
     root,
     dataset.name,

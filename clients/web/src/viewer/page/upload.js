@@ -65,6 +65,7 @@ export function uploadDialog(root, client, first) {
       const answers = (option in READ_OPTIONS ? choices : []).map((choice) =>
         button(spoken(option, choice), () => send({ ...options, [option]: [choice] })),
       );
+      const message = messageOf(error).replace(answers.length ? `${field}: ` : "", "");
       const form = optionsForm(options, option, send);
       form.open = option in READ_OPTIONS && !answers.length;
       show(
@@ -72,7 +73,7 @@ export function uploadDialog(root, client, first) {
         html(
           "p",
           { class: answers.length ? "question" : "problem", role: "alert" },
-          prose(messageOf(error)),
+          prose(message),
         ),
         answers.length > 0 && html("div", { class: "answers" }, ...answers),
         status === "UNAVAILABLE" &&

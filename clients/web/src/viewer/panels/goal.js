@@ -57,13 +57,17 @@ export function goalPanel({ store, service }) {
 
 /** @param {Dataset | undefined} dataset */
 function categoryGoals(dataset) {
-  return (dataset?.attributes ?? [])
-    .filter(({ categoryCount }) => categoryCount <= MOST_CATEGORIES)
-    .flatMap(({ name, categories }) =>
-      categories.map((category) => ({
-        name: `${name}: ${category}`,
-        steps: [{ add: { attribute: { name, categories: [category] } } }],
-      })),
+  const { attributes = [], axes = [] } = dataset ?? {};
+  return [...attributes, ...axes]
+    .filter(({ categories }) => categories.length <= MOST_CATEGORIES)
+    .flatMap((variable) =>
+      variable.categories.map((category) => {
+        const [{ name }, categories] = [variable, [category]];
+        const add = axes.includes(variable)
+          ? { ranges: { axes: [{ axis: name, categories }] } }
+          : { attribute: { name, categories } };
+        return { name: `${name}: ${category}`, steps: [{ add }] };
+      }),
     );
 }
 

@@ -27,7 +27,7 @@ export const STYLES = {
   },
   colormap: {
     label: "Colours",
-    options: ["Blues", "Viridis", "Magma", "Cividis", "Oranges", "Grays"].map((name) => [
+    options: ["Auto", "Blues", "Viridis", "Magma", "Cividis", "Oranges", "Grays"].map((name) => [
       name.toLowerCase(),
       name,
     ]),
@@ -67,7 +67,7 @@ export function viewBar(app) {
   const redo = iconButton("redo", "Redo", () => recipe.redo());
   store.watch(["mode", "tool"], ({ mode, tool }) => {
     modes.update(mode);
-    hint.textContent = (tool === "pan" ? PAN : TOOLS[tool]).hint;
+    hint.textContent = hint.title = (tool === "pan" ? PAN : TOOLS[tool]).hint;
   });
   store.watch(["steps", "moving"], () => {
     undo.disabled = !recipe.canUndo;

@@ -14,7 +14,10 @@ const LEAST_AXIS_SPACING = 44;
  * @param {Scale["range"]} range
  */
 export function leftMargin(dataset, range) {
-  if (isParallel(dataset)) return 20;
+  if (isParallel(dataset)) {
+    const longest = Math.max(0, ...axisTicks(dataset.axes[0], 8).map(({ label }) => label.length));
+    return Math.min(Math.max(20, longest * CHARACTER_PIXELS), 90);
+  }
   const labels = ticksOf(dataset.yAxis, range.y0, range.y1, 10).map((tick) => tick.label.length);
   // In coarse steps, so that the plot seldom changes its size during a zoom.
   return 16 + 6 * CHARACTER_PIXELS * Math.ceil(Math.max(1, ...labels) / 6);
@@ -75,13 +78,8 @@ function parallelAxes(dataset, scale) {
   return dataset.axes.flatMap((axis, number) => {
     const x = scale.left(number);
     if (number % every || x < 0 || x > scale.width || top > bottom) return [];
-    const { min = 0, max = 0 } = axis;
     const count = Math.min((scale.top(0) - scale.top(1)) / 70, 200);
-    const ticks =
-      axis.scale === "SCALE_LOG"
-        ? logTicks(min, max, count)
-        : ticksOf(axis, min, max, axis.scale === "SCALE_CATEGORICAL" ? count * 4 : count);
-    const marks = ticks
+    const marks = axisTicks(axis, count)
       .map((tick) => ({ ...tick, y: scale.top(axisHeight(axis, tick.value)) }))
       .filter(({ y }) => y >= 0 && y <= scale.height)
       .flatMap((tick) => [
@@ -94,4 +92,14 @@ function parallelAxes(dataset, scale) {
     name.append(svg("title", {}, axis.name));
     return [rule(x, top, x, bottom, "axis"), ...marks, name];
   });
+}
+
+/**
+ * @param {Variable} axis
+ * @param {number} count
+ */
+function axisTicks(axis, count) {
+  const { min = 0, max = 0, scale } = axis;
+  if (scale === "SCALE_LOG") return logTicks(min, max, count);
+  return ticksOf(axis, min, max, scale === "SCALE_CATEGORICAL" ? count * 4 : count);
 }
