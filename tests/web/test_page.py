@@ -46,6 +46,7 @@ def test_a_link_restores_the_view(viewer):
     viewer.press("Display")
     page.get_by_role("combobox", name="Shading").select_option("linear")
     page.keyboard.press("Escape")
+    expect(page.locator(".menu")).to_be_hidden()
     link, indices = viewer.shared("Link"), viewer.indices()
     assert "shading=linear" in link
     other = Driver(page.context.new_page())

@@ -44,8 +44,10 @@ export function followFrames({ store, service, signal }, onReplaced) {
     /** @type {api.BrushRequest | undefined} */ let answered;
     /** @type {api.Dataset | undefined} */ let askedOf;
     let [askedText, inOrder] = ["", Promise.resolve()];
+    const leads = wanted === selectionRequest;
     const stream = service.stream({
       onReply(reply, request) {
+        if (leads) store.set({ connection: "open" });
         const decoding = reply.render && pictureOf(reply.render).catch(() => undefined);
         inOrder = inOrder.then(async () => {
           const picture = await decoding;
@@ -57,13 +59,15 @@ export function followFrames({ store, service, signal }, onReplaced) {
       },
       onError(error, request) {
         if (request !== asked || error.status === "UNAVAILABLE") return;
+        if (leads && stream.state === "open") store.set({ connection: "open" });
         inOrder = inOrder.then(() => {
           answered = request;
           store.set({ failure: error.message, result: undefined });
           update();
         });
       },
-      onState: (connection) => wanted === selectionRequest && store.set({ connection }),
+      // A server that is still starting opens sockets too, so only an answer ends an outage.
+      onState: (connection) => connection !== "open" && leads && store.set({ connection }),
     });
     signal.addEventListener("abort", () => stream.close());
     const done = () => asked !== undefined && asked === answered;

@@ -66,7 +66,7 @@ export function followShortcuts(app) {
     const typing = "dialog, select, textarea, input:not([type=range], [type=checkbox])";
     const action = !(/** @type {Element} */ (event.target).closest(typing)) && actionFor(event);
     if (!action) return;
-    event.preventDefault();
+    if (event.key !== "Escape") event.preventDefault(); // That also closes a menu.
     action();
   }
   root.addEventListener("keydown", press, { signal });

@@ -87,6 +87,14 @@ function kindOf(step) {
   return [Object.keys(step), action && Object.keys(step[action] ?? {})];
 }
 
+/**
+ * For a brush or refinement that has no controls here.
+ * @param {object} [message]
+ */
+function nameOf(message = {}) {
+  return Object.keys(message).join().replace(/^./, (first) => first.toUpperCase());
+}
+
 /** @type {(step: Step, index: number) => string} */
 function describe(step, index) {
   const [action, brush] = [actionOf(step), brushOf(step)];
@@ -95,8 +103,8 @@ function describe(step, index) {
   }
   if (brush) return brush.tool.label;
   if (action) {
-    const { attribute, ranges } = step[action] ?? {};
-    if (!attribute) return ranges ? "Ranges on axes" : "Listed lines";
+    const { attribute } = step[action] ?? {};
+    if (!attribute) return nameOf(step[action]);
     return attribute.categories?.length
       ? `${attribute.name}: ${attribute.categories.join(", ")}`
       : `Range of ${attribute.name}`;
@@ -104,8 +112,9 @@ function describe(step, index) {
   if (!step.refine) return index ? "Invert" : "All lines";
   const { range, kmeans } = step.refine;
   if (kmeans) return `${kmeans.keep?.length || 1} of ${kmeans.k ?? 3} clusters`;
-  const [min, max] = [range?.min, range?.max].map((bound) => bound && rounded(Number(bound)));
-  const verb = range?.grow ? "Grow to" : "Distance";
+  if (!range) return nameOf(step.refine);
+  const [min, max] = [range.min, range.max].map((bound) => bound && rounded(Number(bound)));
+  const verb = range.grow ? "Grow to" : "Distance";
   if (min === undefined) return max === undefined ? "Any distance" : `${verb} ≤ ${max}`;
   return max === undefined ? `${verb} ≥ ${min}` : `${verb} ${min} – ${max}`;
 }

@@ -3,7 +3,7 @@ import { valueText } from "../format.js";
 import { linePath } from "./paths.js";
 import { axisValue, isParallel, Scale } from "./scale.js";
 
-/** @import { Dataset, Line, Point } from "../../client/index.js" */
+/** @import { Dataset, Line, Point, Step } from "../../client/index.js" */
 /** @import { App } from "../workspace.js" */
 
 const REACH_PIXELS = 12;
@@ -25,17 +25,28 @@ export function hoverLayer({ store, service, signal }) {
    * A selected line in reach goes before any other, as it is drawn over them.
    * @param {Point} pixel
    */
-  async function find(pixel) {
+  async function search(pixel) {
     const { dataset, result } = store.state;
     if (!dataset) return undefined;
     const scale = new Scale(store.state);
     const place = { ...scale.data(pixel), view: scale.view, radius: REACH_PIXELS };
-    /** @param {import("../../client/index.js").Step[]} steps */
+    /** @param {Step[]} steps */
     const among = (steps) =>
       stream.send({ nearest: { dataset: dataset.name, ...place, steps } }).catch(() => null);
     const selected = result?.selection.count ? await among(result.steps) : undefined;
-    const reply = selected === null || selected?.nearest?.line ? selected : await among([]);
+    const reply = selected?.nearest?.line ? selected : await among([]);
     return dataset === store.state.dataset ? reply?.nearest : undefined;
+  }
+
+  /** @type {ReturnType<typeof search>} */
+  let latest = Promise.resolve(undefined);
+  /**
+   * One at a time, or a hover could displace a click's request.
+   * @param {Point} pixel
+   */
+  function find(pixel) {
+    latest = latest.then(() => search(pixel));
+    return latest;
   }
 
   let looking = false;

@@ -12,18 +12,19 @@ import { Scale } from "./scale.js";
  */
 export function paint(canvas, state) {
   const { dataset, size, steps, result, context } = state;
-  canvas.width = Math.ceil(size.width * size.density);
-  canvas.height = Math.ceil(size.height * size.density);
+  const [width, height] = [size.width, size.height].map((side) => Math.ceil(side * size.density));
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   const pen = canvas.getContext("2d");
+  pen?.reset();
   if (!pen || !dataset || !size.width) return;
   const [scale, style] = [new Scale(state), getComputedStyle(canvas)];
   const colour = (/** @type {string} */ name) => style.getPropertyValue(`--${name}`);
-  pen.scale(canvas.width / size.width, canvas.height / size.height);
+  pen.scale(width / size.width, height / size.height);
   pen.lineCap = pen.lineJoin = "round";
 
-  /** @type {(values: number[], ink: string, width: number, opacity?: number) => void} */
-  const stroke = (values, ink, width, opacity = 1) => {
-    Object.assign(pen, { strokeStyle: ink, lineWidth: width, globalAlpha: opacity });
+  /** @type {(values: number[], ink: string, lineWidth: number, opacity?: number) => void} */
+  const stroke = (values, ink, lineWidth, opacity = 1) => {
+    Object.assign(pen, { strokeStyle: ink, lineWidth, globalAlpha: opacity });
     pen.stroke(new Path2D(linePath(dataset.x, values, scale)));
   };
   /** @type {(lines: Line[], inkOf: (line: Line) => string) => void} */
