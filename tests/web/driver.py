@@ -95,7 +95,8 @@ class Driver:
         """How many of the plot's pixels pass a test of r, g, b and a, written in JavaScript."""
         return self.page.locator("canvas").evaluate(
             f"""(canvas) => {{
-              const {{ data }} = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+              const {{ width, height }} = canvas;
+              const {{ data }} = canvas.getContext("2d").getImageData(0, 0, width, height);
               let count = 0;
               for (let i = 0; i < data.length; i += 4) {{
                 const r = data[i], g = data[i + 1], b = data[i + 2], a = data[i + 3];

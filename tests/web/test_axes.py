@@ -38,7 +38,8 @@ def test_ticks_are_round_and_dates_are_in_utc(new_page, server):
     labels = page.evaluate(
         """async (cases) => {
           const { ticksOf } = await import("/web/viewer/plot/ticks.js");
-          return cases.map(([scale, ...range]) => ticksOf({ scale }, ...range, 4).map((t) => t.label));
+          const ticks = cases.map(([scale, ...range]) => ticksOf({ scale }, ...range, 4));
+          return ticks.map((each) => each.map((tick) => tick.label));
         }""",
         cases,
     )

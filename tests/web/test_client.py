@@ -24,7 +24,7 @@ PRELUDE = """
   const client = lb.connect(location.origin, token);
   const steps = (y1) => [{ add: { rectangle: { x0: 10, x1: 14, y0: -1, y1 } } }];
   const frame = (y1, include) => ({ select: { dataset, steps: steps(y1), include } });
-  const outcome = (promise) => promise.then((reply) => reply && reply.select.count, (e) => e.status);
+  const outcome = (sent) => sent.then((reply) => reply && reply.select.count, (e) => e.status);
   // A real socket, which a test can cut as a network would.
   const sockets = [];
   const Real = WebSocket;
@@ -52,7 +52,8 @@ def test_a_burst_settles_every_request_and_answers_the_last(script):
     outcomes = script("""
       const stream = client.stream();
       await stream.send(frame(0));
-      return Promise.all(Array.from({ length: 200 }, (_, i) => outcome(stream.send(frame(i / 64)))));
+      const burst = Array.from({ length: 200 }, (_, i) => stream.send(frame(i / 64)));
+      return Promise.all(burst.map(outcome));
     """)
     assert outcomes == [reference(0).sum(), *[None] * 198, reference(199 / 64).sum()]
 
@@ -60,9 +61,11 @@ def test_a_burst_settles_every_request_and_answers_the_last(script):
 def test_a_bad_request_fails_alone(script):
     assert script("""
       const stream = client.stream();
-      const bad = { select: { dataset, steps: [{ add: { percentile: { x: 0, y: 0, percent: 101 } } }] } };
+      const percentile = { x: 0, y: 0, percent: 101 };
+      const bad = { select: { dataset, steps: [{ add: { percentile } }] } };
       const error = await stream.send(bad).catch((error) => error);
-      return [error instanceof lb.LinebrushError, error.field, await outcome(stream.send(frame(1)))];
+      const next = await outcome(stream.send(frame(1)));
+      return [error instanceof lb.LinebrushError, error.field, next];
     """) == [True, "select.steps[0].add.percentile.percent", reference(1).sum()]
 
 
@@ -106,7 +109,8 @@ def test_calls_give_indices_gaps_and_images(script):
     got = script("""
       const include = { bitmap: true, indices: true, polylines: 3000 };
       const reply = await client.select(frame(1, include).select);
-      const image = await createImageBitmap(await client.render({ dataset, width: 30, height: 20 }));
+      const png = await client.render({ dataset, width: 30, height: 20 });
+      const image = await createImageBitmap(png);
       return {
         listed: (await client.datasets()).some(({ name }) => name === dataset),
         indices: reply.indices,
@@ -159,7 +163,8 @@ def test_the_package_installs_runs_and_is_typed(node_modules, server, walks, tmp
       const steps: Step[] = [{{ add: {{ rectangle: {json.dumps(box(10, 14, -1, 1))} }} }}];
       // @ts-expect-error A box needs all four sides.
       const incomplete: Step = {{ add: {{ rectangle: {{ x0: 0 }} }} }};
-      const reply = await connect("{server.url}", "{TOKEN}").select({{ dataset: "{walks.name}", steps }});
+      const client = connect("{server.url}", "{TOKEN}");
+      const reply = await client.select({{ dataset: "{walks.name}", steps }});
       console.log(reply.count.toFixed());
     """)
     run(node_modules / ".bin" / "tsc", "--strict", "--module", "nodenext", "use.ts")

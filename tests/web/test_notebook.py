@@ -23,21 +23,24 @@ from tests.web.driver import VALUES, Driver, touching
 # The part of anywidget's model that a view uses, with the kernel behind `toKernel`
 HOST = """async (state) => {
   const listeners = {};
-  const emit = (event, ...values) => (listeners[event] ?? []).forEach((listen) => listen(...values));
+  const emit = (event, ...values) => listeners[event]?.forEach((listen) => listen(...values));
+  const tell = (message) => toKernel(JSON.stringify(message));
   const model = {
     get: (name) => state[name],
     set: (name, value) => { state[name] = value; emit(`change:${name}`); },
-    save_changes: () => toKernel(JSON.stringify({ method: "update", state: { steps: state.steps } })),
+    save_changes: () => tell({ method: "update", state: { steps: state.steps } }),
     send: async (content) => {
-      for (const [reply, buffers] of await toKernel(JSON.stringify({ method: "custom", content }))) {
-        emit("msg:custom", reply, buffers.map((bytes) => new DataView(Uint8Array.from(bytes).buffer)));
+      for (const [reply, buffers] of await tell({ method: "custom", content })) {
+        const views = buffers.map((bytes) => new DataView(Uint8Array.from(bytes).buffer));
+        emit("msg:custom", reply, views);
       }
     },
     on: (event, listen) => { (listeners[event] ??= []).push(listen); },
     off() {},
   };
   window.model = model;
-  const module = await import(URL.createObjectURL(new Blob([state._esm], { type: "text/javascript" })));
+  const source = new Blob([state._esm], { type: "text/javascript" });
+  const module = await import(URL.createObjectURL(source));
   await module.default.render({ model, el: document.body });
 }"""
 

@@ -1,6 +1,6 @@
 """A script that runs `linebrush serve` in the given directory until its standard input closes.
 
-That happens however the notebook's kernel ends, even if it is killed. The directory is then removed.
+That happens however the kernel ends, even if it is killed. The directory is then removed.
 """
 
 import os

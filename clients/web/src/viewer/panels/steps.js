@@ -92,7 +92,9 @@ function kindOf(step) {
  * @param {object} [message]
  */
 function nameOf(message = {}) {
-  return Object.keys(message).join().replace(/^./, (first) => first.toUpperCase());
+  return Object.keys(message)
+    .join()
+    .replace(/^./, (first) => first.toUpperCase());
 }
 
 /** @type {(step: Step, index: number) => string} */
