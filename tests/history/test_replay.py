@@ -87,6 +87,12 @@ def test_after_a_replacement_the_recorded_count_is_there_to_compare(client, leve
     assert problems_of(replayed) == [(1, levels.name, "ATTRIBUTE_NOT_FOUND", True)]
 
 
+def test_indices_from_an_earlier_version_are_flagged(client, levels):
+    levels.history.record(band(0, 1) | lb.Lines([1]) | lb.Similar(count=1, line=2))
+    [replayed] = levels.history.replay(client.upload(np.zeros((7, 4)), levels.name))
+    assert problems_of(replayed) == [(step, levels.name, "STALE_INDICES", False) for step in (1, 2)]
+
+
 def test_pages(http, levels, updated):
     levels.history.load(document([{"id": str(n), "name": "last" * (n == 100)} for n in range(101)]))
     assert [one.node for one in levels.history.replay(updated)] == levels.history.nodes()

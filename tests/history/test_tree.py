@@ -177,6 +177,8 @@ def test_asyncio(server, levels):
         ("a1", "a1 b1", "add b"),
         ("a1 b1 c1", "a1 b2 c1", "adjust b"),
         ("a1 a2 a3", "a1 a3", "delete a"),
+        ("a1 b1 a1", "a1 b1", "delete a"),
+        ("a1", "a1 a1", "add a"),
         ("a1 b1", "a1 c1", "delete b, add c"),
         ("a1 b1", "b1 a1", "adjust b"),
         ("a1 b1 c1 d1", "", "delete c, delete d and 2 more changes"),

@@ -1,10 +1,12 @@
 """How a recipe differs from the one that it was made from."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
-from difflib import SequenceMatcher
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from linebrush.v1.recipe_pb2 import Step
+
+Item = TypeVar("Item")
 
 _LISTED_CHANGES = 3
 
@@ -41,23 +43,20 @@ def change_between(
 
     A step that gives way to one of the same kind, or that moves, is adjusted rather than deleted.
     """
-    shared = next(
-        (at for at, (old, new) in enumerate(zip(before, after, strict=False)) if old != new),
-        min(len(before), len(after)),
-    )
-    before, after = before[shared:], after[shared:]
-    gone: list[str] = []
-    come: list[str] = []
-    for tag, start, stop, new_start, new_stop in SequenceMatcher(None, before, after).get_opcodes():
-        if tag != "equal":
-            gone += map(label, before[start:stop])
-            come += map(label, after[new_start:new_stop])
-    change, methods = Change([], [], gone), list(map(method_of, gone))
-    for new in come:
-        if method_of(new) in methods:
-            at = methods.index(method_of(new))
-            del methods[at], change.deleted[at]
-            change.adjusted.append(new)
-        else:
-            change.added.append(new)
-    return change
+    gone, before = _part(before, after)
+    come, after = _part(after, before)
+    moved = [new for old, new in zip(before, after, strict=True) if old != new][:1]
+    old, new = list(map(label, gone)), list(map(label, come))
+    added, adjusted = _part(new, old, method_of)
+    return Change(added, [*map(label, moved), *adjusted], _part(old, new, method_of)[0])
+
+
+def _part(
+    items: Sequence[Item], others: Sequence[Item], key: Callable[[Item], object] = lambda item: item
+) -> tuple[list[Item], list[Item]]:
+    """The items that have no match among the others, and those that have. Each matches once."""
+    left, unmatched, matched = Counter(map(key, others)), list[Item](), list[Item]()
+    for item in items:
+        left[key(item)] -= 1
+        (unmatched if left[key(item)] < 0 else matched).append(item)
+    return unmatched, matched

@@ -1,6 +1,6 @@
 """Running recorded recipes on another dataset, and telling what changed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from linebrush.v1.brush_pb2 import Brush, LinesBrush
-from linebrush.v1.history_pb2 import ReplayedNode, StepProblem
+from linebrush.v1.history_pb2 import HistoryNode, ReplayedNode, StepProblem
 from linebrush.v1.recipe_pb2 import Step
 from linebrush_kernels.arrays import Integers
 from linebrush_service.data.ids import ids_at
@@ -17,8 +17,10 @@ from linebrush_service.errors import ServiceError, invalid, quoted
 from linebrush_service.selection import exact_brushes
 from linebrush_service.selection.recipes import evaluate
 
-Adapted = tuple[Step, str]
-"""A step for the target, and what it had to do without, if anything."""
+_STALE = (
+    "It names lines by index, and was made on another version of the dataset, in which they may "
+    "have been other lines."
+)
 
 
 class Replay:
@@ -30,18 +32,26 @@ class Replay:
         self._code_count = len(self._source_codes) + len(self._target_codes)
         self._in_source = self._marked(self._source_codes)
         self._in_target = self._marked(self._target_codes)
+        self._adapted: dict[bytes, tuple[Step, str]] = {}  # Nodes share most of their steps.
 
-    def run(self, steps: Sequence[Step], listed: slice) -> ReplayedNode:
+    def run(self, node: HistoryNode, steps: Sequence[Step], listed: slice) -> ReplayedNode:
         """`listed` is the part of each list of ids to give."""
         source, target, problems = self._source, self._target, list[StepProblem]()
-        _, before = _run_what_can(source, steps, lambda step: (step, ""), problems)
-        if target is source:
-            problems.clear()  # They are about to be found again.
-        ran, after = _run_what_can(target, steps, self._adapt, problems)
+        if node.dataset_version != source.info.version:
+            problems += [
+                _problem(source, number, "STALE_INDICES", _STALE)
+                for number, step in enumerate(steps)
+                if _uses_indices(step)
+            ]
+        ran, before = _run_what_can(source, dict(enumerate(steps)), problems)
+        after = before
+        if target is not source:
+            ran, after = _run_what_can(target, self._adapt_all(steps, problems), problems)
         codes_before, codes_after = self._source_codes[before], self._target_codes[after]
         added = after[~self._marked(codes_before)[codes_after]]
         removed = before[~self._marked(codes_after)[codes_before]]
         return ReplayedNode(
+            node=node,
             source_count=len(before),
             target_count=len(after),
             added_count=len(added),
@@ -50,7 +60,7 @@ class Replay:
             missing_count=int(np.count_nonzero(~self._in_target[codes_before])),
             added_ids=ids_at(target.table, added[listed]),
             removed_ids=ids_at(source.table, removed[listed]),
-            problems=problems,
+            problems=sorted(problems, key=lambda problem: problem.step),
             steps=ran,
         )
 
@@ -59,18 +69,28 @@ class Replay:
         marks[codes] = True
         return marks
 
-    def _adapt(self, step: Step) -> Adapted:
-        action = str(step.WhichOneof("action"))
-        brush = getattr(step, action)
-        if self._target is self._source or not isinstance(brush, Brush):
-            return step, ""
-        adapted, lack = Step(), ""
+    def _adapt_all(self, steps: Sequence[Step], problems: list[StepProblem]) -> dict[int, Step]:
+        adapted = {}
+        for number, step in enumerate(steps):
+            try:
+                if (key := step.SerializeToString()) not in self._adapted:
+                    self._adapted[key] = self._adapt(step)
+            except ServiceError as error:
+                problems.append(_skipped(self._target, number, error))
+                continue
+            adapted[number], lack = self._adapted[key]
+            if lack:
+                problems.append(_problem(self._target, number, "LINE_NOT_FOUND", lack))
+        return adapted
+
+    def _adapt(self, step: Step) -> tuple[Step, str]:
+        """The step for the target, and what it has to do without, if anything."""
+        adapted = Step()
         adapted.CopyFrom(step)
-        if brush.HasField("lines"):
-            lack = self._adapt_lines(getattr(adapted, action).lines)
-        elif brush.similar.HasField("line"):
-            getattr(adapted, action).similar.line = self._same_line(brush.similar.line)
-        return adapted, lack
+        brush = _brush_of(adapted)
+        if brush.similar.HasField("line"):
+            brush.similar.line = self._same_line(brush.similar.line)
+        return adapted, self._adapt_lines(brush.lines) if brush.HasField("lines") else ""
 
     def _adapt_lines(self, brush: LinesBrush) -> str:
         placed = LinesBrush(indices=brush.indices, bitmap=brush.bitmap)
@@ -101,32 +121,45 @@ class Replay:
         return index if index in same else int(same[0])
 
 
+def _brush_of(step: Step) -> Brush:
+    """An empty one if the step has none."""
+    action = getattr(step, str(step.WhichOneof("action")))
+    return action if isinstance(action, Brush) else Brush()
+
+
+def _uses_indices(step: Step) -> bool:
+    brush = _brush_of(step)
+    return bool(brush.lines.indices or brush.lines.bitmap or brush.similar.HasField("line"))
+
+
 def _run_what_can(
-    dataset: ResidentDataset,
-    steps: Sequence[Step],
-    adapt: Callable[[Step], Adapted],
-    problems: list[StepProblem],
+    dataset: ResidentDataset, steps: dict[int, Step], problems: list[StepProblem]
 ) -> tuple[list[Step], Integers]:
-    """The steps that ran and the lines that they select. The others are added to `problems`."""
-    ran: list[Step] = []
-    name, selection = dataset.info.name, evaluate(dataset, [])
-    for number, recorded in enumerate(steps):
+    """Of steps by their positions, those that ran, and the lines that they select."""
+    try:
+        ran = list(steps.values())
+        return ran, dataset.indices(evaluate(dataset, ran).mask)
+    except ServiceError:
+        ran = []
+    for number, step in steps.items():
         try:
-            step, message = adapt(recorded)
-            selection = evaluate(dataset, [*ran, step])
+            evaluate(dataset, [*ran, step])
             ran.append(step)
-            reason, skipped = "LINE_NOT_FOUND", False
         except ServiceError as error:
-            if error.status not in ("INVALID_ARGUMENT", "FAILED_PRECONDITION", "NOT_FOUND"):
-                raise  # The server's trouble, not the step's
-            message, reason, skipped = error.problem, error.reason, True
-        if message:
-            problems.append(
-                StepProblem(
-                    step=number, dataset=name, reason=reason, message=message, skipped=skipped
-                )
-            )
-    return ran, dataset.indices(selection.mask)
+            problems.append(_skipped(dataset, number, error))
+    return ran, dataset.indices(evaluate(dataset, ran).mask)
+
+
+def _problem(dataset: ResidentDataset, step: int, reason: str, message: str) -> StepProblem:
+    return StepProblem(step=step, dataset=dataset.info.name, reason=reason, message=message)
+
+
+def _skipped(dataset: ResidentDataset, step: int, error: ServiceError) -> StepProblem:
+    if error.status not in ("INVALID_ARGUMENT", "FAILED_PRECONDITION", "NOT_FOUND"):
+        raise error  # The server's trouble, not the step's
+    problem = _problem(dataset, step, error.reason, error.problem)
+    problem.skipped = True
+    return problem
 
 
 def _id_codes(source: ResidentDataset, target: ResidentDataset) -> tuple[Integers, Integers]:

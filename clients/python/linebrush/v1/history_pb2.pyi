@@ -807,7 +807,7 @@ class StepProblem(_message.Message):
     message: _builtins.str
     """What is wrong, for people."""
     skipped: _builtins.bool
-    """Whether it was left out. If not, it ran without the lines that the dataset lacks."""
+    """Whether it was left out. If not, it ran, but perhaps not on the lines that were meant."""
     def __init__(
         self,
         *,

@@ -813,7 +813,7 @@
  * @property {string} dataset The name of the dataset on which it did not.
  * @property {string} reason A stable code, such as `ATTRIBUTE_NOT_FOUND`.
  * @property {string} message What is wrong, for people.
- * @property {boolean} skipped Whether it was left out. If not, it ran without the lines that the dataset lacks.
+ * @property {boolean} skipped Whether it was left out. If not, it ran, but perhaps not on the lines that were meant.
  */
 
 /**

@@ -135,8 +135,7 @@ def replay_history(context: Context, request: pb.ReplayHistoryRequest) -> pb.Rep
         if id_count >= IDS_IN_A_PAGE:
             response.next_page_token = response.nodes[-1].node.id
             break
-        replayed = replay.run([steps[digest] for digest in digests], listed)
-        replayed.node.CopyFrom(node)
+        replayed = replay.run(node, [steps[digest] for digest in digests], listed)
         if not request.node:
             replayed.ClearField("steps")
         response.nodes.append(replayed)
