@@ -6,6 +6,7 @@ from typing_extensions import TypeVar
 
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
 from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
+from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.summaries import BinSummary, Cluster, Extent, SampleSummary
 
 
@@ -118,6 +119,29 @@ class Lines(Protocol[MaskT, VectorT]):
 
     def kmeans(self, vector: VectorT, mask: MaskT, k: int) -> list[Cluster]:
         """At most k ascending clusters, the same on every run; see `clustering`."""
+
+    # Fitted models
+
+    def fit_centres(self, points: Doubles, start: Doubles) -> Doubles:
+        """Lloyd's k-means of a sample, shaped (points, dimensions), from these centres.
+
+        It is the library's of each back end, so it may differ between them and between runs.
+        """
+
+    def nearest_prototypes(self, prototypes: Prototypes) -> tuple[VectorT, VectorT]:
+        """The number of each line's nearest point, the first of equals, and the squared distance.
+
+        Both are NaN for a line without a value at any of the samples, or at no finite distance.
+        """
+
+    def within_limits(self, labels: VectorT, distances: VectorT, limits: Doubles) -> MaskT:
+        """Of a `nearest_prototypes` answer: lines with distance <= limits[label]."""
+
+    def residuals(self, parabola: Parabola) -> VectorT:
+        """The value at the y sample, less the curve's."""
+
+    def undominated(self, frontier: Frontier) -> MaskT:
+        """Lines that have all the samples, and that no point dominates."""
 
     # Reductions at each sample or pixel
 

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
+from linebrush_kernels.centres import fit_centres
 from linebrush_kernels.clustering import optimal_clusters
-from linebrush_kernels.cpu import boxes, distances, masks, moments, quantiles, vectors
+from linebrush_kernels.cpu import boxes, distances, masks, models, moments, quantiles, vectors
 from linebrush_kernels.cpu.density import density
 from linebrush_kernels.cpu.layout import make_resident
 from linebrush_kernels.cpu.probes import hitting
@@ -15,6 +16,7 @@ from linebrush_kernels.cpu.simd import LANES, Words
 from linebrush_kernels.cpu.workers import Workers
 from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.lines import LineSource, SetOperation, StepMetric
+from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.summaries import BinSummary, Cluster, Extent, SampleSummary
 
 SPARSE = 32  # With fewer than one line in this many, fetching each beats reading whole rows
@@ -120,6 +122,31 @@ class CpuLines:
 
     def kmeans(self, vector: Doubles, mask: Words, k: int) -> list[Cluster]:
         return optimal_clusters(self, vector, mask, k)
+
+    def fit_centres(self, points: Doubles, start: Doubles) -> Doubles:
+        return fit_centres(points, start)
+
+    def nearest_prototypes(self, prototypes: Prototypes) -> tuple[Doubles, Doubles]:
+        padding = ((0, 0), (0, -prototypes.points.shape[1] % models.TOGETHER))
+        weights, points = (
+            np.ascontiguousarray(np.pad(table, padding))
+            for table in (prototypes.weights, prototypes.points)
+        )
+        model = (prototypes.samples, prototypes.centre.copy(), weights, prototypes.hold)
+        labels, kernel = np.empty(self._padded), models.nearest_prototypes
+        return labels, self._fill_vector(points.size, kernel, self._values, model, points, labels)
+
+    def within_limits(self, labels: Doubles, distances: Doubles, limits: Doubles) -> Words:
+        return self._fill_mask(2, models.within_limits, labels, distances, limits)
+
+    def residuals(self, parabola: Parabola) -> Doubles:
+        rows = self._values[parabola.x_sample], self._values[parabola.y_sample]
+        curve = float(parabola.x_offset), float(parabola.x_scale), parabola.coefficients
+        return self._fill_vector(2, models.residuals, *rows, *curve)
+
+    def undominated(self, frontier: Frontier) -> Words:
+        shape = (frontier.samples, frontier.signs, np.ascontiguousarray(frontier.points))
+        return self._fill_mask(len(frontier.samples), models.undominated, self._values, *shape)
 
     def sample_summary(self, mask: Words) -> SampleSummary:
         table = np.empty((self.sample_count, 5))
