@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from linebrush_kernels.arrays import Floats
 from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
-from linebrush_kernels.lines import Backend
+from linebrush_kernels.lines import Backend, Lines
+from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.sources import ArraySource
 
 SAMPLES = 13
@@ -70,3 +72,23 @@ def exercise(
     for normalised in (False, True):
         raster = Raster(64, 40, -2 * unit, 8 / unit, samples, fractions, columns, normalised)
         yield "density", lines.density(raster, some)
+    yield from _apply_models(lines, values, unit)
+
+
+def _apply_models(lines: Lines, values: Floats, unit: float) -> Iterator[tuple[str, object]]:
+    """`fit_centres` is left out: it is a library's, and need not agree between back ends."""
+    rng, everything, samples = np.random.default_rng(1), lines.all_lines(), np.arange(2, 8)
+    size = unit**0.5  # Of the coordinates; with a tiny unit, their squares are subnormal.
+    for dimensions in (2, 7, 12, 16):
+        weights = (rng.normal(size=(6, dimensions)) * size / unit / 4).astype(np.float32)
+        points = (rng.normal(size=(9, dimensions)) * size / 4).astype(np.float32)
+        model = Prototypes(samples, values[1, samples], weights, points, hold=dimensions > 7)
+        labels, distances = lines.nearest_prototypes(model)
+        yield "nearest_prototypes", [lines.take(own, everything) for own in (labels, distances)]
+    limits = np.linspace(0, 20 * unit, 9)
+    yield "within_limits", lines.to_bitmap(lines.within_limits(labels, distances, limits))
+    parabola = Parabola(3, 1, unit / 4, 0.3 / unit, np.array([0.5, -2.0, 0.25]) * unit)
+    yield "residuals", lines.take(lines.residuals(parabola), everything)
+    signs = np.array([1, -1, 1, 1, -1, 1], np.float32)
+    frontier = Frontier(samples, signs, np.abs(values[1:5, samples]))
+    yield "undominated", lines.to_bitmap(lines.undominated(frontier))

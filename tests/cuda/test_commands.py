@@ -30,7 +30,7 @@ def test_a_server_on_the_gpu_answers_as_the_cpu_does_and_survives_a_full_device(
     values = walks(3_000, 20, gaps=0.02)
     recipe = lb.Rectangle(2.5, 7, 0, 2).refine(lb.KMeans())
     expected = client.upload(values, "cuda-twin").select(recipe).indices.tolist()
-    flags = ["--device", 1, "--device-memory", "80MiB"]
+    flags = ["--device", 1, "--device-memory", "150MiB"]
     with (
         ServerProcess(tmp_path, *flags, **on_machine(devices=2)) as server,
         server.connect() as gpu_client,
@@ -41,7 +41,7 @@ def test_a_server_on_the_gpu_answers_as_the_cpu_does_and_survives_a_full_device(
         assert first.select(recipe).indices.tolist() == expected
 
         with pytest.raises(lb.LinebrushError, match="--device-memory") as refusal:
-            gpu_client.upload(walks(500_000, 2), "too-large").select(recipe)
+            gpu_client.upload(walks(600_000, 2), "too-large").select(recipe)
         assert refusal.value.status == "RESOURCE_EXHAUSTED"
         # Two fit at a time, so the others make room and come back when they are asked for.
         for dataset in [*(gpu_client.upload(values, name) for name in "abc"), first]:

@@ -66,3 +66,7 @@ def test_no_instruction_could_make_an_answer_vary():
     assert not re.findall(r"\b(?:mul|add|sub)(?:\.ftz)?\.f(?:32|64)", code)
     atomics = re.findall(r"\b(?:atom|red)\.\S+", code)
     assert atomics and all(name.endswith((".u32", ".u64")) for name in atomics)
+    prototypes = code.split(".entry nearest_prototypes")[1].split(".entry")[0]
+    # Only the tests for a gap may flush: they are made on resident values.
+    assert {name.split(".")[0] for name in re.findall(r"\S+\.ftz\.\S+", prototypes)} <= {"setp"}
+    assert "mul.rn.f32" in prototypes

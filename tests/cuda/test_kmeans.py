@@ -1,4 +1,4 @@
-"""What cuML is given, and that nothing it does can change a selection."""
+"""What cuML is given, and that nothing it does can change the clusters of distances."""
 
 import numpy as np
 import pytest
@@ -35,9 +35,10 @@ def test_every_run_gives_the_cpus_clusters(cuda, cpu, size, caplog):
     assert not caplog.records
 
 
-def test_the_double_really_is_unsteady():
+def test_no_noise_in_cuml_changes_the_clusters(cpu):
     backend = emulated_backend()
-    assert len({tuple(clusters(backend)) for _ in range(9)}) == 1
+    backend.cuml.wild = True
+    assert [clusters(backend) for _ in range(9)] == [clusters(cpu)] * 9
     inertias = [model.inertia_ for model, *_ in backend.cuml.fits]
     assert max(inertias) > 1.1 * min(inertias)
 
@@ -67,7 +68,7 @@ def test_a_failing_cuml_is_reported_and_changes_nothing(cpu, caplog, error):
 
 
 def test_cuml_is_left_out_when_the_budget_has_no_room_for_it(cpu):
-    backend = emulated_backend(device_memory=48 << 20)
+    backend = emulated_backend(device_memory=96 << 20)
     assert clusters(backend) == clusters(cpu)
     assert not backend.cuml.fits
 
@@ -77,7 +78,22 @@ def test_cuts_that_cuml_can_beat_are_reported(caplog, monkeypatch):
         return clustering.optimal_groups(*arguments)[0], np.arange(4)
 
     monkeypatch.setattr(kmeans, "optimal_groups", poor_cuts)
-    backend = emulated_backend()
-    for _ in range(5):  # The double spoils some of its runs.
-        clusters(backend)
+    clusters(emulated_backend())
     assert "cuML reached an inertia" in caplog.text
+
+
+@pytest.mark.parametrize("cuml", ["works", "fails", "is missing"])
+def test_centres_are_cumls_or_else_the_hosts(cpu, cuml):
+    backend = emulated_backend(with_cuml=cuml != "is missing")
+    if cuml == "fails":
+        backend.cuml.error = RuntimeError("RAFT failure")
+    start = np.array([[0.0, 0], [9, 0], [0, 9]]) * 1e-6 + 5
+    points = start.repeat(50, axis=0) + np.random.default_rng(0).normal(0, 1e-6, (150, 2))
+    ours, expected = (
+        own.load(ArraySource(np.zeros((1, 1), np.float32))).fit_centres(points, start)
+        for own in (backend, cpu)
+    )
+    assert_allclose(ours, expected, rtol=0, atol=1e-12)
+    if cuml == "works":
+        ((_, given, _),) = backend.cuml.fits
+        assert_allclose([*given.mean(axis=0), given.var(axis=0).mean()], [0, 0, 1], atol=1e-6)

@@ -7,6 +7,7 @@ from numpy.testing import assert_array_equal
 
 from linebrush_kernels.cuda import lines as lines_module
 from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
+from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.sources import ArraySource
 from tests.cuda.emulator.arrays import MemoryPointer
 from tests.cuda.emulator.rig import emulated_backend
@@ -28,17 +29,21 @@ def test_the_last_samples_of_seventeen_gigabytes(cpu, monkeypatch):
         box = Box(Position(first, 0.5), Position(first + 2, 0.0), -1.0, 0.5)
         starts = (np.arange(first + 4) > first).astype(np.int64)
         edge = np.array([[0.25, -1.0, 0.75, 0.5, -9.0, 9.0]])
+        samples, ones = first + np.arange(3), np.ones((3, 3), np.float32)
         masks = [
             lines.touching(box),
             lines.staying_in(box),
             lines.hitting(Probes(starts, np.array([[1, 2]], np.float32), starts, edge)),
+            lines.undominated(Frontier(samples, ones[0], ones)),
         ]
         vectors = [
+            *lines.nearest_prototypes(Prototypes(samples, ones[0], ones, ones, hold=True)),
+            lines.residuals(Parabola(first, first + 2, 0.0, 1.0, np.ones(3))),
             lines.vertical_distances(box.start, 0.0),
             lines.screen_distances(Pointer(first, np.arange(3.0), 0.0, 1.0)),
             lines.square_distances(np.append(np.full(first, np.nan), [0, 1, 2]), 1.0),
         ]
-        raster = Raster(9, 9, -4.0, 1.0, first + np.arange(3), np.zeros(3), np.array([0, 4, 8]))
+        raster = Raster(9, 9, -4.0, 1.0, samples, np.zeros(3), np.array([0, 4, 8]))
         return [
             *map(lines.to_bitmap, masks),
             *(lines.take(vector, masks[0]) for vector in vectors),

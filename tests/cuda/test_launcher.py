@@ -5,6 +5,7 @@ import pytest
 
 from linebrush_kernels.cuda.program import SIGNATURES
 from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
+from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.sources import ArraySource
 from tests.cuda.emulator.rig import emulated_backend
 from tests.support.datasets import walks
@@ -57,7 +58,12 @@ def test_arguments_that_would_lead_outside_an_array_are_refused(cuda):
     lines, other = (cuda.load(ArraySource(walks(count, 3))) for count in (100, 5))
     every, one = lines.all_lines(), np.ones(1, np.int64)
     no_edges = np.zeros(4, np.int64), np.empty((0, 6))
+    row, wide = np.ones((1, 1), np.float32), np.ones((1, 17), np.float32)
     for call in (
+        lambda: lines.nearest_prototypes(Prototypes(one * 3, row[0], row, row, hold=True)),
+        lambda: lines.nearest_prototypes(Prototypes(one, row[0], wide, wide, hold=True)),
+        lambda: lines.residuals(Parabola(0, 3, 0.0, 1.0, np.ones(3))),
+        lambda: lines.undominated(Frontier(one, row[0], wide)),
         lambda: lines.gather(one * 100),
         lambda: lines.gather(-one),
         lambda: lines.touching(Box(Position(0, 0.0), Position(2, 0.5), 0.0, 1.0)),

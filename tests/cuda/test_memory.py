@@ -35,10 +35,10 @@ def test_the_budget_allows_for_the_services_cache_and_two_more_vectors(lines):
 
 
 def test_a_dataset_is_refused_before_anything_is_allocated_or_read():
-    backend = emulated_backend(device_memory=100 * MIB)
+    backend = emulated_backend(device_memory=200 * MIB)
     first, second = backend.load(SMALL), backend.load(SMALL)
     used, copied = backend.machine.used(), backend.machine.copied.copy()
-    with pytest.raises(NeverFitsError, match=r"needs 421\.1 MiB.* 100\.0 MiB \(--device-memory\)"):
+    with pytest.raises(NeverFitsError, match=r"needs 457\.7 MiB.* 200\.0 MiB \(--device-memory\)"):
         backend.load(zeros(100_000, 1_000))
     with pytest.raises(NeverFitsError):
         backend.check_fits(100_000, 1_000)
@@ -62,25 +62,25 @@ def test_deleting_a_dataset_frees_all_of_it():
 
 
 def test_results_stay_within_the_budget_although_cuml_took_the_allocator():
-    backend = emulated_backend(device_memory=64 * MIB)
+    backend = emulated_backend(device_memory=100 * MIB)
     assert backend.machine.allocator is not None
     lines, kept = backend.load(zeros(131_072, 8)), []
     with pytest.raises(MemoryError, match=r"another 1\.0 MiB.*--device-memory"):
-        for _ in range(64):
+        for _ in range(100):
             kept.append(lines.from_values(np.zeros(131_072)))
-    assert 62 * MIB < backend.machine.used() <= 64 * MIB
+    assert 98 * MIB < backend.machine.used() <= 100 * MIB
     kept.clear()
     assert is_usable(lines)
 
 
 def test_the_pool_gets_back_what_a_deleted_dataset_held():
-    backend = emulated_backend(device_memory=64 * MIB)
+    backend = emulated_backend(device_memory=100 * MIB)
     backend.load(zeros(1_024, 2_048))
-    assert backend.gpu.empty((60 * MIB,), np.uint8).nbytes == 60 * MIB
+    assert backend.gpu.empty((96 * MIB,), np.uint8).nbytes == 96 * MIB
 
 
 def test_a_device_that_another_program_filled():
-    backend = emulated_backend(device_memory=80 * MIB)
+    backend = emulated_backend(device_memory=160 * MIB)
     lines = backend.load(SMALL)
     backend.machine.memory = backend.machine.used() + 100
     with pytest.raises(MemoryError, match="another program") as kept_with_its_traceback:

@@ -9,6 +9,7 @@ import numpy as np
 from linebrush_kernels.cuda.backend import CudaBackend
 from linebrush_kernels.cuda.gpu import Gpu
 from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
+from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.sources import ArraySource
 
 SAMPLES, WIDTH, HEIGHT = 100, 1000, 500
@@ -50,13 +51,8 @@ def _work(backend: CudaBackend, count: int) -> list[Work]:
     lines = backend.load(source)
     every, vector, flat = lines.all_lines(), lines.total_variations(), np.zeros(SAMPLES)
     _, low, high = lines.extent(vector, every)
-    data, row, entries, mask, image = (
-        walks.nbytes,
-        4 * count,
-        8 * count,
-        count / 8,
-        8 * WIDTH * HEIGHT,
-    )
+    data, row, entries, mask = walks.nbytes, 4 * count, 8 * count, count / 8
+    image = 8 * WIDTH * HEIGHT
 
     samples, some = np.arange(SAMPLES), np.arange(0, count, 100)
     ends = Position(0, 0.0), Position(SAMPLES - 1, 0.0)
@@ -66,6 +62,11 @@ def _work(backend: CudaBackend, count: int) -> list[Work]:
     columns = samples * (WIDTH - 1) // (SAMPLES - 1)
     raster = Raster(WIDTH, HEIGHT, -40.0, HEIGHT / 80, samples, flat, columns)
     histograms = 3 * SAMPLES * 3 * 2048 * 4  # Each round reads one for a sample and clears two.
+    ones = np.ones((SAMPLES, 8), np.float32)
+    prototypes = Prototypes(samples, ones[:, 0], ones, ones[:8], hold=True)
+    labels, distances = lines.nearest_prototypes(prototypes)
+    parabola = Parabola(0, 1, 0.0, 1.0, np.ones(3))
+    frontier = Frontier(samples[:4], ones[0, :4], -1e6 * ones[:8, :4])
     return [
         (lambda: backend.load(source), {"transpose": 2 * data}),
         (lambda: lines.gather(some), {"gather": 8 * len(some) * SAMPLES}),
@@ -89,6 +90,10 @@ def _work(backend: CudaBackend, count: int) -> list[Work]:
         (lambda: lines.between(vector, low, high), {"between": entries}),
         (lambda: lines.extent(vector, every), {"extent": entries}),
         (lambda: lines.bin_summary(vector, every, 0, high + 1, 1024), {"bin_summary": entries}),
+        (lambda: lines.nearest_prototypes(prototypes), {"nearest_prototypes": data + 2 * entries}),
+        (lambda: lines.within_limits(labels, distances, flat), {"within_limits": 2 * entries}),
+        (lambda: lines.residuals(parabola), {"residuals": 2 * row + entries}),
+        (lambda: lines.undominated(frontier), {"undominated": 4 * row}),
         (lambda: lines.sample_summary(every), {"sample_moments": data}),
         (
             lambda: lines.sample_quantiles(every, 0.5),

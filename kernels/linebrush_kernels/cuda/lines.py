@@ -1,21 +1,19 @@
-"""`Lines` on a GPU: allocates each result there and launches a kernel.
-
-One read outside an array ends the CUDA context, and every dataset with it. So each index and
-length that a kernel will trust is checked here first.
-"""
+"""`Lines` on a GPU: allocates each result there and launches a kernel."""
 
 from typing import Any
 
 import numpy as np
 
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
-from linebrush_kernels.cuda import masks, reductions
+from linebrush_kernels.cuda import masks, models, reductions
 from linebrush_kernels.cuda.density import density
 from linebrush_kernels.cuda.gpu import DeviceArray, Gpu
 from linebrush_kernels.cuda.kmeans import KMeans
 from linebrush_kernels.cuda.program import CONSTANTS, WARP, groups
+from linebrush_kernels.cuda.shape import Shape, require_fit
 from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.lines import LineSource, SetOperation, StepMetric
+from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.sources import PART_VALUES, read_parts
 from linebrush_kernels.summaries import BinSummary, Cluster, Extent, SampleSummary
 
@@ -25,8 +23,8 @@ def padded(line_count: int) -> int:
 
 
 def result_bytes(line_count: int) -> int:
-    """Room for a caller's cache of masks and vectors, and for a few more in the making."""
-    return (32 << 20) + 80 * line_count
+    """Room for a caller's caches of masks and vectors, and for a few more in the making."""
+    return (64 << 20) + 128 * line_count
 
 
 class CudaLines:
@@ -37,11 +35,12 @@ class CudaLines:
         self._gpu, self._kmeans, self._stride = gpu, kmeans, padded(source.line_count)
         self._words = self._stride // WARP
         shape = (self.sample_count, self._stride)
+        self._shape = Shape(*shape)
         self._values, self._claim = gpu.gaps(shape, result_bytes(self.line_count))
         self._rows = (self._values, self._stride)
         self.nbytes = int(self._values.nbytes)
         for start, part in read_parts(source):
-            _require(part.shape[1] == self.sample_count and start + len(part) <= self.line_count)
+            require_fit(part.shape[1] == self.sample_count and start + len(part) <= self.line_count)
             tiles = groups(len(part), WARP) * groups(self.sample_count, WARP)
             staged = gpu.upload(part, np.float32)
             gpu.launch("transpose", tiles, staged, *part.shape, start, self._stride, self._values)
@@ -49,7 +48,7 @@ class CudaLines:
         self._all = self.from_bitmap(np.full(groups(self.line_count, 8), 255, np.uint8))
 
     def gather(self, indices: Integers) -> Floats:
-        _require(np.all((indices >= 0) & (indices < self.line_count)))
+        require_fit(np.all((indices >= 0) & (indices < self.line_count)))
         gpu, step = self._gpu, max(1, PART_VALUES // self.sample_count)
         gathered = np.empty((len(indices), self.sample_count), np.float32)
         for start in range(0, len(indices), step):
@@ -70,7 +69,7 @@ class CudaLines:
         self, left: DeviceArray, operation: SetOperation, right: DeviceArray
     ) -> DeviceArray:
         mask = self._gpu.empty((self._words,), np.uint32)
-        operands = (self._mask(left), CONSTANTS[operation.upper()], self._mask(right))
+        operands = (self._shape.mask(left), CONSTANTS[operation.upper()], self._shape.mask(right))
         self._gpu.launch("combine", groups(self._words), *operands, self._words, mask)
         return mask
 
@@ -96,8 +95,12 @@ class CudaLines:
         return self._test_box("staying_in", box)
 
     def hitting(self, probes: Probes) -> DeviceArray:
-        with_spans = self._probed_samples(probes.span_starts, len(probes.spans))
-        with_edges = self._probed_samples(probes.edge_starts, len(probes.edges))
+        with_spans = np.flatnonzero(
+            np.diff(self._shape.starts(probes.span_starts, len(probes.spans)))
+        )
+        with_edges = np.flatnonzero(
+            np.diff(self._shape.starts(probes.edge_starts, len(probes.edges)))
+        )
         samples = np.concatenate([with_spans, with_edges, with_edges + 1])
         if not len(samples):
             return self._none
@@ -115,23 +118,23 @@ class CudaLines:
         )
 
     def vertical_distances(self, position: Position, y: float) -> DeviceArray:
-        return self._fill_vector("vertical_distances", *self._position(position), y)
+        return self._fill_vector("vertical_distances", *self._shape.position(position), y)
 
     def screen_distances(self, pointer: Pointer) -> DeviceArray:
         first, count = pointer.first_sample, len(pointer.offsets)
-        _require(0 <= first <= self.sample_count - count)
+        require_fit(0 <= first <= self.sample_count - count)
         run = (first, self._gpu.upload(pointer.offsets, np.float64), count)
         return self._fill_vector("screen_distances", *run, pointer.y, pointer.pixels_per_y)
 
     def square_distances(self, reference: Doubles, scale: float) -> DeviceArray:
-        _require(len(reference) == self.sample_count)
+        require_fit(len(reference) == self.sample_count)
         present = np.flatnonzero(~np.isnan(reference))  # A short sketch reads only its own samples.
         first, stop = (present[0], present[-1] + 1) if len(present) else (0, 0)
         run = self._gpu.upload(reference[first:stop], np.float64)
         return self._fill_vector("square_distances", first, run, run.size, scale)
 
     def step_distances(self, steps: Doubles, metric: StepMetric) -> DeviceArray:
-        _require(len(steps) == self.sample_count - 1)
+        require_fit(len(steps) == self.sample_count - 1)
         run = self._gpu.upload(steps, np.float64)
         return self._fill_vector("step_distances", run, run.size, metric == "absolute_sum")
 
@@ -139,61 +142,68 @@ class CudaLines:
         return self._fill_vector("total_variations", self.sample_count)
 
     def from_values(self, values: Doubles) -> DeviceArray:
-        _require(len(values) == self.line_count)
+        require_fit(len(values) == self.line_count)
         padding = np.full(self._stride - self.line_count, np.nan)
         return self._gpu.upload(np.append(values, padding), np.float64)
 
     def take(self, vector: DeviceArray, mask: DeviceArray) -> Doubles:
-        column = reductions.take(self._gpu, self._vector(vector), self._mask(mask))
+        column = reductions.take(self._gpu, self._shape.vector(vector), self._shape.mask(mask))
         return self._gpu.download(column).ravel()
 
     def between(self, vector: DeviceArray, low: float, high: float) -> DeviceArray:
-        return self._fill_mask("between", self._vector(vector), self._stride, low, high)
+        return self._fill_mask("between", self._shape.vector(vector), self._stride, low, high)
 
     def extent(self, vector: DeviceArray, mask: DeviceArray) -> Extent:
-        return reductions.extent(self._gpu, self._vector(vector), self._mask(mask))
+        return reductions.extent(self._gpu, self._shape.vector(vector), self._shape.mask(mask))
 
     def bin_summary(
         self, vector: DeviceArray, mask: DeviceArray, low: float, high: float, bins: int
     ) -> BinSummary:
-        entries = (self._vector(vector), self._mask(mask))
+        entries = (self._shape.vector(vector), self._shape.mask(mask))
         return reductions.bin_summary(self._gpu, *entries, low, high, int(bins))
 
     def kmeans(self, vector: DeviceArray, mask: DeviceArray, k: int) -> list[Cluster]:
         return self._kmeans.clusters(self, vector, mask, k)
 
+    def fit_centres(self, points: Doubles, start: Doubles) -> Doubles:
+        return self._kmeans.centres(points, start)
+
+    def nearest_prototypes(self, prototypes: Prototypes) -> tuple[DeviceArray, DeviceArray]:
+        self._shape.samples(prototypes.samples)
+        model = models.prototype_arguments(self._gpu, prototypes)
+        labels = self._gpu.empty((self._stride,), np.float64)
+        return labels, self._fill_vector("nearest_prototypes", *model, labels)
+
+    def within_limits(
+        self, labels: DeviceArray, distances: DeviceArray, limits: Doubles
+    ) -> DeviceArray:
+        vectors = (self._shape.vector(labels), self._shape.vector(distances), self._stride)
+        table = self._gpu.upload(limits, np.float64)
+        return self._fill_mask("within_limits", *vectors, table, table.size)
+
+    def residuals(self, parabola: Parabola) -> DeviceArray:
+        samples = self._shape.samples([parabola.x_sample, parabola.y_sample])
+        curve = (parabola.x_offset, parabola.x_scale, *parabola.coefficients)
+        return self._fill_vector("residuals", *samples, *curve)
+
+    def undominated(self, frontier: Frontier) -> DeviceArray:
+        self._shape.samples(frontier.samples)
+        model = models.frontier_arguments(self._gpu, frontier)
+        return self._fill_mask("undominated", *self._rows, *model)
+
     def sample_summary(self, mask: DeviceArray) -> SampleSummary:
-        return reductions.sample_summary(self._gpu, self._values, self._mask(mask))
+        return reductions.sample_summary(self._gpu, self._values, self._shape.mask(mask))
 
     def sample_quantiles(self, mask: DeviceArray, fraction: float) -> Doubles:
-        return reductions.sample_quantiles(self._gpu, self._values, self._mask(mask), fraction)
+        return reductions.sample_quantiles(
+            self._gpu, self._values, self._shape.mask(mask), fraction
+        )
 
     def density(self, raster: Raster, mask: DeviceArray) -> Integers:
-        samples, columns = raster.samples, raster.columns
-        _require(len(samples) == len(raster.fractions) == len(columns))
-        _require(np.all((samples >= 0) & (samples + (raster.fractions != 0) < self.sample_count)))
-        _require(np.all(np.diff(columns, prepend=0, append=raster.width - 1) >= 0))
-        return density(self._gpu, self._values, raster, self._mask(mask))
-
-    def _mask(self, mask: DeviceArray) -> DeviceArray:
-        _require(mask.size == self._words)
-        return mask
-
-    def _vector(self, vector: DeviceArray) -> DeviceArray:
-        _require(vector.size == self._stride)
-        return vector
-
-    def _position(self, position: Position) -> Position:
-        _require(0 <= position.sample < self.sample_count - (position.fraction != 0))
-        return position
-
-    def _probed_samples(self, starts: Integers, count: int) -> Integers:
-        sizes = np.diff(starts, prepend=0, append=count)
-        _require(len(starts) == self.sample_count + 1 and sizes.min() >= 0)
-        return np.flatnonzero(sizes[1:-1])
+        return density(self._gpu, self._values, self._shape.raster(raster), self._shape.mask(mask))
 
     def _test_box(self, kernel: str, box: Box) -> DeviceArray:
-        ends = (*self._position(box.start), *self._position(box.stop))
+        ends = (*self._shape.position(box.start), *self._shape.position(box.stop))
         return self._fill_mask(kernel, *self._rows, *ends, box.low, box.high)
 
     def _fill_mask(self, kernel: str, *arguments: Any) -> DeviceArray:
@@ -205,8 +215,3 @@ class CudaLines:
         vector = self._gpu.empty((self._stride,), np.float64)
         self._gpu.launch(kernel, groups(self._stride), *self._rows, *arguments, vector)
         return vector
-
-
-def _require(fits: object) -> None:
-    if not fits:
-        raise IndexError("An argument does not fit the dataset's lines and samples.")

@@ -10,6 +10,7 @@
 
 #if defined(__x86_64__)
 #include <xmmintrin.h>
+constexpr unsigned FLUSH_BITS = 0x8040;  // For subnormal results, and for subnormal inputs
 #endif
 
 #define __global__
@@ -53,6 +54,29 @@ template <class T> static std::enable_if_t<std::is_unsigned_v<T>, T> atomicMax(T
     return std::exchange(*at, *at > value ? *at : value);
 }
 
+// The instructions that ieee.cuh writes out, which are never flushed.
+template <class Operation> static auto unflushed(float left, float right, Operation run) {
+    volatile float a = left, b = right;  // So that the operation stays between the changes of mode
+#if defined(__x86_64__)
+    const unsigned mode = _mm_getcsr();
+    if (mode & FLUSH_BITS) {
+        _mm_setcsr(mode & ~FLUSH_BITS);
+        volatile auto result = run(+a, +b);
+        _mm_setcsr(mode);
+        return result;
+    }
+#endif
+    return run(left, right);
+}
+
+static float ieee_add(float a, float b) { return unflushed(a, b, std::plus<float>()); }
+static float ieee_subtract(float a, float b) { return unflushed(a, b, std::minus<float>()); }
+static float ieee_multiply(float a, float b) { return unflushed(a, b, std::multiplies<float>()); }
+static bool ieee_less(float a, float b) { return unflushed(a, b, std::less<float>()); }
+static double ieee_widen(float a) {
+    return unflushed(a, 0, [](float narrow, float) { return (double)narrow; });
+}
+
 #define SITE int site = __builtin_LINE()
 
 static void __syncthreads(SITE) { emulator::wait(emulator::State::at_block_barrier, site); }
@@ -82,7 +106,7 @@ namespace emulator {
 // As NumPy names it, after a star if it is a pointer.
 template <class T> static std::string type_name() {
     using Element = std::remove_cv_t<std::remove_pointer_t<T>>;
-    const char* kind = std::is_floating_point_v<Element> ? "f" : std::is_signed_v<Element> ? "i" : "u";
+    const char kind = std::is_floating_point_v<Element> ? 'f' : "ui"[std::is_signed_v<Element>];
     return std::string(std::is_pointer_v<T> ? "*" : "") + kind + std::to_string(sizeof(Element));
 }
 
@@ -102,8 +126,8 @@ static const char* launch(void (*kernel)(Parameters...), unsigned blocks, unsign
                           const uint64_t* slots, bool reverse, bool flush) {
     body = [=] { call(kernel, slots, std::index_sequence_for<Parameters...>()); };
 #if defined(__x86_64__)
-    const unsigned before = _mm_getcsr(), flush_results_and_inputs = 0x8040;
-    if (flush) body = [inner = body, mode = before | flush_results_and_inputs] {
+    const unsigned before = _mm_getcsr();
+    if (flush) body = [inner = body, mode = before | FLUSH_BITS] {
         _mm_setcsr(mode);
         inner();
     };

@@ -15,10 +15,28 @@ PUBLISHED_PARAMETERS = {
 }  # fmt: skip
 
 
+def _squares(points, centres):
+    return ((points[:, None] - centres) ** 2).sum(axis=2)
+
+
+def _lloyd(points, start, iterations):
+    centres, before = start.copy(), None
+    for _ in range(iterations):
+        labels = _squares(points, centres).argmin(axis=1)
+        if np.array_equal(labels, before):
+            break
+        for label in np.unique(before := labels):
+            centres[label] = points[labels == label].mean(axis=0)
+    return centres
+
+
 def cuml_double(cupy, machine):
-    """Making it stands for the import, which takes over CuPy's allocator."""
+    """Making it stands for the import, which takes over CuPy's allocator.
+
+    Its centres always jitter a little. With `wild` set they jump, and clusters stay empty.
+    """
     cupy.cuda.set_allocator(lambda size: cupy.cuda.MemoryPointer(cupy.cuda.Memory(size), 0))
-    module = SimpleNamespace(__version__="emulated", fits=[], error=None)
+    module = SimpleNamespace(__version__="emulated", fits=[], error=None, wild=False)
     rng = np.random.default_rng(0)
 
     class KMeans:
@@ -37,10 +55,13 @@ def cuml_double(cupy, machine):
             assert init.shape == (k, X.shape[1]) and X.shape[0] >= k
             assert np.isfinite(X._host).all()
             workspace = machine.allocator(4 * X.nbytes)
-            centres = init._host[:, 0] + rng.normal(0, rng.choice([0, 1e-7, 0.1]), k)
-            if rng.random() < 0.3:
-                centres[rng.integers(k)] = 1e9  # This cluster stays empty.
-            self.inertia_ = ((X._host - centres) ** 2).min(axis=1).sum()
+            centres = _lloyd(X._host, init._host, self.parameters["max_iter"])
+            centres += rng.normal(0, rng.choice([0, 0.1]) if module.wild else 1e-12, centres.shape)
+            if module.wild and rng.random() < 0.3:
+                centres[rng.integers(k)] = 1e9
+            self.inertia_ = _squares(X._host, centres).min(axis=1).sum()
+            self.cluster_centers_ = ndarray(init.shape, X.dtype, machine.allocator(init.nbytes))
+            self.cluster_centers_.set(centres)
             module.fits[-9:] = [*module.fits[-8:], (self, X._host.copy(), init._host.copy())]
             del workspace
             return self
