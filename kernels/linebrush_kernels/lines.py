@@ -191,5 +191,8 @@ class Backend(Protocol):
     def resident_bytes(self, line_count: int, sample_count: int) -> int:
         """What `Lines.nbytes` will be for a dataset of this shape."""
 
+    def check_fits(self, line_count: int, sample_count: int) -> None:
+        """Raise `errors.NeverFitsError` if a dataset of this shape could not load even alone."""
+
     def load(self, source: LineSource) -> Lines:
         """Make at least one line of at least one sample resident, or raise `MemoryError`."""

@@ -32,5 +32,8 @@ class CpuBackend:
     def resident_bytes(self, line_count: int, sample_count: int) -> int:
         return padded(line_count) * sample_count * 5
 
+    def check_fits(self, line_count: int, sample_count: int) -> None:
+        """RAM is the caller's to budget."""
+
     def load(self, source: LineSource) -> Lines[Any, Any]:
         return CpuLines(source, self._workers)
