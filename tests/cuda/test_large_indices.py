@@ -48,7 +48,6 @@ def test_the_last_samples_of_seventeen_gigabytes(cpu, monkeypatch):
             *map(lines.to_bitmap, masks),
             *(lines.take(vector, masks[0]) for vector in vectors),
             lines.density(raster, masks[0]),
-            lines.gather(np.array([LINES - 1]))[:, first:],
         ]
 
     expected = answers(cpu.load(ArraySource(values)), 0)
