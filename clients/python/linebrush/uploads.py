@@ -32,6 +32,7 @@ class Options(TypedDict, total=False):
     decimal: Literal["point", "comma"]
     skip_rows: int
     header_rows: int
+    footer_rows: int
     missing: str | float | Sequence[str | float]
     date_order: Literal["day_first", "month_first", "year_first"]
     time_zone: str

@@ -1,13 +1,18 @@
 """The values of a dataset as they were loaded, which need not be in memory."""
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from linebrush_kernels.sources import PART_VALUES
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 class Values(Protocol):
@@ -40,8 +45,21 @@ class ArrayValues:
 
 
 def parts(values: Values) -> Iterator[NDArray[Any]]:
-    """All lines in order, a few megabytes at a time."""
+    """All lines in order, a few megabytes at a time. The next part is read while one is in use."""
     lines, samples = values.shape
     step = max(1, PART_VALUES // samples)
-    for start in range(0, lines, step):
-        yield values.read(start, min(start + step, lines))
+    return mapped_ahead(lambda at: values.read(at, min(at + step, lines)), range(0, lines, step))
+
+
+def mapped_ahead(
+    work: Callable[[Item], Result], items: Iterable[Item], threads: int = 1
+) -> Iterator[Result]:
+    """As `map`, with other threads at work on the next few items."""
+    with ThreadPoolExecutor(threads) as pool:
+        pending: deque[Future[Result]] = deque()
+        for item in items:
+            pending.append(pool.submit(work, item))
+            if len(pending) > threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()

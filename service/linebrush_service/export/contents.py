@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -95,10 +94,10 @@ def _sample_names(info: Dataset) -> list[str]:
         return [axis.name for axis in info.axes]
     if info.x_axis.scale != SCALE_DATE:
         return [repr(x).removesuffix(".0") for x in info.x]
-    times = [datetime(1970, 1, 1) + timedelta(seconds=x) for x in info.x]
-    if all(x % 86400 == 0 for x in info.x):
-        return [time.date().isoformat() for time in times]
-    return [time.isoformat() + "Z" for time in times]
+    x = np.array(info.x)
+    times = np.round(x * 1e6).astype(np.int64).view("datetime64[us]")
+    unit: Any = "us" if (x % 1).any() else "s" if (x % 86400).any() else "D"
+    return list(np.datetime_as_string(times, unit, "UTC").tolist())
 
 
 def _in_own_units(column: pa.Array, axis: Variable) -> pa.Array:

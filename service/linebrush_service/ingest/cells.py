@@ -71,23 +71,28 @@ def parse_column(cells: pl.Series, name: str, comma: bool, reading: Reading) -> 
     if 2 * kinds.count("number") >= len(kinds):
         numbers = parse_numbers(cells, comma)
         return Parsed("number", numbers, first_fault(cells, present & numbers.is_null()))
-    bad = present & parse_numbers(cells.head(10_000), comma).is_null().extend_constant(
-        True, max(0, len(cells) - 10_000)
-    )
-    return Parsed("text", fault=first_fault(cells, bad))
+    words = (row for row in present.arg_true() if not is_number(cells[row]))
+    return Parsed("text", fault=next(((row, cells[row]) for row in words), None))
+
+
+def folded(cells: pl.Series) -> pl.Series:
+    return cells.str.normalize("NFKC").str.to_lowercase().str.strip_suffix(".")
 
 
 def unify_spellings(cells: pl.Series, name: str, option: str, reading: Reading) -> pl.Series:
     """A rare spelling that differs from a common one only in case or a last point joins it."""
     counts = cells.rename("text").drop_nulls().value_counts(sort=True)
-    key = pl.col("text").str.normalize("NFKC").str.to_lowercase().str.strip_suffix(".")
-    others = counts.with_columns(
-        usual=pl.col("text").first().over(key), most=pl.col("count").first().over(key)
-    ).filter(pl.col("text") != pl.col("usual"))
+    others = (
+        counts.with_columns(key=folded(counts["text"]))
+        .with_columns(
+            usual=pl.col("text").first().over("key"), most=pl.col("count").first().over("key")
+        )
+        .filter(pl.col("text") != pl.col("usual"))
+    )
     slips = others.filter(pl.col("count") * 4 <= pl.col("most")).sort("text")
     if slips.is_empty():
         if not others.is_empty():
-            text, _, usual, _ = others.sort("text").row(0)
+            text, usual = others.sort("text")["text", "usual"].row(0)
             reading.warn(f"{quoted(text)} and {quoted(usual)} in {quoted(name)} are kept apart.")
         return cells
     reading.warn(

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import polars as pl
@@ -36,9 +37,7 @@ _X_WORDS = _DATE_WORDS | {
     *("zeit", "jahr", "año", "année", "temps", "tiempo"),
 }
 _X_NAMES = {"x", "t", "ts", "dt", "nm", "hz", "freq", "lambda", "position", "depth", "raman shift"}
-_NUMBERED = re.compile(
-    r"(\D{0,40}?)((?<![^\W_])-)?(\d+(?:[.,]\d+)?)( ?\[YR\d+\]|\D{0,40}(?:-1\W?)?)"
-)
+_NUMBERED = re.compile(r"(\D{0,40}?)(-?)(\d+(?:[.,]\d+)?)( ?\[YR\d+\]|\D{0,40}(?:-1\W?)?)")
 
 
 def _words(name: str) -> list[str]:
@@ -59,14 +58,16 @@ def names_date(name: str) -> bool:
     return bool(_DATE_WORDS.intersection(_words(name)))
 
 
+Form = Literal["numbers", "dates", "months", "words"]
+
+
 @dataclass(frozen=True)
 class Positions:
     """The x that some of a table's names stand for."""
 
     columns: list[int]
     x: Doubles
-    is_date: bool = False
-    is_bare: bool = True  # Else they are words with a number in them, such as t0 or 400 nm
+    form: Form  # Words have a number in them, such as t0 or 400 nm
 
 
 def positions_in(names: dict[int, str], comma: bool, reading: Reading) -> Positions | None:
@@ -77,21 +78,27 @@ def positions_in(names: dict[int, str], comma: bool, reading: Reading) -> Positi
         numbers, dates = {}, numbers
     if len(dates) > len(numbers):
         moments = parse_dates(pl.Series(list(dates.values())), "the header", reading)
-        return _known(list(dates), seconds_of(moments), is_date=True)
+        return _known(list(dates), seconds_of(moments), "dates")
     if len(numbers) > 1 or list(numbers) == list(names)[-1:] != []:
-        return _known(list(numbers), _parsed(list(numbers.values()), comma))
+        return _known(list(numbers), _parsed(list(numbers.values()), comma), "numbers")
     months = {c: MONTHS[name.lower()] for c, name in names.items() if name.lower() in MONTHS}
     if len(months) >= 3:
-        return Positions(list(months), np.array(list(months.values()), float))
-    families: dict[tuple[str, str], dict[int, str]] = defaultdict(dict)
+        return Positions(list(months), np.array(list(months.values()), float), "months")
+    return _numbered(names)
+
+
+def _numbered(names: dict[int, str]) -> Positions | None:
+    families: dict[tuple[str, str], dict[int, re.Match[str]]] = defaultdict(dict)
     for column, name in names.items():
         if found := _NUMBERED.fullmatch(name):
-            family = found[1].lower(), re.sub(r"\d", "", found[4]).lower()
-            families[family][column] = (found[2] or "") + found[3].replace(",", ".")
+            families[found[1].lower(), re.sub(r"\d", "", found[4]).lower()][column] = found
     largest = max(families.values(), key=len, default={})
     if len(largest) < 3:
         return None
-    return Positions(list(largest), _parsed(list(largest.values()), False), is_bare=False)
+    # The dash is a minus in t-1, t0, t1, and a hyphen in day-1, day-2, day-3.
+    is_hyphen = all(found[2] and found[1][-1:].isalpha() for found in largest.values())
+    x = [("" if is_hyphen else found[2]) + found[3].replace(",", ".") for found in largest.values()]
+    return Positions(list(largest), _parsed(x, False), "words")
 
 
 def _parsed(names: Sequence[str], comma: bool) -> Doubles:
@@ -101,8 +108,6 @@ def _parsed(names: Sequence[str], comma: bool) -> Doubles:
     return (parse_numbers(cells, not comma) if numbers.has_nulls() else numbers).to_numpy()
 
 
-def _known(columns: list[int], x: Doubles, *, is_date: bool = False) -> Positions | None:
+def _known(columns: list[int], x: Doubles, form: Form) -> Positions | None:
     finite = np.isfinite(x)
-    return (
-        Positions(np.array(columns)[finite].tolist(), x[finite], is_date) if finite.any() else None
-    )
+    return Positions(np.array(columns)[finite].tolist(), x[finite], form) if finite.any() else None

@@ -15,7 +15,7 @@ MISSING_TEXT = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null",
 """In lower case. Among numbers and dates, more spellings mean the same."""
 MISSING = MISSING_TEXT | {
     *("none", "nil", "missing", "n.a.", "n.a", "n.d.", "nd", "#na", "-nan", "undefined", "no data"),
-    *("-", "--", "---", "–", "—", ".", "..", "...", "…", "?", ":"),
+    *("-", "--", "---", "–", "—", ".", "..", "...", "…", "?", ":", "*", "**", "***", "****"),
     *("#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "1.#ind", "-1.#ind", "1.#qnan"),
 }
 

@@ -7,7 +7,7 @@ from linebrush.v1.dataset_pb2 import SCALE_LINEAR, SCALE_LOG
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL, ReadOptions
 from linebrush_service.data.table import Table, make_table
 from linebrush_service.errors import alternatives, invalid, quoted
-from linebrush_service.ingest.reading import Reading
+from linebrush_service.ingest.reading import Reading, unreadable
 from linebrush_service.limits import Limits
 
 
@@ -20,6 +20,8 @@ def read_table(
     on reading from `path` and from files made in `scratch`, a directory that the caller removes
     when it is done with them.
     """
+    from polars.exceptions import ComputeError, InvalidOperationError, PanicException
+
     from linebrush_service.ingest.dates import zone_of
     from linebrush_service.ingest.formats.detection import read_file
     from linebrush_service.ingest.layouts.recognition import find_lines
@@ -27,9 +29,15 @@ def read_table(
 
     reading = Reading(deepcopy(options), limits, scratch)
     zone_of(reading)  # A wrong one is refused before the work, and also where no date needs it.
-    found = read_file(path, reading)
-    if isinstance(found, Sheet):
-        found = find_lines(found)
+    try:
+        found = read_file(path, reading)
+        if isinstance(found, Sheet):
+            found = find_lines(found)
+    except (InvalidOperationError, ComputeError, PanicException) as error:
+        # Such as dates beyond any calendar, in a file that is otherwise sound
+        raise unreadable(
+            f"The file has values that cannot be used: {quoted(str(error))}."
+        ) from None
     _settle_kind(reading, found.values.shape[1])
     return make_table(found.values, reading.draft, found.arrow_ids(), found.arrow_attributes())
 

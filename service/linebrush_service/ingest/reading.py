@@ -4,12 +4,14 @@ import os
 import tempfile
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 from linebrush.v1.dataset_pb2 import Dataset
 from linebrush.v1.reading_pb2 import ReadOptions
 from linebrush_service.errors import ServiceError, alternatives, invalid, quoted
 from linebrush_service.limits import Limits
+from linebrush_service.storage.memory import DEFAULT_SHARE, default_budget
 
 _LISTED = 8
 _CHOICES = 40  # An error travels in gRPC's trailers, which have 8 KB.
@@ -50,8 +52,13 @@ class Reading:
         check_memory(4 * lines * samples, f"{lines:,} lines of {samples:,} samples")
 
 
+@cache
+def _memory() -> int:
+    return int(default_budget() / DEFAULT_SHARE)
+
+
 def check_memory(size: int, what: str) -> None:
-    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    memory = _memory()
     if size > memory:
         problem = f"{what} would take {size:,} bytes of memory, and there are {memory:,}."
         raise ServiceError("RESOURCE_EXHAUSTED", "OUT_OF_MEMORY", problem)

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from linebrush.v1 import rules_pb2 as linebrush_dot_v1_dot_rules__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1alinebrush/v1/reading.proto\x12\x0clinebrush.v1\x1a\x18linebrush/v1/rules.proto\"\x88\x05\n\x0bReadOptions\x12\'\n\x04kind\x18\x01 \x01(\x0e\x32\x19.linebrush.v1.DatasetKind\x12$\n\x06layout\x18\x02 \x01(\x0e\x32\x14.linebrush.v1.Layout\x12\r\n\x05sheet\x18\x03 \x01(\t\x12\x10\n\x08\x65ncoding\x18\x04 \x01(\t\x12\x11\n\tseparator\x18\x05 \x01(\t\x12*\n\x07\x64\x65\x63imal\x18\x06 \x01(\x0e\x32\x19.linebrush.v1.DecimalMark\x12%\n\tskip_rows\x18\x07 \x01(\rB\r\xf2\xd7\x1c\t\x19\x00\x00\x00\x00\x00j\xf8@H\x00\x88\x01\x01\x12\'\n\x0bheader_rows\x18\x08 \x01(\rB\r\xf2\xd7\x1c\t\x19\x00\x00\x00\x00\x00\x00Y@H\x01\x88\x01\x01\x12\x0f\n\x07missing\x18\t \x03(\t\x12+\n\ndate_order\x18\n \x01(\x0e\x32\x17.linebrush.v1.DateOrder\x12\x11\n\ttime_zone\x18\x0b \x01(\t\x12\x12\n\nid_columns\x18\x0c \x03(\t\x12\x10\n\x08x_column\x18\r \x01(\t\x12\x15\n\rvalue_columns\x18\x0e \x03(\t\x12\x19\n\x11\x61ttribute_columns\x18\x0f \x03(\t\x12\x13\n\x06labels\x18\x10 \x01(\x08H\x02\x88\x01\x01\x12#\n\x07max_gap\x18\x11 \x01(\x01\x42\r\xf2\xd7\x1c\t\x11\x00\x00\x00\x00\x00\x00\x00\x00H\x03\x88\x01\x01\x12,\n\nduplicates\x18\x12 \x01(\x0e\x32\x18.linebrush.v1.Duplicates\x12\x15\n\x08resample\x18\x13 \x01(\rH\x04\x88\x01\x01\x12\x10\n\x08log_axes\x18\x14 \x03(\tB\x0c\n\n_skip_rowsB\x0e\n\x0c_header_rowsB\t\n\x07_labelsB\n\n\x08_max_gapB\x0b\n\t_resample\"C\n\rReadingChoice\x12\x0e\n\x06option\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t\x12\x13\n\x0b\x65xplanation\x18\x03 \x01(\t*_\n\x0b\x44\x61tasetKind\x12\x1c\n\x18\x44\x41TASET_KIND_UNSPECIFIED\x10\x00\x12\x17\n\x13\x44\x41TASET_KIND_SERIES\x10\x01\x12\x19\n\x15\x44\x41TASET_KIND_PARALLEL\x10\x02*V\n\x06Layout\x12\x16\n\x12LAYOUT_UNSPECIFIED\x10\x00\x12\x0f\n\x0bLAYOUT_ROWS\x10\x01\x12\x12\n\x0eLAYOUT_COLUMNS\x10\x02\x12\x0f\n\x0bLAYOUT_LONG\x10\x03*[\n\x0b\x44\x65\x63imalMark\x12\x1c\n\x18\x44\x45\x43IMAL_MARK_UNSPECIFIED\x10\x00\x12\x16\n\x12\x44\x45\x43IMAL_MARK_POINT\x10\x01\x12\x16\n\x12\x44\x45\x43IMAL_MARK_COMMA\x10\x02*x\n\tDateOrder\x12\x1a\n\x16\x44\x41TE_ORDER_UNSPECIFIED\x10\x00\x12\x18\n\x14\x44\x41TE_ORDER_DAY_FIRST\x10\x01\x12\x1a\n\x16\x44\x41TE_ORDER_MONTH_FIRST\x10\x02\x12\x19\n\x15\x44\x41TE_ORDER_YEAR_FIRST\x10\x03*|\n\nDuplicates\x12\x1a\n\x16\x44UPLICATES_UNSPECIFIED\x10\x00\x12\x13\n\x0f\x44UPLICATES_MEAN\x10\x01\x12\x12\n\x0e\x44UPLICATES_SUM\x10\x02\x12\x14\n\x10\x44UPLICATES_FIRST\x10\x03\x12\x13\n\x0f\x44UPLICATES_LAST\x10\x04\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1alinebrush/v1/reading.proto\x12\x0clinebrush.v1\x1a\x18linebrush/v1/rules.proto\"\xc1\x05\n\x0bReadOptions\x12\'\n\x04kind\x18\x01 \x01(\x0e\x32\x19.linebrush.v1.DatasetKind\x12$\n\x06layout\x18\x02 \x01(\x0e\x32\x14.linebrush.v1.Layout\x12\r\n\x05sheet\x18\x03 \x01(\t\x12\x10\n\x08\x65ncoding\x18\x04 \x01(\t\x12\x11\n\tseparator\x18\x05 \x01(\t\x12*\n\x07\x64\x65\x63imal\x18\x06 \x01(\x0e\x32\x19.linebrush.v1.DecimalMark\x12%\n\tskip_rows\x18\x07 \x01(\rB\r\xf2\xd7\x1c\t\x19\x00\x00\x00\x00\x00j\xf8@H\x00\x88\x01\x01\x12\'\n\x0bheader_rows\x18\x08 \x01(\rB\r\xf2\xd7\x1c\t\x19\x00\x00\x00\x00\x00\x00Y@H\x01\x88\x01\x01\x12\x0f\n\x07missing\x18\t \x03(\t\x12+\n\ndate_order\x18\n \x01(\x0e\x32\x17.linebrush.v1.DateOrder\x12\x11\n\ttime_zone\x18\x0b \x01(\t\x12\x12\n\nid_columns\x18\x0c \x03(\t\x12\x10\n\x08x_column\x18\r \x01(\t\x12\x15\n\rvalue_columns\x18\x0e \x03(\t\x12\x19\n\x11\x61ttribute_columns\x18\x0f \x03(\t\x12\x13\n\x06labels\x18\x10 \x01(\x08H\x02\x88\x01\x01\x12#\n\x07max_gap\x18\x11 \x01(\x01\x42\r\xf2\xd7\x1c\t\x11\x00\x00\x00\x00\x00\x00\x00\x00H\x03\x88\x01\x01\x12,\n\nduplicates\x18\x12 \x01(\x0e\x32\x18.linebrush.v1.Duplicates\x12\x15\n\x08resample\x18\x13 \x01(\rH\x04\x88\x01\x01\x12\x10\n\x08log_axes\x18\x14 \x03(\t\x12\'\n\x0b\x66ooter_rows\x18\x15 \x01(\rB\r\xf2\xd7\x1c\t\x19\x00\x00\x00\x00\x00\x00Y@H\x05\x88\x01\x01\x42\x0c\n\n_skip_rowsB\x0e\n\x0c_header_rowsB\t\n\x07_labelsB\n\n\x08_max_gapB\x0b\n\t_resampleB\x0e\n\x0c_footer_rows\"C\n\rReadingChoice\x12\x0e\n\x06option\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t\x12\x13\n\x0b\x65xplanation\x18\x03 \x01(\t*_\n\x0b\x44\x61tasetKind\x12\x1c\n\x18\x44\x41TASET_KIND_UNSPECIFIED\x10\x00\x12\x17\n\x13\x44\x41TASET_KIND_SERIES\x10\x01\x12\x19\n\x15\x44\x41TASET_KIND_PARALLEL\x10\x02*V\n\x06Layout\x12\x16\n\x12LAYOUT_UNSPECIFIED\x10\x00\x12\x0f\n\x0bLAYOUT_ROWS\x10\x01\x12\x12\n\x0eLAYOUT_COLUMNS\x10\x02\x12\x0f\n\x0bLAYOUT_LONG\x10\x03*[\n\x0b\x44\x65\x63imalMark\x12\x1c\n\x18\x44\x45\x43IMAL_MARK_UNSPECIFIED\x10\x00\x12\x16\n\x12\x44\x45\x43IMAL_MARK_POINT\x10\x01\x12\x16\n\x12\x44\x45\x43IMAL_MARK_COMMA\x10\x02*x\n\tDateOrder\x12\x1a\n\x16\x44\x41TE_ORDER_UNSPECIFIED\x10\x00\x12\x18\n\x14\x44\x41TE_ORDER_DAY_FIRST\x10\x01\x12\x1a\n\x16\x44\x41TE_ORDER_MONTH_FIRST\x10\x02\x12\x19\n\x15\x44\x41TE_ORDER_YEAR_FIRST\x10\x03*|\n\nDuplicates\x12\x1a\n\x16\x44UPLICATES_UNSPECIFIED\x10\x00\x12\x13\n\x0f\x44UPLICATES_MEAN\x10\x01\x12\x12\n\x0e\x44UPLICATES_SUM\x10\x02\x12\x14\n\x10\x44UPLICATES_FIRST\x10\x03\x12\x13\n\x0f\x44UPLICATES_LAST\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,18 +38,20 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_READOPTIONS'].fields_by_name['header_rows']._serialized_options = b'\362\327\034\t\031\000\000\000\000\000\000Y@'
   _globals['_READOPTIONS'].fields_by_name['max_gap']._loaded_options = None
   _globals['_READOPTIONS'].fields_by_name['max_gap']._serialized_options = b'\362\327\034\t\021\000\000\000\000\000\000\000\000'
-  _globals['_DATASETKIND']._serialized_start=790
-  _globals['_DATASETKIND']._serialized_end=885
-  _globals['_LAYOUT']._serialized_start=887
-  _globals['_LAYOUT']._serialized_end=973
-  _globals['_DECIMALMARK']._serialized_start=975
-  _globals['_DECIMALMARK']._serialized_end=1066
-  _globals['_DATEORDER']._serialized_start=1068
-  _globals['_DATEORDER']._serialized_end=1188
-  _globals['_DUPLICATES']._serialized_start=1190
-  _globals['_DUPLICATES']._serialized_end=1314
+  _globals['_READOPTIONS'].fields_by_name['footer_rows']._loaded_options = None
+  _globals['_READOPTIONS'].fields_by_name['footer_rows']._serialized_options = b'\362\327\034\t\031\000\000\000\000\000\000Y@'
+  _globals['_DATASETKIND']._serialized_start=847
+  _globals['_DATASETKIND']._serialized_end=942
+  _globals['_LAYOUT']._serialized_start=944
+  _globals['_LAYOUT']._serialized_end=1030
+  _globals['_DECIMALMARK']._serialized_start=1032
+  _globals['_DECIMALMARK']._serialized_end=1123
+  _globals['_DATEORDER']._serialized_start=1125
+  _globals['_DATEORDER']._serialized_end=1245
+  _globals['_DUPLICATES']._serialized_start=1247
+  _globals['_DUPLICATES']._serialized_end=1371
   _globals['_READOPTIONS']._serialized_start=71
-  _globals['_READOPTIONS']._serialized_end=719
-  _globals['_READINGCHOICE']._serialized_start=721
-  _globals['_READINGCHOICE']._serialized_end=788
+  _globals['_READOPTIONS']._serialized_end=776
+  _globals['_READINGCHOICE']._serialized_start=778
+  _globals['_READINGCHOICE']._serialized_end=845
 # @@protoc_insertion_point(module_scope)

@@ -156,6 +156,7 @@ class ReadOptions(_message.Message):
     DUPLICATES_FIELD_NUMBER: _builtins.int
     RESAMPLE_FIELD_NUMBER: _builtins.int
     LOG_AXES_FIELD_NUMBER: _builtins.int
+    FOOTER_ROWS_FIELD_NUMBER: _builtins.int
     kind: Global___DatasetKind.ValueType
     """Series or parallel coordinates. Default: recognised from the file."""
     layout: Global___Layout.ValueType
@@ -186,6 +187,8 @@ class ReadOptions(_message.Message):
     """How to merge different values for one line at one x. Default: ask."""
     resample: _builtins.int
     """Put long data on this many evenly spaced x positions; 0 for never. Default: if it is too large."""
+    footer_rows: _builtins.int
+    """How many rows of totals or notes end the file, empty ones left uncounted. Default: recognised."""
     @_builtins.property
     def missing(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Words or numbers that mean a missing value, such as -999, besides the usual ones."""
@@ -229,11 +232,14 @@ class ReadOptions(_message.Message):
         duplicates: Global___Duplicates.ValueType = ...,
         resample: _builtins.int | None = ...,
         log_axes: _abc.Iterable[_builtins.str] | None = ...,
+        footer_rows: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_header_rows", b"_header_rows", "_labels", b"_labels", "_max_gap", b"_max_gap", "_resample", b"_resample", "_skip_rows", b"_skip_rows", "header_rows", b"header_rows", "labels", b"labels", "max_gap", b"max_gap", "resample", b"resample", "skip_rows", b"skip_rows"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_footer_rows", b"_footer_rows", "_header_rows", b"_header_rows", "_labels", b"_labels", "_max_gap", b"_max_gap", "_resample", b"_resample", "_skip_rows", b"_skip_rows", "footer_rows", b"footer_rows", "header_rows", b"header_rows", "labels", b"labels", "max_gap", b"max_gap", "resample", b"resample", "skip_rows", b"skip_rows"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_header_rows", b"_header_rows", "_labels", b"_labels", "_max_gap", b"_max_gap", "_resample", b"_resample", "_skip_rows", b"_skip_rows", "attribute_columns", b"attribute_columns", "date_order", b"date_order", "decimal", b"decimal", "duplicates", b"duplicates", "encoding", b"encoding", "header_rows", b"header_rows", "id_columns", b"id_columns", "kind", b"kind", "labels", b"labels", "layout", b"layout", "log_axes", b"log_axes", "max_gap", b"max_gap", "missing", b"missing", "resample", b"resample", "separator", b"separator", "sheet", b"sheet", "skip_rows", b"skip_rows", "time_zone", b"time_zone", "value_columns", b"value_columns", "x_column", b"x_column"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_footer_rows", b"_footer_rows", "_header_rows", b"_header_rows", "_labels", b"_labels", "_max_gap", b"_max_gap", "_resample", b"_resample", "_skip_rows", b"_skip_rows", "attribute_columns", b"attribute_columns", "date_order", b"date_order", "decimal", b"decimal", "duplicates", b"duplicates", "encoding", b"encoding", "footer_rows", b"footer_rows", "header_rows", b"header_rows", "id_columns", b"id_columns", "kind", b"kind", "labels", b"labels", "layout", b"layout", "log_axes", b"log_axes", "max_gap", b"max_gap", "missing", b"missing", "resample", b"resample", "separator", b"separator", "sheet", b"sheet", "skip_rows", b"skip_rows", "time_zone", b"time_zone", "value_columns", b"value_columns", "x_column", b"x_column"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__footer_rows: _TypeAlias = _typing.Literal["footer_rows"]  # noqa: Y015
+    _WhichOneofArgType__footer_rows: _TypeAlias = _typing.Literal["_footer_rows", b"_footer_rows"]  # noqa: Y015
     _WhichOneofReturnType__header_rows: _TypeAlias = _typing.Literal["header_rows"]  # noqa: Y015
     _WhichOneofArgType__header_rows: _TypeAlias = _typing.Literal["_header_rows", b"_header_rows"]  # noqa: Y015
     _WhichOneofReturnType__labels: _TypeAlias = _typing.Literal["labels"]  # noqa: Y015
@@ -244,6 +250,8 @@ class ReadOptions(_message.Message):
     _WhichOneofArgType__resample: _TypeAlias = _typing.Literal["_resample", b"_resample"]  # noqa: Y015
     _WhichOneofReturnType__skip_rows: _TypeAlias = _typing.Literal["skip_rows"]  # noqa: Y015
     _WhichOneofArgType__skip_rows: _TypeAlias = _typing.Literal["_skip_rows", b"_skip_rows"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__footer_rows) -> _WhichOneofReturnType__footer_rows | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__header_rows) -> _WhichOneofReturnType__header_rows | None: ...
     @_typing.overload

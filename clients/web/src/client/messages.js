@@ -640,6 +640,7 @@
  * @property {Duplicates} [duplicates] How to merge different values for one line at one x. Default: ask.
  * @property {number} [resample] Put long data on this many evenly spaced x positions; 0 for never. Default: if it is too large.
  * @property {string[]} [logAxes] The axes of parallel coordinates that are logarithmic. Default: none.
+ * @property {number} [footerRows] How many rows of totals or notes end the file, empty ones left uncounted. Default: recognised.
  */
 
 /**

@@ -44,12 +44,10 @@ def read_array(
             )
         return _as_sheet(values, reading)
     if options.layout == reading_pb2.LAYOUT_COLUMNS:
-        reading.check_shape(*values.shape[::-1])
         reading.chose("layout", "columns", "Each column of the array is a line.")
         values = transposed(values)
     else:
         reading.chose("layout", "rows", "Each row of the array is a line.")
-    reading.check_shape(*values.shape)
     x, ids, attributes = _companions(beside, values.shape, reading)
     sizes = [size for size in array.shape if size != 1]
     if len(sizes) == 3 and options.layout != reading_pb2.LAYOUT_COLUMNS:
@@ -104,7 +102,7 @@ def _numbers(x: pl.Series, reading: Reading) -> Doubles | None:
         positions = positions_in(dict(enumerate(x.fill_null(""))), False, reading)
         if not positions or len(positions.columns) < len(x):
             return None
-        is_date, numbers = positions.is_date, positions.x
+        is_date, numbers = positions.form == "dates", positions.x
     else:
         sheet = Sheet([x.name], (len(x), 1), lambda _: x, {}, reading)
         is_date, numbers = sheet.kind(0) == "date", sheet.numbers(0).astype(float)

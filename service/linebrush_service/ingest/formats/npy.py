@@ -12,6 +12,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from linebrush.v1.reading_pb2 import LAYOUT_COLUMNS
 from linebrush_service.data.values import ArrayValues, Values
 from linebrush_service.errors import quoted
 from linebrush_service.ingest.reading import Reading, check_memory, unreadable
@@ -73,8 +74,7 @@ class StoredArray:
                 "(lines, samples), or (rows, columns, samples) for a cube."
             )
         shape = math.prod(sizes[:-1]), math.prod(sizes[-1:])
-        reading.limits.check("max_lines", shape[0], "lines")
-        reading.check_shape(*sorted(shape, reverse=True))
+        reading.check_shape(*(shape[::-1] if reading.options.layout == LAYOUT_COLUMNS else shape))
         dtype = np.dtype(np.uint8) if self.dtype.kind == "b" else self.dtype
         if self.is_fortran and len(sizes) == 3:
             return ArrayValues(self.whole().reshape(shape).astype(dtype.newbyteorder("=")))

@@ -71,14 +71,16 @@ def _likely(book: Any) -> list[str]:
 
 def _cells(book: Any, name: str) -> pl.DataFrame:
     """As text. The library's own text for a number has only nine decimals."""
-    texts, floats = (
-        book.load_sheet(name, header_row=None, skip_rows=0, dtypes=dtype).to_polars()
-        for dtype in ("string", "float")
+    # Only a cell that is stored as a number can be had as a boolean.
+    texts, floats, stored = (
+        book.load_sheet(name, header_row=None, skip_rows=0, dtypes=dtype).to_polars().get_columns()
+        for dtype in ("string", "float", "boolean")
     )
     columns = []
-    for text, number in zip(texts.get_columns(), floats.get_columns(), strict=True):
+    for text, number, flag in zip(texts, floats, stored, strict=True):
         rounded = text.cast(pl.Float64, strict=False)
         exact = number.cast(pl.String).zip_with((rounded != number).fill_null(False), text)
         # A fourth decimal keeps 1.234 from being taken for a number with a thousands mark.
-        columns.append(exact.str.replace(r"^(-?[1-9]\d{0,2}\.\d{3})$", "${1}0").alias(text.name))
+        exact = exact.str.replace(r"^(-?[1-9]\d{0,2}\.\d{3})$", "${1}0")
+        columns.append(exact.zip_with(flag.is_not_null(), text).alias(text.name))
     return pl.DataFrame(columns)

@@ -7,7 +7,14 @@ from typing import NamedTuple
 
 import polars as pl
 
-from linebrush_service.ingest.layouts.roles import Roles, clock_after, is_id_column, is_whole
+from linebrush_service.ingest.layouts.roles import (
+    Roles,
+    clock_after,
+    has_row_ids,
+    is_filled,
+    is_id_column,
+    is_whole,
+)
 from linebrush_service.ingest.names import names_x
 from linebrush_service.ingest.reading import listed, question
 from linebrush_service.ingest.sheet import Sheet
@@ -45,7 +52,7 @@ def find_keys(sheet: Sheet, given: Roles) -> Keys | None:
     xs = [given.x] if given.x is not None else _likely_x(sheet, free)
     is_narrow = len(sheet.columns) == 3
     if not xs and (is_narrow or (len(sheet.columns) <= 6 and sheet.has_header)):
-        xs = [column for column in free[:-1] if sheet.kind(column) == "number"]
+        xs = [column for column in free[-2::-1] if sheet.kind(column) == "number"]
     counter = _Counter(sheet)
     best: tuple[float, Keys] | None = None
     for x in xs[:_MOST_CANDIDATES]:
@@ -76,7 +83,7 @@ class _Counter:
 def _likely_x(sheet: Sheet, free: Sequence[int]) -> list[int]:
     if len(free) > 100:
         return []
-    dates = [column for column in free if sheet.kind(column) == "date"]
+    dates = [c for c in free if sheet.kind(c) == "date" and is_filled(sheet, c)]
     return dates + [c for c in free if sheet.kind(c) == "number" and names_x(sheet.header[c])]
 
 
@@ -108,9 +115,13 @@ def _fit(sheet: Sheet, counter: _Counter, keys: Keys, given: Roles) -> float:
     rest = [c for c in given.values or given.free if c not in (*keys.ids, *x)]
     measures = sum(sheet.kind(c) == "number" and not is_id_column(sheet, c) for c in rest)
     is_time = keys.x == given.x or sheet.kind(keys.x) == "date" or names_x(sheet.header[keys.x])
+    if has_row_ids(sheet) and measures != 1 and not (given.ids or (is_dense and pairs > 16)):
+        return 0
+    if _is_customary(sheet, keys) and 3 * lines <= pairs and share >= _MOSTLY:
+        return share
     if not is_time or not all(c in given.ids or _is_name(sheet, c) for c in keys.ids):
         # Only the pattern speaks for it, so that must be plain: a grid with no cell twice.
-        is_grid = is_dense and 1.5 * max(lines, xs) <= pairs and (measures == 1 or is_time)
+        is_grid = is_dense and max(4, 1.5 * lines, 1.5 * xs) <= pairs and (measures == 1 or is_time)
         return share if is_grid and measures and share >= (0.95 if is_time else 1) else 0
     if len(keys.ids) > 1:
         return share if share >= _MOSTLY and measures and pairs >= 2 * lines and xs < pairs else 0
@@ -122,6 +133,13 @@ def _fit(sheet: Sheet, counter: _Counter, keys: Keys, given: Roles) -> float:
     is_own = (is_named and lines > 1) or (measures == 1 and _rises(sheet, keys))
     fits = share >= _MOSTLY and pairs >= 1.5 * lines and (is_shared or is_own)
     return share if fits and (measures or is_dense) else 0
+
+
+def _is_customary(sheet: Sheet, keys: Keys) -> bool:
+    """Whether the ids come first, and then an x that is called nothing but a time or the like."""
+    name = sheet.header[keys.x]
+    is_plain = name.isalpha() and name.lower() != "x" and names_x(name.lower())
+    return [*keys.ids, keys.x] == sheet.columns[:-1] and len(keys.ids) == 1 and is_plain
 
 
 def _rises(sheet: Sheet, keys: Keys) -> bool:

@@ -39,16 +39,25 @@ def _is_unlike(sheet: Sheet, column: int, beside: Sequence[int]) -> bool:
     own = sheet.numbers(column)
     if len(beside) < 2 or len(own) < 2 or not (np.isfinite(own) & (own == np.round(own))).all():
         return False
-    others = [sheet.numbers(other) for other in beside[:_COMPARED]]
-    classes = len(np.unique(own))
-    if not all(map(_is_whole, others)):
+    others = [sheet.numbers(other) for other in beside[:: len(beside) // _COMPARED + 1]]
+    classes, whole = len(np.unique(own)), [_is_whole(other) for other in others]
+    if not all(whole):
         # Lines that all start from 0 or 100 have a whole first sample, too.
-        return classes > 1 and not any(map(_is_whole, others[:2]))
+        if classes == 1 and own[0] and column == sheet.columns[0] and not whole[0]:
+            sheet.reading.warn(
+                f"The first column is always {own[0]:g} and is read as a sample; "
+                "`labels=true` makes it a class label."
+            )
+        return classes > 1 and (
+            not whole[0] or classes <= len(own) / 2 or 2 * sum(whole) < len(whole)
+        )
     if len(own) < 8:
         return False
     if (np.diff(own) == 1).all():
         return not (np.diff(others[0]) == 1).all()
-    return 1 < classes <= len(own) / 4 and 3 * classes < len(np.unique(others[0]))
+    return 1 < classes <= len(own) / 4 and 3 * classes < np.median(
+        [len(np.unique(other)) for other in others]
+    )
 
 
 def _is_whole(numbers: NDArray[Any]) -> bool:

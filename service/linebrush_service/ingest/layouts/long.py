@@ -7,7 +7,7 @@ import polars as pl
 
 from linebrush_kernels.arrays import Integers
 from linebrush_service.errors import invalid, quoted
-from linebrush_service.ingest.cells import unify_spellings
+from linebrush_service.ingest.cells import folded, unify_spellings
 from linebrush_service.ingest.layouts import roles
 from linebrush_service.ingest.layouts.grid import on_grid
 from linebrush_service.ingest.layouts.ordering import first_conflict, merged, merging
@@ -79,7 +79,14 @@ def _of_each_line(sheet: Sheet, column: int, lines: Integers) -> pl.Series | Non
     chosen = np.full(lines.max() + 1, -1)
     chosen[lines[rows]] = rows
     each = cells.gather(pl.Series(chosen).replace(-1, None))
-    return each if (each.gather(lines) == cells).all() else None
+    if (each.gather(lines) == cells).all():
+        return each
+    is_written = cells.dtype == pl.String and not sheet.is_typed
+    if not is_written or not (folded(each).gather(lines) == folded(cells)).all():
+        return None
+    sheet.reading.warn(f"Each line gets its usual spelling of {quoted(sheet.names[column])}.")
+    groups = pl.DataFrame({"line": lines, "cell": cells}).group_by("line")
+    return groups.agg(pl.col("cell").drop_nulls().mode().min()).sort("line")["cell"]
 
 
 def _value_column(sheet: Sheet, given: Roles, others: Sequence[int], steady: set[int]) -> int:

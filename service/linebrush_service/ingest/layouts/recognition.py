@@ -9,7 +9,14 @@ from linebrush_service.errors import invalid
 from linebrush_service.ingest.layouts.columns import read_columns
 from linebrush_service.ingest.layouts.keys import find_keys, long_keys
 from linebrush_service.ingest.layouts.long import read_long
-from linebrush_service.ingest.layouts.roles import Found, Roles, clock_after, is_id_column
+from linebrush_service.ingest.layouts.roles import (
+    Found,
+    Roles,
+    clock_after,
+    has_row_ids,
+    is_filled,
+    is_id_column,
+)
 from linebrush_service.ingest.layouts.rows import read_rows
 from linebrush_service.ingest.names import Positions, names_id, names_x, positions_in
 from linebrush_service.ingest.sheet import Sheet
@@ -48,21 +55,25 @@ def _positions(sheet: Sheet, given: Roles) -> Positions | None:
     positions = positions_in(names, sheet.decimal_comma, sheet.reading)
     if not positions or given.values:
         return positions
-    if positions.is_bare and len(positions.columns) > 1:
+    if positions.form != "words" and len(positions.columns) > 1:
         return positions
     # Numbered words, or a lone number, are x only where they are most of the columns of numbers.
-    if any(sheet.kind(column) not in ("number", "empty") for column in positions.columns):
-        return None
+    if sheet.kind(positions.columns[0]) == "text":  # As V1, the ids, before V2, V3 and so on
+        positions = Positions(positions.columns[1:], positions.x[1:], positions.form)
     family = set(positions.columns)
+    if {sheet.kind(column) for column in family} - {"empty"} != {"number"}:
+        return None
     others = [c for c in given.free if c not in family and not is_id_column(sheet, c)]
-    return positions if sum(sheet.kind(c) == "number" for c in others) < len(family) else None
+    rivals = sum(sheet.kind(column) == "number" for column in others)
+    is_time = names_x(sheet.header[positions.columns[0]].strip("0123456789"))
+    return positions if (1 if is_time else 2) * rivals < len(family) else None
 
 
 def _outranks(sheet: Sheet, x: int, positions: Positions) -> bool:
     """Whether a column is the x rather than the header, whose numbers are then ids."""
-    if positions.is_date or x in positions.columns:
+    if positions.form in ("dates", "months") or has_row_ids(sheet) or x in positions.columns:
         return False
-    if not positions.is_bare:
+    if positions.form == "words":
         return True
     words = any(sheet.kind(c) == "text" for c in sheet.columns if not sheet.header[c][:1].isdigit())
     is_years = positions.x.min() >= 1800 and positions.x.max() <= 2100
@@ -82,6 +93,8 @@ def _x_column(sheet: Sheet, given: Roles, is_sure: bool) -> int | None:
             return column
     if not free or free[0] != sheet.columns[0] or sheet.kind(free[0]) != "number":
         return None
+    if not sheet.attribute(free[0]).dtype.is_numeric():  # Ids, of which most are numbers
+        return None
     return free[0] if _is_unnamed_x(sheet, free, is_sure) else None
 
 
@@ -92,7 +105,11 @@ def _runs_down(sheet: Sheet, column: int, free: Sequence[int]) -> bool:
     if any(sheet.text(c).n_unique() == sheet.row_count > 1 for c in words) and "number" in kinds:
         return False  # Something else names the rows, so they are the lines.
     if sheet.kind(column) == "date":
-        if column != free[0] and words:
+        if not is_filled(sheet, column) or (column != free[0] and words):
+            return False
+        if has_row_ids(sheet) and (
+            column not in free[:2] or not sheet.attribute(column).is_sorted()
+        ):
             return False
         times = sheet.text(column)
         if (clock := clock_after(sheet, column)) is not None:
@@ -100,7 +117,7 @@ def _runs_down(sheet: Sheet, column: int, free: Sequence[int]) -> bool:
         return times.n_unique() >= (0.9 if words else 0.6) * sheet.row_count
     steps = np.diff(sheet.numbers(column).astype(float))
     if len(steps) and ((steps >= 0).all() or (steps <= 0).all()):
-        return bool((steps != 0).mean() >= 0.8)
+        return bool((steps != 0).mean() >= 0.6)
     x = np.sort(sheet.numbers(column))  # In any order, as long as it is a regular scale
     return column == free[0] and not words and len(x) > 2 and _is_even(np.diff(x))
 

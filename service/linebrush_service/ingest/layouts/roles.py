@@ -11,7 +11,7 @@ from linebrush.v1.dataset_pb2 import SCALE_DATE
 from linebrush_kernels.arrays import Doubles
 from linebrush_service.data.values import Values
 from linebrush_service.errors import invalid, quoted
-from linebrush_service.ingest.names import names_id
+from linebrush_service.ingest.names import names_date, names_id
 from linebrush_service.ingest.reading import Reading, listed
 from linebrush_service.ingest.sheet import Sheet
 
@@ -75,6 +75,18 @@ def is_id_column(sheet: Sheet, column: int) -> bool:
     )
 
 
+def has_row_ids(sheet: Sheet) -> bool:
+    """Whether the first column is called an id and differs in every row, as in an export."""
+    first = sheet.columns[0]
+    is_named = bool(sheet.header[first]) and is_id_column(sheet, first)
+    return is_named and sheet.cells(first).n_unique() == sheet.row_count
+
+
+def is_filled(sheet: Sheet, column: int) -> bool:
+    """Whether so few cells are empty that they are slips, as they would be in x."""
+    return sheet.cells(column).null_count() <= sheet.row_count / 5
+
+
 def is_whole(sheet: Sheet, column: int) -> bool:
     cells = sheet.attribute(column) if sheet.kind(column) == "number" else pl.Series([""])
     if cells.dtype.is_float():
@@ -119,6 +131,8 @@ def x_down(sheet: Sheet, column: int) -> Doubles:
     axis.name = sheet.header[column]
     if sheet.kind(column) == "date":
         axis.scale = SCALE_DATE
+    elif names_date(axis.name) and x.min() > 20_000:
+        sheet.reading.warn(f"{quoted(axis.name)} holds numbers, and x is those numbers, not dates.")
     sheet.reading.chose("xColumn", sheet.names[column], f"x is {quoted(sheet.names[column])}.")
     return x if (clock := clock_after(sheet, column)) is None else sheet.with_clock(column, clock)
 

@@ -17,12 +17,13 @@ from linebrush_service.ingest.layouts.labels import label_columns
 from linebrush_service.ingest.layouts.ordering import in_order
 from linebrush_service.ingest.layouts.roles import Found, Roles
 from linebrush_service.ingest.names import Positions
+from linebrush_service.ingest.numbers import MISSING
 from linebrush_service.ingest.reading import listed
 from linebrush_service.ingest.sheet import Sheet
 from linebrush_service.ingest.stored import store_columns
 
-MOST_CATEGORIES = 50  # Text with more is an attribute only, unless it is asked for as an axis
-_MOST_AXES = 64  # More columns of numbers than this are the samples of series
+_MOST_CATEGORIES = 50  # Text with more is an attribute only, unless it is asked for as an axis
+_MOST_AXES = 200  # More columns of numbers than this are the samples of series
 
 
 def read_rows(sheet: Sheet, given: Roles, positions: Positions | None) -> Found:
@@ -47,6 +48,11 @@ def read_rows(sheet: Sheet, given: Roles, positions: Positions | None) -> Found:
     roles.report_attributes(sheet, described)
     names = [sheet.names[column] for column in samples]
     reading.chose("valueColumns", "", f"The samples are {listed(names)}.")
+    if positions and not given.values:
+        _warn_of_strays(sheet, [c for c in described if c in given.free], positions)
+    unused = [c for c in given.free if c not in taken and sheet.kind(c) == "empty"]
+    if is_table and unused:
+        reading.warn(f"Left out, since they are empty: {listed(sheet.names[c] for c in unused)}.")
     if is_parallel:
         values = _axes(sheet, samples, attributes, is_given=bool(given.values))
     else:
@@ -62,6 +68,19 @@ def _measured(sheet: Sheet, given: Roles) -> list[int]:
     numeric = [c for c in given.free if sheet.kind(c) in ("number", "empty")]
     labels = label_columns(sheet, numeric) if len(given.free) == len(sheet.columns) else []
     return [column for column in numeric if column not in labels]
+
+
+def _warn_of_strays(sheet: Sheet, attributes: Sequence[int], positions: Positions) -> None:
+    """Of columns of numbers that may be samples whose x was mistyped."""
+    first, last = positions.columns[0], positions.columns[-1]
+
+    def is_stray(column: int) -> bool:
+        name = sheet.header[column]
+        is_odd = name.lower() in MISSING or any(map(str.isdigit, name))
+        return first < column < last or (is_odd and column > 0 and column in (first - 1, last + 1))
+
+    if strays := [sheet.names[c] for c in attributes if sheet.kind(c) == "number" and is_stray(c)]:
+        sheet.reading.warn(f"Read as attributes, since their names are no x: {listed(strays)}.")
 
 
 def _require_numbers(sheet: Sheet, given: Roles, samples: Sequence[int]) -> None:
@@ -81,7 +100,7 @@ def _id_column(sheet: Sheet, others: Sequence[int], is_table: bool) -> list[int]
     text = [c for c in others if sheet.kind(c) == "text" or sheet.is_code(c)]
     for column in (*named, *text, *(() if is_table else first)):
         ids = sheet.text(column)
-        is_name = sheet.kind(column) != "number" or column in named or roles.is_whole(sheet, column)
+        is_name = column in named or not sheet.attribute(column).dtype.is_float()
         if is_name and not ids.has_nulls() and ids.n_unique() == len(ids):
             return [column]
     # A few repeats or blanks do not make the first column any less the ids.
@@ -96,7 +115,7 @@ def _ids(sheet: Sheet, columns: Sequence[int]) -> pl.Series | None:
         return None
     ids = roles.joined_ids(sheet, columns)
     if ids.has_nulls():
-        sheet.reading.warn(f"{ids.null_count():,} lines have no id, and go by their index.")
+        sheet.reading.warn(f"Lines without an id ({ids.null_count():,}) go by their index.")
     if (present := ids.drop_nulls()).n_unique() < len(present):
         repeated = present.filter(present.is_duplicated())[0]
         sheet.reading.warn(f"Several lines have the same id, such as {quoted(repeated)}.")
@@ -105,9 +124,9 @@ def _ids(sheet: Sheet, columns: Sequence[int]) -> pl.Series | None:
 
 def _is_axis(sheet: Sheet, column: int) -> bool:
     if sheet.kind(column) == "empty" or roles.is_id_column(sheet, column):
-        return sheet.kind(column) == "text" and sheet.text(column).n_unique() <= MOST_CATEGORIES
+        return sheet.kind(column) == "text" and sheet.text(column).n_unique() <= _MOST_CATEGORIES
     cells = sheet.attribute(column)
-    return cells.dtype.is_temporal() or cells.n_unique() <= MOST_CATEGORIES
+    return cells.dtype.is_temporal() or cells.n_unique() <= _MOST_CATEGORIES
 
 
 def _is_attribute(sheet: Sheet, column: int, given: Roles) -> bool:
@@ -121,7 +140,7 @@ def _attribute_name(sheet: Sheet, given: Roles, column: int) -> str:
 
 def _series(sheet: Sheet, samples: Sequence[int], positions: Positions | None) -> Values:
     reading = sheet.reading
-    if positions and positions.is_date:
+    if positions and positions.form == "dates":
         reading.draft.x_axis.scale = SCALE_DATE
     if not positions and sheet.has_header and not reading.options.kind:
         reading.warn("The header gives no x, so x counts the columns; see `kind=parallel`.")

@@ -12,7 +12,7 @@ from linebrush_service.ingest.reading import Reading, unreadable
 from linebrush_service.ingest.text.dialect import lines_of, split_rows
 from linebrush_service.ingest.text.outline import extent
 
-BLOCK_BYTES = 16 << 20
+BLOCK_BYTES = 8 << 20
 _BYTES_A_CELL = 64
 
 
@@ -42,7 +42,7 @@ class Body:
     first_row: int  # Its number in the file, from 1
     separator: str
     width: int
-    header_line: bytes  # Empty if there is no header
+    has_header: bool
     comma: bool
     usual_missing: str
 
@@ -79,21 +79,23 @@ class Body:
             return frame
         rows = [row for row, _ in split_rows(lines_of(block.decode()), self.separator)][1:]
         widest = max(map(extent, rows), default=0)
-        if widest > self.width and not self.header_line:
+        if widest > self.width and not self.has_header:
             raise WiderRowError(widest)
         for number, row in enumerate(rows, self.first_row + rows_before):
             if extent(row) > self.width:
-                raise invalid(
-                    "",
-                    f"Row {number}, column {extent(row)}: {quoted(row[extent(row) - 1])} is beyond "
-                    f"the {self.width} columns of the header. Put quotes around cells that hold a "
-                    f"{quoted(self.separator)}, or give `separator` or `skipRows`.",
-                    "BAD_CELL",
-                )
+                raise self.beyond_header(number, extent(row) - 1, row[extent(row) - 1])
             if row and "\n" in row[-1] and row is rows[-1] and block.count(b'"') % 2:
                 raise unreadable(f"Row {number}, column {len(row)}: a quote is never closed.")
             row[:] = [*row, *[""] * (self.width - len(row))][: self.width]
         return pl.DataFrame(rows, {str(c): pl.String for c in range(self.width)}, orient="row")
+
+    def beyond_header(self, row_number: int, column: int, cell: str) -> Exception:
+        problem = (
+            f"Row {row_number}, column {column + 1}: {quoted(cell)} is beyond the header's last "
+            f"column. Put quotes around cells that hold a {quoted(self.separator)}, or give "
+            "`separator`, `skipRows` or `headerRows`."
+        )
+        return invalid("", problem, "BAD_CELL")
 
     def _parsed(self, block: bytes, floats: Collection[int]) -> pl.DataFrame | None:
         if self.separator == " " or (b'"' in block and f'{self.separator} "'.encode() in block):

@@ -25,6 +25,7 @@ from linebrush_service.ingest.text.text_sheet import TextSheet
 _HEAD_BYTES = 1 << 20
 _HEAD_ROWS = 400
 _FEWEST_ROWS = 12
+_LEADING = 100  # Columns among which ids and attributes are looked for with care
 _TAIL_BYTES = 1 << 16
 _SPARE_COLUMNS = 1000  # For ids and attributes, beyond the limit on samples
 
@@ -64,12 +65,12 @@ def read_utf8(path: Path, reading: Reading, separator: str = "") -> Sheet:
         first_row=skipped + first + 1,
         separator=separator,
         width=width,
-        header_line=b"" if header is None else separator.join(header).encode() or b" ",
+        has_header=header is not None,
         comma=comma,
         usual_missing=_usual_missing(data, reading),
     )
     if header is not None:
-        header = tidied(pl.Series(header + [""] * (width - len(header)))).to_list()
+        header = tidied(pl.Series(header)).to_list()
     while True:
         try:
             return TextSheet(
@@ -109,9 +110,9 @@ def _end_of_table(path: Path, start: int, separator: str, width: int, reading: R
     with path.open("rb") as file:
         size = file.seek(0, 2)
         file.seek(max(start, size - _TAIL_BYTES))
-        lines = lines_of(file.read().decode(errors="ignore").replace("\r", " "))[-30:]
-    if any(line.count('"') % 2 for line in lines[1:]):
-        return size
+        lines = lines_of(file.read().decode(errors="ignore").replace("\r", " "))[-300:]
+    # Only what follows the last line break inside quotes is sure to be whole rows.
+    lines = lines[max((n for n, line in enumerate(lines) if line.count('"') % 2), default=0) :]
     rows = [row for line in lines for row, _ in split_rows([line], separator)]
     footer = lines[len(lines) - count_footer(rows, width, reading) :]
     return size - sum(len(line.encode()) for line in footer)
@@ -130,8 +131,8 @@ def _text_columns(
     wanted = {name.lower() for name in reading.options.id_columns}
     columns = set()
     for column in range(width):
-        name = header[column] if header else ""
-        cells = [row[column] for row in rows[:40] if column < len(row)]
+        name = header[column] if header and column < len(header) else ""
+        cells = [row[column] for row in rows[: 40 if column < _LEADING else 3] if column < len(row)]
         is_named = name[:1].isalpha() and (names_id(name) or names_date(name))
         is_wanted = {name.lower(), str(column + 1), f"column {column + 1}"} & wanted
         is_code = any(re.match(CODE, cell) for cell in cells if cell.isdigit())

@@ -1,5 +1,6 @@
 """Telling header rows from data."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -7,6 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from linebrush_kernels.arrays import Doubles
 from linebrush_service.ingest.cells import Kind
 from linebrush_service.ingest.names import names_id, names_x
 from linebrush_service.ingest.numbers import parse_numbers
@@ -26,6 +28,7 @@ def count_typed(kinds: Sequence[Kind]) -> int:
 def count_header_rows(
     rows: Sequence[Row], kinds: Sequence[Sequence[Kind]], comma: bool, reading: Reading
 ) -> int:
+    """`rows` are the first of a table, without the empty ones."""
     body = kinds[1:] if len(kinds) < 3 * _MOST_HEADER_ROWS else kinds[_MOST_HEADER_ROWS:]
     typed: dict[int, Kind] = {}
     for column in range(max(map(len, kinds))):
@@ -34,24 +37,23 @@ def count_header_rows(
             typed[column] = "number" if seen["number"] >= seen["date"] else "date"
     if not _is_header(rows, kinds, typed, comma, reading):
         return 0
-    count = 1
-    for row, row_kinds in zip(rows[1:_MOST_HEADER_ROWS], kinds[1:], strict=False):
-        under = [kind for column, kind in enumerate(row_kinds) if column in typed]
-        is_roles = count > 1 and any(row) and ROLE_WORDS.issuperset(row)
-        # A lone word among the numbers of a row that has an id is a bad cell, not a unit.
-        is_words = under.count("text") > (len(typed) == 1 and _is_labelled(row, rows[count + 1 :]))
-        is_groups = 2 * len(set(rows[0])) <= len(rows[0]) + 2 <= len(set(row)) + 2 < 2 * len(row)
-        is_groups = (
-            is_groups and count == 1 and _is_header(rows[1:], kinds[1:], typed, comma, reading)
-        )
-        if not (is_roles or is_groups or (is_words and not count_typed(under))):
+    count = 2 if _is_groups(rows) and _is_header(rows[1:], kinds[1:], typed, comma, reading) else 1
+    while count < min(len(rows), _MOST_HEADER_ROWS):
+        row = rows[count]
+        under = [kind for column, kind in enumerate(kinds[count]) if column in typed]
+        is_roles = count > 1 and ROLE_WORDS.issuperset(row)
+        # A lone word where a number belongs, in a row that has an id, is a bad cell.
+        is_units = under.count("text") > (len(typed) == 1 and row[0][:1] not in "([")
+        has_no_id = not row[0] and all(other[0] for other in rows[count + 1 : count + 9])
+        if count_typed(under) or not (is_roles or is_units or has_no_id):
             break
         count += 1
     return count
 
 
-def _is_labelled(row: Row, below: Sequence[Row]) -> bool:
-    return bool(row and row[0]) and row[0][0] not in "([" and bool(below)
+def _is_groups(rows: Sequence[Row]) -> bool:
+    """Whether the first row has a few names that span the many different ones in the second."""
+    return len(rows) > 2 and 2 * len(set(rows[0])) <= len(rows[1]) + 1 <= len(set(rows[1])) + 2
 
 
 def _is_header(
@@ -68,15 +70,23 @@ def _is_header(
         return "text" in first
     if any(first[c : c + 1] == ["date"] and kind == "number" for c, kind in typed.items()):
         return True
-    if 0 in words or len(words) > 1 or len(words) >= len(numbered) > 0:
+    if 0 in words or len({rows[0][c] for c in words}) > 1 or len(words) >= len(numbered) > 0:
         return True
-    if len(rows) > 1 and not rows[0][0] and all(row[0] for row in rows[1:] if any(row)):
+    if len(rows) > 1 and not rows[0][0] and all(row[0] for row in rows[1:]):
         return True
     for cell, kind in zip(rows[0], first, strict=False):
         repeats = any(cell in row[:JUDGED_COLUMNS] for row in rows[1:3])
         if kind == "text" and not repeats and _is_caption(cell, rows):
             return True
-    if len(numbered) < 2 or not _is_scale(rows, numbered, comma):
+    if len(numbered) < 2:
+        return False
+    numbers = _numbers(rows, numbered, comma)
+    if not _is_scale(numbers):
+        counts = bool((np.diff(numbers[0]) > 0).all() and (numbers[0] == numbers[0].round()).all())
+        if counts and first[0] == "text" and _stands_out(rows):
+            return True
+        if counts and len(rows) > 1:
+            reading.warn("The first row is read as a line; if it is x, give `headerRows=1`.")
         return False
     if "text" not in first:
         reading.warn("The first row is read as x; if it is a line, give `headerRows=0`.")
@@ -91,11 +101,20 @@ def _is_caption(cell: str, rows: Sequence[Row]) -> bool:
     return exact or (len(cell) > 1 and not alike and (names_id(cell) or names_x(cell)))
 
 
-def _is_scale(rows: Sequence[Row], columns: Sequence[int], comma: bool) -> bool:
-    """Whether the first row's numbers are positions, in a way that those below are not."""
-    cells = [row[c] if c < len(row) else "" for row in rows[:40] if any(row) for c in columns]
+def _stands_out(rows: Sequence[Row]) -> bool:
+    """Whether the ids below the first cell all have one form, which it has not."""
+    first, *below = (re.sub(r"[^\W\d]", "a", re.sub(r"\d+", "0", row[0])) for row in rows[:40])
+    return len(set(below)) == 1 and first not in below
+
+
+def _numbers(rows: Sequence[Row], columns: Sequence[int], comma: bool) -> Doubles:
+    cells = [row[c] if c < len(row) else "" for row in rows[:40] for c in columns]
     numbers = parse_numbers(pl.Series(cells), comma).to_numpy().reshape(-1, len(columns))
-    numbers = np.where(np.abs(numbers) < 1e300, numbers, np.nan)
+    return np.where(np.abs(numbers) < 1e300, numbers, np.nan)
+
+
+def _is_scale(numbers: Doubles) -> bool:
+    """Whether the first row's numbers are positions, in a way that those below are not."""
     x, below = numbers[0], numbers[1:][~np.isnan(numbers[1:]).all(axis=1)]
     if np.isnan(x).any() or len(set(x)) < 0.9 * len(x) or not len(below):
         return False
@@ -111,5 +130,5 @@ def _is_scale(rows: Sequence[Row], columns: Sequence[int], comma: bool) -> bool:
     if ordered[0] and whole[0].all() and whole[1:].mean() < 0.5 and (even[0] or x[0] in (0, 1)):
         return True
     if even[0] and ordered[0]:
-        return not even[1:].any()
+        return bool(even[1:].mean() < 0.4)
     return bool(ordered[0] and not ordered[1:].any() and len(x) >= (4 if outside else 9))

@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from linebrush_service.errors import invalid, quoted
 from linebrush_service.ingest.cells import Kind, kind_of
+from linebrush_service.ingest.numbers import is_number
 from linebrush_service.ingest.reading import Reading
 from linebrush_service.ingest.text.header_rows import (
     JUDGED_COLUMNS,
@@ -44,35 +45,52 @@ def find_outline(rows: Sequence[Row], skipped: int, comma: bool, reading: Readin
     if title := next((cell for row in rows[:top] for cell in row if cell), ""):
         above += f"; what is above it, from {quoted(title)} on, is left out (`skipRows`)"
     reading.chose("skipRows", skipped + top, above + ".", guess=bool(title))
+    table = [number for number in range(top, len(rows)) if any(rows[number])]
     if options.HasField("header_rows"):
-        count = options.header_rows
+        count = min(options.header_rows, len(table))
     else:
-        count = count_header_rows(rows[top:], kinds[top:], comma, reading)
+        count = count_header_rows(
+            [rows[n] for n in table], [kinds[n] for n in table], comma, reading
+        )
     if not count:
         reading.chose("headerRows", 0, "There is no header.")
         return Outline(None, top)
-    named = max(range(top, min(top + count, len(rows))), key=lambda n: _naming(rows[n], kinds[n]))
+    named, first = (
+        max(table[:count], key=lambda n: _naming(rows[n], kinds[n])),
+        table[count - 1] + 1,
+    )
     explanation = f"Row {skipped + named + 1} names the columns"
     if count > 1:
         explanation += f"; the rest of the {count} header rows is left out (`headerRows`)"
     reading.chose("headerRows", count, explanation + ".", guess=count > 1)
-    return Outline(_header(rows, named, top, top + count), top + count)
+    return Outline(_header(rows, named, top, first), first)
 
 
 def count_footer(rows: Sequence[Row], width: int, reading: Reading) -> int:
     """How many of a table's last rows are totals or notes."""
-    count = 0
-    for back, row in enumerate(reversed(rows[1:]), 1):
-        filled = [cell for cell in row if cell]
-        if not filled:
-            continue
-        is_note = len(filled) == 1 and width > 1 and kind_of(filled[0], reading) == "text"
-        apart = any(not any(above) for above in rows[max(0, len(rows) - back - 6) : -back])
-        if not _TOTAL.fullmatch(filled[0]) and not (is_note and (len(row) == 1 or apart)):
-            break
-        count = back
-        reading.warn(f"The row {quoted(filled[0])} below the table is left out.")
-    return count
+    filled = [number for number in range(len(rows) - 1, 0, -1) if any(rows[number])]
+    options = reading.options
+    if options.HasField("footer_rows"):
+        footer = filled[: options.footer_rows]
+    else:
+        footer = list(takewhile(lambda number: _is_footer(rows, number, width, reading), filled))
+    if not footer:
+        return 0
+    start = next(cell for cell in rows[footer[-1]] if cell)
+    explanation = f"What is below the table, from {quoted(start)} on, is left out (`footerRows`)."
+    reading.chose("footerRows", len(footer), explanation, guess=not options.footer_rows)
+    return len(rows) - footer[-1]
+
+
+def _is_footer(rows: Sequence[Row], number: int, width: int, reading: Reading) -> bool:
+    first, *others = (cell for cell in rows[number] if cell)
+    if _TOTAL.fullmatch(first):
+        return True
+    if others or width < 2 or kind_of(first, reading) != "text":
+        return False
+    # Else it is a line without values.
+    above = (row for row in reversed(rows[:number]) if sum(map(bool, row)) != 1)
+    return len(rows[number]) == 1 or not any(next(above, ["?"]))
 
 
 def _top(rows: Sequence[Row], kinds: Sequence[Sequence[Kind]]) -> int:
@@ -89,7 +107,7 @@ def _top(rows: Sequence[Row], kinds: Sequence[Sequence[Kind]]) -> int:
         is_comment = row[0].startswith("#") and plain != filled
         if re.match("sep=|```", row[0], re.IGNORECASE) or (is_comment and below[0][:1] == "#"):
             continue
-        if is_above_names and (is_comment or is_apart or row[0].endswith(":")):
+        if is_above_names and (is_comment or (is_apart and cells < 4) or row[0].endswith(":")):
             continue
         is_data = typed >= 2 or (typed == cells and is_above_data and not is_apart)
         lacks_corner = cells == len(row) == len(below) - 1 > 1 and not (typed or is_apart)
@@ -109,13 +127,17 @@ def _is_header_like(kinds: Sequence[Sequence[Kind]], number: int) -> bool:
 
 def _naming(row: Row, kinds: Sequence[Kind]) -> float:
     """How well a header row tells the columns apart. The first of equals wins."""
-    return (
-        len({cell for cell in row if cell and cell[0] not in "(["}) + (count_typed(kinds) > 1) / 2
-    )
+    names = {cell for cell in row if cell and cell[0] not in "(["}
+    return len(names) + (count_typed(kinds) > 1) / 2
 
 
 def _header(rows: Sequence[Row], named: int, top: int, first: int) -> Row:
     header = list(rows[named])
+    levels = [row for row in rows[top:first] if extent(row) == extent(header)]
+    if len(set(header) - {""}) < sum(map(bool, header)):  # Each level tells only some apart.
+        joined = [" / ".join(filter(None, cells)) for cells in zip(*levels, strict=False)]
+        is_words = not any(map(is_number, header))
+        header = joined if is_words and len(set(joined)) == len(joined) else header
     header[:1] = [re.sub(r"^#\s*(?=\S)", "", cell) for cell in header[:1]]
     body = [row for row in rows[first:] if any(row)]
     if header[:1] == ["#"] and body and len(header) > len(body[0]):  # As NumPy writes a header

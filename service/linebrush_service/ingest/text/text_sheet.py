@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from linebrush_service.data.values import Values
+from linebrush_service.data.values import Values, mapped_ahead
 from linebrush_service.ingest.cells import Kind, tidied
 from linebrush_service.ingest.numbers import is_missing, missing_numbers, parse_numbers
 from linebrush_service.ingest.reading import Reading, check_memory
@@ -31,13 +31,17 @@ class TextSheet(Sheet):
         self._faults: dict[int, tuple[int, str]] = {}
         self._dropped: list[NDArray[Any]] = []  # For each block, its rows that are no data
         self._heights: list[int] = []
-        self._header = header
+        named = len(header) if header else body.width
+        self._header = header = header and header + [""] * (body.width - named)
         self._texts: dict[int, pl.Series] = {}
         self._values = self._read(sorted(text_columns))
         numeric = {column: np.dtype(float) for column in floats if column not in self._faults}
         super().__init__(
             header, (self._values.shape[0], body.width), self._column, numeric, reading
         )
+        for column in self.columns[named:]:
+            if len(rows := (cells := self.text(column)).is_not_null().arg_true()):
+                raise body.beyond_header(self.row_number(rows[0]), column, cells[rows[0]])
         # Separators at the end of each row, or before it, make columns that are not there.
         kept = [c for c in self.columns if self.header[c] or self.kind(c) != "empty"]
         self.columns = kept if header or not kept else list(range(kept[0], kept[-1] + 1))
@@ -95,12 +99,17 @@ class TextSheet(Sheet):
     def _frames(self, text_columns: list[int]) -> Iterator[tuple[pl.DataFrame, NDArray[Any]]]:
         """Each block's rows of data, and their numbers shaped (columns, rows)."""
         names, rows = [str(column) for column in self._places], 0
-        for block in self._body.blocks(self.reading):
+
+        def quickly(block: bytes) -> tuple[bytes, pl.DataFrame | None, NDArray[Any] | None]:
             frame = self._body.quick_frame(block, self._places)
-            is_quick = frame is not None
+            if frame is None or not names:
+                return block, frame, None
+            return block, frame, np.ascontiguousarray(frame[names].to_numpy(order="fortran").T)
+
+        for block, frame, numbers in mapped_ahead(quickly, self._body.blocks(self.reading), 2):
+            spelled = range(self._body.width) if frame is None else text_columns
             if frame is None:
                 frame = self._body.text_frame(block, sum(self._heights))
-            spelled = text_columns if is_quick else range(self._body.width)
             frame = frame.with_columns(tidied(frame[str(column)]) for column in spelled)
             dropped = is_blank(frame) | self._repeats_header(frame, text_columns)
             self._heights.append(frame.height)
@@ -108,10 +117,10 @@ class TextSheet(Sheet):
             frame = frame.filter(~dropped) if dropped.any() else frame
             if not names:
                 numbers = np.empty((0, frame.height))
-            elif is_quick:
-                numbers = np.ascontiguousarray(frame[names].to_numpy(order="fortran").T)
-            else:
+            elif numbers is None:
                 numbers = self._parse_block(pl.concat(frame[names].get_columns()), rows)
+            elif dropped.any():
+                numbers = np.ascontiguousarray(np.delete(numbers, self._dropped[-1], axis=1))
             for place in np.flatnonzero((self._good == 0) | (self._bad > 0)):
                 self._good[place] += np.count_nonzero(~np.isnan(numbers[place]))
             rows += frame.height

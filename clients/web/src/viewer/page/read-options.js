@@ -22,4 +22,5 @@ export const READ_OPTIONS = {
   duplicates: {"choices": ["mean", "sum", "first", "last"], "list": false, "help": "How to merge different values for one line at one x. Default: ask."},
   resample: {"choices": [], "list": false, "help": "Put long data on this many evenly spaced x positions; 0 for never. Default: if it is too large."},
   logAxes: {"choices": [], "list": true, "help": "The axes of parallel coordinates that are logarithmic. Default: none."},
+  footerRows: {"choices": [], "list": false, "help": "How many rows of totals or notes end the file, empty ones left uncounted. Default: recognised."},
 };

@@ -1,0 +1,111 @@
+"""Loading files: time beside Polars, peak memory, and growth with the number of lines."""
+
+import io
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import polars as pl
+import psutil
+import pyarrow.parquet as pq
+
+import linebrush
+from benchmarks.timing import Report, check, seconds
+from benchmarks.workloads import SAMPLES, generate
+from linebrush.v1.reading_pb2 import ReadOptions
+from linebrush_kernels.arrays import Floats
+from linebrush_service.ingest.reader import read_table
+from linebrush_service.limits import Limits
+from tools.server_process import ServerProcess
+
+FORMATS = ["csv", "npy", "parquet"]
+REPEATS = 3
+
+
+def run(lines: int) -> None:
+    report, values = Report(f"Loading {lines:,} × {SAMPLES}"), generate("walks", lines)
+    with TemporaryDirectory() as name:
+        directory = Path(name)
+        for form in FORMATS:
+            large, small = directory / f"large.{form}", directory / f"small.{form}"
+            _write(values, large)
+            _write(values[: lines // 10], small)
+            with TemporaryDirectory() as home:
+                _measure(report, values, large, small, Path(home))
+            large.unlink()
+
+
+def _measure(report: Report, values: Floats, large: Path, small: Path, home: Path) -> None:
+    """A load reads a file that is on the server and stores it; a brush makes it resident."""
+    with ServerProcess(home, "--allow-dir", large.parent) as server, server.connect() as client:
+
+        def load_and_brush(path: Path) -> None:
+            client.load(path).select(linebrush.Rectangle(10, 20, 0, 0.1))
+
+        growth = _peak_growth(server.process.pid, lambda: load_and_brush(large))
+        _check(client["large"], values)
+        loaded = seconds(client.load, [large] * REPEATS)
+        ours, tenth = (seconds(load_and_brush, [path] * REPEATS) for path in (large, small))
+    work = f"Load {large.suffix} and brush once"
+    if large.suffix == ".csv":
+        theirs = seconds(pl.read_csv, [large] * REPEATS)
+        reader = seconds(_read, [large] * REPEATS)
+        report.faster("Read .csv, in process", reader, "Polars read_csv", theirs, None)
+        report.faster("Load .csv: copy, read and store", loaded, "Polars read_csv", theirs, 0.5)
+        report.faster(work, ours, "Polars read_csv", theirs, None)
+    else:
+        sizes = f"{growth / 1e6:,.0f} MB", f"the float32 data, {values.nbytes / 1e6:,.0f} MB"
+        report.row(f"{work}: peak above idle", *sizes, *_at_most(growth / values.nbytes, 2))
+    times = f"{ours * 1e3:,.0f} ms", f"a tenth of the lines, {tenth * 1e3:,.0f} ms"
+    report.row(f"{work}: growth", *times, *_at_most(ours / tenth, 12))
+
+
+def _at_most(ratio: float, target: float) -> tuple[str, str]:
+    return f"{ratio:.2f}× as much", f"{target:g}×: {'met' if ratio <= target else '**missed**'}"
+
+
+def _write(values: Floats, path: Path) -> None:
+    if path.suffix == ".npy":
+        np.save(path, values)
+        return
+    frame = pl.from_numpy(values, [str(sample) for sample in range(SAMPLES)], orient="row")
+    frame = frame.select(pl.format("L{}", pl.int_range(pl.len())).alias("id"), pl.all())
+    if path.suffix == ".csv":
+        frame.write_csv(path)
+    else:
+        pq.write_table(frame.to_arrow(), path)
+
+
+def _read(path: Path) -> None:
+    with TemporaryDirectory() as scratch:
+        read_table(path, path.name, ReadOptions(), Limits(), Path(scratch))
+
+
+def _check(dataset: linebrush.Dataset, values: Floats) -> None:
+    check(dataset.shape == values.shape, "the shape that was loaded")
+    indices = np.arange(0, len(values), 997)
+    again = np.load(io.BytesIO(dataset.export(linebrush.Lines(indices), format="npy")))
+    check(np.array_equal(again.astype(np.float32), values[indices]), "the values that were loaded")
+
+
+def _peak_growth(pid: int, work: Callable[[], object]) -> int:
+    """How far the process's resident memory rises, sampled every millisecond."""
+    process, done = psutil.Process(pid), threading.Event()
+    sizes = [process.memory_info().rss]
+
+    def watch() -> None:
+        while not done.is_set():
+            sizes.append(process.memory_info().rss)
+            time.sleep(0.001)
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        work()
+    finally:
+        done.set()
+        watcher.join()
+    return int(max(sizes) - sizes[0])
