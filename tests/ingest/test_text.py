@@ -126,6 +126,7 @@ def test_attributes_get_the_type_of_all_their_cells():
         ("a,b\n1,2\n3,4\n5,six\n", "Row 4, column 2 ('b'): 'six'"),
         ("id,1,2\n" + "a,1,2\n" * 600 + "b,1,2,3\n", "Row 602, column 4: '3'"),
         ("id,1,2\na,1,2\nb,1,2,3\nc,1,2\n", "Row 3, column 4: '3'"),
+        ('id,1,2\na,1,2\nb,1,"', "Row 3, column 3"),
         ('id,1,2\na,1,2\n"b,1,2\nc,1,2\n', "Row 3, column 1"),
     ],
 )

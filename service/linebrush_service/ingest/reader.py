@@ -3,6 +3,8 @@
 from copy import deepcopy
 from pathlib import Path
 
+import numpy as np
+
 from linebrush.v1.dataset_pb2 import SCALE_LINEAR, SCALE_LOG
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL, ReadOptions
 from linebrush_service.data.table import Table, make_table
@@ -32,7 +34,8 @@ def read_table(
     try:
         found = read_file(path, reading)
         if isinstance(found, Sheet):
-            found = find_lines(found)
+            with np.errstate(invalid="ignore"):  # Columns that are tried as x may hold infinities.
+                found = find_lines(found)
     except (InvalidOperationError, ComputeError, PanicException) as error:
         # Such as dates beyond any calendar, in a file that is otherwise sound
         raise unreadable(

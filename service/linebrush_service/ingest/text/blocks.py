@@ -77,15 +77,18 @@ class Body:
         frame = self._parsed(block, ())
         if frame is not None:
             return frame
-        rows = [row for row, _ in split_rows(lines_of(block.decode()), self.separator)][1:]
+        # A line feed more makes an empty last row, unless an open quote swallows it.
+        lines = [*lines_of(block.decode().removesuffix("\n") + "\n"), "\n"]
+        _, *rows, last = (row for row, _ in split_rows(lines, self.separator))
+        if last:
+            number = self.first_row + rows_before + len(rows)
+            raise unreadable(f"Row {number}, column {len(last)}: a quote is never closed.")
         widest = max(map(extent, rows), default=0)
         if widest > self.width and not self.has_header:
             raise WiderRowError(widest)
         for number, row in enumerate(rows, self.first_row + rows_before):
             if extent(row) > self.width:
                 raise self.beyond_header(number, extent(row) - 1, row[extent(row) - 1])
-            if row and "\n" in row[-1] and row is rows[-1] and block.count(b'"') % 2:
-                raise unreadable(f"Row {number}, column {len(row)}: a quote is never closed.")
             row[:] = [*row, *[""] * (self.width - len(row))][: self.width]
         return pl.DataFrame(rows, {str(c): pl.String for c in range(self.width)}, orient="row")
 
@@ -98,7 +101,10 @@ class Body:
         return invalid("", problem, "BAD_CELL")
 
     def _parsed(self, block: bytes, floats: Collection[int]) -> pl.DataFrame | None:
-        if self.separator == " " or (b'"' in block and f'{self.separator} "'.encode() in block):
+        if self.separator == " ":
+            return None
+        # Polars keeps quotes that follow a space, and may panic at one that is never closed.
+        if b'"' in block and (f'{self.separator} "'.encode() in block or block.count(b'"') % 2):
             return None
         try:
             return pl.read_csv(
