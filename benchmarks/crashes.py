@@ -1,6 +1,7 @@
 """Kill a server at random moments of uploading, replacing and deleting, and see what is left."""
 
 import random
+import sys
 import threading
 import time
 from collections import Counter
@@ -22,6 +23,13 @@ KILLS = 50
 MOST_LINES = 20_000  # Larger files would only make a kill less likely to fall on the commit.
 KINDS = ["upload", "replace", "delete"]
 NAMES = ["a", "b", "c"]
+# The command line without the warm-up, which is most of a start and has no part in storage
+PROGRAM = [
+    sys.executable,
+    "-c",
+    "from linebrush_kernels.cpu.backend import CpuBackend; CpuBackend.warm_up = lambda _: None;"
+    "from linebrush_service.cli.main import main; main()",
+]
 
 
 def run(lines: int) -> None:
@@ -36,7 +44,10 @@ def run(lines: int) -> None:
 def kill_repeatedly(directory: Path, kills: int, lines: int, seed: int = 0) -> Counter[str]:
     writer = _Writer(lines, seed)
     for number in range(kills + 1):
-        with ServerProcess(directory, "--backend", "cpu") as server, server.connect() as client:
+        with (
+            ServerProcess(directory, "--backend", "cpu", program=PROGRAM) as server,
+            server.connect() as client,
+        ):
             writer.verify(server, client)
             if number < kills:
                 writer.change_until_killed(server, client, KINDS[number % len(KINDS)])

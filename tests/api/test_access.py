@@ -232,6 +232,17 @@ def test_files_are_loaded_only_from_listed_directories(http, listed, path, code)
         assert reply.json()["error"]["field"] == "path"
 
 
+@pytest.mark.parametrize("named", ["cube.hdr", "cube.raw"])
+def test_a_cube_is_loaded_by_the_path_of_either_of_its_files(http, listed, named):
+    shape = "samples = 3\nlines = 2\nbands = 4"
+    (listed / "cube.hdr").write_text(
+        f"ENVI\n{shape}\ndata type = 4\ninterleave = bip\nbyte order = 0\n"
+    )
+    walks(6, 4).tofile(listed / "cube.raw")
+    cube = http.post("/v1/datasets", params={"name": "cube", "path": named}).json()
+    assert (cube["lineCount"], cube["sampleCount"]) == (6, 4)
+
+
 def test_a_path_and_bytes_do_not_go_together(http):
     reply = http.post("/v1/datasets?name=listed&path=run 1/a.npy", content=b"x")
     assert "not both" in reply.json()["error"]["message"]

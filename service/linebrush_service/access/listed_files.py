@@ -3,9 +3,11 @@
 import os
 import shutil
 import stat
+from contextlib import ExitStack
 from pathlib import Path
 from typing import BinaryIO
 
+from linebrush.cubes import cube_files
 from linebrush_service.errors import ServiceError, invalid, quoted
 from linebrush_service.settings import Settings
 
@@ -15,14 +17,21 @@ _COPY_BYTES = 1 << 22
 def copy_listed_file(wanted: str, target: Path, settings: Settings) -> None:
     """Readers get a copy, which nobody can swap or shorten while they are at it."""
     root, parts = _locate(wanted, settings)
-    try:
-        source = _open_below(root, parts)
-    except OSError as error:
-        problem = f"The server cannot read {quoted(wanted)}: {error.strerror}."
-        raise ServiceError("NOT_FOUND", "FILE_NOT_FOUND", problem, field="path") from None
-    with source, target.open("wb") as copy:
-        settings.check("max_file_bytes", os.fstat(source.fileno()).st_size, "bytes", "path")
-        shutil.copyfileobj(source, copy, _COPY_BYTES)
+    with ExitStack() as held:
+        try:
+            sources = {target: held.enter_context(_open_below(root, parts))}
+            if cube := cube_files(root.joinpath(*parts)):
+                header, data = (
+                    held.enter_context(_open_below(root, (*parts[:-1], path.name))) for path in cube
+                )
+                sources = {target.with_suffix(".hdr"): header, target: data}
+        except OSError as error:
+            problem = f"The server cannot read {quoted(wanted)}: {error.strerror}."
+            raise ServiceError("NOT_FOUND", "FILE_NOT_FOUND", problem, field="path") from None
+        for path, source in sources.items():
+            settings.check("max_file_bytes", os.fstat(source.fileno()).st_size, "bytes", "path")
+            with path.open("wb") as copy:
+                shutil.copyfileobj(source, copy, _COPY_BYTES)
 
 
 def _locate(wanted: str, settings: Settings) -> tuple[Path, tuple[str, ...]]:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,7 +11,7 @@ import typer
 import linebrush
 from linebrush.json_form import to_json
 from linebrush.v1.reading_pb2 import ReadOptions
-from linebrush_service.cli.files import FileArgument, dataset_name
+from linebrush_service.cli.files import READING_FLAGS, with_flags
 from linebrush_service.cli.flags import reading_flags
 
 Address = Annotated[
@@ -32,7 +33,7 @@ def list_datasets(address: Address = None) -> None:
 
 @reading_flags("options")
 def upload(
-    file: FileArgument,
+    file: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="The dataset.")],
     options: ReadOptions,
     name: Annotated[str | None, typer.Option(help="Default: after the file.")] = None,
     address: Address = None,
@@ -41,9 +42,9 @@ def upload(
     as_json = to_json(options)
     given = {field.name: as_json[field.json_name] for field, _ in options.ListFields()}
     with _connected(address) as client:
-        info = client.upload(file, name or dataset_name(file), **given).info
+        info = client.upload(file, name, **given).info
     for warning in info.warnings:
-        print(f"linebrush: {warning}", file=sys.stderr)
+        print(f"linebrush: {with_flags(warning)}", file=sys.stderr)
     print(info.name, info.line_count, info.sample_count, sep="\t")
 
 
@@ -67,5 +68,10 @@ def _connected(address: str | None) -> Iterator["linebrush.Client"]:
             yield client
     except BrokenPipeError:
         raise
-    except (linebrush.LinebrushError, ValueError, OSError) as error:
+    except linebrush.LinebrushError as error:
+        message = str(error)
+        if flag := READING_FLAGS.get(error.field):
+            message = flag + message.removeprefix(error.field)
+        sys.exit(f"linebrush: {with_flags(message)}")
+    except (ValueError, OSError) as error:
         sys.exit(f"linebrush: {error}")

@@ -7,7 +7,7 @@ import typer
 
 from linebrush.v1.dataset_pb2 import UploadHeader
 from linebrush.v1.reading_pb2 import ReadOptions
-from linebrush_service.cli.files import dataset_name
+from linebrush_service.cli.files import dataset_name, speaking_of_flags
 from linebrush_service.cli.flags import reading_flags, settings_flags
 from linebrush_service.cli.lifetime import run_server
 from linebrush_service.errors import invalid, within
@@ -40,7 +40,7 @@ def serve(
 
         for name, path in named.items():
             header = UploadHeader(name=name, filename=path.name, options=options)
-            with within(str(path)):
+            with within(str(path)), speaking_of_flags():
                 add_file(context, header, path, context.catalog.scratch())
         context.catalog.preload(named)
 
