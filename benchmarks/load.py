@@ -23,6 +23,8 @@ FRAMES_A_SECOND = 60
 LEAST_SHARE = 0.5  # Of the median client's answers; one that gets fewer is starving
 MOST_GROWTH = 1.05
 
+Box = tuple[int, int, float, float]
+
 
 @dataclass
 class Drag:
@@ -75,7 +77,7 @@ def drag_together(server: ServerProcess, values: Floats, clients: int, seconds: 
             await asyncio.sleep(seconds / 40)
             memory.append(process.memory_info().rss)
 
-    async def everyone() -> list[tuple[Drag, lb.Rectangle, lb.Selection]]:
+    async def everyone() -> list[tuple[Drag, Box, lb.Selection]]:
         async with asyncio.timeout(seconds + 60):
             dragging = asyncio.gather(*(_drag(server, seed, seconds) for seed in range(clients)))
             await watch_memory()
@@ -88,17 +90,15 @@ def drag_together(server: ServerProcess, values: Floats, clients: int, seconds: 
     return Outcome([drag for drag, _, _ in ends], memory, int(dropped))
 
 
-async def _drag(
-    server: ServerProcess, seed: int, seconds: float
-) -> tuple[Drag, lb.Rectangle, lb.Selection]:
+async def _drag(server: ServerProcess, seed: int, seconds: float) -> tuple[Drag, Box, lb.Selection]:
     rng, drag, sent_at = np.random.default_rng(seed), Drag(), dict[int, float]()
 
-    async def move(stream: linebrush.aio.Stream) -> lb.Rectangle:
+    async def move(stream: linebrush.aio.Stream) -> Box:
         end = time.monotonic() + seconds
         while True:
             x, y = int(rng.integers(SAMPLES - 10)), float(np.float32(rng.uniform(-0.8, 0.6)))
-            box = lb.Rectangle(x, x + 10, y, float(np.float32(y + 0.2)))
-            drag.sent = stream.send(box)
+            box = (x, x + 10, y, float(np.float32(y + 0.2)))
+            drag.sent = stream.send(lb.Rectangle(*box))
             sent_at[drag.sent] = time.monotonic()
             if time.monotonic() > end:
                 stream.finish()
@@ -115,7 +115,8 @@ async def _drag(
         return drag, await moving, last
 
 
-def _touching(values: Floats, box: lb.Rectangle) -> NDArray[np.bool_]:
+def _touching(values: Floats, box: Box) -> NDArray[np.bool_]:
     """Between whole x positions, a line without gaps takes every y from its least to its most."""
-    window = values[:, int(box.x0) : int(box.x1) + 1]
-    return (window.min(axis=1) <= box.y1) & (window.max(axis=1) >= box.y0)
+    x0, x1, y0, y1 = box
+    window = values[:, x0 : x1 + 1]
+    return np.asarray((window.min(axis=1) <= y1) & (window.max(axis=1) >= y0))
