@@ -11,11 +11,15 @@ from tools.server_process import COMMAND, TOKEN, ServerProcess
 
 EXAMPLES = os.environ.get("FUZZ_EXAMPLES")
 CHECKS = "not_a_server_error,content_type_conformance,response_schema_conformance"
-# Nearly every made-up name would end at a 404. Uploads and deletions do get made-up names.
+# Nearly every made-up name would end at a 404. A deletion must not take the real one.
 CONFIGURATION = """
 [[operations]]
 include-path-regex = "dataset./"
 parameters = { dataset = "fuzzed" }
+
+[[operations]]
+include-name = "DELETE /v1/datasets/{dataset}"
+parameters = { dataset = "spare" }
 """
 
 
@@ -24,6 +28,7 @@ def test_no_request_gets_a_5xx(tmp_path):
     (tmp_path / "schemathesis.toml").write_text(CONFIGURATION)
     with ServerProcess(tmp_path, "--max-pixels", 600_000) as server, server.connect() as client:
         client.upload(walks(300, 12, gaps=0.05), "fuzzed")
+        client.upload(walks(2, 2), "spare")
         command = [Path(COMMAND).with_name("schemathesis"), "run", f"{server.url}/openapi.json"]
         command += ["--url", server.url, "--header", f"Authorization: Bearer {TOKEN}"]
         command += ["--checks", CHECKS, "--seed", "1", "--max-examples", EXAMPLES or "10"]

@@ -120,6 +120,6 @@ def _success(operation: Operation, schemas: Schemas) -> Schema:
             description = (
                 f"{comment(field.full_name)} {comment(answer.full_name + '.content_type')}"
             )
-            return {"description": description, "content": {"*/*": _BYTES}}
+            return {"description": description, "content": {"*/*": {}}}
         answer = field.message_type
     return {"description": comment(answer.full_name), "content": _json(schemas.reference(answer))}
