@@ -201,4 +201,4 @@ def test_the_d3_example_brushes_from_another_origin(node_modules, new_page, othe
             X, VALUES, 29 / 4, 29 / 2, top - 0.4 * span, top - 0.2 * span
         ).sum()
         expect(page.get_by_role("status")).to_have_text(f"{count} of 3000 lines selected")
-        expect(page.locator(".median")).to_have_attribute("d", re.compile(r"^M(.+L){29}"))
+        expect(page.locator(".median")).to_have_attribute("d", re.compile(r"^M([^L]+L){29}"))
