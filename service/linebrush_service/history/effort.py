@@ -36,8 +36,10 @@ def effort_of(entries: list[Entry], goal: str, break_seconds: float) -> MeasureE
                 methods[method_of(tried[-1])].attempts += 1
                 methods[method_of(tried[-1])].active_seconds += active
     for name, method in sorted(methods.items()):
-        method.method = name
+        method.method, method.active_seconds = name, round(method.active_seconds, 3)
         effort.methods.append(method)
+    effort.seconds = round(effort.seconds, 3)  # Times are kept to the millisecond.
+    effort.active_seconds = round(effort.active_seconds, 3)
     return effort
 
 

@@ -87,7 +87,8 @@ def export_history(
         entries = scripted(entries) if is_script else entries
         steps = tree.steps.get(digest for entry in entries for digest in entry.digests)
     response = pb.ExportHistoryResponse(
-        content_type="text/x-python; charset=utf-8" if is_script else "application/json",
+        # Not application/json: like every export it is a file to save, and OpenAPI says bytes.
+        content_type="text/x-python; charset=utf-8" if is_script else "application/octet-stream",
         filename=f"{request.dataset}-history.{'py' if is_script else 'json'}",
     )
     waiting = bytearray()
