@@ -6,7 +6,7 @@ import platform
 from importlib import import_module
 from pathlib import Path
 
-SUITES = ["brushing", "rendering"]
+SUITES = ["brushing", "rendering", "intent", "loading", "load", "crashes"]
 
 
 def main() -> None:

@@ -53,7 +53,11 @@ class Report:
         self.row(work, _ms(ours), "a scan", f"{ours / scan:.2f} scans", verdict)
 
     def row(self, *cells: str) -> None:
-        print(f"| {' | '.join(cells)} |", flush=True)
+        print_row(*cells)
+
+
+def print_row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
 
 
 def _ms(time: float) -> str:

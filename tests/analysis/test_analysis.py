@@ -11,7 +11,7 @@ from linebrush.v1.brush_pb2 import View
 from linebrush_service.analysis.histogram import distance_histogram
 from linebrush_service.analysis.measures import agreement, group_measures
 from linebrush_service.analysis.nearest import nearest_line
-from linebrush_service.analysis.polylines import stable_sample
+from linebrush_service.data.sampling import stable_sample
 from linebrush_service.selection.screen import screen_of
 from tests.reference import distances, shapes
 from tests.support.datasets import resident, run, walks
@@ -68,11 +68,11 @@ def test_histograms_of_nothing_and_of_one_line(backend):
 def test_a_sample_keeps_its_lines_while_they_stay_selected(backend):
     data = resident(backend, walks(2000, 2))
     wide, narrow = (
-        set(data.indices(stable_sample(choose(data, range(n)), 50))) for n in (1500, 900)
+        set(data.indices(stable_sample(data, choose(data, range(n)).mask, 50))) for n in (1500, 900)
     )
     assert len(wide) == len(narrow) == 50
     assert {index for index in wide if index < 900} < narrow < set(range(900))
-    assert data.indices(stable_sample(choose(data, [3, 4]), 50)).tolist() == [3, 4]
+    assert data.indices(stable_sample(data, choose(data, [3, 4]).mask, 50)).tolist() == [3, 4]
 
 
 def test_agreement_with_a_goal(backend):
@@ -124,3 +124,10 @@ def test_overlap_of_equal_or_no_spread(backend, first, second, overlap):
         backend, np.array([*first, *second], float)[:, None], attributes={"g": list("aabb")}
     )
     assert group_measures(data, data.attributes["g"]).overlaps[0].overlap == pytest.approx(overlap)
+
+
+def test_a_sample_is_independent_of_data_made_with_a_common_seed(backend):
+    data = resident(backend, np.zeros((2000, 1)))
+    sample = data.indices(stable_sample(data, data.lines.all_lines(), 200))
+    for seed in (0, 1, 42):
+        assert 0.4 < np.random.default_rng(seed).random(2000)[sample].mean() < 0.6

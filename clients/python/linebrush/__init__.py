@@ -32,13 +32,14 @@ from linebrush.errors import (
     UnavailableError,
 )
 from linebrush.history import History
-from linebrush.recipes import Brush, KMeans, Range, Recipe, Refinement
-from linebrush.results import Envelope, Histogram, Image, Line, Nearest, Selection
+from linebrush.recipes import Auto, Brush, KMeans, Range, Recipe, Refinement
+from linebrush.results import Envelope, Histogram, Image, Line, Nearest, Prediction, Selection
 
 __all__ = [
     "AccessError",
     "Angle",
     "Attribute",
+    "Auto",
     "Brush",
     "Client",
     "Dataset",
@@ -58,6 +59,7 @@ __all__ = [
     "NotFoundError",
     "Parallel",
     "Percentile",
+    "Prediction",
     "Range",
     "Ranges",
     "Recipe",

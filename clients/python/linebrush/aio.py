@@ -132,6 +132,7 @@ class Dataset(Described):
 
     select = _awaitable(calls.select)
     nearest = _awaitable(calls.nearest)
+    predict = _awaitable(calls.predict)
     measure = _awaitable(calls.measure)
     measure_groups = _awaitable(calls.measure_groups)
     render = _awaitable(calls.render)

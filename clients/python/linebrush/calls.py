@@ -15,8 +15,8 @@ from linebrush.coordinates import Coordinate, number
 from linebrush.described import Described
 from linebrush.json_form import from_json
 from linebrush.recipes import Recipe, RecipeLike, steps_of
-from linebrush.results import Image, Line, Nearest, Selection
-from linebrush.v1 import dataset_pb2, measure_pb2, render_pb2, selection_pb2
+from linebrush.results import Image, Line, Nearest, Prediction, Selection
+from linebrush.v1 import dataset_pb2, measure_pb2, prediction_pb2, render_pb2, selection_pb2
 
 Result = TypeVar("Result")
 Call = Generator[tuple[str, Any], Any, Result]
@@ -92,6 +92,15 @@ def nearest(
     if not response.HasField("line"):
         return None
     return Nearest(Line.of(response.line), response.pixels, dict(response.attributes))
+
+
+def predict(dataset: Described, recipe: RecipeLike, limit: int = 10) -> Call[list[Prediction]]:
+    """The patterns that a selection may have meant, the best completion first."""
+    request = prediction_pb2.PredictRequest(
+        dataset=dataset.name, steps=steps_of(recipe), limit=limit
+    )
+    response = yield "PredictionService/Predict", request
+    return [Prediction.of(prediction) for prediction in response.predictions]
 
 
 def measure(

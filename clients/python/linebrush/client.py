@@ -141,6 +141,7 @@ class Dataset(Described):
 
     select = _blocking(calls.select)
     nearest = _blocking(calls.nearest)
+    predict = _blocking(calls.predict)
     measure = _blocking(calls.measure)
     measure_groups = _blocking(calls.measure_groups)
     render = _blocking(calls.render)

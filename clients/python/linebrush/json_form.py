@@ -34,7 +34,7 @@ def load_json(text: str | bytes) -> Any:
 def to_json(message: Message) -> dict[str, Any]:
     """With default values printed."""
     lists = {
-        field.name: list(value)
+        field.name: [entry for entry in value]  # noqa: C416  Lets other threads run meanwhile
         for field, value in message.ListFields()
         if field.is_repeated
         and field.type in (field.TYPE_UINT32, field.TYPE_STRING)

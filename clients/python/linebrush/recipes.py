@@ -110,10 +110,18 @@ def steps_of(recipe: RecipeLike) -> tuple[recipe_pb2.Step, ...]:
 
 
 class Refinement:
-    """Chooses lines by their distance from the median line of the selection so far."""
+    """Improves the selection so far. Distances are from its median line."""
 
     def message(self) -> recipe_pb2.Refinement:
         raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Auto(Refinement):
+    """Finds the group that the selection was aimed at: drops strays and adds the missed lines."""
+
+    def message(self) -> recipe_pb2.Refinement:
+        return recipe_pb2.Refinement(auto=recipe_pb2.AutoRefinement())
 
 
 @dataclass(frozen=True)

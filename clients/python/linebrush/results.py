@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linebrush.recipes import Recipe
-from linebrush.v1 import recipe_pb2, selection_pb2
+from linebrush.v1 import prediction_pb2, recipe_pb2, selection_pb2
 
 Doubles = NDArray[np.float64]
 
@@ -50,6 +50,29 @@ class Nearest:
     line: Line
     pixels: float
     attributes: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """A pattern that a selection may have meant; `recipe` selects it. See docs/intent.md."""
+
+    pattern: str
+    algorithm: str
+    description: str
+    count: int
+    matched: int
+    not_predicted: int
+    not_selected: int
+    intent_score: float
+    completion_score: float
+    probability: float
+    sampled: bool
+    recipe: Recipe = field(repr=False)
+
+    @staticmethod
+    def of(message: prediction_pb2.Prediction) -> Prediction:
+        plain = {one.name: getattr(message, one.name) for one in fields(Prediction) if one.repr}
+        return Prediction(**plain, recipe=Recipe(message.steps))
 
 
 class Selection:

@@ -8,6 +8,7 @@ from linebrush_service.api.handlers import (
     images,
     info,
     measures,
+    predictions,
     selections,
 )
 from linebrush_service.api.operation import ONE_DATASET, Operation
@@ -57,6 +58,14 @@ CALLS = [
         f"{ONE_DATASET}/measure-groups",
         "read",
         measures.measure_groups,
+        slow=True,
+    ),
+    Operation(
+        "PredictionService.Predict",
+        "POST",
+        f"{ONE_DATASET}/predict",
+        "read",
+        predictions.predict,
         slow=True,
     ),
     *exports.OPERATIONS,

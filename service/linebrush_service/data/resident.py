@@ -17,6 +17,11 @@ def cache_bytes(line_count: int) -> int:
     return (32 << 20) + 48 * line_count
 
 
+def model_bytes(line_count: int) -> int:
+    """Room for the groups of automatic refinement, and the patterns of one selection's scopes."""
+    return (64 << 20) + 176 * line_count
+
+
 class ResidentDataset:
     """It owns its cache, so nothing computed from one version can answer for the next."""
 
@@ -27,6 +32,18 @@ class ResidentDataset:
         self.attributes = attributes_of(table.attributes)
         self.lines = backend.load(ResidentSource(table.values, self.units))
         self.cache = Cache(cache_bytes(self.lines.line_count))
+        # Apart, so that the masks of a long drag do not push out what took seconds to fit
+        self.models = Cache(model_bytes(self.lines.line_count))
+
+    @property
+    def cached_bytes(self) -> int:
+        return self.cache.nbytes + self.models.nbytes
+
+    def limit_caches(self, room: int) -> None:
+        """That of drags comes first."""
+        count = self.lines.line_count
+        self.cache.resize(min(room, cache_bytes(count)))
+        self.models.resize(min(room - self.cache.capacity, model_bytes(count)))
 
     def attribute(self, name: str, field: str) -> Attribute:
         if name not in self.attributes:

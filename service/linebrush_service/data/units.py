@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from linebrush.v1.dataset_pb2 import SCALE_LOG
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL
-from linebrush_kernels.arrays import Doubles, Floats
+from linebrush_kernels.arrays import Doubles, Floats, Integers
 from linebrush_service.data.table import Table
 from linebrush_service.data.values import Values
 
@@ -53,6 +53,15 @@ class Units:
         with np.errstate(over="ignore"):
             loaded = np.array([[value]], np.float32 if self._single else np.float64)
             return self.bound(float(self._normalised(loaded, slice(axis, axis + 1))[0, 0]))
+
+    def axis_values(self, samples: Integers, resident: NDArray[Any]) -> Doubles:
+        """Resident values, shaped (lines, samples), in each axis's own units."""
+        if not self._parallel:
+            return self.to_y(resident)
+        values: Doubles = self._lows[samples] + resident * (self._highs - self._lows)[samples]
+        logarithmic = self._logarithmic[samples]
+        values[:, logarithmic] = np.exp(values[:, logarithmic])
+        return values
 
     def to_y(self, resident: NDArray[Any]) -> Doubles:
         return resident.astype(np.float64) / self.factor + self.offset

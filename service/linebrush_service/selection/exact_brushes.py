@@ -2,20 +2,20 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import UTC, datetime
 
 import numpy as np
 from numpy.typing import NDArray
 
 from linebrush.v1.brush_pb2 import AttributeBrush, AxisRanges, LinesBrush, RangesBrush
-from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE, SCALE_LINEAR
+from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_LINEAR
 from linebrush_kernels.arrays import Integers
 from linebrush_kernels.geometry import Box, Position
 from linebrush_kernels.lines import Mask
 from linebrush_service.data.attributes import Attribute
 from linebrush_service.data.ids import indices_of
 from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.errors import alternatives, invalid, quoted, within
+from linebrush_service.errors import invalid, quoted, within
+from linebrush_service.selection.axes import samples_named
 from linebrush_service.selection.hits import Hits, bounds_of
 
 
@@ -86,7 +86,7 @@ def ranges(dataset: ResidentDataset, brush: RangesBrush) -> Hits:
 
 
 def _on_axis(dataset: ResidentDataset, condition: AxisRanges) -> Mask:
-    sample, bounds = _sample_named(dataset, condition.axis), []
+    sample, bounds = samples_named(dataset, [condition.axis], "axis")[0], []
     for number, interval in enumerate(condition.intervals):
         with within(f"intervals[{number}]"):
             bounds.append(bounds_of(interval))
@@ -102,20 +102,3 @@ def _on_axis(dataset: ResidentDataset, condition: AxisRanges) -> Mask:
         inside = dataset.lines.touching(Box(place, place, low, high))
         mask = dataset.lines.combine(mask, "union", inside)
     return mask
-
-
-def _sample_named(dataset: ResidentDataset, name: str) -> int:
-    names = [axis.name for axis in dataset.info.axes]
-    if name in names:
-        return names.index(name)
-    place = _number(name)
-    if place is None and dataset.info.x_axis.scale == SCALE_DATE:
-        with suppress(ValueError):
-            moment = datetime.fromisoformat(name)
-            place = moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-    positions: list[float] = dataset.x.tolist()
-    if place is not None and place in positions:
-        return positions.index(place)
-    known = names or (f"{position:.15g}" for position in positions)
-    problem = f"There is no axis or sample {quoted(name)}. {alternatives(name, known)}"
-    raise invalid("axis", problem, "AXIS_NOT_FOUND")

@@ -10,7 +10,9 @@ from linebrush_kernels.lines import SetOperation
 from linebrush_service.data.resident import ResidentDataset
 from linebrush_service.errors import within
 from linebrush_service.selection import distance_brushes, exact_brushes, refinements, shape_brushes
+from linebrush_service.selection.auto import refine_automatically
 from linebrush_service.selection.hits import Hits
+from linebrush_service.selection.pattern_brush import pattern
 from linebrush_service.selection.selection import Selection
 
 Subject = TypeVar("Subject")
@@ -28,10 +30,12 @@ BRUSHES: dict[str, Callable[[ResidentDataset, Any], Hits]] = {
     "ranges": exact_brushes.ranges,
     "attribute": exact_brushes.attribute,
     "lines": exact_brushes.lines,
+    "pattern": pattern,
 }
 REFINEMENTS: dict[str, Callable[[Selection, Any], Hits]] = {
     "range": refinements.by_range,
     "kmeans": refinements.by_kmeans,
+    "auto": refine_automatically,
 }
 OPERATIONS: dict[str, SetOperation] = {
     "add": "union",

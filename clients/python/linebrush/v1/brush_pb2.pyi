@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from linebrush.v1 import pattern_pb2 as _pattern_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -83,6 +84,7 @@ class Brush(_message.Message):
     RANGES_FIELD_NUMBER: _builtins.int
     ATTRIBUTE_FIELD_NUMBER: _builtins.int
     LINES_FIELD_NUMBER: _builtins.int
+    PATTERN_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def rectangle(self) -> Global___Box:
         """Lines that touch the box anywhere, also between samples."""
@@ -131,6 +133,10 @@ class Brush(_message.Message):
     def lines(self) -> Global___LinesBrush:
         """Lines by index or id."""
 
+    @_builtins.property
+    def pattern(self) -> _pattern_pb2.PatternBrush:
+        """The lines of a predicted pattern."""
+
     def __init__(
         self,
         *,
@@ -146,12 +152,13 @@ class Brush(_message.Message):
         ranges: Global___RangesBrush | None = ...,
         attribute: Global___AttributeBrush | None = ...,
         lines: Global___LinesBrush | None = ...,
+        pattern: _pattern_pb2.PatternBrush | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "attribute", b"attribute", "draw", b"draw", "kind", b"kind", "lasso", b"lasso", "length", b"length", "lines", b"lines", "parallel", b"parallel", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "attribute", b"attribute", "draw", b"draw", "kind", b"kind", "lasso", b"lasso", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "attribute", b"attribute", "draw", b"draw", "kind", b"kind", "lasso", b"lasso", "length", b"length", "lines", b"lines", "parallel", b"parallel", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "attribute", b"attribute", "draw", b"draw", "kind", b"kind", "lasso", b"lasso", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["rectangle", "timebox", "angle", "percentile", "draw", "length", "parallel", "lasso", "similar", "ranges", "attribute", "lines"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["rectangle", "timebox", "angle", "percentile", "draw", "length", "parallel", "lasso", "similar", "ranges", "attribute", "lines", "pattern"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 

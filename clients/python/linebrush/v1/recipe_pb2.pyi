@@ -48,7 +48,7 @@ class Step(_message.Message):
 
     @_builtins.property
     def refine(self) -> Global___Refinement:
-        """A part chosen by distance from the median line."""
+        """A better version of the selection so far."""
 
     def __init__(
         self,
@@ -88,14 +88,15 @@ Global___Invert: _TypeAlias = Invert  # noqa: Y015
 
 @_typing.final
 class Refinement(_message.Message):
-    """Chooses lines by their distance from the median line of the selection so far: the sum of squared
-    differences in normalised units over the samples both have, scaled up to all samples.
+    """Improves the selection so far. A line's distance is from that selection's median line: the sum of
+    squared differences in normalised units over the samples both have, scaled up to all samples.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
 
     RANGE_FIELD_NUMBER: _builtins.int
     KMEANS_FIELD_NUMBER: _builtins.int
+    AUTO_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def range(self) -> Global___RangeRefinement:
         """By a range of distances."""
@@ -104,21 +105,45 @@ class Refinement(_message.Message):
     def kmeans(self) -> Global___KMeansRefinement:
         """By clusters of distances."""
 
+    @_builtins.property
+    def auto(self) -> Global___AutoRefinement:
+        """By the groups that the dataset has."""
+
     def __init__(
         self,
         *,
         range: Global___RangeRefinement | None = ...,
         kmeans: Global___KMeansRefinement | None = ...,
+        auto: Global___AutoRefinement | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind", "kmeans", b"kmeans", "range", b"range"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["auto", b"auto", "kind", b"kind", "kmeans", b"kmeans", "range", b"range"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind", "kmeans", b"kmeans", "range", b"range"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["auto", b"auto", "kind", b"kind", "kmeans", b"kmeans", "range", b"range"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["range", "kmeans"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["range", "kmeans", "auto"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
 Global___Refinement: _TypeAlias = Refinement  # noqa: Y015
+
+@_typing.final
+class AutoRefinement(_message.Message):
+    """Finds the group of lines that the selection was most likely aimed at: drops strays, adds the
+    missed lines, and leaves a selection that is already a group alone. The same on every run.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    def __init__(
+        self,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AutoRefinement: _TypeAlias = AutoRefinement  # noqa: Y015
 
 @_typing.final
 class RangeRefinement(_message.Message):
@@ -235,12 +260,24 @@ class StepReport(_message.Message):
     TOLERANCE_FIELD_NUMBER: _builtins.int
     EXTENT_FIELD_NUMBER: _builtins.int
     CLUSTERS_FIELD_NUMBER: _builtins.int
+    ADDED_FIELD_NUMBER: _builtins.int
+    REMOVED_FIELD_NUMBER: _builtins.int
+    EXPLANATION_FIELD_NUMBER: _builtins.int
+    SAMPLED_FIELD_NUMBER: _builtins.int
     count: _builtins.int
     """The number of lines selected after it."""
     tolerance: _builtins.float
     """For draw, length and parallel: the tolerance used, in y units. For similar: the root mean
     square distance of the farthest line selected.
     """
+    added: _builtins.int
+    """For auto: the number of lines that it added."""
+    removed: _builtins.int
+    """For auto: the number of lines that it removed."""
+    explanation: _builtins.str
+    """For auto: why, in plain words."""
+    sampled: _builtins.bool
+    """For auto: whether the groups were found on a sample of the lines."""
     @_builtins.property
     def extent(self) -> _brush_pb2.Interval:
         """For percentile: the y range reached."""
@@ -256,10 +293,14 @@ class StepReport(_message.Message):
         tolerance: _builtins.float | None = ...,
         extent: _brush_pb2.Interval | None = ...,
         clusters: _abc.Iterable[Global___Cluster] | None = ...,
+        added: _builtins.int = ...,
+        removed: _builtins.int = ...,
+        explanation: _builtins.str = ...,
+        sampled: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance", "extent", b"extent", "tolerance", b"tolerance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance", "clusters", b"clusters", "count", b"count", "extent", b"extent", "tolerance", b"tolerance"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance", "added", b"added", "clusters", b"clusters", "count", b"count", "explanation", b"explanation", "extent", b"extent", "removed", b"removed", "sampled", b"sampled", "tolerance", b"tolerance"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__tolerance: _TypeAlias = _typing.Literal["tolerance"]  # noqa: Y015
     _WhichOneofArgType__tolerance: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance"]  # noqa: Y015

@@ -22,6 +22,12 @@
  */
 
 /**
+ * Finds the group of lines that the selection was most likely aimed at: drops strays, adds the
+ * missed lines, and leaves a selection that is already a group alone. The same on every run.
+ * @typedef {Record<string, never>} AutoRefinement
+ */
+
+/**
  * What a line's value on one axis may be: in any of the intervals, or any of the categories.
  * @typedef {object} AxisRanges
  * @property {string} axis In a parallel dataset the axis's name, or else its number; in a series, a sample's x.
@@ -54,6 +60,7 @@
  * @property {RangesBrush} [ranges] Lines within given intervals on given axes.
  * @property {AttributeBrush} [attribute] Lines by an attribute.
  * @property {LinesBrush} [lines] Lines by index or id.
+ * @property {PatternBrush} [pattern] The lines of a predicted pattern.
  */
 
 /**
@@ -273,6 +280,13 @@
  * @property {Line} [line] Absent if no line is in reach.
  * @property {number} pixels Its distance from the point.
  * @property {Record<string, string>} attributes Its attributes by name, as text. Missing ones are left out.
+ */
+
+/**
+ * Accepts a line if its value on the second axis is near a polynomial of that on the first.
+ * @typedef {object} FitModel
+ * @property {number[]} coefficients Up to three coefficients, the constant first.
+ * @property {number} [tolerance] The greatest size of the residual, inclusive, where the second axis runs from 0 to 1.
  */
 
 /**
@@ -587,6 +601,21 @@
  */
 
 /**
+ * The lines of a pattern that was predicted. It carries its fitted model, so it selects the same
+ * lines after a restart, and the corresponding ones in updated data.
+ * @typedef {object} PatternBrush
+ * @property {string} [algorithm] How the model was fitted, such as `kmeans`. For people; it changes no result.
+ * @property {string} [parameters] The algorithm's parameters, such as `k=3`. For people; it changes no result.
+ * @property {string[]} axes The axes that the model reads, named as in the ranges brush.
+ * @property {number[]} lows For each axis, the value that the model sees as 0, in the axis's own units.
+ * @property {number[]} highs For each axis, the value that the model sees as 1.
+ * @property {boolean} [outside] Select the lines that the model rejects instead. Lines that it cannot judge are in neither.
+ * @property {PrototypeModel} [prototypes] Clusters, inliers and outliers.
+ * @property {FitModel} [fit] A linear or quadratic fit.
+ * @property {SkylineModel} [skyline] A skyline.
+ */
+
+/**
  * The ceil(percent / 100 * p) lines nearest to y at x, of the p lines present there. Ties go to
  * the lower index.
  * @typedef {object} PercentileBrush
@@ -600,6 +629,50 @@
  * @typedef {object} Point
  * @property {number} x In x units.
  * @property {number} y In y units.
+ */
+
+/**
+ * A selection, which may be rough or partial.
+ * @typedef {object} PredictRequest
+ * @property {string} dataset The dataset's name.
+ * @property {Step[]} [steps] The selection. Its brushes also say which x range or axes are of interest.
+ * @property {number} [limit] The most predictions to return. Default: 10.
+ * @property {boolean} [noWait] Answer at once from the patterns at hand, and find the others in the background. Default: wait for them, which takes seconds the first time.
+ */
+
+/**
+ * What the selection may have meant.
+ * @typedef {object} PredictResponse
+ * @property {Prediction[]} predictions The best completion score first. No two select the same lines. None for an empty selection.
+ * @property {number} count The number of lines selected.
+ * @property {boolean} pending Whether patterns are still being found in the background; ask again for more.
+ */
+
+/**
+ * A pattern, and how it compares with the selection. S is the selection and C the pattern.
+ * @typedef {object} Prediction
+ * @property {string} pattern Its kind: `cluster`, `shape`, `outliers`, `inliers`, `within_fit`, `outside_fit`, `skyline`, `category` or `range`.
+ * @property {string} algorithm How it was found: `kmeans`, `gaussian_mixture`, `dbscan`, `lof`, `linear`, `quadratic`, `skyline`, `attribute`, `axis`, `tree` or `pruned_tree`.
+ * @property {string} description The pattern in plain words.
+ * @property {Step[]} steps A whole recipe that selects it.
+ * @property {number} count The number of lines in it.
+ * @property {number} matched Lines in both.
+ * @property {number} notPredicted Lines selected but not in the pattern.
+ * @property {number} notSelected Lines in the pattern but not selected.
+ * @property {number} intentScore The Jaccard index, from 0 to 1. For a range rule of depth d it is divided by d squared.
+ * @property {number} completionScore matched / (matched + 0.2 * not_selected + not_predicted + 3), which forgives a partial selection. For a range rule of depth d it is divided by d squared.
+ * @property {number} probability By multinomial naive Bayes with Laplace smoothing, among all patterns that were ranked.
+ * @property {boolean} sampled Whether the model was fitted on a sample. The counts are of all lines either way.
+ */
+
+/**
+ * Accepts a line if its projection is within the radius of the nearest point. Each field holds
+ * little-endian float32 numbers, row by row.
+ * @typedef {object} PrototypeModel
+ * @property {string} centre The origin of the projection: one number for each axis.
+ * @property {string} weights The projection: for each axis, a weight for each of up to 16 dimensions.
+ * @property {string} points Up to 4,096 points, each with a number for each dimension.
+ * @property {string} radii For each point, an inclusive distance; negative accepts no line, and infinity any.
  */
 
 /**
@@ -674,11 +747,12 @@
  */
 
 /**
- * Chooses lines by their distance from the median line of the selection so far: the sum of squared
- * differences in normalised units over the samples both have, scaled up to all samples.
+ * Improves the selection so far. A line's distance is from that selection's median line: the sum
+ * of squared differences in normalised units over the samples both have, scaled up to all samples.
  * @typedef {object} Refinement
  * @property {RangeRefinement} [range] By a range of distances.
  * @property {KMeansRefinement} [kmeans] By clusters of distances.
+ * @property {AutoRefinement} [auto] By the groups that the dataset has.
  */
 
 /**
@@ -798,13 +872,20 @@
  */
 
 /**
+ * Accepts a line that no point of the skyline dominates.
+ * @typedef {object} SkylineModel
+ * @property {boolean[]} maximize For each axis, whether greater values are the better ones.
+ * @property {number[]} [points] The skyline as it was fitted: for each point, its value on each axis, in the axis's own units.
+ */
+
+/**
  * One step of a recipe, which starts from nothing selected.
  * @typedef {object} Step
  * @property {Brush} [add] The union with a brush.
  * @property {Brush} [remove] The difference from a brush.
  * @property {Brush} [keep] The intersection with a brush.
  * @property {Invert} [invert] All the other lines.
- * @property {Refinement} [refine] A part chosen by distance from the median line.
+ * @property {Refinement} [refine] A better version of the selection so far.
  */
 
 /**
@@ -824,6 +905,10 @@
  * @property {number} [tolerance] For draw, length and parallel: the tolerance used, in y units. For similar: the root mean square distance of the farthest line selected.
  * @property {Interval} [extent] For percentile: the y range reached.
  * @property {Cluster[]} clusters For kmeans: the clusters, nearest first.
+ * @property {number} added For auto: the number of lines that it added.
+ * @property {number} removed For auto: the number of lines that it removed.
+ * @property {string} explanation For auto: why, in plain words.
+ * @property {boolean} sampled For auto: whether the groups were found on a sample of the lines.
  */
 
 /**

@@ -13,15 +13,17 @@ from linebrush.v1.selection_pb2 import (
 )
 from linebrush_service.analysis.histogram import DEFAULT_BINS, distance_histogram
 from linebrush_service.analysis.nearest import nearest_line
-from linebrush_service.analysis.polylines import polylines, stable_sample
+from linebrush_service.analysis.polylines import polylines
 from linebrush_service.api.context import Context
 from linebrush_service.data.ids import ids_at
+from linebrush_service.data.sampling import stable_sample
 from linebrush_service.errors import ServiceError, invalid
 from linebrush_service.selection.recipes import evaluate, evaluate_or_all, refined_selection
 from linebrush_service.selection.screen import screen_of
 from linebrush_service.selection.selection import Selection
 
 DEFAULT_PAGE_SIZE = 1_000_000
+_ENTRIES_AT_ONCE = 16_384  # Each call holds the interpreter lock, and so every drag
 
 
 def select(context: Context, request: SelectRequest) -> SelectResponse:
@@ -69,13 +71,16 @@ def _add_page(
     start = _page_start(selection, request.page_token)
     stop = start + (request.page_size or DEFAULT_PAGE_SIZE)
     indices = dataset.indices(selection.mask)[start:stop]
-    if include.indices:
-        response.indices.extend(indices.tolist())
-    if include.ids:
-        response.ids.extend(ids_at(dataset.table, indices))
     if include.distances:
-        distances = dataset.lines.take(refined.distances(), selection.mask)
-        response.distances.extend(distances[start:stop].tolist())
+        distances = dataset.lines.take(refined.distances(), selection.mask)[start:stop]
+    for at in range(0, len(indices), _ENTRIES_AT_ONCE):
+        part = slice(at, at + _ENTRIES_AT_ONCE)
+        if include.indices:
+            response.indices.extend(indices[part].tolist())
+        if include.ids:
+            response.ids.extend(ids_at(dataset.table, indices[part]))
+        if include.distances:
+            response.distances.extend(distances[part].tolist())
     if stop < selection.count:
         response.next_page_token = f"{stop}.{selection.key.hex()}.{dataset.info.version}"
 
@@ -112,7 +117,8 @@ def _add_summaries(response: SelectResponse, refined: Selection, include: Includ
 def _add_polylines(
     response: SelectResponse, selection: Selection, refined: Selection, include: Include
 ) -> None:
-    dataset, sample = selection.dataset, stable_sample(selection, include.polylines)
+    dataset = selection.dataset
+    sample = stable_sample(dataset, selection.mask, include.polylines)
     response.polylines.extend(polylines(dataset, dataset.indices(sample)))
     if include.histogram or include.distances:
         distances = dataset.lines.take(refined.distances(), sample).tolist()

@@ -1,0 +1,91 @@
+"""How well automatic refinement and prediction find what was meant, and how fast."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+import linebrush as lb
+from benchmarks import labelled
+from benchmarks.brushing import half_selecting_box
+from benchmarks.timing import Report, check, print_row, seconds
+from benchmarks.workloads import KINDS, served
+from tools.server_process import ServerProcess
+
+SEEDS = range(100, 130)
+
+
+def run(lines: int) -> None:
+    with (
+        TemporaryDirectory() as directory,
+        ServerProcess(Path(directory)) as server,
+        server.connect() as client,
+    ):
+        _quality(client)
+    for kind in KINDS:
+        _speed(kind, lines)
+
+
+def _quality(client: lb.Client) -> None:
+    print("\n### Gain in accuracy, in points: the mean over datasets of the mean over cases\n")
+    methods = ["`auto`", "`kmeans`", "Best possible `range`"]
+    print_row("Data", "Cases", *methods, "Made worse by `auto`", "`auto` on the goal itself")
+    print_row(*["---"] * 7)
+
+    def row(name: str, datasets: Iterable[tuple[lb.Dataset, list[labelled.Case]]]) -> None:
+        tables = [
+            np.array([labelled.gains(dataset, case) for case in cases])
+            for dataset, cases in datasets
+            if cases
+        ]
+        auto, kmeans, best, on_goal = np.mean([table.mean(axis=0) for table in tables], axis=0)
+        every = np.vstack(tables)[:, 0]
+        figures = [f"{gain:+.1f}" for gain in (auto, kmeans, best)]
+        print_row(name, str(len(every)), *figures, f"{(every < 0).mean():.0%}", f"{on_goal:+.1f}")
+
+    def generated(seed: int) -> tuple[lb.Dataset, list[labelled.Case]]:
+        values, labels = labelled.bump_classes(seed)
+        dataset = client.upload(values, "generated")
+        return dataset, list(labelled.rough_boxes(dataset, values, labels))
+
+    row(f"{len(SEEDS)} generated sets", map(generated, SEEDS))
+    if not labelled.PUBLIC.is_dir():
+        print("\nThe public datasets are not in ../shared/data, so they are left out.")
+        return
+    row("The line-brushing paper's three", labelled.public_refinement_cases(client))
+    scores = labelled.public_intent_scores(client)
+    print(
+        f"\nPrediction on Gadhave et al.'s {len(scores)} point sets, mean Jaccard index: "
+        f"{scores[:, 0].mean():.3f} for the first (target 0.85), "
+        f"{scores.max(axis=1).mean():.3f} for the best of three (target 0.92)."
+    )
+
+
+def _speed(kind: str, lines: int) -> None:
+    with served(kind, lines) as workload:
+        dataset, rng = workload.dataset, np.random.default_rng(2)
+        report, box = Report(f"Intent: {workload.title}"), half_selecting_box(workload, rng)
+        # One x range, so that its patterns are cached, and a new selection each time
+        boxes = [
+            lb.Rectangle(box.x0, box.x1, box.y0, box.y1 - lower)
+            for lower in rng.uniform(0, 0.4, 22)
+        ]
+        small = [lb.Similar(line=line, count=lines // 1000) for line in range(5)]
+
+        def auto(brush: lb.Brush) -> object:
+            return dataset.select(brush.refine(lb.Auto()))
+
+        report.scans("`auto`, first call", seconds(auto, boxes[:1]), workload.scan)
+        report.scans("`auto`, warm", seconds(auto, boxes[1:11]), workload.scan, 20)
+        report.scans("`auto` on 0.1% of the lines", seconds(auto, small), workload.scan, 20)
+        report.scans("Prediction, first call", seconds(dataset.predict, boxes[:1]), workload.scan)
+        report.scans(
+            "Prediction, patterns cached", seconds(dataset.predict, boxes[11:]), workload.scan, 2
+        )
+        best = dataset.predict(box)[0]
+        both = dataset.select(best.recipe & box).count
+        check(
+            (best.count, best.matched) == (dataset.select(best.recipe).count, both),
+            "prediction counts",
+        )

@@ -1,0 +1,1 @@
+"""Models that are fitted on a sample of lines, for automatic refinement and for prediction."""

@@ -1,0 +1,1 @@
+"""Intent prediction: finding patterns, and ranking them against a selection."""

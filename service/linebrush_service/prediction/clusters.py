@@ -1,0 +1,132 @@
+"""Clusters, outliers and inliers. Each is a set of prototype points with a radius round each."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from linebrush.v1.pattern_pb2 import PrototypeModel
+from linebrush_kernels.arrays import Doubles
+from linebrush_service.data.resident import ResidentDataset
+from linebrush_service.learning.features import Features, Projection, project
+from linebrush_service.prediction.patterns import Proposal, fitted
+
+DIMENSIONS = 8
+CLUSTER_COUNTS = range(2, 8)
+STARTS = 3
+LEAST_SHARE = 0.05  # k-means rounds up strays as smaller clusters; outliers describe those better
+LINES_A_GAUSSIAN = 20
+CORE_NEIGHBOURS = 5
+REACHES = (1.0, 1.5, 2.0, 3.0, 4.5)  # DBSCAN's radius, in usual distances to the fifth neighbour
+MOST_DENSE_CLUSTERS = 8
+FACTOR_NEIGHBOURS = 20
+OUTLIER_FACTORS = (1.5, 2.0, 3.0)
+
+
+def kmeans_clusters(
+    dataset: ResidentDataset, features: Features, where: str, by_shape: bool
+) -> Iterator[Proposal]:
+    from sklearn.cluster import kmeans_plusplus
+
+    projection = project(features, DIMENSIONS, without_level=by_shape)
+    points, distinct = projection.points, len(np.unique(projection.points.round(9), axis=0))
+    for k in (k for k in CLUSTER_COUNTS if k <= distinct):
+        starts = (kmeans_plusplus(points, k, random_state=seed)[0] for seed in range(STARTS))
+        centres = min(
+            (dataset.lines.fit_centres(points, start) for start in starts),
+            key=lambda centres: _squared_distances(points, centres).min(axis=1).sum(),
+        )
+        alike = "have the same shape, whatever their level," if by_shape else "run close together"
+        sizes = np.bincount(_squared_distances(points, centres).argmin(axis=1), minlength=k)
+        for number in np.flatnonzero(sizes >= LEAST_SHARE * len(points)):
+            model = _model(projection, centres, np.where(np.arange(k) == number, np.inf, -1))
+            description = f"One of {k} clusters of lines that {alike} {where}."
+            kind = "shape" if by_shape else "cluster"
+            yield fitted(features, kind, "kmeans", f"k={k}", description, prototypes=model)
+
+
+def mixture_clusters(features: Features, where: str) -> Iterator[Proposal]:
+    """Gaussian clusters, which unlike those of k-means may differ in spread and be elongated."""
+    from sklearn.mixture import GaussianMixture
+
+    projection = project(features, DIMENSIONS)
+    points = projection.points
+    floor = 1e-4 * points.var(axis=0).mean() + 1e-18
+    for k in (k for k in CLUSTER_COUNTS if k * LINES_A_GAUSSIAN <= len(points)):
+        labels = GaussianMixture(k, reg_covar=floor, max_iter=40, random_state=0).fit_predict(
+            points
+        )
+        for label in np.flatnonzero(np.bincount(labels) >= LEAST_SHARE * len(points)):
+            model = _model(projection, points, np.where(labels == label, np.inf, -1))
+            description = f"One of {k} bundles of lines, each with its own spread, {where}."
+            yield fitted(
+                features, "cluster", "gaussian_mixture", f"k={k}", description, prototypes=model
+            )
+
+
+def density_patterns(features: Features, where: str) -> Iterator[Proposal]:
+    """A line that was not sampled is judged like the nearest that was, if that is near enough."""
+    from sklearn.cluster import dbscan
+    from sklearn.neighbors import LocalOutlierFactor, NearestNeighbors
+
+    projection = project(features, DIMENSIONS)
+    points = projection.points
+    if len(points) <= CORE_NEIGHBOURS:
+        return
+    reaches = NearestNeighbors(n_neighbors=CORE_NEIGHBOURS).fit(points).kneighbors()[0][:, -1]
+    usual = max(float(np.median(reaches)), 1e-3 * float(points.std()), 1e-5)
+
+    def proposal(
+        kind: str, algorithm: str, parameters: str, words: str, radii: ArrayLike
+    ) -> Proposal:
+        model, outside = _model(projection, points, radii), kind == "outliers"
+        description = f"{words} {where}."
+        return fitted(
+            features, kind, algorithm, parameters, description, prototypes=model, outside=outside
+        )
+
+    for radius in usual * np.array(REACHES):
+        labels = dbscan(points, eps=radius, min_samples=CORE_NEIGHBOURS)[1]
+        parameters = f"eps={radius:.4g}, min_samples={CORE_NEIGHBOURS}"
+        sizes = np.bincount(labels + 1)[1:]
+        dense = np.where(labels >= 0, radius, -1)
+        yield proposal(
+            "outliers", "dbscan", parameters, "Lines that lie apart from every dense group", dense
+        )
+        yield proposal(
+            "inliers", "dbscan", parameters, "Lines that belong to some dense group", dense
+        )
+        for label in np.argsort(-sizes, kind="stable")[:MOST_DENSE_CLUSTERS]:
+            radii = np.where(labels == label, radius, -1)
+            yield proposal("cluster", "dbscan", parameters, "A dense group of lines", radii)
+
+    neighbours = min(FACTOR_NEIGHBOURS, len(points) - 1)
+    model = LocalOutlierFactor(neighbours).fit(points)
+    local = np.maximum(model.kneighbors()[0][:, -1], usual)
+    for factor in OUTLIER_FACTORS:
+        radii = np.where(-model.negative_outlier_factor_ <= factor, factor * local, -1)
+        parameters = f"neighbours={neighbours}, factor={factor:g}"
+        yield proposal(
+            "outliers",
+            "lof",
+            parameters,
+            "Lines that are more isolated than their neighbours",
+            radii,
+        )
+        yield proposal("inliers", "lof", parameters, "Lines that are no outliers", radii)
+
+
+def _squared_distances(points: Doubles, centres: Doubles) -> Doubles:
+    return np.asarray(((points[:, None] - centres) ** 2).sum(axis=2))
+
+
+def _model(projection: Projection, points: Doubles, radii: ArrayLike) -> PrototypeModel:
+    parts = {
+        "centre": projection.centre,
+        "weights": projection.weights,
+        "points": points,
+        "radii": radii,
+    }
+    return PrototypeModel(
+        **{name: np.asarray(part, "<f4").tobytes() for name, part in parts.items()}
+    )

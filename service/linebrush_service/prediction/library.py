@@ -1,0 +1,91 @@
+"""The patterns of each scope, found once and kept, in the foreground or the background."""
+
+import logging
+import threading
+import weakref
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+from linebrush_service.data.resident import ResidentDataset
+from linebrush_service.learning.features import features_of, fitting
+from linebrush_service.prediction.categories import category_patterns
+from linebrush_service.prediction.clusters import (
+    density_patterns,
+    kmeans_clusters,
+    mixture_clusters,
+)
+from linebrush_service.prediction.fits import fit_patterns
+from linebrush_service.prediction.patterns import Pattern, Proposal, applied
+from linebrush_service.prediction.scopes import MOST_PAIRED_AXES, Scope, sample_label, scope_label
+from linebrush_service.prediction.skylines import skyline_patterns
+
+log = logging.getLogger(__name__)
+
+SAMPLE_LINES = 1000
+CATEGORIES: Scope = ()  # The scope of the patterns that read no samples
+
+_background = ThreadPoolExecutor(1, "linebrush-patterns")
+_wanted: "weakref.WeakKeyDictionary[ResidentDataset, list[Scope]]" = weakref.WeakKeyDictionary()
+_wanted_lock = threading.Lock()
+
+
+def patterns_at_hand(dataset: ResidentDataset, scope: Scope) -> list[Pattern] | None:
+    found: list[Pattern] | None = dataset.models.get(("patterns", scope))
+    return found
+
+
+def patterns_of(dataset: ResidentDataset, scope: Scope) -> list[Pattern]:
+    if (known := patterns_at_hand(dataset, scope)) is not None:
+        return known
+    with fitting():  # Also keeps two threads from finding the same ones
+        return dataset.models.remember(("patterns", scope), lambda: _find(dataset, scope))
+
+
+def find_later(dataset: ResidentDataset, scopes: list[Scope]) -> None:
+    """Only the latest wish for a dataset waits, so that a drag queues no backlog."""
+    with _wanted_lock:
+        if dataset not in _wanted:
+            _background.submit(_find_wanted, weakref.ref(dataset))
+        _wanted[dataset] = scopes
+
+
+def _find_wanted(reference: "weakref.ref[ResidentDataset]") -> None:
+    if dataset := reference():
+        with _wanted_lock:
+            scopes = _wanted.pop(dataset)
+        try:
+            for scope in scopes:
+                patterns_of(dataset, scope)
+        except Exception:
+            log.exception("Finding patterns failed")
+
+
+def _find(dataset: ResidentDataset, scope: Scope) -> list[Pattern]:
+    """Of patterns with the same lines, the first stays; none is empty or everything."""
+    distinct: dict[bytes, Pattern] = {}
+    for proposal in _proposals(dataset, scope) if scope else category_patterns(dataset):
+        pattern = applied(dataset, proposal)
+        if 0 < pattern.count < dataset.lines.line_count:
+            distinct.setdefault(pattern.digest, pattern)
+    return list(distinct.values())
+
+
+def _proposals(dataset: ResidentDataset, scope: Scope) -> Iterator[Proposal]:
+    everything, where = dataset.lines.all_lines(), scope_label(dataset, scope)
+    features = features_of(dataset, scope, everything, SAMPLE_LINES)
+    if len(features.lines) < 2:
+        return
+    yield from kmeans_clusters(dataset, features, where, by_shape=False)
+    if len(scope) > 2:
+        yield from kmeans_clusters(dataset, features, where, by_shape=True)
+    yield from density_patterns(features, where)
+    yield from mixture_clusters(features, where)
+    # A stretch of a series has no pairs of axes; its two ends stand for it.
+    few = list(scope) if dataset.info.axes or len(scope) == 1 else [scope[0], scope[-1]]
+    if 2 <= len(few) <= MOST_PAIRED_AXES:
+        labels = [sample_label(dataset, j) for j in few]
+        yield from skyline_patterns(dataset, features_of(dataset, few, everything, 1), labels)
+    if len(few) == 2:
+        for pair in (few, few[::-1]):
+            labels = [sample_label(dataset, j) for j in pair]
+            yield from fit_patterns(features_of(dataset, pair, everything, SAMPLE_LINES), *labels)

@@ -1,0 +1,64 @@
+"""What a pattern is."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from hashlib import blake2b
+from typing import Any
+
+from linebrush.v1.brush_pb2 import Brush
+from linebrush.v1.pattern_pb2 import PatternBrush
+from linebrush.v1.recipe_pb2 import Step
+from linebrush_kernels.lines import Mask
+from linebrush_service.data.resident import ResidentDataset
+from linebrush_service.learning.features import Features
+from linebrush_service.selection.recipes import BRUSHES
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """Lines that belong together for some reason: the union of the brushes."""
+
+    pattern: str
+    algorithm: str
+    description: str
+    brushes: Sequence[Brush]
+    sampled: bool = False
+    simplicity: float = 1.0  # What its scores are multiplied by
+
+    def steps(self) -> list[Step]:
+        return [Step(add=brush) for brush in self.brushes]
+
+
+@dataclass(frozen=True)
+class Pattern:
+    proposal: Proposal
+    mask: Mask
+    count: int
+    digest: bytes  # Equal for equal lines
+
+    @property
+    def nbytes(self) -> int:
+        return self.mask.nbytes + sum(brush.ByteSize() for brush in self.proposal.brushes)
+
+
+def applied(dataset: ResidentDataset, proposal: Proposal) -> Pattern:
+    """By the brushes themselves, so that its steps select exactly the lines that were scored."""
+    lines, mask = dataset.lines, dataset.lines.no_lines()
+    for brush in proposal.brushes:
+        kind = str(brush.WhichOneof("kind"))
+        mask = lines.combine(mask, "union", BRUSHES[kind](dataset, getattr(brush, kind)).mask)
+    digest = blake2b(lines.to_bitmap(mask).tobytes(), digest_size=16).digest()
+    return Pattern(proposal, mask, lines.count(mask), digest)
+
+
+def fitted(
+    features: Features,
+    pattern: str,
+    algorithm: str,
+    parameters: str,
+    description: str,
+    **model: Any,
+) -> Proposal:
+    brush = PatternBrush(algorithm=algorithm, parameters=parameters, **model)
+    brush.MergeFrom(features.template)
+    return Proposal(pattern, algorithm, description, [Brush(pattern=brush)], features.sampled)

@@ -1,0 +1,105 @@
+"""Range rules: a decision tree that tells the selection from the rest, whole and less a level."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from linebrush.v1.brush_pb2 import Brush, RangesBrush
+from linebrush.v1.dataset_pb2 import SCALE_LINEAR
+from linebrush_kernels.arrays import Integers
+from linebrush_service.data.resident import ResidentDataset
+from linebrush_service.data.sampling import stable_sample
+from linebrush_service.learning.features import gather_at, spread
+from linebrush_service.prediction.patterns import Proposal
+from linebrush_service.prediction.scopes import Scope, listed, number_label, sample_label
+from linebrush_service.selection.axes import axis_name
+from linebrush_service.selection.selection import Selection
+
+MOST_DEPTH = 4  # A deeper rule would score under 4%.
+FEWEST_LINES = 5  # Some range fits fewer by chance.
+MOST_SAMPLES = 12
+LINES_A_SIDE = 400
+
+Rule = dict[int, tuple[float, float]]  # The range at each column, in resident units
+
+
+def rule_patterns(selection: Selection, scope: Scope) -> Iterator[Proposal]:
+    from sklearn.tree import DecisionTreeClassifier
+
+    dataset, lines = selection.dataset, selection.dataset.lines
+    if selection.count < FEWEST_LINES:
+        return
+    samples = np.array(spread(scope, MOST_SAMPLES))
+    sides = [lines.combine(lines.all_lines(), "difference", selection.mask), selection.mask]
+    picked = [dataset.indices(stable_sample(dataset, side, LINES_A_SIDE)) for side in sides]
+    values = gather_at(dataset, np.concatenate(picked), samples)
+    chosen = np.repeat([0, 1], list(map(len, picked)))
+    weights = np.array(
+        [lines.count(side) / max(len(own), 1) for side, own in zip(sides, picked, strict=True)]
+    )
+    complete = ~np.isnan(values).any(axis=1)
+    if len(set(chosen[complete])) < 2:
+        return
+    # The tree takes values within 1e-7 of each other as equal, whatever their scale.
+    scale = 2.0 ** -np.ceil(np.log2(dataset.units.y_span * dataset.units.factor))
+    model = DecisionTreeClassifier(max_depth=MOST_DEPTH, random_state=0)
+    model.fit(values[complete] * scale, chosen[complete], weights[chosen[complete]])
+    for algorithm, depth in (("tree", model.get_depth()), ("pruned_tree", model.get_depth() - 1)):
+        if depth > 0 and (rules := list(_rules(model.tree_, scale, 0, depth, {}))):
+            brushes = [_brush(dataset, samples, rule) for rule in rules]
+            words = ", or whose ".join(_words(dataset, samples, rule) for rule in rules)
+            sampled = len(values) < lines.line_count
+            yield Proposal(
+                "range", algorithm, f"Lines whose {words}.", brushes, sampled, 1 / depth**2
+            )
+
+
+def _rules(tree: Any, scale: float, node: int, depth: int, rule: Rule) -> Iterator[Rule]:
+    """The ranges of each leaf, down to this depth, in which most lines are selected."""
+    if depth == 0 or tree.children_left[node] < 0:
+        if tree.value[node, 0, 1] > tree.value[node, 0, 0]:
+            yield rule
+        return
+    column, cut = int(tree.feature[node]), tree.threshold[node] / scale
+    low, high = rule.get(column, (-np.inf, np.inf))
+    yield from _rules(
+        tree, scale, tree.children_left[node], depth - 1, {**rule, column: (low, cut)}
+    )
+    yield from _rules(
+        tree, scale, tree.children_right[node], depth - 1, {**rule, column: (cut, high)}
+    )
+
+
+def _ranges(
+    dataset: ResidentDataset, samples: Integers, rule: Rule
+) -> Iterator[tuple[int, float | None, float | None]]:
+    for column, ends in rule.items():
+        own = dataset.units.axis_values(samples[[column]], np.array(ends)[:, None]).ravel().tolist()
+        low, high = (
+            value if np.isfinite(end) else None for value, end in zip(own, ends, strict=True)
+        )
+        yield int(samples[column]), low, high
+
+
+def _brush(dataset: ResidentDataset, samples: Integers, rule: Rule) -> Brush:
+    brush = RangesBrush()
+    for sample, low, high in _ranges(dataset, samples, rule):
+        brush.axes.add(axis=axis_name(dataset, sample)).intervals.add(min=low, max=high)
+    return Brush(ranges=brush)
+
+
+def _words(dataset: ResidentDataset, samples: Integers, rule: Rule) -> str:
+    phrases = []
+    for sample, *ends in _ranges(dataset, samples, rule):
+        scale = dataset.info.axes[sample].scale if dataset.info.axes else SCALE_LINEAR
+        low, high = (end is not None and number_label(end, scale) for end in ends)
+        bounds = (
+            f"from {low} to {high}"
+            if low and high
+            else f"at least {low}"
+            if low
+            else f"at most {high}"
+        )
+        phrases.append(f"{sample_label(dataset, sample)} is {bounds}")
+    return listed(phrases)

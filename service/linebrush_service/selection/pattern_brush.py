@@ -1,0 +1,133 @@
+"""Applying the fitted model of a predicted pattern to every line."""
+
+from hashlib import blake2b
+from typing import NamedTuple
+
+import numpy as np
+
+from linebrush.v1.pattern_pb2 import FitModel, PatternBrush, PrototypeModel, SkylineModel
+from linebrush_kernels.arrays import Doubles, Floats, Integers
+from linebrush_kernels.lines import Mask
+from linebrush_kernels.models import (
+    MOST_DIMENSIONS,
+    MOST_PROTOTYPES,
+    Frontier,
+    Parabola,
+    Prototypes,
+)
+from linebrush_service.data.resident import ResidentDataset
+from linebrush_service.errors import invalid, within
+from linebrush_service.selection.axes import samples_named
+from linebrush_service.selection.hits import Hits
+
+
+class Frame(NamedTuple):
+    """The samples that a model reads, and the resident values that it sees as 0 and as 1."""
+
+    samples: Integers
+    lows: Doubles
+    spans: Doubles
+
+
+def pattern(dataset: ResidentDataset, brush: PatternBrush) -> Hits:
+    return Hits(dataset.cache.remember(pattern_key(brush), lambda: _select(dataset, brush)))
+
+
+def pattern_key(brush: PatternBrush) -> tuple[str, bytes]:
+    return "pattern", blake2b(brush.SerializeToString(), digest_size=16).digest()
+
+
+def frame_of(dataset: ResidentDataset, brush: PatternBrush) -> Frame:
+    if not len(brush.axes) == len(brush.lows) == len(brush.highs):
+        raise invalid("lows", "There must be one low and one high for each axis.")
+    samples = samples_named(dataset, brush.axes, "axes")
+    lows, highs = (
+        np.array(list(map(dataset.units.axis_bound, samples, ends)))
+        for ends in (brush.lows, brush.highs)
+    )
+    if not (highs > lows).all():
+        raise invalid("highs", "Each must be above its low, at the precision of this dataset.")
+    return Frame(np.array(samples), lows, highs - lows)
+
+
+def prototypes_in(
+    dataset: ResidentDataset, frame: Frame, centre: Floats, weights: Floats, points: Floats
+) -> Prototypes:
+    """From the model's units, in which each axis runs from 0 to 1, to resident ones."""
+    with np.errstate(over="ignore"):
+        return Prototypes(
+            frame.samples,
+            (frame.lows + centre * frame.spans).astype(np.float32),
+            np.ascontiguousarray(weights / frame.spans[:, None], np.float32),
+            np.array(points, np.float32, order="C"),
+            hold=not dataset.info.axes,
+        )
+
+
+def _select(dataset: ResidentDataset, brush: PatternBrush) -> Mask:
+    frame, kind = frame_of(dataset, brush), str(brush.WhichOneof("model"))
+    with within(kind):
+        if kind == "prototypes":
+            accepted, judged = _near_prototypes(dataset, frame, brush.prototypes)
+        elif kind == "fit":
+            accepted, judged = _near_fit(dataset, frame, brush.fit)
+        else:
+            accepted, judged = _on_skyline(dataset, frame, brush.skyline)
+    return dataset.lines.combine(judged, "difference", accepted) if brush.outside else accepted
+
+
+def _table(data: bytes, field: str, columns: int, most_rows: int) -> Floats:
+    rows, spare = divmod(len(data), 4 * columns)
+    if spare or rows > most_rows:
+        raise invalid(field, f"It must hold up to {most_rows:,} times {columns:,} float32 numbers.")
+    return np.frombuffer(data, "<f4").reshape(rows, columns)
+
+
+def _near_prototypes(
+    dataset: ResidentDataset, frame: Frame, model: PrototypeModel
+) -> tuple[Mask, Mask]:
+    lines, axes = dataset.lines, len(frame.samples)
+    centre = _table(model.centre, "centre", axes, 1)[0]
+    weights = _table(model.weights, "weights", axes, MOST_DIMENSIONS).reshape(axes, -1)
+    points = _table(model.points, "points", weights.shape[1], MOST_PROTOTYPES)
+    radii = _table(model.radii, "radii", len(points), 1)[0].astype(np.float64)
+    if not all(np.isfinite(numbers).all() for numbers in (centre, weights, points)):
+        raise invalid("", "The centre, weights and points must be finite.")
+    # Patterns that differ only in their radii share the pass over the data.
+    fitted = (*(part.tobytes() for part in frame), model.centre, model.weights, model.points)
+    labels, distances = dataset.cache.remember(
+        ("prototypes", blake2b(b"".join(fitted)).digest()),
+        lambda: lines.nearest_prototypes(prototypes_in(dataset, frame, centre, weights, points)),
+    )
+    accepted = lines.within_limits(labels, distances, radii * np.abs(radii))
+    return accepted, lines.between(labels, -np.inf, np.inf)
+
+
+def _near_fit(dataset: ResidentDataset, frame: Frame, model: FitModel) -> tuple[Mask, Mask]:
+    if len(frame.samples) != 2 or len(model.coefficients) > 3:
+        raise invalid("", "A fit has two axes and up to three coefficients.")
+    with np.errstate(over="ignore"):
+        coefficients = np.pad(model.coefficients, (0, 3 - len(model.coefficients))) * frame.spans[1]
+    coefficients[0] += frame.lows[1]
+    x_sample, y_sample = frame.samples.tolist()
+    lines, tolerance = dataset.lines, model.tolerance * float(frame.spans[1])
+    residuals = lines.residuals(
+        Parabola(x_sample, y_sample, frame.lows[0], 1 / frame.spans[0], coefficients)
+    )
+    return lines.between(residuals, -tolerance, tolerance), lines.between(
+        residuals, -np.inf, np.inf
+    )
+
+
+def _on_skyline(dataset: ResidentDataset, frame: Frame, model: SkylineModel) -> tuple[Mask, Mask]:
+    axes = len(frame.samples)
+    if len(model.maximize) != axes or len(model.points) % axes:
+        raise invalid("", "A skyline has a direction for each axis, and so many values a point.")
+    signs = np.where(model.maximize, 1, -1).astype(np.float32)
+    samples = np.resize(frame.samples, len(model.points)).tolist()
+    resident = np.array(list(map(dataset.units.axis_bound, samples, model.points)), np.float32)
+    points = resident.reshape(-1, axes) * signs
+    undominated = dataset.lines.undominated
+    return undominated(Frontier(frame.samples, signs, points)), undominated(
+        Frontier(frame.samples, signs, points[:0])
+    )

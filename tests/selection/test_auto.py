@@ -1,0 +1,80 @@
+"""Automatic refinement on data whose groups are known."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from linebrush_kernels.cpu.backend import CpuBackend
+from linebrush_service.selection import auto
+from tests.support.datasets import box, resident, run, selected
+from tests.support.strategies import cases
+
+AUTO = {"refine": {"auto": {}}}
+# Most of the rising lines and of the flat ones that they cross here
+ROUGH = {"add": {"rectangle": box(9.5, 10, -0.12, 0.3)}}
+
+
+def crossing(count, shares=(0.4, 0.3, 0.3)):
+    rng, t = np.random.default_rng(0), np.linspace(-1, 1, 20)
+    labels = rng.choice(3, count, p=shares)
+    values = np.array([t, 0 * t - 0.12, 2 * t**2 + 1])[labels] + rng.normal(0, 0.08, (count, 1))
+    values += rng.normal(0, 0.03, values.shape)
+    values[rng.random(values.shape) < 0.02] = np.nan
+    return values, labels
+
+
+def choose(indices):
+    return {"add": {"lines": {"indices": list(map(int, indices))}}}
+
+
+def test_strays_go_and_missed_lines_come(backend):
+    values, labels = crossing(300)
+    data, goal = resident(backend, values), set(np.flatnonzero(labels == 0))
+    before, report = set(selected(data, ROUGH)), run(data, ROUGH, AUTO).reports[-1]
+    assert goal - before
+    assert len(before - goal) > 30
+    assert set(selected(data, ROUGH, AUTO)) == goal
+    assert (report.added, report.removed, report.sampled) == (
+        len(goal - before),
+        len(before - goal),
+        False,
+    )
+    assert f"removed {report.removed}" in report.explanation
+
+
+@pytest.mark.parametrize("wanted", [[0], [1], [0, 2]])
+def test_whole_groups_are_left_alone(wanted):
+    values, labels = crossing(300)
+    data, goal = resident(CpuBackend(), values), np.flatnonzero(np.isin(labels, wanted)).tolist()
+    assert selected(data, choose(goal), AUTO) == goal
+    assert "left as it is" in run(data, choose(goal), AUTO).reports[-1].explanation
+
+
+def test_repeated_lines_change_nothing():
+    values, labels = crossing(300)
+    data = resident(CpuBackend(), np.vstack([values, values, values]))
+    assert selected(data, ROUGH, AUTO) == np.flatnonzero(np.tile(labels, 3) == 0).tolist()
+
+
+@pytest.mark.parametrize("shares", [(0.4, 0.3, 0.3), (0.004, 0.003, 0.993)])
+def test_large_and_small_groups_of_many_lines_are_found_from_a_sample(shares, monkeypatch):
+    monkeypatch.setattr(auto, "CELLS", 400)
+    values, labels = crossing(30_000, shares)
+    first, second = (run(resident(CpuBackend(), values), ROUGH, AUTO) for _ in range(2))
+    found = first.dataset.indices(first.mask)
+    assert found.tolist() == second.dataset.indices(second.mask).tolist()
+    assert first.reports[-1].sampled
+    assert len(set(found) ^ set(np.flatnonzero(labels == 0))) <= 0.02 * len(found)
+
+
+@settings(max_examples=25)
+@given(cases())
+def test_awkward_data_gets_a_consistent_answer(case):
+    data, before = (
+        resident(CpuBackend(), case.values, case.x),
+        set(np.flatnonzero(case.some_mask())),
+    )
+    after = set(selected(data, choose(before), AUTO))
+    report = run(data, choose(before), AUTO).reports[-1]
+    assert (report.added, report.removed) == (len(after - before), len(before - after))
+    assert bool(after) == bool(before)
