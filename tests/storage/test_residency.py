@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from linebrush_kernels.cpu.backend import CpuBackend
+from linebrush_kernels.errors import NeverFitsError
 from linebrush_service.errors import ServiceError
 from linebrush_service.storage.memory import default_budget
 from tests.support.catalogs import add, folders, opened_catalog
@@ -120,3 +121,27 @@ def test_the_default_budget_respects_a_containers_limit(tmp_path, groups, files)
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")
     assert default_budget(tmp_path) == 700_000
+
+
+def test_what_no_device_could_hold_is_refused_and_evicts_nothing(tmp_path):
+    class SmallDevice(CpuBackend):
+        def check_fits(self, line_count, sample_count):
+            if line_count > 100:
+                raise NeverFitsError("--device-memory raises it")
+
+    with opened_catalog(tmp_path, backend=SmallDevice()) as catalog:
+        add(catalog, "small", walks(100, 4))
+        catalog.resident("small")
+        with pytest.raises(ServiceError, match="--device-memory"):
+            add(catalog, "large", walks(101, 4))
+        assert [info.name for info in catalog.describe_all()] == ["small"]
+        assert catalog.residency.usage().evictions == 0
+
+
+def test_models_are_the_last_thing_freed_for_a_request(tmp_path):
+    with opened_catalog(tmp_path) as catalog:
+        add(catalog, "only", walks(100, 4))
+        dataset = catalog.resident("only")
+        dataset.models.put("groups", b"fitted")
+        assert [catalog.residency.make_room() for _ in range(2)] == [True, False]
+        assert (dataset.models.nbytes, catalog.residency.usage().datasets) == (0, 1)

@@ -6,9 +6,10 @@ import time
 from collections import OrderedDict
 from dataclasses import dataclass
 
+from linebrush_kernels.errors import NeverFitsError
 from linebrush_kernels.lines import Backend
 from linebrush_service.data.resident import ResidentDataset, cache_bytes
-from linebrush_service.errors import over_limit
+from linebrush_service.errors import ServiceError, over_limit
 from linebrush_service.storage.dataset_files import StoredDataset
 from linebrush_service.storage.memory import release_freed_memory
 
@@ -42,6 +43,10 @@ class Residency:
     def check_fits(self, shape: tuple[int, int], table_bytes: int) -> None:
         if (size := self._host_bytes(shape) + table_bytes) > self.budget:
             raise over_limit("", size, "bytes of memory", self.budget, "memory_budget")
+        try:
+            self._backend.check_fits(*shape)
+        except NeverFitsError as error:  # Not as a MemoryError, for which others would be evicted
+            raise ServiceError("RESOURCE_EXHAUSTED", "OUT_OF_MEMORY", str(error)) from None
 
     def get(self, stored: StoredDataset) -> ResidentDataset | None:
         with self._lock:
@@ -80,10 +85,16 @@ class Residency:
         del dataset  # Freeing takes a while, so not under the lock
 
     def make_room(self, keep: int = 1) -> bool:
-        """After a `MemoryError`: evict one, but not the `keep` newest. False if there is none."""
+        """After a `MemoryError`: evict one, but not the `keep` newest, or else drop their models.
+
+        False if there is nothing left to free.
+        """
         with self._lock:
             if len(self._resident) <= keep:
-                return False
+                fitted = [one.models for one in self._resident.values() if one.models.nbytes]
+                for models in fitted:
+                    models.resize(0)  # Or the retry would fill it again, without end
+                return bool(fitted)
             self._evict()
             self._share_out()
             return True
@@ -94,7 +105,7 @@ class Residency:
             for stored, dataset in self._resident.items():
                 now.datasets += 1
                 now.resident_bytes += dataset.lines.nbytes + stored.table_bytes
-                now.cache_bytes += dataset.cache.nbytes
+                now.cache_bytes += dataset.cached_bytes
                 now.cache_hits += dataset.cache.hits
                 now.cache_misses += dataset.cache.misses
             return now
@@ -136,8 +147,7 @@ class Residency:
         """Caches get equal parts of what the datasets leave over."""
         share = self._spare() // max(len(self._resident), 1)
         for stored, dataset in self._resident.items():
-            wanted = cache_bytes(stored.info.line_count)
-            dataset.cache.resize(max(0, min(wanted, self._least_cache(stored) + share)))
+            dataset.limit_caches(max(0, self._least_cache(stored) + share))
 
     def _evict(self) -> None:
         oldest = next(iter(self._resident))
