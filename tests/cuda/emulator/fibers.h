@@ -88,7 +88,7 @@ static unsigned in_order(unsigned i, unsigned count, bool reverse) {
 static void run_warp(unsigned first, bool reverse) {
     while (!fault) {
         for (unsigned i = 0; i < LANES; i++) resume(first + in_order(i, LANES, reverse));
-        if (!together(fibers + first, LANES)) fault = "the lanes of a warp wait in different places";
+        if (!together(fibers + first, LANES)) fault = "a warp's lanes wait in different places";
         if (fibers[first].state != State::at_warp_barrier) return;
         for (unsigned i = 0; i < LANES; i++) exchanged[i] = fibers[first + i].offered;
     }
