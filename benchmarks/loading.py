@@ -81,7 +81,7 @@ def _write(values: Floats, path: Path) -> None:
 
 def _read(path: Path) -> None:
     with TemporaryDirectory() as scratch:
-        read_table(path, path.name, ReadOptions(), Limits(), Path(scratch))
+        read_table(path, path.name, ReadOptions(), Limits.model_validate({}), Path(scratch))
 
 
 def _check(dataset: linebrush.Dataset, values: Floats) -> None:
