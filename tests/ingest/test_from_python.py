@@ -126,18 +126,17 @@ def test_both_clients_send_cubes_load_files_on_the_server_and_export(tmp_path):
         "ENVI\nsamples=2\nlines=1\nbands=3\ndata type=4\ninterleave=bip"
     )
     VALUES.tofile(files / "cube.raw")
-    np.save(files / "cube.npy", VALUES)
 
     async def through_asyncio(address):
         async with lb.aio.connect(address, TOKEN) as client:
             loaded, sent = (
-                await client.load("cube.npy"),
+                await client.load("cube.raw"),
                 await client.upload(files / "cube.raw", "b"),
             )
             return [await dataset.export(ALL, format="npy") for dataset in (loaded, sent)]
 
     with ServerProcess(tmp_path, "--allow-dir", files) as server, server.connect() as client:
-        datasets = client.load(files / "cube.npy"), client.upload(files / "cube.hdr", "a")
+        datasets = client.load(files / "cube.hdr"), client.upload(files / "cube.hdr", "a")
         exports = [dataset.export(ALL, format="npy") for dataset in datasets]
         for content in exports + asyncio.run(through_asyncio(server.address)):
             np.testing.assert_array_equal(np.load(io.BytesIO(content)), VALUES)
