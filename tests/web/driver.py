@@ -30,6 +30,9 @@ class Driver:
         self.page = page
 
     def open(self, url, **fragment):
+        fragment.setdefault(
+            "suggest", 0
+        )  # Finding patterns takes seconds, and most tests use none.
         self.page.goto(f"{url}/#{urlencode(fragment)}")
         self.settle()
 

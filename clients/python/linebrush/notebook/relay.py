@@ -12,6 +12,7 @@ from linebrush.v1.dataset_pb2 import GetDatasetRequest
 from linebrush.v1.error_pb2 import Error
 from linebrush.v1.export_pb2 import ExportRequest
 from linebrush.v1.measure_pb2 import MeasureSelectionRequest
+from linebrush.v1.prediction_pb2 import PredictRequest
 from linebrush.v1.render_pb2 import RenderRequest
 from linebrush.v1.selection_pb2 import FindNearestRequest, SelectRequest
 
@@ -23,6 +24,7 @@ _CALLS: dict[str, tuple[str, Any]] = {
     "nearest": ("SelectionService/FindNearest", FindNearestRequest),
     "render": ("RenderService/Render", RenderRequest),
     "measure": ("MeasureService/MeasureSelection", MeasureSelectionRequest),
+    "predict": ("PredictionService/Predict", PredictRequest),
     "export": ("ExportService/Export", ExportRequest),
 }
 

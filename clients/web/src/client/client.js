@@ -1,4 +1,5 @@
 import { reviveNearest, reviveSelection } from "./decoding.js";
+import { History } from "./history.js";
 import { Http } from "./http.js";
 import { BrushStream } from "./stream.js";
 
@@ -144,6 +145,21 @@ export class Client {
    */
   async measureGroups(request, options) {
     return (await this.#post("measure-groups", request, options)).json();
+  }
+
+  /**
+   * Ranks patterns in the data against a selection.
+   * @param {api.PredictRequest} request
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.PredictResponse>}
+   */
+  async predict(request, options) {
+    return (await this.#post("predict", request, options)).json();
+  }
+
+  /** @param {string} dataset */
+  history(dataset) {
+    return new History(this.#http, pathOf(dataset));
   }
 
   /**

@@ -1,5 +1,6 @@
 export { Client, connect } from "./client.js";
 export { imageOf, indicesOf } from "./decoding.js";
 export { LinebrushError } from "./errors.js";
+export { History } from "./history.js";
 export * from "./messages.js";
 export { BrushStream } from "./stream.js";

@@ -1,4 +1,5 @@
-import { BrushStream, LinebrushError } from "../client/index.js";
+import { reviveSelection } from "../client/decoding.js";
+import { BrushStream, imageOf, LinebrushError } from "../client/index.js";
 
 /** @import { Service } from "../viewer/workspace.js" */
 
@@ -73,6 +74,9 @@ export function commService(model, signal) {
 
   return {
     dataset: async () => (await call({ dataset: {} })).replies.dataset.dataset,
+    select: async (select) => reviveSelection((await call({ select })).replies.select),
+    render: async (render) => imageOf((await call({ render })).replies.render),
+    predict: async (predict) => (await call({ predict })).replies.predict,
     measure: async (measure) => (await call({ measure })).replies.measure,
     async export(request, options) {
       const { buffers } = await call({ export: request });

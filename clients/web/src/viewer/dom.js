@@ -57,3 +57,12 @@ export function prose(text) {
   const parts = text.split(/`([^`]+)`/).map((part, i) => (i % 2 ? html("code", {}, part) : part));
   return html("span", {}, ...parts);
 }
+
+const SAVING_MS = 60_000;
+
+/** @type {(file: Blob, name: string) => void} */
+export function saveFile(file, name) {
+  const href = URL.createObjectURL(file);
+  html("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), SAVING_MS);
+}

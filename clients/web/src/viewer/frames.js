@@ -151,7 +151,7 @@ function contextRequest(state) {
  * @param {api.Dataset} dataset
  * @returns {api.RenderRequest}
  */
-function drawing({ size, moving, range, style, dark }, dataset) {
+export function drawing({ size, moving, range, style, dark }, dataset) {
   const most = Math.sqrt((moving ? MOVING_PIXELS : RESTING_PIXELS) / (size.width * size.height));
   const scale = Math.min(moving ? 1 : Infinity, size.density, most);
   return {

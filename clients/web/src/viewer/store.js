@@ -29,6 +29,11 @@
  * @property {boolean} dark
  * @property {boolean} refining Whether the refinement panel is open.
  * @property {{ name: string, steps: api.Step[] } | undefined} goal
+ * @property {boolean} suggesting
+ * @property {{ predictions: api.Prediction[], pending: boolean, problem?: string } | undefined} suggestions
+ * @property {api.Prediction | undefined} accepted The last one, whose steps may still be the recipe.
+ * @property {api.Step[] | undefined} preview A recipe whose effect is shown without being applied.
+ * @property {{ added: Picture, removed: Picture } | undefined} changes That effect.
  * @property {Result | undefined} result
  * @property {Picture | api.Line[] | undefined} context All lines.
  * @property {api.FindNearestResponse & { at: api.Point } | undefined} hover
@@ -53,6 +58,11 @@ const INITIAL = {
   dark: false,
   refining: false,
   goal: undefined,
+  suggesting: true,
+  suggestions: undefined,
+  accepted: undefined,
+  preview: undefined,
+  changes: undefined,
   result: undefined,
   context: undefined,
   hover: undefined,

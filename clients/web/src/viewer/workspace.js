@@ -7,9 +7,12 @@ import { outputBar } from "./panels/output.js";
 import { refinePanel } from "./panels/refine.js";
 import { statusLayer } from "./panels/status.js";
 import { stepsPanel } from "./panels/steps.js";
+import { suggestPanel } from "./panels/suggest.js";
 import { toolRail, viewBar } from "./panels/toolbars.js";
 import { plot } from "./plot/plot.js";
 import { wholeRange } from "./plot/scale.js";
+import { followPredictions } from "./predictions.js";
+import { followPreview } from "./preview.js";
 import { Recipe } from "./recipe.js";
 import { followShortcuts } from "./shortcuts.js";
 import { Store } from "./store.js";
@@ -17,7 +20,7 @@ import { Store } from "./store.js";
 /** @import { Client, Dataset, Step } from "../client/index.js" */
 /** @import { State } from "./store.js" */
 
-/** @typedef {Pick<Client, "dataset" | "measure" | "export" | "stream">} Service */
+/** @typedef {Pick<Client, "dataset" | "select" | "render" | "predict" | "measure" | "export" | "stream">} Service */
 /** @typedef {{ label: string, note: string, text: (state: State) => string }} Snippet */
 
 /**
@@ -26,6 +29,7 @@ import { Store } from "./store.js";
  * @property {Service} service
  * @property {AbortSignal} signal Ends the workspace.
  * @property {Snippet[]} snippets The forms in which a recipe can be copied.
+ * @property {((app: App) => HTMLElement)[]} [panels] Its own, below the others.
  * @property {boolean} [embedded] Whether it shares its page with other things.
  */
 
@@ -39,12 +43,16 @@ export function workspace(host) {
   const store = new Store();
   const recipe = new Recipe(store);
   const app = { ...host, store, recipe };
-  const panels = [countPanel, stepsPanel, refinePanel, goalPanel].map((panel) => panel(app));
+  const suggest = suggestPanel(app);
+  const panels = [
+    ...[countPanel(app), stepsPanel(app), refinePanel(app), suggest.element, goalPanel(app)],
+    ...(host.panels ?? []).map((panel) => panel(app)),
+  ];
   const element = html(
     "main",
     { class: "workspace" },
     toolRail(app),
-    html("div", { class: "stage" }, viewBar(app), plot(app), statusLayer(app)),
+    html("div", { class: "stage" }, viewBar(app), plot(app), suggest.drawer, statusLayer(app)),
     html("aside", {}, html("div", { class: "panels" }, ...panels), outputBar(app)),
   );
 
@@ -74,6 +82,8 @@ export function workspace(host) {
   }
 
   followFrames(app, reload);
+  followPreview(app);
+  followPredictions(app);
   followShortcuts(app);
   store.watch(["busy"], ({ busy }) => element.setAttribute("aria-busy", `${busy}`));
   return { element, store, recipe, open };

@@ -6,12 +6,14 @@ import { workspace } from "../workspace.js";
 import { detailsDialog } from "./details.js";
 import { fileChooser, freeName } from "./files.js";
 import { pageHeader } from "./header.js";
+import { historyPanel } from "./history.js";
 import { AS_LINK, keepAddressCurrent, readLink } from "./link.js";
 import { emptyScreen } from "./screens.js";
 import { uploadDialog } from "./upload.js";
 
 /** @import { Client, Dataset, Step } from "../../client/index.js" */
 /** @import { State, Store } from "../store.js" */
+/** @import { App } from "../workspace.js" */
 /** @import { Upload } from "./upload.js" */
 
 /**
@@ -31,7 +33,8 @@ import { uploadDialog } from "./upload.js";
 export async function browse({ client, base, names, readOnly, signal, onRefused }) {
   const root = document.body;
   const snippets = [AS_LINK, AS_JSON, AS_SCRIPT, asCurl(base)];
-  const { element, store, open } = workspace({ root, service: client, signal, snippets });
+  const panels = [(/** @type {App} */ app) => historyPanel(app, client, readOnly)];
+  const { element, store, open } = workspace({ root, service: client, signal, snippets, panels });
   /** @type {Map<string, Upload>} By the dataset's version: files that can be read another way. */
   const sources = new Map();
   /** @type {Set<string>} */

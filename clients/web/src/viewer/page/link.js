@@ -20,15 +20,18 @@ export const AS_LINK = {
 export function keepAddressCurrent(store, signal) {
   /** @type {ReturnType<typeof setTimeout> | undefined} */
   let pause;
-  store.watch(["dataset", "steps", "range", "style", "refining", "sampled", "goal"], (state) => {
-    clearTimeout(pause);
-    const remember = () => signal.aborted || history.replaceState(null, "", linkTo(state));
-    if (state.dataset) pause = setTimeout(remember, DELAY_MS);
-  });
+  store.watch(
+    ["dataset", "steps", "range", "style", "refining", "sampled", "suggesting", "goal"],
+    (state) => {
+      clearTimeout(pause);
+      const remember = () => signal.aborted || history.replaceState(null, "", linkTo(state));
+      if (state.dataset) pause = setTimeout(remember, DELAY_MS);
+    },
+  );
 }
 
 /** @param {State} state */
-function linkTo({ dataset, steps, range, style, refining, sampled, goal }) {
+function linkTo({ dataset, steps, range, style, refining, sampled, suggesting, goal }) {
   const fragment = new URLSearchParams({
     dataset: dataset?.name ?? "",
     steps: JSON.stringify(steps),
@@ -37,6 +40,7 @@ function linkTo({ dataset, steps, range, style, refining, sampled, goal }) {
   });
   if (refining) fragment.set("refine", "1");
   if (sampled) fragment.set("sample", "1");
+  if (!suggesting) fragment.set("suggest", "0");
   if (goal) fragment.set("goal", JSON.stringify(goal));
   return `${location.href.split("#")[0]}#${fragment}`;
 }
@@ -54,6 +58,7 @@ export function readLink(defaults) {
     style: { ...defaults, ...Object.fromEntries(chosen) },
     refining: fragment.has("refine"),
     sampled: fragment.has("sample"),
+    suggesting: fragment.get("suggest") !== "0",
   };
   if (x0 < x1 && y0 < y1 && Number.isFinite(x1 - x0 + y1 - y0)) settings.range = { x0, x1, y0, y1 };
   if (typeof goal?.name === "string" && Array.isArray(goal.steps)) settings.goal = goal;

@@ -1,5 +1,5 @@
 import { button, dialog, dropdown, field, segments } from "../controls.js";
-import { html } from "../dom.js";
+import { html, saveFile } from "../dom.js";
 import { messageOf } from "../format.js";
 
 /** @import { ExportContent, ExportFormat } from "../../client/index.js" */
@@ -19,7 +19,6 @@ const FORMATS = [
   ["arrow", "Arrow"],
   ["npy", "NumPy .npy"],
 ];
-const SAVING_MS = 60_000;
 
 /**
  * The ways to take a selection away.
@@ -54,9 +53,7 @@ function downloadDialog({ root, store, service }) {
         { dataset: dataset.name, steps, content, format },
         { signal: closed.signal },
       );
-      const href = URL.createObjectURL(file);
-      html("a", { href, download: `${dataset.name}-${content}.${format}` }).click();
-      setTimeout(() => URL.revokeObjectURL(href), SAVING_MS);
+      saveFile(file, `${dataset.name}-${content}.${format}`);
       element.close();
     } catch (error) {
       Object.assign(status, { className: "problem", textContent: messageOf(error) });

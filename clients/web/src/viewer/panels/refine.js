@@ -1,5 +1,6 @@
 import { button, segments, toggle } from "../controls.js";
 import { html } from "../dom.js";
+import { autoRefinement } from "./auto.js";
 import { clusterControls } from "./clusters.js";
 import { distanceRange } from "./distance-range.js";
 import { histogramBars } from "./histogram.js";
@@ -19,7 +20,9 @@ import { histogramBars } from "./histogram.js";
  * Trims or grows the selection by each line's distance from its median line.
  * @param {App} app
  */
-export function refinePanel({ store, recipe }) {
+export function refinePanel(app) {
+  const { store, recipe } = app;
+  const auto = autoRefinement(app);
   const current = () => store.state.steps.at(-1)?.refine;
   /** @type {(refine: Refinement) => typeof store.state.steps} */
   const refined = (refine) => [
@@ -81,7 +84,8 @@ export function refinePanel({ store, recipe }) {
   const element = html(
     "section",
     { "aria-label": "Refine" },
-    html("header", {}, opened.element),
+    html("header", {}, opened.element, auto.opener),
+    auto.proposal,
     pitch,
     body,
   );
@@ -99,7 +103,8 @@ export function refinePanel({ store, recipe }) {
     const { histogram, reports } = result?.selection ?? {};
     chart.classList.toggle("stale", !histogram);
     nothing.hidden = !histogram || histogram.edges.length > 0;
-    chart.hidden = !nothing.hidden;
+    methods.element.hidden = Boolean(refinement?.auto); // It has nothing to adjust.
+    chart.hidden = !nothing.hidden || methods.element.hidden;
     if (!histogram?.edges.length) return;
     const found = refinement?.kmeans ? (reports?.at(-1)?.clusters ?? []) : [];
     const kept = found.length ? found.filter((cluster) => cluster.kept) : [refinement?.range ?? {}];

@@ -25,6 +25,12 @@ export function heldMode({ shiftKey, altKey, ctrlKey, metaKey }) {
 }
 
 /**
+ * Whether it happened on a card that lies over the plot.
+ * @param {Event} event
+ */
+const floats = (event) => Boolean(/** @type {Element} */ (event.target).closest(".floating"));
+
+/**
  * Mouse, pen and touch on the plot.
  * @param {App} app
  * @param {HTMLElement} surface The plot with its axes.
@@ -97,7 +103,7 @@ export function followPointers({ store, recipe, embedded }, surface, area, navig
   }
 
   surface.addEventListener("pointerdown", (event) => {
-    if (!store.state.dataset) return;
+    if (!store.state.dataset || floats(event)) return;
     const start = pixelOf(event);
     if (event.isPrimary) pointers.clear();
     else cancel(); // A second finger makes a pinch of it.
@@ -110,7 +116,7 @@ export function followPointers({ store, recipe, embedded }, surface, area, navig
 
   surface.addEventListener("pointermove", (event) => {
     const [to, from] = [pixelOf(event), pointers.get(event.pointerId)];
-    if (!from) return hover.point(inside(to) && !pointers.size ? to : undefined);
+    if (!from) return hover.point(inside(to) && !pointers.size && !floats(event) ? to : undefined);
     const before = [...pointers.values()];
     pointers.set(event.pointerId, to);
     if (pointers.size > 1) return navigation.pinch(before, [...pointers.values()]);

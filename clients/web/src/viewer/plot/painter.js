@@ -55,6 +55,13 @@ export function paint(canvas, state) {
     place(result.picture, 1);
     if (state.sampled) for (const line of polylines) stroke(line.values, colour("sample"), 1, 0.7);
   }
+  if (state.changes) {
+    Object.assign(pen, { fillStyle: colour("page"), globalAlpha: 0.55 });
+    pen.fillRect(0, 0, size.width, size.height);
+    for (const [kind, picture] of Object.entries(state.changes)) {
+      place({ ...picture, bitmap: tinted(picture.bitmap, colour(kind), state.dark) }, 1);
+    }
+  }
   if (!state.refining) return;
   pen.setLineDash([3, 4]);
   for (const bound of envelope ? [envelope.min, envelope.max] : []) {
@@ -63,4 +70,20 @@ export function paint(canvas, state) {
   pen.setLineDash([]);
   stroke(median, colour("page"), 4.5, 0.9);
   stroke(median, colour("median"), 2);
+}
+
+/**
+ * A grey picture in a colour.
+ * @type {(bitmap: ImageBitmap, colour: string, dark: boolean) => ImageBitmap}
+ */
+function tinted(bitmap, colour, dark) {
+  const canvas = new OffscreenCanvas(bitmap.width, bitmap.height);
+  const pen = canvas.getContext("2d");
+  if (!pen) return bitmap;
+  pen.drawImage(bitmap, 0, 0);
+  Object.assign(pen, { fillStyle: colour, globalCompositeOperation: dark ? "multiply" : "screen" });
+  pen.fillRect(0, 0, bitmap.width, bitmap.height);
+  pen.globalCompositeOperation = "destination-in";
+  pen.drawImage(bitmap, 0, 0);
+  return canvas.transferToImageBitmap();
 }

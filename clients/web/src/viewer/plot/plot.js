@@ -7,6 +7,7 @@ import { plotKey } from "./keys.js";
 import { Navigation } from "./navigation.js";
 import { paint } from "./painter.js";
 import { isParallel, Scale } from "./scale.js";
+import { suggestionCard } from "./suggestions.js";
 
 /** @import { App } from "../workspace.js" */
 
@@ -18,13 +19,22 @@ export function plot(app) {
   const [navigation, hover] = [new Navigation(store), hoverLayer(app)];
   const [canvas, guides, brushes] = [html("canvas"), svg("svg", { class: "axes" }), svg("g")];
   const overlay = svg("svg", { class: "overlay" }, hover.marks, brushes);
-  const area = html("div", { class: "area" }, guides, canvas, overlay, hover.card);
+  const area = html(
+    "div",
+    { class: "area" },
+    guides,
+    canvas,
+    overlay,
+    hover.card,
+    suggestionCard(app),
+  );
   const attributes = { class: "plot", tabindex: 0, role: "application", "aria-label": DESCRIPTION };
   const surface = html("div", attributes, area);
 
   followPointers(app, surface, area, navigation, hover);
   surface.addEventListener("keydown", (event) => {
-    if (store.state.dataset && plotKey(app, navigation, event)) event.preventDefault();
+    if (event.target === surface && store.state.dataset && plotKey(app, navigation, event))
+      event.preventDefault();
   });
 
   function measure() {
@@ -54,8 +64,9 @@ export function plot(app) {
   store.watch(["steps", "active", "result", "range", "size"], (state) =>
     show(brushes, ...(state.size.width ? outlines(state) : [])),
   );
-  store.watch(["result", "context", "range", "size", "refining", "sampled", "dark"], (state) =>
-    paint(canvas, state),
+  store.watch(
+    ["result", "context", "changes", "range", "size", "refining", "sampled", "dark"],
+    (state) => paint(canvas, state),
   );
   store.watch(["tool", "mode"], ({ tool, mode }) => Object.assign(surface.dataset, { tool, mode }));
   return surface;

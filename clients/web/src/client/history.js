@@ -1,0 +1,119 @@
+/** @import { CallOptions, Http } from "./http.js" */
+/** @import * as api from "./messages.js" */
+
+/**
+ * @template Request
+ * @typedef {Omit<Request, "dataset">} Own A request without the dataset, which a History knows.
+ */
+
+/** One dataset's tree of recipes. The server keeps no current node: name yours as the parent. */
+export class History {
+  #http;
+  #path;
+
+  /**
+   * `Client.history` makes one.
+   * @param {Http} http
+   * @param {string} datasetPath
+   */
+  constructor(http, datasetPath) {
+    this.#http = http;
+    this.#path = `${datasetPath}/history`;
+  }
+
+  /** @type {(request: Own<api.RecordNodeRequest>, options?: CallOptions) => Promise<api.HistoryNode>} */
+  record = (request, options) => this.#json("POST", "/nodes", request, options);
+
+  /**
+   * Records a prediction as an insight, which groups the nodes that led to it.
+   * @param {api.Prediction} prediction
+   * @param {Omit<Own<api.RecordNodeRequest>, "steps" | "insight">} [request]
+   * @param {CallOptions} [options]
+   */
+  accept(prediction, request, options) {
+    const fields = Object.entries(prediction).filter(([name]) => INSIGHT_FIELDS.includes(name));
+    const insight = /** @type {api.Insight} */ (Object.fromEntries(fields));
+    return this.record({ ...request, steps: prediction.steps, insight }, options);
+  }
+
+  /**
+   * All nodes, oldest first, without their steps.
+   * @param {{ namedOnly?: boolean }} [filter]
+   * @param {CallOptions} [options]
+   */
+  async nodes({ namedOnly = false } = {}, options) {
+    /** @type {api.HistoryNode[]} */
+    const nodes = [];
+    let pageToken = "";
+    do {
+      const page = await this.#json(
+        "GET",
+        `/nodes${query({ namedOnly, pageToken })}`,
+        undefined,
+        options,
+      );
+      nodes.push(...page.nodes);
+      pageToken = page.nextPageToken;
+    } while (pageToken);
+    return nodes;
+  }
+
+  /**
+   * One node, with its steps.
+   * @type {(id: string, options?: CallOptions) => Promise<api.HistoryNode>}
+   */
+  node = (id, options) => this.#json("GET", nodePath(id), undefined, options);
+
+  /** @type {(id: string, changes: { name?: string, note?: string }, options?: CallOptions) => Promise<api.HistoryNode>} */
+  update = (id, changes, options) => this.#json("POST", nodePath(id), changes, options);
+
+  /** @type {(id: string, extent?: { descendants?: boolean }, options?: CallOptions) => Promise<api.DeleteNodeResponse>} */
+  delete = (id, extent, options) =>
+    this.#json("DELETE", nodePath(id) + query(extent), undefined, options);
+
+  /** @type {(options?: CallOptions) => Promise<api.ClearHistoryResponse>} */
+  clear = (options) => this.#json("DELETE", "", undefined, options);
+
+  /** @type {(request?: Own<api.ExportHistoryRequest>, options?: CallOptions) => Promise<Blob>} */
+  export = async (request = {}, options) =>
+    (await this.#http.send("POST", `${this.#path}/export`, request, options)).blob();
+
+  /**
+   * Adds the nodes of an exported JSON file, parsed.
+   * @type {(file: Own<api.ImportHistoryRequest>, options?: CallOptions) => Promise<api.ImportHistoryResponse>}
+   */
+  import = (file, options) => this.#json("POST", "/import", file, options);
+
+  /**
+   * One page of what changes on another dataset.
+   * @type {(request: Own<api.ReplayHistoryRequest>, options?: CallOptions) => Promise<api.ReplayHistoryResponse>}
+   */
+  replay = (request, options) => this.#json("POST", "/replay", request, options);
+
+  /** @type {(request?: Own<api.MeasureEffortRequest>, options?: CallOptions) => Promise<api.MeasureEffortResponse>} */
+  effort = (request, options) => this.#json("GET", `/effort${query(request)}`, undefined, options);
+
+  /**
+   * @param {string} method
+   * @param {string} path
+   * @param {object | undefined} body
+   * @param {CallOptions} [options]
+   */
+  async #json(method, path, body, options) {
+    return (await this.#http.send(method, this.#path + path, body, options)).json();
+  }
+}
+
+const INSIGHT_FIELDS = [
+  ...["pattern", "algorithm", "description", "intentScore", "completionScore", "probability"],
+  ...["matched", "notPredicted", "notSelected", "sampled"],
+];
+
+/** @param {string} id */
+const nodePath = (id) => `/nodes/${encodeURIComponent(id)}`;
+
+/** @param {object} [fields] */
+function query(fields = {}) {
+  const given = Object.entries(fields).filter(([, value]) => value !== undefined);
+  return `?${new URLSearchParams(given)}`;
+}

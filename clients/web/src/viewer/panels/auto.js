@@ -1,0 +1,67 @@
+import { button } from "../controls.js";
+import { html, show } from "../dom.js";
+import { messageOf, whole } from "../format.js";
+
+/** @import { Step } from "../../client/index.js" */
+/** @import { App } from "../workspace.js" */
+
+/**
+ * In the colours in which a preview draws those lines.
+ * @type {(added: number, removed: number) => HTMLElement}
+ */
+export function changeCounts(added, removed) {
+  return html(
+    "span",
+    { class: "changes" },
+    html("span", { class: "added" }, `+${whole(added)}`),
+    " ",
+    html("span", { class: "removed" }, `−${whole(removed)}`),
+  );
+}
+
+/**
+ * Automatic refinement, which shows what it would change before it does.
+ * @param {App} app
+ */
+export function autoRefinement({ store, recipe, service }) {
+  const proposal = html("div", { class: "proposal stack", role: "status", hidden: true });
+  /** @type {Step[] | undefined} */
+  let proposed;
+
+  function dismiss() {
+    if (proposed && store.state.preview === proposed) store.set({ preview: undefined });
+    proposed = undefined;
+    proposal.hidden = true;
+  }
+
+  async function propose() {
+    const { dataset } = store.state;
+    if (!dataset) return;
+    const steps = [...store.state.steps, { refine: { auto: {} } }];
+    [proposed, proposal.hidden] = [steps, false];
+    show(proposal, html("p", { class: "muted" }, "Looking for the group that was meant…"));
+    try {
+      const { reports } = await service.select({ dataset: dataset.name, steps });
+      if (proposed !== steps) return;
+      const { added, removed, explanation } = reports[steps.length - 1];
+      const apply = button("Apply", () => recipe.change(steps, -1), { class: "button primary" });
+      const actions =
+        added + removed
+          ? [html("p", {}, changeCounts(added, removed)), button("Cancel", dismiss), apply]
+          : [button("OK", dismiss)];
+      show(proposal, html("p", {}, explanation), html("div", { class: "actions" }, ...actions));
+      if (added + removed) store.set({ preview: steps });
+    } catch (error) {
+      if (proposed === steps) show(proposal, html("p", { class: "problem" }, messageOf(error)));
+    }
+  }
+
+  store.watch(["steps", "dataset"], dismiss);
+  // A suggestion under the pointer borrows the plot, and gives it back.
+  store.watch(["preview"], ({ preview }) => {
+    if (!preview && proposed && proposal.querySelector(".changes"))
+      store.set({ preview: proposed });
+  });
+  const title = "Drop strays and add missed lines, after showing which";
+  return { opener: button("Auto", propose, { class: "button small", title }), proposal };
+}
