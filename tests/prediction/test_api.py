@@ -7,6 +7,7 @@ import numpy as np
 import linebrush as lb
 from benchmarks import labelled
 from tests.support.datasets import needs_public_data
+from tools.server_process import ServerProcess
 
 VALUES = np.random.default_rng(0).normal(0, 0.1, (200, 8)) + np.arange(200)[:, None] % 4
 PARTIAL = lb.Lines(range(1, 100, 4))
@@ -55,3 +56,16 @@ def test_auto_beats_manual_refinement_on_the_papers_datasets(client):
     ]
     assert np.mean([table.mean() for table in tables]) >= 13
     assert (np.concatenate(tables) < 0).mean() <= 0.05
+
+
+def test_an_accepted_prediction_selects_the_same_lines_after_a_restart(tmp_path):
+    with ServerProcess(tmp_path, "--backend", "cpu") as server, server.connect() as client:
+        dataset = client.upload(VALUES, "kept")
+        rough = dataset.history.record(PARTIAL.refine(lb.Auto()))
+        best = dataset.predict(PARTIAL)[0]
+        dataset.history.accept(best, rough, name="second level")
+    with ServerProcess(tmp_path, "--backend", "cpu") as server, server.connect() as client:
+        dataset = client["kept"]
+        recipe = dataset.history.checkout(name="second level")
+        assert dataset.select(recipe).indices.tolist() == list(range(1, 200, 4))
+        assert dataset.history.nodes()[-1].insight.description == best.description

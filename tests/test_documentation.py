@@ -1,0 +1,58 @@
+"""The documented examples run as they stand."""
+
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+
+from linebrush_service.api.operations import OPERATIONS
+from linebrush_service.selection.recipes import BRUSHES, REFINEMENTS
+from tests.support.commands import needs_curl
+from tests.support.datasets import ROOT
+from tools.server_process import TOKEN
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def examples(page, language):
+    blocks = re.findall(
+        rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE
+    )
+    assert blocks
+    return "\n".join(blocks)
+
+
+def run(command, server, directory):
+    environment = {**os.environ, "LINEBRUSH_ADDRESS": server.address, "LINEBRUSH_TOKEN": TOKEN}
+    done = subprocess.run(
+        command, cwd=directory, env=environment, capture_output=True, text=True, timeout=120
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_python_examples(page, server, tmp_path):
+    assert run([sys.executable, "-c", examples(page, "python")], server, tmp_path)
+
+
+@needs_curl
+def test_curl_example(server, tmp_path):
+    script = examples("docs/api.md", "sh").replace("http://127.0.0.1:8750", server.url)
+    assert '"ids":["a","b"]' in run(["bash", "-ec", script], server, tmp_path)
+    assert (tmp_path / "three.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_every_step_and_call_is_documented():
+    methods, *pages = ((ROOT / f"docs/{n}.md").read_text() for n in ("methods", "api", "history"))
+    api = "".join(pages)
+    assert not [name for name in [*BRUSHES, *REFINEMENTS] if f"| `{name}` |" not in methods]
+    assert not [operation.name for operation in OPERATIONS if operation.method.name not in api]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
+    assert not [target for target in targets if not (page.parent / target).exists()]
