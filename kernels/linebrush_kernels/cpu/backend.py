@@ -6,9 +6,10 @@ import numba
 import numpy as np
 
 from linebrush_kernels.cpu.layout import padded
-from linebrush_kernels.cpu.lines import CpuLines
+from linebrush_kernels.cpu.lines import SPARSE, CpuLines
 from linebrush_kernels.cpu.workers import Workers
 from linebrush_kernels.exercise import exercise
+from linebrush_kernels.geometry import Raster
 from linebrush_kernels.lines import Lines, LineSource
 from linebrush_kernels.sources import ArraySource
 
@@ -25,9 +26,11 @@ class CpuBackend:
         for _ in exercise(self):
             pass
         # Sparse masks take kernels of their own.
-        lines = self.load(ArraySource(np.zeros((1, 1), np.float32)))
-        lines.sample_summary(lines.no_lines())
-        lines.sample_quantiles(lines.no_lines(), 0.5)
+        lines = self.load(ArraySource(np.zeros((2 * SPARSE, 1), np.float32)))
+        one, knot = lines.first(lines.all_lines(), 1), np.zeros(1, np.int64)
+        lines.sample_summary(one)
+        lines.sample_quantiles(one, 0.5)
+        lines.density(Raster(1, 1, 0.0, 1.0, knot, np.zeros(1), knot), one)
 
     def resident_bytes(self, line_count: int, sample_count: int) -> int:
         return padded(line_count) * sample_count * 5

@@ -2,16 +2,14 @@
 
 A value is described by two bits: at least `low`, and at most `high`; a gap has neither. A segment
 touches the box if its ends have both bits between them, which also finds a point beside a gap.
-The samples within the box are tested by their codes. A code equal to that of a bound leaves a
-doubt, as does a segment that the box's side cuts. Doubts are looked up in float32 afterwards, if
-the line is still undecided.
+The box's ends are tested in float32 and the samples between them by their codes. A code equal to
+that of a bound leaves a doubt, which is looked up afterwards if the line is still undecided.
 """
 
 import numpy as np
 
 from linebrush_kernels.arrays import Bytes, Floats, Integers
-from linebrush_kernels.cpu.layout import GAP, code_of, interpolate, values_at
-from linebrush_kernels.cpu.masks import append_lines
+from linebrush_kernels.cpu.layout import GAP, code_of, values_at
 from linebrush_kernels.cpu.simd import (
     LANES,
     Words,
@@ -26,37 +24,16 @@ from linebrush_kernels.cpu.simd import (
 )
 from linebrush_kernels.jit import kernel
 
-BLOCK_WORDS = 128
+BLOCK_WORDS = 256
 ROWS_OF_DOUBT = 64  # Samples between look-ups; later ones often decide a line for free
 
-Cut = tuple[float, float, float, float]  # The fractions at which it begins and ends; low, high
-
 
 @kernel
-def _may_touch(
-    left: Bytes, right: Bytes, low: np.uint8, high: np.uint8, hits: Words, found: Integers
-) -> int:
-    """List the lines, not yet hit, whose codes let the segment between two rows touch the box."""
-    size = 0
+def _touch_exactly(row: Floats, low: float, high: float, ends: Words, hits: Words) -> None:
     for word in range(len(hits)):
-        over = at_least(left, word, low) | at_least(right, word, low)
-        under = at_most(left, word, high) | at_most(right, word, high)
-        size = append_lines(over & under & ~hits[word], word, found, size)
-    return size
-
-
-@kernel
-def _touch_cut_segment(
-    left: Floats, right: Floats, cut: Cut, lines: Integers, ends: Floats, hits: Words
-) -> None:
-    begin, end, low, high = cut
-    for i in range(len(lines)):
-        ends[0, i], ends[1, i] = left[np.uint64(lines[i])], right[np.uint64(lines[i])]
-    for i in range(len(lines)):
-        a, b = interpolate(ends[0, i], ends[1, i], begin), interpolate(ends[0, i], ends[1, i], end)
-        ends[0, i] = ((a >= low) | (b >= low)) & ((a <= high) | (b <= high))
-    for i in range(len(lines)):
-        hits[np.uint64(lines[i] >> 6)] |= np.int64(ends[0, i]) << (lines[i] & 63)
+        over, under = at_least(row, word, low), at_most(row, word, high)
+        hits[word] |= (over | ends[0, word]) & (under | ends[1, word])
+        ends[0, word], ends[1, word] = over, under
 
 
 @kernel
@@ -110,14 +87,13 @@ def _settle_touches(
     values: Floats,
     codes: Bytes,
     bounds: tuple[float, float, np.uint8, np.uint8],
-    inner: tuple[int, int],
     first_sample: int,
     start: int,
     doubts: Words,
     places: Integers,
     hits: Words,
 ) -> None:
-    """Test each doubted sample, with its neighbours among the box's `inner` samples."""
+    """Test the two segments that meet at each doubted sample."""
     low, high, low_code, high_code = bounds
     for place in places:
         row, word = divmod(place, BLOCK_WORDS)
@@ -127,8 +103,7 @@ def _settle_touches(
             bits &= bits - 1
             line = start + word * LANES + lane
             over = under = False
-            doubted = first_sample + row
-            for sample in range(max(doubted - 1, inner[0]), min(doubted + 2, inner[1])):
+            for sample in range(first_sample + row - 1, first_sample + row + 2):
                 code = codes[sample, line]
                 if (code == low_code) | (code == high_code):
                     over |= values[sample, line] >= low
@@ -151,16 +126,12 @@ def touching(
 ) -> None:
     start_sample, start_fraction, stop_sample, stop_fraction, low, high = box
     low_code, high_code = code_of(low, centre, code_table), code_of(high, centre, code_table)
-    bounds = (low, high, low_code, high_code)
-    inner = (start_sample + (start_fraction > 0), stop_sample + 1)
-    cuts = [(start_sample, start_fraction, stop_fraction if start_sample == stop_sample else 1.0)]
-    cuts.append((stop_sample, 0.0, stop_fraction))
-    # A side that stands on a sample cuts no segment, and both sides may cut the same one.
-    cuts = cuts[int(start_fraction == 0) : 1 + int(stop_fraction > 0 and inner[0] < inner[1])]
+    # Interpolating at an end reads the samples beside it, so those are tested exactly as well.
+    first, last = start_sample + 1, stop_sample
+    scratch = np.empty(BLOCK_WORDS * LANES, np.float32)
     ends = np.empty((2, BLOCK_WORDS), np.int64)
     doubts = np.empty((ROWS_OF_DOUBT, BLOCK_WORDS), np.int64)
-    places = np.empty(BLOCK_WORDS * max(ROWS_OF_DOUBT, LANES) + 2, np.int64)
-    scratch = np.empty((2, BLOCK_WORDS * LANES), np.float32)
+    places = np.empty(doubts.size + 1, np.int64)
     while True:
         block = claim(cursor, BLOCK_WORDS)
         if block >= len(mask):
@@ -168,21 +139,23 @@ def touching(
         hits, start = mask[block : block + BLOCK_WORDS], block * LANES
         hits[:] = 0
         ends[:] = 0
-        for sample in range(inner[0], inner[1], ROWS_OF_DOUBT):
-            rows = min(ROWS_OF_DOUBT, inner[1] - sample)
+        row = values_at(values, start_sample, start_fraction, start, scratch)
+        _touch_exactly(row, low, high, ends, hits)
+        if first <= last:
+            _touch_exactly(values[first, start:], low, high, ends, hits)
+        for sample in range(first + 1, last, ROWS_OF_DOUBT):
+            rows = min(ROWS_OF_DOUBT, last - sample)
             for j in range(rows):
                 coded = codes[sample + j, start:]
                 _touch_by_code(coded, low_code, high_code, codes.shape[1], ends, hits, doubts[j])
             size = _open_doubts(values, sample, start, doubts[:rows], hits, -1, places)
-            _settle_touches(
-                values, codes, bounds, inner, sample, start, doubts, places[:size], hits
-            )
-        for j, begin, end in cuts:
-            size = _may_touch(
-                codes[j, start:], codes[j + 1, start:], low_code, high_code, hits, places
-            )
-            left, right = values[j, start:], values[j + 1, start:]
-            _touch_cut_segment(left, right, (begin, end, low, high), places[:size], scratch, hits)
+            bounds = (low, high, low_code, high_code)
+            _settle_touches(values, codes, bounds, sample, start, doubts, places[:size], hits)
+        if first < last:
+            _touch_exactly(values[last, start:], low, high, ends, hits)
+        if stop_fraction > 0:
+            row = values_at(values, stop_sample, stop_fraction, start, scratch)
+            _touch_exactly(row, low, high, ends, hits)
 
 
 @kernel

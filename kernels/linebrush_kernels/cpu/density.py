@@ -26,9 +26,10 @@ from linebrush_kernels.cpu.simd import LANES, above, at_least, below, claim, low
 from linebrush_kernels.jit import kernel
 
 BLOCK = 1024
-COUNT_FROM_LINES_A_ROW = 12  # Counting costs a walk over all pairs of rows
+COUNT_FROM_LINES_A_ROW = 6  # Counting costs a walk over all pairs of rows
 COUNT_FROM_COLUMNS = 2
 COUNT_UP_TO_ROWS = 2048  # Beyond it, float32 cannot number the pairs
+LEVELS_UP_TO_LINES = 200_000  # With more, tracking the rises costs more than searching them all
 
 Counts = NDArray[np.uint32]
 
@@ -103,11 +104,25 @@ def _count(
 
 
 @kernel
-def _draw_counted(marks: Integers, shares: Doubles, pairs: Counts, normalised: bool) -> None:
+def _widen_levels(cells: Counts, pairs: Counts, levels: tuple[int, int]) -> tuple[int, int]:
+    """The range of rises that have counts, so that the others need not be searched."""
+    spare = np.uint32((len(pairs) - 1) * pairs.shape[1])
+    least, greatest = spare, np.uint32(0)
+    for i in range(len(cells)):
+        least = min(least, cells[i])
+        greatest = max(greatest, cells[i] if cells[i] < spare else np.uint32(0))
+    stride = pairs.shape[1]
+    return min(levels[0], int(least) // stride), max(levels[1], int(greatest) // stride + 1)
+
+
+@kernel
+def _draw_counted(
+    marks: NDArray[Any], shares: Doubles, pairs: Counts, levels: tuple[int, int], normalised: bool
+) -> None:
     """Draw and clear the counts."""
     height, flat, counted = len(pairs) // 2, marks.reshape(-1), pairs.reshape(-1)
     words = pairs.shape[1] // LANES
-    for level in range(2 * height - 1):
+    for level in range(*levels):
         first, stop = height, 0
         for word in range(words):
             bits = above(counted, level * words + word, 0)
@@ -130,6 +145,24 @@ def _draw_counted(marks: Integers, shares: Doubles, pairs: Counts, normalised: b
                 flat[closes + i] -= np.int64(counts[i] * each)
             enter = leave
         counts[:] = 0
+
+
+@kernel
+def _add_counted(
+    marks: Integers, shares: Doubles, pairs: Counts, levels: tuple[int, int], normalised: bool
+) -> None:
+    if normalised:
+        _draw_counted(marks, shares, pairs, levels, normalised)
+        return
+    # Plain counts fit 32 bits, which is twice as fast. Their marks wrap round; their sums do not.
+    narrow = np.zeros(marks.shape, np.uint32)
+    _draw_counted(narrow, shares, pairs, levels, normalised)
+    for column in range(len(marks)):
+        total = 0
+        for row in range(marks.shape[1]):
+            following = (total + int(narrow[column, row])) & 0xFFFFFFFF
+            marks[column, row] += following - total
+            total = following
 
 
 @kernel
@@ -162,6 +195,7 @@ def density(
         width = columns[last] - columns[first] if leaves else 1
         marks, shares = np.zeros((width, height + 1), np.int64), np.arange(width + 1) / width
         counting = many and last == first + 1 and width >= COUNT_FROM_COLUMNS
+        levels = (len(pairs), 0) if line_count < LEVELS_UP_TO_LINES else (0, len(pairs) - 1)
         for start in range(0, line_count, BLOCK):
             left = _fetch(values, samples[first], fractions[first], lines, start, scratch[0])
             right = nowhere[: len(left)]
@@ -169,6 +203,8 @@ def density(
                 right = _fetch(values, samples[last], fractions[last], lines, start, scratch[1])
             if counting:
                 size = _count(left, right, grid, limits, cells[0], pairs, others)
+                if line_count < LEVELS_UP_TO_LINES:
+                    levels = _widen_levels(cells[0, : len(left)], pairs, levels)
                 if not size:
                     continue
                 left, right = others[0, :size], others[1, :size]
@@ -179,5 +215,5 @@ def density(
                 extend_runs(marks, left, grid, runs, normalised)
             draw_runs(marks, shares, runs, right, grid, cells, normalised)
         if counting:
-            _draw_counted(marks, shares, pairs, normalised)
+            _add_counted(marks, shares, pairs, levels, normalised)
         sum_marks(marks, image[columns[first] :])

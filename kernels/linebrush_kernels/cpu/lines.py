@@ -10,7 +10,7 @@ from linebrush_kernels.centres import fit_centres
 from linebrush_kernels.clustering import optimal_clusters
 from linebrush_kernels.cpu import boxes, distances, masks, models, moments, quantiles, vectors
 from linebrush_kernels.cpu.density import density
-from linebrush_kernels.cpu.layout import make_resident
+from linebrush_kernels.cpu.layout import compact, make_resident, padded
 from linebrush_kernels.cpu.probes import hitting
 from linebrush_kernels.cpu.simd import LANES, Words
 from linebrush_kernels.cpu.workers import Workers
@@ -175,18 +175,26 @@ class CpuLines:
 
     def density(self, raster: Raster, mask: Words) -> Integers:
         image, count = np.zeros((raster.width, raster.height), np.int64), self.count(mask)
-        if count:
-            self._run(
-                count * max(raster.width, len(raster.columns)),
-                density,
-                self._values,
-                np.empty(0, np.int64) if count == self.line_count else masks.indices(mask),
-                (raster.samples, raster.fractions, raster.columns),
-                raster.strip_starts(),
-                (float(raster.bottom), float(raster.rows_per_y)),
-                raster.normalised,
-                image,
-            )
+        if not count:
+            return image
+        first, every = int(raster.samples[0]), np.empty(0, np.int64)
+        values = self._values[first : raster.samples[-1] + 2]
+        lines = every if count == self.line_count else masks.indices(mask)
+        if self._is_sparse(mask):  # Or each value would be fetched twice, once for either segment
+            copy = np.empty((len(values), padded(count)), np.float32)
+            self._run(self._work(mask), compact, values, lines, copy)
+            values, lines = copy, every
+        self._run(
+            count * max(raster.width, len(raster.columns)),
+            density,
+            values,
+            lines,
+            (raster.samples - first, raster.fractions, raster.columns),
+            raster.strip_starts(),
+            (float(raster.bottom), float(raster.rows_per_y)),
+            raster.normalised,
+            image,
+        )
         return image
 
     def _is_sparse(self, mask: Words) -> bool:
