@@ -5,6 +5,8 @@ import pytest
 from hypothesis import given, settings
 
 from linebrush_kernels.cpu.backend import CpuBackend
+from linebrush_service.data.resident import ResidentDataset
+from linebrush_service.demo_data import generated_lines
 from linebrush_service.selection import auto
 from tests.support.datasets import box, resident, run, selected
 from tests.support.strategies import cases
@@ -78,3 +80,14 @@ def test_awkward_data_gets_a_consistent_answer(case):
     report = run(data, choose(before), AUTO).reports[-1]
     assert (report.added, report.removed) == (len(after - before), len(before - after))
     assert bool(after) == bool(before)
+
+
+def test_part_of_one_bundle_is_completed_and_not_cut_down():
+    table = generated_lines(4000)
+    data = ResidentDataset(table, CpuBackend())
+    part = {"add": {"rectangle": box(data.x[89], data.x[94], 71.5, 78.3)}}
+    rising = set(
+        selected(data, {"add": {"attribute": {"name": "family", "categories": ["rising"]}}})
+    )
+    assert len(rising & set(selected(data, part))) < 0.7 * len(rising)
+    assert len(rising ^ set(selected(data, part, AUTO))) < 0.02 * len(rising)

@@ -37,6 +37,7 @@ class Groups(NamedTuple):
     sizes: Doubles  # Lines in each cell, among those that were grouped
     members: Floats  # (groups, cells), 1 or 0
     partitions: Integers  # Which partition each group is from
+    leakages: Doubles
     priors: Doubles
     walk: Any  # Sparse (cells, cells): one step of a random walk between neighbours
     sampled: bool
@@ -53,15 +54,14 @@ def find_groups(dataset: ResidentDataset, features: Features, among: Mask) -> Gr
         values = features.deviations()[1] + centre
         views = {"values": points, **_other_views(values, features.hold)}
         links = {view: _neighbour_links(table) for view, table in views.items()}
-        members, partitions, priors = [], [], []
+        members, partitions, leakages, priors = [], [], [], []
         for view, table in views.items():
             for labels in _partitions(table, links[view], gaussians=view != "spectrum"):
                 groups = (labels == np.unique(labels)[:, None]).astype(np.float32)
                 members.append(groups)
                 partitions += [len(members) - 1] * len(groups)
-                priors.append(
-                    SHAPE_BONUS * (view == "shape") - LEAKAGE_COST * _leakage(groups, links[view])
-                )
+                leakages.append(_leakage(groups, links[view]))
+                priors.append(SHAPE_BONUS * (view == "shape") - LEAKAGE_COST * leakages[-1])
         every = np.vstack(members)
         shared, sizes = every @ every.T, every.sum(axis=1)
         repetitions = ((shared / (sizes[:, None] + sizes - shared)) ** 4).sum(axis=1)
@@ -77,6 +77,7 @@ def find_groups(dataset: ResidentDataset, features: Features, among: Mask) -> Gr
         sizes=cell_counts(dataset, cells, among, len(points)),
         members=every,
         partitions=np.array(partitions),
+        leakages=np.concatenate(leakages),
         priors=np.concatenate(priors) - REPETITION_COST * np.log(repetitions),
         walk=both_ways.multiply(1 / both_ways.sum(axis=1)).tocsr(),
         sampled=features.sampled,

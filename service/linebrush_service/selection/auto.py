@@ -27,6 +27,8 @@ NEARBY_LINES = 6  # For each selected line
 MISSED_SHARE = 0.08  # The scale of how much of its target a brush misses
 LEAST_SHARE, LEAST_SHARE_POWER = 0.4, 6  # A target is unlikely to be less of the selection
 MOST_SHARE, MOST_SHARE_COST = 0.8, 4  # A group that is more of it is likely several merged
+WITHIN_SHARE, LARGEST_BUNDLE = 0.97, 0.6  # Of the selection, and of the dataset
+ISOLATED, NO_SEAM = 0.01, 0.06  # Leakages
 NEIGHBOUR_VOTE = 0.1
 KEEP_ABOVE, ADD_ABOVE = 0.5, 0.75
 SAME_GROUP = 0.92  # The Jaccard index from which a selection is one of the groups
@@ -108,7 +110,13 @@ def _weights(groups: Groups, recall: Doubles, share: Doubles) -> Doubles:
     scores = groups.priors - ((1 - recall) / MISSED_SHARE) ** 2 / 2 + small - large
     scores[recall <= 0.5] = -np.inf
     weights = np.exp(scores - scores.max())
-    return np.asarray(weights / weights.sum())
+    weights /= weights.sum()
+    # Part of one isolated bundle is that bundle, unless the bundle has a seam to be split along.
+    sizes = groups.members @ groups.sizes / groups.sizes.sum()
+    around = (share >= WITHIN_SHARE) & (groups.leakages <= ISOLATED) & (sizes <= LARGEST_BUNDLE)
+    if around.any() and weights @ groups.leakages >= NO_SEAM:
+        return (np.arange(len(sizes)) == np.where(around, sizes, np.inf).argmin()).astype(float)
+    return np.asarray(weights)
 
 
 def _is_already_a_group(
