@@ -30,6 +30,7 @@ bench: .venv/dev.ready
 
 stubs: .venv/dev.ready
 	$(BIN)/python tools/generate_stubs.py
+	$(BIN)/python tools/generate_web_types.py
 
 wheel: $(UV)
 	$(UV) build --wheel

@@ -1,7 +1,7 @@
 # Node.js checks and packs the web code, and brings D3 for the example. Serving needs none.
 NPM := npm --prefix clients/web
 
-.PHONY: web-lint web-format web-types web-package web-test-tools
+.PHONY: web-lint web-format web-package web-test-tools
 
 lint: web-lint
 format: web-format
@@ -13,9 +13,6 @@ web-lint: .venv/dev.ready clients/web/node_modules/.ready
 
 web-format: clients/web/node_modules/.ready
 	$(NPM) run --silent format
-
-web-types: stubs
-	$(BIN)/python tools/generate_web_types.py
 
 # Best effort: a test whose tool is missing is skipped with a message, or fails if CI is true.
 web-test-tools: .venv/test.ready

@@ -51,3 +51,8 @@ def http(server):
     headers = {"Authorization": f"Bearer {TOKEN}"}
     with httpx.Client(base_url=server.url, headers=headers, timeout=60) as connected:
         yield connected
+
+
+def pytest_make_parametrize_id(val):
+    """Archives hold the time of their making, and parallel workers must agree on each test's id."""
+    return "bytes" if isinstance(val, bytes) else None

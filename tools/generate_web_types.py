@@ -18,7 +18,7 @@ from linebrush_service.api.validation import rule_of
 ROOT = Path(__file__).resolve().parent.parent
 TYPES = Path("clients/web/src/client/messages.js")
 READ_OPTIONS = Path("clients/web/src/viewer/page/read-options.js")
-HEADER = "// Generated from proto/ by `make web-types`.\n"
+HEADER = "// Generated from proto/ by `make stubs`.\n"
 
 _SCALARS = {
     FieldDescriptor.TYPE_BOOL: "boolean",
@@ -119,7 +119,7 @@ def main() -> None:
         if "--check" not in sys.argv:
             (ROOT / path).write_text(text, encoding="utf-8")
         elif (ROOT / path).read_text(encoding="utf-8") != text:
-            sys.exit(f"Out of date; run `make web-types`:\n{path}")
+            sys.exit(f"Out of date; run `make stubs`:\n{path}")
 
 
 if __name__ == "__main__":

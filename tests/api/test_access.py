@@ -34,9 +34,11 @@ OPEN_ROUTES = {"/healthz", "/readyz", "/openapi.json", "/", "/web/{path:path}"}
 OPEN_SERVICES = {"grpc.health.v1.Health", "grpc.reflection.v1alpha.ServerReflection"}
 # Listed here, not taken from the server's own table: anything new counts as writing until it is.
 READING_ROUTES = (
-    r"GET .*|HEAD .*|POST .*/(select|nearest|render|measure|measure-groups|export|replay)"
+    r"GET .*|HEAD .*|POST .*/(select|predict|nearest|render|measure|measure-groups|export|replay)"
 )
-READING_RPCS = r"Get.*|List.*|Select|FindNearest|Render|Measure.*|Export.*|ReplayHistory|Brush"
+READING_RPCS = (
+    r"Get.*|List.*|Select|Predict|FindNearest|Render|Measure.*|Export.*|ReplayHistory|Brush"
+)
 
 
 @pytest.fixture(scope="module")

@@ -105,8 +105,9 @@ def drags(client):
         return stream.latest().count == len(SMALL)
 
 
-def test_32_clients_are_all_served_and_end_on_the_right_answer(server, http):
-    outcome = drag_together(server, generate("walks", 20_000), clients=32, seconds=1.5)
+def test_32_clients_are_all_served_and_end_on_the_right_answer(tmp_path):
+    with ServerProcess(tmp_path, "--backend", "cpu") as roomy:  # The module's has a short queue.
+        outcome = drag_together(roomy, generate("walks", 20_000), clients=32, seconds=1.5)
     assert all(drag.is_right for drag in outcome.drags)
     assert sum(drag.sent - len(drag.latencies) for drag in outcome.drags) == outcome.dropped
 

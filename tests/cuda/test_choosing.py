@@ -79,7 +79,7 @@ def test_kernels_that_do_not_compile(caplog, monkeypatch):
 @pytest.mark.parametrize("kernel", SIGNATURES)
 def test_blanking_any_kernel_fails_the_self_test(cpu, kernel, monkeypatch):
     monkeypatch.setattr(self_test, "CASES", {"few lines": (333, 1.0)})
-    # With zeros where the result belongs, the next kernel at least stays within its arrays.
+    # With zeros where the result belongs, the next kernel at least stays near its arrays.
     assert self_test.first_difference(emulated_backend(blanked=kernel, rubbish=0), cpu)
 
 

@@ -20,6 +20,7 @@ _MAPS = {
     render_pb2.COLORMAP_ORANGES: "Oranges_r",
     render_pb2.COLORMAP_GRAYS: "gray",
 }
+_FADING = {"Blues_r", "Oranges_r", "gray"}  # To white, and so through the context's greys
 _LIGHT_PAGE, _DARK_PAGE = (1.0, 1.0, 1.0), (0.067, 0.075, 0.094)
 
 
@@ -41,7 +42,9 @@ def palette(
             DISTANCE_COLOURS
         )
     else:  # Short of the end that is like the page, so that a single line still shows.
-        colours = _colours(name, np.linspace(*((0.25, 1) if dark else (0.8, 0)), COLOUR_LEVELS))
+        lightest = 0.62 if name in _FADING else 0.8
+        places = np.linspace(*((0.25, 1) if dark else (lightest, 0)), COLOUR_LEVELS)
+        colours = _colours(name, places)
     opacities[0] = 0
     rgba = np.column_stack([np.vstack([page, greys, colours]), opacities])
     if not transparent:

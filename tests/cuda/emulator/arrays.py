@@ -10,6 +10,7 @@ import numpy as np
 from tests.cuda.emulator.machine import CUDARuntimeError, OutOfMemoryError
 
 LAZY_FROM = 1 << 32
+SPARE_BYTES = 1 << 18
 _NO_RESERVE = 0x4000
 
 
@@ -26,7 +27,9 @@ class Memory:
                 mmap.mmap(-1, size, mmap.MAP_PRIVATE | _NO_RESERVE), np.uint8
             )
         else:
-            self._bytes = np.full(size, machine.rubbish, np.uint8)
+            # After a blanked kernel a count may be too low, and the next kernel write past its end.
+            spare = SPARE_BYTES if machine.blanked else 0
+            self._bytes = np.full(size + spare, machine.rubbish, np.uint8)[:size]
         machine.allocations[id(self)] = self.device_id, size
         weakref.finalize(self, machine.allocations.pop, id(self))
 

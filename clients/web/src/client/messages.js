@@ -1,4 +1,4 @@
-// Generated from proto/ by `make web-types`.
+// Generated from proto/ by `make stubs`.
 
 /**
  * Lines that cross the stroke with a segment that is about perpendicular to it on screen.

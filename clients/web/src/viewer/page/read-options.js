@@ -1,4 +1,4 @@
-// Generated from proto/ by `make web-types`.
+// Generated from proto/ by `make stubs`.
 
 /** @type {Record<string, { choices: string[], list: boolean, help: string }>} */
 export const READ_OPTIONS = {
