@@ -22,9 +22,9 @@ def _project(
     for j in range(len(samples)):
         row, middle = values[samples[j], start : start + BLOCK], centre[j]
         for i in range(len(row)):
-            gap = row[i] != row[i]
-            deviations[i] = (deviations[i] if hold else np.float32(0)) if gap else row[i] - middle
-            present[i] = present[i] if gap else np.float32(1)
+            gap, held, seen = row[i] != row[i], deviations[i] * np.float32(hold), present[i]
+            deviations[i] = held if gap else row[i] - middle
+            present[i] = seen if gap else np.float32(1)
         for dimension in range(len(coordinates)):
             sums, weight = coordinates[dimension], weights[j, dimension]
             for i in range(len(sums)):
@@ -42,24 +42,31 @@ def nearest_prototypes(
     distances: Doubles,
 ) -> None:
     work = np.empty((2, BLOCK), np.float32)
-    sums, least, nearest = np.empty((3, BLOCK), np.float32)
+    sums, least = np.empty(BLOCK, np.float32), np.empty(BLOCK, np.float32)
+    nearest = np.empty(BLOCK, np.float32)
     while True:
         start = claim(cursor, BLOCK)
         if start >= len(labels):
             break
-        coordinates = _project(values, start, model, work)
+        flat = _project(values, start, model, work).reshape(-1)
         least[:], nearest[:], sums[:] = np.inf, np.nan, 0
         for point in range(len(points)):
             for d in range(0, points.shape[1], TOGETHER):
                 p0, p1 = points[point, d], points[point, d + 1]
                 p2, p3 = points[point, d + 2], points[point, d + 3]
-                for i in range(BLOCK):
-                    a, b = coordinates[d, i] - p0, coordinates[d + 1, i] - p1
-                    c, e = coordinates[d + 2, i] - p2, coordinates[d + 3, i] - p3
+                first, row = np.uint64(d * BLOCK), np.uint64(BLOCK)
+                for i in range(row):
+                    at = first + i  # Unsigned, or the test for negative indices stops vectorising
+                    a, b = flat[at] - p0, flat[at + row] - p1
+                    c, e = flat[at + row + row] - p2, flat[at + row + row + row] - p3
                     sums[i] = sums[i] + a * a + b * b + c * c + e * e
+            number = np.float32(point)
             for i in range(BLOCK):
-                nearest[i] = np.float32(point) if sums[i] < least[i] else nearest[i]
-                least[i] = sums[i] if sums[i] < least[i] else least[i]
+                total, best, holder = sums[i], least[i], nearest[i]
+                nearest[i], least[i] = (
+                    (number if total < best else holder),
+                    (total if total < best else best),
+                )
                 sums[i] = 0
         for i in range(min(BLOCK, len(labels) - start)):
             found = work[1, i] > 0 and least[i] < np.inf

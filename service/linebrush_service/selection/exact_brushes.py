@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -81,7 +82,10 @@ def ranges(dataset: ResidentDataset, brush: RangesBrush) -> Hits:
     mask = dataset.lines.all_lines()
     for number, condition in enumerate(brush.axes):
         with within(f"axes[{number}]"):
-            mask = dataset.lines.combine(mask, "intersection", _on_axis(dataset, condition))
+            # Rules share most of their conditions, and a drag changes only one.
+            key = ("on axis", condition.SerializeToString())
+            met = dataset.cache.remember(key, partial(_on_axis, dataset, condition))
+        mask = dataset.lines.combine(mask, "intersection", met)
     return Hits(mask)
 
 
