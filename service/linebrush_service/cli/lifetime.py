@@ -33,6 +33,9 @@ def run_server(settings: Settings, prepare: Prepare, throwaway: bool = False) ->
     """Serve until a signal comes. A `throwaway` server's data and token end with it."""
     for number in _SIGNALS:  # Until there is an event loop, there is nothing to drain.
         signal.signal(number, lambda *_: os._exit(0))
+    from linebrush_service.storage.memory import share_one_heap
+
+    share_one_heap()
     start_logging(settings.log_level)
     with suppress(ValueError, OSError):  # Each connection and resident dataset is an open file.
         _, most = resource.getrlimit(resource.RLIMIT_NOFILE)

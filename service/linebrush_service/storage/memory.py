@@ -9,6 +9,7 @@ from pathlib import Path
 import pyarrow as pa
 
 DEFAULT_SHARE = 0.7  # The rest is for reading uploads, and for calls under way.
+_M_ARENA_MAX = -8
 
 
 def default_budget(root: Path = Path("/")) -> int:
@@ -39,3 +40,12 @@ def release_freed_memory() -> None:
     pa.default_memory_pool().release_unused()
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
         trim(0)
+
+
+def share_one_heap() -> None:
+    """Call before threads start. glibc would give each a heap that keeps what it once held.
+
+    Cached masks are made on whichever thread is free, so each heap would grow to hold them all.
+    """
+    if set_option := getattr(ctypes.CDLL(None), "mallopt", None):
+        set_option(_M_ARENA_MAX, 1)
