@@ -44,11 +44,15 @@ class ArrayValues:
         return self.array[start:stop]
 
 
-def parts(values: Values) -> Iterator[NDArray[Any]]:
+def parts(
+    values: Values, prepare: Callable[[NDArray[Any]], NDArray[Any]] = np.asarray
+) -> Iterator[NDArray[Any]]:
     """All lines in order, a few megabytes at a time. The next part is read while one is in use."""
     lines, samples = values.shape
     step = max(1, PART_VALUES // samples)
-    return mapped_ahead(lambda at: values.read(at, min(at + step, lines)), range(0, lines, step))
+    return mapped_ahead(
+        lambda at: prepare(values.read(at, min(at + step, lines))), range(0, lines, step)
+    )
 
 
 def mapped_ahead(

@@ -20,6 +20,14 @@ def new_file(path: Path) -> Iterator[BinaryIO]:
         os.fsync(file.fileno())
 
 
+def write_through(file: BinaryIO, data: memoryview) -> None:
+    """Write, and have the disk start on it now, so that little is left to wait for at the end."""
+    start = file.tell()
+    file.write(data)
+    if hasattr(os, "posix_fadvise"):  # It starts the writing; pages still being written are kept.
+        os.posix_fadvise(file.fileno(), start, len(data), os.POSIX_FADV_DONTNEED)
+
+
 def sync_directory(path: Path) -> None:
     """Put the names of its entries on the disk."""
     descriptor = os.open(path, os.O_RDONLY)

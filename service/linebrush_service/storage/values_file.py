@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 from linebrush_service.data.values import Values, parts
 from linebrush_service.errors import ServiceError, quoted
-from linebrush_service.storage.disk import new_file
+from linebrush_service.storage.disk import new_file, write_through
 
 BLOCK_BYTES = 1 << 18
 
@@ -42,9 +42,9 @@ def write_values(values: Values, path: Path) -> ValuesLayout:
         header = {"descr": dtype.str, "fortran_order": False, "shape": shape}
         np.lib.format.write_array_header_1_0(file, header)
         offset = file.tell()
-        for part in parts(values):
-            data = np.ascontiguousarray(part, dtype).reshape(-1).view(np.uint8).data
-            file.write(data)
+        for part in parts(values, lambda part: np.ascontiguousarray(part, dtype)):
+            data = part.reshape(-1).view(np.uint8).data
+            write_through(file, data)
             while data:
                 if not room:
                     checksums.append(0)
