@@ -6,7 +6,7 @@ import numpy as np
 
 import linebrush as lb
 from benchmarks import peers
-from benchmarks.timing import Report, check, seconds
+from benchmarks.timing import Report, check, in_turns, seconds
 from benchmarks.workloads import KINDS, SAMPLES, Workload, served
 
 WIDTHS = [2, 10, 25, 50]
@@ -43,10 +43,11 @@ def _rectangles(workload: Workload, report: Report, rng: np.random.Generator) ->
             for box in (_box(rng, percent) for _ in range(3)):
                 for theirs in (peers.numpy_rectangle(workload.columns, box), duck.rectangle(box)):
                     check((drag(box).mask != theirs).mean() <= ROUNDING_SHARE, f"{box}")
-            boxes = [_box(rng, percent) for _ in range(101)]
-            ours, work = seconds(drag, boxes), f"Rectangle drag, {percent}% wide"
-            report.faster(work, ours, "NumPy", seconds(numpy, boxes), 1)
-            report.faster(work, ours, "DuckDB", seconds(duck.rectangle, boxes[:11]), 30)
+            boxes = [_box(rng, percent) for _ in range(200)]
+            ours, numpy_time = in_turns(drag, numpy, boxes)
+            work = f"Rectangle drag, {percent}% wide"
+            report.faster(work, ours, "NumPy", numpy_time, 1)
+            report.faster(work, ours, "DuckDB", seconds(duck.rectangle, boxes[:7]), 30)
 
 
 def half_selecting_box(workload: Workload, rng: np.random.Generator) -> lb.Rectangle:

@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
@@ -21,6 +21,17 @@ def seconds(work: Callable[[Case], object], cases: Iterable[Case], percentile: f
         work(case)
         times.append(time.perf_counter() - start)
     return float(np.percentile(times, percentile))
+
+
+def in_turns(
+    ours: Callable[[Case], object], theirs: Callable[[Case], object], cases: Sequence[Case]
+) -> tuple[float, float]:
+    """The time of one call of each, in turns, so that a slow spell of the machine hits both."""
+    turns = [cases[at : at + 20] for at in range(0, len(cases), 20)]
+    first, second = np.median(
+        [(seconds(ours, turn), seconds(theirs, turn)) for turn in turns], axis=0
+    )
+    return float(first), float(second)
 
 
 def scan_seconds(values: Floats) -> float:
