@@ -115,7 +115,8 @@ def _weights(groups: Groups, recall: Doubles, share: Doubles) -> Doubles:
     sizes = groups.members @ groups.sizes / groups.sizes.sum()
     around = (share >= WITHIN_SHARE) & (groups.leakages <= ISOLATED) & (sizes <= LARGEST_BUNDLE)
     if around.any() and weights @ groups.leakages >= NO_SEAM:
-        return (np.arange(len(sizes)) == np.where(around, sizes, np.inf).argmin()).astype(float)
+        weights = np.zeros_like(weights)
+        weights[np.where(around, sizes, np.inf).argmin()] = 1
     return np.asarray(weights)
 
 
