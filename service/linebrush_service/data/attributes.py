@@ -18,6 +18,7 @@ class Attribute:
     def __init__(self, name: str, column: pa.ChunkedArray) -> None:
         self.name, self._column = name, column
         kind = column.type
+        self.single: bool = kind == pa.float32()
         if pa.types.is_timestamp(kind) or pa.types.is_date(kind):
             self.scale = SCALE_DATE
         elif pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
@@ -32,7 +33,7 @@ class Attribute:
             column = column.cast(pa.timestamp("ms"))
         if pa.types.is_timestamp(column.type):
             column, ticks = column.cast(pa.int64()), _TICKS_A_SECOND[column.type.unit]
-        if column.type != pa.float32():
+        if not self.single:
             column = column.cast(pa.float64(), safe=False)
         numbers = column.to_numpy() / ticks
         return np.where(np.isfinite(numbers), numbers, np.nan)
