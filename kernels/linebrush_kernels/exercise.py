@@ -49,6 +49,7 @@ def exercise(
     reference = np.linspace(-unit, unit, SAMPLES)
     pointer = Pointer(2, np.array([-3.0, 1, 5]), unit / 2, 20 / unit)
     vectors = {
+        "sample_values": lines.sample_values(3),
         "vertical_distances": lines.vertical_distances(box.start, unit / 2),
         "screen_distances": lines.screen_distances(pointer),
         "square_distances": lines.square_distances(reference, 2 / unit**2),
@@ -64,6 +65,9 @@ def exercise(
     yield "between", lines.to_bitmap(lines.between(distances, 1.0, 3.0))
     yield "extent", lines.extent(distances, some)
     yield "bin_summary", lines.bin_summary(distances, some, 1.0, 4.0, 1500)
+    yield "count_below", lines.count_below(distances, [some, everything], np.linspace(0, 4, 30))
+    for log_origin in (None, 1.0):
+        yield "moments", lines.moments(distances, some, log_origin)
     yield "kmeans", lines.kmeans(distances, some, 3)
     yield "sample_summary", lines.sample_summary(some)
     yield "sample_quantiles", lines.sample_quantiles(some, 0.5)

@@ -1,5 +1,6 @@
 """The kernel interface: all that a back end does, and all that a method may ask of one."""
 
+from collections.abc import Sequence
 from typing import Literal, Protocol
 
 from typing_extensions import TypeVar
@@ -7,7 +8,7 @@ from typing_extensions import TypeVar
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
 from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
-from linebrush_kernels.summaries import BinSummary, Cluster, Extent, SampleSummary
+from linebrush_kernels.summaries import BinSummary, Cluster, Extent, Moments, SampleSummary
 
 
 class Mask(Protocol):
@@ -35,8 +36,7 @@ class Lines(Protocol[MaskT, VectorT]):
     """One resident dataset of float32 values, NaN at gaps. Any number of threads may call it.
 
     Arithmetic is float64, sample by sample from the left, without fused multiply-add, so that
-    every back end gives the same bits. Only the means and variances of `sample_summary` may differ,
-    by rounding.
+    every back end gives the same bits. Only means and variances may differ, by rounding.
     """
 
     @property
@@ -84,6 +84,9 @@ class Lines(Protocol[MaskT, VectorT]):
 
     # A number for each line
 
+    def sample_values(self, sample: int) -> VectorT:
+        """The value at one sample."""
+
     def vertical_distances(self, position: Position, y: float) -> VectorT:
         """|value at the position - y|."""
 
@@ -116,6 +119,15 @@ class Lines(Protocol[MaskT, VectorT]):
         self, vector: VectorT, mask: MaskT, low: float, high: float, bins: int
     ) -> BinSummary:
         """The entries with low <= entry <= high in up to 4,096 equal bins; low < high."""
+
+    def count_below(self, vector: VectorT, masks: Sequence[MaskT], edges: Doubles) -> Integers:
+        """How many entries of each mask are < each edge, shaped (masks, edges).
+
+        There is at least one mask. The 1 to 4,097 edges never decrease, and may be infinite.
+        """
+
+    def moments(self, vector: VectorT, mask: MaskT, log_origin: float | None = None) -> Moments:
+        """Of the entries or, given an origin, of `ln(entry - origin)` for those above it."""
 
     def kmeans(self, vector: VectorT, mask: MaskT, k: int) -> list[Cluster]:
         """At most k ascending clusters, the same on every run; see `clustering`."""

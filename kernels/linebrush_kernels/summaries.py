@@ -1,5 +1,7 @@
 """The small results of reductions. Those of disjoint sets of lines can be merged."""
 
+import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from linebrush_kernels.arrays import Doubles, Integers
@@ -14,6 +16,25 @@ class Extent(NamedTuple):
     size: int
     low: float
     high: float
+
+
+class Moments(NamedTuple):
+    """(0, NaN, NaN) for no values. The variance is divided by the size, not by one less."""
+
+    size: int
+    mean: float
+    variance: float
+
+
+def merged_moments(parts: Iterable[Iterable[float]]) -> Moments:
+    """Of disjoint sets, each given as its (size, mean, variance)."""
+    filled = [(int(size), float(mean), float(spread)) for size, mean, spread in parts if size]
+    if not filled:
+        return Moments(0, math.nan, math.nan)
+    total, origin = sum(size for size, _, _ in filled), filled[0][1]
+    shift = sum(size * (mean - origin) for size, mean, _ in filled) / total
+    squares = sum(size * (spread + (mean - origin - shift) ** 2) for size, mean, spread in filled)
+    return Moments(total, origin + shift, squares / total)
 
 
 class BinSummary(NamedTuple):

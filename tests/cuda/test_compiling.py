@@ -61,7 +61,10 @@ def test_a_kernel_that_runs_out_of_registers_is_noticed():
 def test_no_instruction_could_make_an_answer_vary():
     code = compiled(SOURCE, "75", "ptx")[0].decode()
     assert ".ftz." in code, "CuPy's own options were not in force"
-    assert not re.findall(r"\b(?:fma|mad)\.\S*f(?:32|64)|\.approx\.", code)
+    kernels = dict(re.findall(r"\.entry (\w+)(.*?)(?=\.entry |\Z)", code, re.DOTALL))
+    inexact = r"\b(?:fma|mad)\.\S*f(?:32|64)|\.approx\."
+    # Its logarithm is made of these, and moments may differ by rounding.
+    assert [name for name in kernels if re.search(inexact, kernels[name])] == ["vector_moments"]
     # Without a rounding mode, the assembler would still be free to fuse them.
     assert not re.findall(r"\b(?:mul|add|sub)(?:\.ftz)?\.f(?:32|64)", code)
     atomics = re.findall(r"\b(?:atom|red)\.\S+", code)

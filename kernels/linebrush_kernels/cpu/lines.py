@@ -1,6 +1,6 @@
 """`Lines` in RAM: allocates each result and hands the work to a kernel."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
 from linebrush_kernels.centres import fit_centres
 from linebrush_kernels.clustering import optimal_clusters
 from linebrush_kernels.cpu import boxes, distances, masks, models, moments, quantiles, vectors
+from linebrush_kernels.cpu.counts import count_below
 from linebrush_kernels.cpu.density import density
 from linebrush_kernels.cpu.layout import compact, make_resident, padded
 from linebrush_kernels.cpu.probes import hitting
@@ -17,7 +18,14 @@ from linebrush_kernels.cpu.workers import Workers
 from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.lines import LineSource, SetOperation, StepMetric
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
-from linebrush_kernels.summaries import BinSummary, Cluster, Extent, SampleSummary
+from linebrush_kernels.summaries import (
+    BinSummary,
+    Cluster,
+    Extent,
+    Moments,
+    SampleSummary,
+    merged_moments,
+)
 
 SPARSE = 32  # With fewer than one line in this many, fetching each beats reading whole rows
 
@@ -76,6 +84,9 @@ class CpuLines:
         rows = len(probes.spans) + len(probes.edges)
         return self._fill_mask(rows, hitting, self._values, *shape)
 
+    def sample_values(self, sample: int) -> Doubles:
+        return np.array(self._values[sample], np.float64)
+
     def vertical_distances(self, position: Position, y: float) -> Doubles:
         return self._fill_vector(2, distances.vertical_distances, self._values, *position, float(y))
 
@@ -119,6 +130,17 @@ class CpuLines:
             np.minimum(ranges[:, 0], other_ranges[:, 0], out=ranges[:, 0])
             np.maximum(ranges[:, 1], other_ranges[:, 1], out=ranges[:, 1])
         return BinSummary(sums[:, 0], ranges[:, 0], ranges[:, 1], sums[:, 1])
+
+    def count_below(self, vector: Doubles, masks: Sequence[Words], edges: Doubles) -> Integers:
+        arguments = (vector, np.stack(masks), np.array(edges, np.float64))
+        counts: Integers = np.sum(self._run(len(vector), count_below, *arguments), axis=0)
+        return counts
+
+    def moments(self, vector: Doubles, mask: Words, log_origin: float | None = None) -> Moments:
+        blocks = np.empty((-(-len(mask) // vectors.BLOCK_WORDS), 3))
+        origin = np.nan if log_origin is None else float(log_origin)
+        self._run(len(vector), vectors.moments, vector, mask, origin, blocks)
+        return merged_moments(blocks.tolist())
 
     def kmeans(self, vector: Doubles, mask: Words, k: int) -> list[Cluster]:
         return optimal_clusters(self, vector, mask, k)

@@ -15,7 +15,7 @@ from linebrush_kernels.cpu.simd import (
     count_bits,
     lowest_bit,
 )
-from linebrush_kernels.jit import kernel
+from linebrush_kernels.jit import kernel, reordering_kernel
 from linebrush_kernels.summaries import BIN_UNIT
 
 BLOCK_WORDS = 256
@@ -75,3 +75,41 @@ def bin_summary(
             ranges[chosen, 0] = value if value < ranges[chosen, 0] else ranges[chosen, 0]
             ranges[chosen, 1] = value if value > ranges[chosen, 1] else ranges[chosen, 1]
     return sums, ranges
+
+
+@kernel
+def moments(
+    cursor: Integers, vector: Doubles, mask: Words, log_origin: float, blocks: Doubles
+) -> None:
+    """The (size, mean, variance) of each block, so that threads cannot change the order of sums.
+
+    Logarithms are taken unless `log_origin` is NaN.
+    """
+    found, terms = np.empty(BLOCK_WORDS * LANES + 2, np.int64), np.empty(BLOCK_WORDS * LANES)
+    logarithmic = log_origin == log_origin
+    floor = log_origin if logarithmic else -np.inf
+    while True:
+        block = claim(cursor, BLOCK_WORDS)
+        if block >= len(mask):
+            break
+        size = 0
+        for word in range(block, min(block + BLOCK_WORDS, len(mask))):
+            size = append_lines(mask[word] & above(vector, word, floor), word, found, size)
+        for i in range(size):
+            entry = vector[np.uint64(found[i])]
+            terms[i] = np.log(entry - log_origin) if logarithmic else entry
+        own = blocks[block // BLOCK_WORDS]
+        own[0] = size
+        if size:
+            terms_from_first = terms[:size] - terms[0]
+            shift, own[2] = _mean_and_variance(terms_from_first)
+            own[1] = terms[0] + shift
+
+
+@reordering_kernel
+def _mean_and_variance(terms: Doubles) -> tuple[float, float]:
+    total = squares = 0.0
+    for i in range(len(terms)):
+        total += terms[i]
+        squares += terms[i] * terms[i]
+    return total / len(terms), max(squares - total * total / len(terms), 0.0) / len(terms)

@@ -1,11 +1,12 @@
 """`Lines` on a GPU: allocates each result there and launches a kernel."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
-from linebrush_kernels.cuda import masks, models, reductions
+from linebrush_kernels.cuda import counts, masks, models, reductions
 from linebrush_kernels.cuda.density import density
 from linebrush_kernels.cuda.gpu import DeviceArray, Gpu
 from linebrush_kernels.cuda.kmeans import KMeans
@@ -15,7 +16,7 @@ from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.lines import LineSource, SetOperation, StepMetric
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.sources import PART_VALUES, read_parts
-from linebrush_kernels.summaries import BinSummary, Cluster, Extent, SampleSummary
+from linebrush_kernels.summaries import BinSummary, Cluster, Extent, Moments, SampleSummary
 
 
 def padded(line_count: int) -> int:
@@ -117,6 +118,9 @@ class CudaLines:
             upload(np.sort(probes.edges[:, [1, 3]]), np.float32),
         )
 
+    def sample_values(self, sample: int) -> DeviceArray:
+        return self._fill_vector("sample_values", *self._shape.samples([sample]))
+
     def vertical_distances(self, position: Position, y: float) -> DeviceArray:
         return self._fill_vector("vertical_distances", *self._shape.position(position), y)
 
@@ -161,6 +165,18 @@ class CudaLines:
     ) -> BinSummary:
         entries = (self._shape.vector(vector), self._shape.mask(mask))
         return reductions.bin_summary(self._gpu, *entries, low, high, int(bins))
+
+    def count_below(
+        self, vector: DeviceArray, masks: Sequence[DeviceArray], edges: Doubles
+    ) -> Integers:
+        checked = [self._shape.mask(mask) for mask in masks]
+        return counts.count_below(self._gpu, self._shape.vector(vector), checked, edges)
+
+    def moments(
+        self, vector: DeviceArray, mask: DeviceArray, log_origin: float | None = None
+    ) -> Moments:
+        entries = (self._shape.vector(vector), self._shape.mask(mask))
+        return counts.moments(self._gpu, *entries, log_origin)
 
     def kmeans(self, vector: DeviceArray, mask: DeviceArray, k: int) -> list[Cluster]:
         return self._kmeans.clusters(self, vector, mask, k)

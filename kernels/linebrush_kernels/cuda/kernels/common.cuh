@@ -35,6 +35,12 @@ DEVICE double single(double x) {
     return fabs(x) < 0x1p-126 ? (x + 0x1.8p-97) - 0x1.8p-97 : (double)(float)x;
 }
 
+// An integer that sorts as the number does.
+DEVICE u64 double_key(double number) {
+    const u64 bits = __double_as_longlong(number);
+    return bits >> 63 ? ~bits : bits | 1ull << 63;
+}
+
 DEVICE double interpolate(double left, double right, double fraction) {
     return single(left * (1.0 - fraction) + right * fraction);
 }

@@ -1,6 +1,12 @@
 // A number for each line, by a thread that adds from the left, as every back end does.
 #include "common.cuh"
 
+KERNEL sample_values(const float* __restrict__ values, i64 stride, i64 sample,
+                     double* __restrict__ vector) {
+    const i64 line = thread_number();
+    if (line < stride) vector[line] = values[sample * stride + line];
+}
+
 KERNEL vertical_distances(const float* __restrict__ values, i64 stride, i64 sample,
                           double fraction, double y, double* __restrict__ vector) {
     const i64 line = thread_number();

@@ -40,12 +40,6 @@ KERNEL extent(const double* __restrict__ vector, const u32* __restrict__ mask, i
     own[2] = high;
 }
 
-// An integer that sorts as the number does.
-DEVICE u64 double_key(double number) {
-    const u64 bits = __double_as_longlong(number);
-    return bits >> 63 ? ~bits : bits | 1ull << 63;
-}
-
 // Few keys are records, and a 64-bit shared atomic is a retry loop on most devices: look first.
 DEVICE void raise_to(u64* record, u64 key) {
     if (key > *(volatile u64*)record) atomicMax(record, key);
