@@ -51,6 +51,20 @@ class Box(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Arrangement:
+    """Some samples in any order, each on a scale of its own.
+
+    A line's value at place p is `float32((value at samples[p] - lows[p]) / spans[p])`, evaluated in
+    float64, kept within ±2**100, and 0 if smaller than 2**-126. At a gap it is `gap`.
+    """
+
+    samples: tuple[int, ...]  # At least one
+    lows: tuple[float, ...]
+    spans: tuple[float, ...]  # None is 0
+    gap: float | None = None  # A float32 value; None leaves gaps as they are
+
+
+@dataclass(frozen=True)
 class Probes:
     """A shape cut up at the samples. A line hits it by hitting any span or any edge.
 
