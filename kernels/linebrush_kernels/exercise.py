@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from linebrush_kernels.arrays import Floats
-from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
+from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.lines import Backend, Lines
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.sources import ArraySource
@@ -25,6 +25,8 @@ def exercise(
     values[::7, 3] = values[5] = np.nan
     lines = backend.load(ArraySource(values))
     yield "gather", lines.gather(np.array([7, 0, line_count - 1]))
+    arrangement = Arrangement((3, 0), (unit / 3, 0.0), (-0.7 * unit, 2.0), -0.125)
+    yield "arranged", lines.arranged(arrangement).gather(np.arange(line_count))
     everything = lines.all_lines()
     some = lines.from_bitmap(np.packbits(values[:, 0] > 0, bitorder="little"))
     box = Box(Position(1, 0.5), Position(11, 0.25), -1.5 * unit, unit)

@@ -6,7 +6,7 @@ from typing import Literal, Protocol
 from typing_extensions import TypeVar
 
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
-from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
+from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.summaries import BinSummary, Cluster, Extent, Moments, SampleSummary
 
@@ -51,6 +51,9 @@ class Lines(Protocol[MaskT, VectorT]):
 
     def gather(self, indices: Integers) -> Floats:
         """The values of a few lines, shaped (lines, samples)."""
+
+    def arranged(self, arrangement: Arrangement) -> "Lines[MaskT, VectorT]":
+        """A copy with those samples. The masks and vectors of either serve both."""
 
     # Masks
 

@@ -48,6 +48,10 @@ def make_resident(source: LineSource, workers: Workers) -> Resident:
         for offset in range(0, len(part), 1024):
             tile = part[offset : offset + 1024]
             values[:, start + offset : start + offset + len(tile)] = tile.T
+    return with_codes(values, workers)
+
+
+def with_codes(values: Floats, workers: Workers) -> Resident:
     centre, table = _code_table(values)
     codes = aligned_empty(values.shape, np.uint8)
     workers.run(values.size, _encode, values.reshape(-1), centre, table, codes.reshape(-1))

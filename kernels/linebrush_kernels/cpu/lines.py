@@ -1,6 +1,7 @@
 """`Lines` in RAM: allocates each result and hands the work to a kernel."""
 
 from collections.abc import Callable, Sequence
+from copy import copy as shallow_copy
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,13 @@ from linebrush_kernels.centres import fit_centres
 from linebrush_kernels.clustering import optimal_clusters
 from linebrush_kernels.cpu import boxes, distances, masks, models, moments, quantiles, vectors
 from linebrush_kernels.cpu.counts import count_below
+from linebrush_kernels.cpu.arranging import arranged
 from linebrush_kernels.cpu.density import density
 from linebrush_kernels.cpu.layout import compact, make_resident, padded
 from linebrush_kernels.cpu.probes import hitting
 from linebrush_kernels.cpu.simd import LANES, Words
 from linebrush_kernels.cpu.workers import Workers
-from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
+from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.lines import LineSource, SetOperation, StepMetric
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.summaries import (
@@ -35,7 +37,7 @@ class CpuLines:
 
     def __init__(self, source: LineSource, workers: Workers) -> None:
         self.line_count, self.sample_count = source.line_count, source.sample_count
-        self._run = workers.run
+        self._workers, self._run = workers, workers.run
         self._resident = make_resident(source, workers)
         self._values = self._resident.values
         self._padded = self._values.shape[1]
@@ -47,6 +49,13 @@ class CpuLines:
 
     def gather(self, indices: Integers) -> Floats:
         return np.ascontiguousarray(self._values[:, indices].T)
+
+    def arranged(self, arrangement: Arrangement) -> "CpuLines":
+        other = shallow_copy(self)
+        other._resident = arranged(self._values, self.line_count, arrangement, self._workers)
+        other._values, other.sample_count = other._resident.values, len(arrangement.samples)
+        other.nbytes = other._values.nbytes + other._resident.codes.nbytes
+        return other
 
     def no_lines(self) -> Words:
         return self._none

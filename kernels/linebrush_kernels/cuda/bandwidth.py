@@ -8,7 +8,7 @@ import numpy as np
 
 from linebrush_kernels.cuda.backend import CudaBackend
 from linebrush_kernels.cuda.gpu import Gpu
-from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
+from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.sources import ArraySource
 
@@ -70,6 +70,7 @@ def _work(backend: CudaBackend, count: int) -> list[Work]:
     return [
         (lambda: backend.load(source), {"transpose": 2 * data}),
         (lambda: lines.gather(some), {"gather": 8 * len(some) * SAMPLES}),
+        (lambda: lines.arranged(Arrangement((1, 0), (0, 0), (1, 2))), {"arrange": 4 * row}),
         (lambda: lines.touching(Box(*ends, 1e6, 2e6)), {"touching": data}),
         (lambda: lines.staying_in(Box(*ends, -1e6, 1e6)), {"staying_in": data}),
         (lambda: lines.hitting(probes), {"hitting": data}),

@@ -1,6 +1,7 @@
 """`Lines` on a GPU: allocates each result there and launches a kernel."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from linebrush_kernels.cuda.gpu import DeviceArray, Gpu
 from linebrush_kernels.cuda.kmeans import KMeans
 from linebrush_kernels.cuda.program import CONSTANTS, WARP, groups
 from linebrush_kernels.cuda.shape import Shape, require_fit
-from linebrush_kernels.geometry import Box, Pointer, Position, Probes, Raster
+from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.lines import LineSource, SetOperation, StepMetric
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.sources import PART_VALUES, read_parts
@@ -59,6 +60,25 @@ class CudaLines:
             gpu.launch("gather", groups(part.size), *self._rows, *wanted, part)
             gathered[start : start + step] = gpu.download(part)
         return gathered
+
+    def arranged(self, arrangement: Arrangement) -> "CudaLines":
+        gpu, samples, other = self._gpu, self._shape.samples(arrangement.samples), copy(self)
+        require_fit(len(samples) == len(arrangement.lows) == len(arrangement.spans))
+        other._values = gpu.empty((len(samples), self._stride), np.float32)
+        other.sample_count, other.nbytes = len(samples), int(other._values.nbytes)
+        other._shape, other._rows = Shape(*other._values.shape), (other._values, self._stride)
+        gpu.launch(
+            "arrange",
+            groups(other._values.size),
+            *self._rows,
+            self.line_count,
+            len(samples),
+            gpu.upload(samples, np.int64),
+            gpu.upload([arrangement.lows, arrangement.spans], np.float64),
+            np.nan if arrangement.gap is None else arrangement.gap,
+            other._values,
+        )
+        return other
 
     def no_lines(self) -> DeviceArray:
         return self._none

@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from linebrush.v1 import layout_pb2 as _layout_pb2
 from linebrush.v1 import pattern_pb2 as _pattern_pb2
 import builtins as _builtins
 import sys
@@ -85,6 +86,7 @@ class Brush(_message.Message):
     ATTRIBUTE_FIELD_NUMBER: _builtins.int
     LINES_FIELD_NUMBER: _builtins.int
     PATTERN_FIELD_NUMBER: _builtins.int
+    LAYOUT_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def rectangle(self) -> Global___Box:
         """Lines that touch the box anywhere, also between samples."""
@@ -137,6 +139,12 @@ class Brush(_message.Message):
     def pattern(self) -> _pattern_pb2.PatternBrush:
         """The lines of a predicted pattern."""
 
+    @_builtins.property
+    def layout(self) -> _layout_pb2.AxisLayout:
+        """In a parallel dataset, the axes as they stood when a geometric brush was drawn. Its x and y are
+        then the layout's. Default: all axes, whole and in their own order.
+        """
+
     def __init__(
         self,
         *,
@@ -153,10 +161,11 @@ class Brush(_message.Message):
         attribute: Global___AttributeBrush | None = ...,
         lines: Global___LinesBrush | None = ...,
         pattern: _pattern_pb2.PatternBrush | None = ...,
+        layout: _layout_pb2.AxisLayout | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "attribute", b"attribute", "draw", b"draw", "kind", b"kind", "lasso", b"lasso", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "attribute", b"attribute", "draw", b"draw", "kind", b"kind", "lasso", b"lasso", "layout", b"layout", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "attribute", b"attribute", "draw", b"draw", "kind", b"kind", "lasso", b"lasso", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "attribute", b"attribute", "draw", b"draw", "kind", b"kind", "lasso", b"lasso", "layout", b"layout", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["rectangle", "timebox", "angle", "percentile", "draw", "length", "parallel", "lasso", "similar", "ranges", "attribute", "lines", "pattern"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
@@ -632,8 +641,11 @@ class AxisRanges(_message.Message):
     AXIS_FIELD_NUMBER: _builtins.int
     INTERVALS_FIELD_NUMBER: _builtins.int
     CATEGORIES_FIELD_NUMBER: _builtins.int
+    MISSING_FIELD_NUMBER: _builtins.int
     axis: _builtins.str
     """In a parallel dataset the axis's name, or else its number; in a series, a sample's x."""
+    missing: _builtins.bool
+    """Also the lines that have no value there."""
     @_builtins.property
     def intervals(self) -> _containers.RepeatedCompositeFieldContainer[Global___Interval]:
         """In the axis's own units."""
@@ -648,10 +660,11 @@ class AxisRanges(_message.Message):
         axis: _builtins.str = ...,
         intervals: _abc.Iterable[Global___Interval] | None = ...,
         categories: _abc.Iterable[_builtins.str] | None = ...,
+        missing: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["axis", b"axis", "categories", b"categories", "intervals", b"intervals"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["axis", b"axis", "categories", b"categories", "intervals", b"intervals", "missing", b"missing"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

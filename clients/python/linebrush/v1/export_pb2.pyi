@@ -35,6 +35,8 @@ class _ExportContentEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ExportC
     """For every line of the dataset, whether it is selected."""
     EXPORT_CONTENT_ROWS: _ExportContent.ValueType  # 4
     """Each selected line's id, attributes and values as they were loaded. In .npy, only the values."""
+    EXPORT_CONTENT_RANGES: _ExportContent.ValueType  # 5
+    """A row for each interval or category of the recipe's `ranges` brushes. Not as .npy."""
 
 class ExportContent(_ExportContent, metaclass=_ExportContentEnumTypeWrapper):
     """What an export holds."""
@@ -48,6 +50,8 @@ EXPORT_CONTENT_MASK: ExportContent.ValueType  # 3
 """For every line of the dataset, whether it is selected."""
 EXPORT_CONTENT_ROWS: ExportContent.ValueType  # 4
 """Each selected line's id, attributes and values as they were loaded. In .npy, only the values."""
+EXPORT_CONTENT_RANGES: ExportContent.ValueType  # 5
+"""A row for each interval or category of the recipe's `ranges` brushes. Not as .npy."""
 Global___ExportContent: _TypeAlias = ExportContent  # noqa: Y015
 
 class _ExportFormat:

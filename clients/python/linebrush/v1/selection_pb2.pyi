@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from linebrush.v1 import brush_pb2 as _brush_pb2
+from linebrush.v1 import layout_pb2 as _layout_pb2
 from linebrush.v1 import recipe_pb2 as _recipe_pb2
 import builtins as _builtins
 import sys
@@ -326,6 +327,7 @@ class FindNearestRequest(_message.Message):
     VIEW_FIELD_NUMBER: _builtins.int
     RADIUS_FIELD_NUMBER: _builtins.int
     STEPS_FIELD_NUMBER: _builtins.int
+    LAYOUT_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
     x: _builtins.float
@@ -342,6 +344,12 @@ class FindNearestRequest(_message.Message):
     def steps(self) -> _containers.RepeatedCompositeFieldContainer[_recipe_pb2.Step]:
         """Look only among the lines that this recipe selects. Default: among all."""
 
+    @_builtins.property
+    def layout(self) -> _layout_pb2.AxisLayout:
+        """How a parallel dataset's axes stand; the point and the view are in its x and y. The line that
+        is found still has its values in the dataset's own order and y.
+        """
+
     def __init__(
         self,
         *,
@@ -351,10 +359,11 @@ class FindNearestRequest(_message.Message):
         view: _brush_pb2.View | None = ...,
         radius: _builtins.float | None = ...,
         steps: _abc.Iterable[_recipe_pb2.Step] | None = ...,
+        layout: _layout_pb2.AxisLayout | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_radius", b"_radius", "_x", b"_x", "_y", b"_y", "radius", b"radius", "view", b"view", "x", b"x", "y", b"y"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_radius", b"_radius", "_x", b"_x", "_y", b"_y", "layout", b"layout", "radius", b"radius", "view", b"view", "x", b"x", "y", b"y"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_radius", b"_radius", "_x", b"_x", "_y", b"_y", "dataset", b"dataset", "radius", b"radius", "steps", b"steps", "view", b"view", "x", b"x", "y", b"y"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_radius", b"_radius", "_x", b"_x", "_y", b"_y", "dataset", b"dataset", "layout", b"layout", "radius", b"radius", "steps", b"steps", "view", b"view", "x", b"x", "y", b"y"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__radius: _TypeAlias = _typing.Literal["radius"]  # noqa: Y015
     _WhichOneofArgType__radius: _TypeAlias = _typing.Literal["_radius", b"_radius"]  # noqa: Y015

@@ -28,11 +28,20 @@
  */
 
 /**
+ * How the axes of a parallel dataset stand on the plot. With a layout, x is an axis's place in it,
+ * from 0, and y runs from 0 at the axis's `min` to 1 at its `max`, and on beyond them.
+ * @typedef {object} AxisLayout
+ * @property {ShownAxis[]} [axes] The axes that are shown, from the left, each at most once. Default: all, in their own order.
+ * @property {number} [missingY] The y through which a line runs on an axis where it has no value. Default: it has a gap there.
+ */
+
+/**
  * What a line's value on one axis may be: in any of the intervals, or any of the categories.
  * @typedef {object} AxisRanges
  * @property {string} axis In a parallel dataset the axis's name, or else its number; in a series, a sample's x.
  * @property {Interval[]} [intervals] In the axis's own units.
  * @property {string[]} [categories] For a categorical axis.
+ * @property {boolean} [missing] Also the lines that have no value there.
  */
 
 /**
@@ -61,6 +70,7 @@
  * @property {AttributeBrush} [attribute] Lines by an attribute.
  * @property {LinesBrush} [lines] Lines by index or id.
  * @property {PatternBrush} [pattern] The lines of a predicted pattern.
+ * @property {AxisLayout} [layout] In a parallel dataset, the axes as they stood when a geometric brush was drawn. Its x and y are then the layout's. Default: all axes, whole and in their own order.
  */
 
 /**
@@ -208,7 +218,7 @@
 
 /**
  * What an export holds.
- * @typedef {"EXPORT_CONTENT_UNSPECIFIED" | "EXPORT_CONTENT_IDS" | "EXPORT_CONTENT_INDICES" | "EXPORT_CONTENT_MASK" | "EXPORT_CONTENT_ROWS" | "ids" | "indices" | "mask" | "rows"} ExportContent
+ * @typedef {"EXPORT_CONTENT_UNSPECIFIED" | "EXPORT_CONTENT_IDS" | "EXPORT_CONTENT_INDICES" | "EXPORT_CONTENT_MASK" | "EXPORT_CONTENT_ROWS" | "EXPORT_CONTENT_RANGES" | "ids" | "indices" | "mask" | "rows" | "ranges"} ExportContent
  */
 
 /**
@@ -272,6 +282,7 @@
  * @property {View} [view] The screen on which distance is measured. Default: the whole data on a square.
  * @property {number} [radius] How far to look, in pixels, inclusive. Default: any distance.
  * @property {Step[]} [steps] Look only among the lines that this recipe selects. Default: among all.
+ * @property {AxisLayout} [layout] How a parallel dataset's axes stand; the point and the view are in its x and y. The line that is found still has its values in the dataset's own order and y.
  */
 
 /**
@@ -859,6 +870,14 @@
 /**
  * How density becomes a place on the colour map.
  * @typedef {"SHADING_UNSPECIFIED" | "SHADING_LINEAR" | "SHADING_LOG" | "SHADING_EQUALIZED" | "linear" | "log" | "equalized"} Shading
+ */
+
+/**
+ * An axis, and the part of it that is shown. A `min` above `max` turns it upside down.
+ * @typedef {object} ShownAxis
+ * @property {string} axis The axis's name, or else its number.
+ * @property {number} [min] The value at y = 0, in the axis's own units. Default: its least value.
+ * @property {number} [max] The value at y = 1, in the axis's own units. Default: its greatest value.
  */
 
 /**
