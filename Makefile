@@ -42,8 +42,8 @@ lock: $(UV)
 	$(COMPILE) --group test --group lint --group bench -o locks/dev.txt
 	$(COMPILE) --group test -c locks/dev.txt -o locks/test.txt
 	$(COMPILE) -c locks/dev.txt -o locks/server.txt
-	$(COMPILE) --extra cuda12 -o locks/cuda12.txt
-	$(COMPILE) --extra cuda13 -o locks/cuda13.txt
+	$(COMPILE) --extra cuda12 --extra cluster --group gpu-workers -o locks/cuda12.txt
+	$(COMPILE) --extra cuda13 --extra cluster --group gpu-workers -o locks/cuda13.txt
 
 clean:
 	rm -rf .venv .tools dist
