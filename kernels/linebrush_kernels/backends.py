@@ -9,27 +9,49 @@ from linebrush_kernels.lines import Backend
 if TYPE_CHECKING:
     from linebrush_kernels.cuda.backend import CudaBackend
 
-__all__ = ["BackendName", "BackendUnavailableError", "open_backend", "open_cuda"]
+__all__ = [
+    "COUNTED_LINES",
+    "BackendName",
+    "BackendUnavailableError",
+    "counted_lines",
+    "open_backend",
+    "open_cuda",
+]
 
 log = logging.getLogger(__name__)
 
 BackendName = Literal["auto", "cpu", "cuda"]
 
+COUNTED_LINES = 2_000_000
+"""Sharded masks and vectors give their `nbytes` as if there were no more lines than this.
+
+They share caches with what the server itself holds, such as images, so these must not grow.
+"""
+
+
+def counted_lines(backend: Backend, line_count: int) -> int:
+    """The number of lines for which to size a cache of masks and vectors."""
+    return min(line_count, COUNTED_LINES) if backend.name == "sharded" else line_count
+
 
 def open_backend(
-    name: BackendName = "auto", *, device: int = 0, device_memory: int | None = None
+    name: BackendName = "auto",
+    *,
+    device: int = 0,
+    device_memory: int | None = None,
+    threads: int | None = None,
 ) -> Backend:
-    """`device` picks the GPU, and `device_memory` caps the bytes used on it."""
+    """`device` picks the GPU, `device_memory` caps the bytes used on it; `threads` is for a CPU."""
     from linebrush_kernels.cpu.backend import CpuBackend
 
     if name == "cpu":
-        return CpuBackend()
+        return CpuBackend(threads)
     try:
         return open_cuda(device, device_memory)
     except BackendUnavailableError as error:
         if name == "cuda":
             raise BackendUnavailableError(f"--backend cuda cannot start. {error}") from error
-        backend = CpuBackend()
+        backend = CpuBackend(threads)
         if not isinstance(error, NoGpuError) or device or device_memory is not None:
             log.error("THE GPU IS NOT USED; serving from the CPU. %s", str(error))
             backend.description += " (the GPU is not used; `linebrush doctor` says why)"

@@ -11,3 +11,7 @@ class NoGpuError(BackendUnavailableError):
 
 class NeverFitsError(MemoryError):
     """The dataset is too large even alone, so dropping others would not help."""
+
+
+class ClusterUnavailableError(RuntimeError):
+    """The workers cannot answer just now. Nothing is lost, and the call may be made again."""

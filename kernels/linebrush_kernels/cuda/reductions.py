@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from linebrush_kernels.arrays import Doubles
+from linebrush_kernels.arrays import Doubles, Floats, Integers
 from linebrush_kernels.cuda import masks
 from linebrush_kernels.cuda.gpu import DeviceArray, Gpu
 from linebrush_kernels.cuda.program import CONSTANTS, groups
 from linebrush_kernels.summaries import BinSummary, Extent, SampleSummary
+from linebrush_kernels.windows import Window, window_of
 
 SAMPLES_A_BATCH = 512  # Their digit histograms take 8 MiB.
 _SHIFTS = range(0, 32, CONSTANTS["DIGIT_BITS"])[::-1]
@@ -84,6 +85,27 @@ def sample_quantiles(gpu: Gpu, values: DeviceArray, mask: DeviceArray, fraction:
     )
     quantiles: Doubles = lower + (upper - lower) * (fraction * (counts - 1.0) % 1)
     return quantiles
+
+
+def sample_window(
+    gpu: Gpu, values: DeviceArray, mask: DeviceArray, samples: Integers, bounds: Floats
+) -> Window:
+    """A first pass only counts, so that the second has room for its values and no more."""
+    stride = values.shape[1]
+    parts = gpu.parts(len(samples), stride)
+    wanted = (parts, gpu.upload(samples, np.int64), gpu.upload(bounds, np.float32))
+
+    def run(width: int) -> tuple[Integers, DeviceArray]:
+        tallies = gpu.zeros((len(samples), 5), np.uint32)
+        listed = gpu.zeros((len(samples), width), np.float32)
+        arguments = (values, mask, stride, *wanted, width, tallies, listed)
+        gpu.launch("sample_window", len(samples) * parts, *arguments)
+        return gpu.download(tallies).astype(np.int64), listed
+
+    counts, listed = run(0)
+    if width := int(counts[:, 2].max()):
+        counts, listed = run(width)
+    return window_of(counts, gpu.download(listed))
 
 
 def _numbers(keys: NDArray[Any]) -> NDArray[Any]:

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from linebrush_kernels.arrays import Doubles, Integers
+from linebrush_kernels.arrays import Bytes, Doubles, Integers
+from linebrush_kernels.backends import counted_lines
 from linebrush_kernels.lines import Backend, Mask
 from linebrush_service.data.attributes import Attribute, attributes_of
 from linebrush_service.data.cache import Cache
@@ -31,19 +32,24 @@ class ResidentDataset:
         self.units = Units(table)
         self.attributes = attributes_of(table.attributes)
         self.lines = backend.load(ResidentSource(table.values, self.units))
-        self.cache = Cache(cache_bytes(self.lines.line_count))
+        self._counted = counted_lines(backend, self.lines.line_count)
+        self.cache = Cache(cache_bytes(self._counted))
         # Apart, so that the masks of a long drag do not push out what took seconds to fit
-        self.models = Cache(model_bytes(self.lines.line_count))
+        self.models = Cache(model_bytes(self._counted))
 
     @property
     def cached_bytes(self) -> int:
         return self.cache.nbytes + self.models.nbytes
 
+    @property
+    def is_cramped(self) -> bool:
+        """Whether the memory budget leaves less room for models than they may need."""
+        return self.models.capacity < model_bytes(self._counted)
+
     def limit_caches(self, room: int) -> None:
         """That of drags comes first."""
-        count = self.lines.line_count
-        self.cache.resize(min(room, cache_bytes(count)))
-        self.models.resize(min(room - self.cache.capacity, model_bytes(count)))
+        self.cache.resize(min(room, cache_bytes(self._counted)))
+        self.models.resize(min(room - self.cache.capacity, model_bytes(self._counted)))
 
     def attribute(self, name: str, field: str) -> Attribute:
         if name not in self.attributes:
@@ -55,5 +61,13 @@ class ResidentDataset:
         return self.lines.from_bitmap(np.packbits(chosen, bitorder="little"))
 
     def indices(self, mask: Mask) -> Integers:
-        bits = np.unpackbits(self.lines.to_bitmap(mask), bitorder="little")
-        return np.flatnonzero(bits.view(np.bool_))
+        bitmap = self.lines.to_bitmap(mask)
+        if np.count_nonzero(bitmap) * 16 > len(bitmap):
+            return _set_bits(bitmap)
+        used = np.flatnonzero(bitmap)  # A few lines of many must not cost a byte for each.
+        bits = _set_bits(bitmap[used])
+        return np.asarray(used[bits >> 3] * 8 + (bits & 7))
+
+
+def _set_bits(bitmap: Bytes) -> Integers:
+    return np.flatnonzero(np.unpackbits(bitmap, bitorder="little").view(np.bool_))

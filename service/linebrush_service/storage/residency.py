@@ -6,6 +6,7 @@ import time
 from collections import OrderedDict
 from dataclasses import dataclass
 
+from linebrush_kernels.backends import counted_lines
 from linebrush_kernels.errors import NeverFitsError
 from linebrush_kernels.lines import Backend
 from linebrush_service.data.resident import ResidentDataset, cache_bytes
@@ -124,12 +125,13 @@ class Residency:
         return dataset
 
     def _host_bytes(self, shape: tuple[int, int]) -> int:
-        """A GPU has a limit of its own, which its back end reports as `MemoryError`."""
+        """A GPU or a cluster has a limit of its own, which it reports as `MemoryError`."""
         return self._backend.resident_bytes(*shape) if self._backend.name == "cpu" else 0
 
     def _least_cache(self, stored: StoredDataset) -> int:
         shape = stored.layout.shape
-        return min(cache_bytes(shape[0]), self._backend.resident_bytes(*shape) // 16)
+        wanted = cache_bytes(counted_lines(self._backend, shape[0]))
+        return min(wanted, self._backend.resident_bytes(*shape) // 16)
 
     def _cost(self, stored: StoredDataset) -> int:
         size = self._host_bytes(stored.layout.shape) + stored.table_bytes
