@@ -4,17 +4,16 @@ Axes and samples come from the values as they were loaded. The resident float32 
 two seconds of one year apart, so that a line could land on the wrong side of an edge.
 """
 
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_LINEAR, Scale
 from linebrush.v1.quantity_pb2 import Quantity
-from linebrush_kernels.arrays import Doubles
+from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.lines import Vector
 from linebrush_kernels.summaries import Extent
 from linebrush_service.data.resident import ResidentDataset
@@ -22,6 +21,15 @@ from linebrush_service.data.values import parts
 from linebrush_service.errors import ServiceError, alternatives, invalid, quoted, within
 from linebrush_service.selection.axes import axis_name, samples_named
 from linebrush_service.selection.selection import Selection
+
+_GLANCE = 1024  # Lines, among which a fraction is nearly always found if there is any
+_NO_FREQUENCIES: Integers = np.zeros(0, np.int64)
+
+
+class _Loaded(NamedTuple):
+    vector: Vector
+    whole: bool
+    frequencies: Integers
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,8 @@ class Column:
     categories: Sequence[str] = ()
     factor: float = 1.0  # A power of two; 1 but for the total variation of huge or tiny values
     single: bool = False  # Loaded as float32, so that a bound of 0.1 means float32(0.1)
+    whole: bool = False  # Whether it is known to have only whole numbers
+    frequencies: Integers = field(default_factory=_NO_FREQUENCIES.copy)  # Lines in each category
 
     def to_entries(self, values: ArrayLike) -> Doubles:
         """Bounds in the user's units, ready to be compared with the vector."""
@@ -90,35 +100,46 @@ def _named(dataset: ResidentDataset, name: str) -> Column:
 
 
 def _sample(dataset: ResidentDataset, sample: int) -> Column:
-    values, info = dataset.table.values, dataset.info
+    values, info, lines = dataset.table.values, dataset.info, dataset.lines
+    key, axis = ("sample", sample), info.axes[sample] if info.axes else info.y_axis
+    single = values.dtype.kind == "f" and values.dtype.itemsize == 4
 
-    def read() -> NDArray[Any]:
+    def load() -> _Loaded:
+        if single and not info.axes and dataset.units.factor == 1:  # Resident just as it was loaded
+            vector = lines.sample_values(sample)
+            if not _is_whole(lines.take(vector, lines.first(lines.all_lines(), _GLANCE))):
+                return _Loaded(vector, False, _NO_FREQUENCIES)
         column = np.concatenate(list(parts(values, lambda part: part[:, sample].astype(float))))
         column[np.isinf(column)] = np.nan
-        return column
+        return _loaded(dataset, column, len(axis.categories))
 
-    key, axis = ("sample", sample), info.axes[sample] if info.axes else info.y_axis
-    vector = _vector(dataset, key, read)
-    single = values.dtype.kind == "f" and values.dtype.itemsize == 4
-    name = axis_name(dataset, sample)
-    return Column(dataset, key, name, vector, axis.scale, axis.categories, single=single)
+    vector, whole, frequencies = dataset.cache.remember(key, load)
+    described = axis_name(dataset, sample), vector, axis.scale, axis.categories
+    return Column(dataset, key, *described, single=single, whole=whole, frequencies=frequencies)
 
 
 def _attribute(dataset: ResidentDataset, name: str) -> Column:
     attribute, key = dataset.attribute(name, "attribute"), ("attribute vector", name)
-    if attribute.scale != SCALE_CATEGORICAL:
-        vector = _vector(dataset, key, attribute.numbers)
-        return Column(dataset, key, name, vector, attribute.scale, single=attribute.single)
-    names, codes = attribute.groups
-    vector = _vector(dataset, key, partial(_places, codes))
-    return Column(dataset, key, name, vector, SCALE_CATEGORICAL, names)
+    names = attribute.groups[0] if attribute.scale == SCALE_CATEGORICAL else []
+
+    def load() -> _Loaded:
+        if attribute.scale != SCALE_CATEGORICAL:
+            return _loaded(dataset, attribute.numbers().astype(float), 0)
+        codes = attribute.groups[1]
+        return _loaded(dataset, np.where(codes < 0, np.nan, codes), len(names))
+
+    vector, whole, frequencies = dataset.cache.remember(key, load)
+    described, single = (name, vector, attribute.scale, names), attribute.single
+    return Column(dataset, key, *described, single=single, whole=whole, frequencies=frequencies)
 
 
-def _places(codes: NDArray[np.int32]) -> Doubles:
-    return np.where(codes < 0, np.nan, codes)
+def _loaded(dataset: ResidentDataset, values: Doubles, categories: int) -> _Loaded:
+    frequencies = _NO_FREQUENCIES
+    if categories:
+        frequencies = np.bincount(values[~np.isnan(values)].astype(int), minlength=categories)
+    whole = _is_whole(values[:_GLANCE]) and _is_whole(values)
+    return _Loaded(dataset.lines.from_values(values), whole, frequencies)
 
 
-def _vector(dataset: ResidentDataset, key: Hashable, read: Callable[[], NDArray[Any]]) -> Vector:
-    return dataset.cache.remember(
-        key, lambda: dataset.lines.from_values(read().astype(np.float64, copy=False))
-    )
+def _is_whole(values: Doubles) -> bool:
+    return not (np.floor(values) < values).any()

@@ -1,6 +1,7 @@
 """Steps as calls of the Python client."""
 
 from collections.abc import Callable, Iterable
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from google.protobuf.json_format import MessageToDict
@@ -25,7 +26,7 @@ class _Call(NamedTuple):
             name: value.make() if isinstance(value, _Call) else value
             for name, value in self.arguments.items()
         }
-        return getattr(linebrush, self.name)(**arguments)
+        return attrgetter(self.name)(linebrush)(**arguments)
 
 
 def json_code(step: Step) -> str:
@@ -70,6 +71,15 @@ def _conditions(axes: Iterable[Any]) -> dict[str, list[Any]]:
     return {one.axis: [*map(bounds, one.intervals), *one.categories] for one in axes}
 
 
+def _quantity(quantity: Any) -> Any:
+    kind = quantity.WhichOneof("kind")
+    value = getattr(quantity, kind)
+    if kind == "name":
+        return value
+    arguments = {"axis": {"axis": value}, "attribute": {"name": value}}.get(kind, {})
+    return _Call(f"Quantity.{kind}", arguments)
+
+
 def _drop_added_defaults(made: Any, recorded: Any) -> None:
     """The client spells out some defaults that a recorded step may have left to the server."""
     given = {field.name for field, _ in recorded.ListFields()}
@@ -83,4 +93,7 @@ _NESTED: dict[str, Callable[[Any], Any]] = {
     "Box": lambda box: _Call("Rectangle", _arguments(box)),
     "View": lambda view: _Call("View", _arguments(view)),
     "AxisRanges": _conditions,
+    "Grouping": lambda grouping: _Call("Grouping", _arguments(grouping)),
+    "CategoryGroup": lambda groups: [list(group.names) for group in groups],
+    "Quantity": _quantity,
 }

@@ -93,6 +93,12 @@
  */
 
 /**
+ * Categories that count as one.
+ * @typedef {object} CategoryGroup
+ * @property {string[]} names Their names. One that no line has adds no lines.
+ */
+
+/**
  * Asks for all nodes to be deleted.
  * @typedef {object} ClearHistoryRequest
  * @property {string} dataset The dataset's name.
@@ -122,6 +128,28 @@
 /**
  * Colour maps. Each changes steadily in lightness, so it reads with any colour vision.
  * @typedef {"COLORMAP_UNSPECIFIED" | "COLORMAP_VIRIDIS" | "COLORMAP_MAGMA" | "COLORMAP_CIVIDIS" | "COLORMAP_BLUES" | "COLORMAP_ORANGES" | "COLORMAP_GRAYS" | "viridis" | "magma" | "cividis" | "blues" | "oranges" | "grays"} Colormap
+ */
+
+/**
+ * A selection, and how to group it.
+ * @typedef {object} CountGroupsRequest
+ * @property {string} dataset The dataset's name.
+ * @property {Step[]} [steps] The selection; distances are from its median line. Default: all lines.
+ * @property {Grouping} grouping The bars.
+ * @property {Grouping} [stack] What divides each bar. Left open, it has about 5 bins, or the 8 most frequent categories.
+ */
+
+/**
+ * The counts. Those of `groups`, `other` and `missing` add up to all lines.
+ * @typedef {object} CountGroupsResponse
+ * @property {Grouping} [grouping] The grouping with its edges or categories spelled out: what to edit, save and brush with.
+ * @property {GroupCount[]} groups One for each group. None if the grouping was left open and no line has a value.
+ * @property {GroupCount} [other] Lines that have a value in no group.
+ * @property {GroupCount} [missing] Lines that have no value.
+ * @property {Variable} [variable] The quantity's name, scale and range over all lines; its categories are not listed.
+ * @property {boolean} wholeNumbers Whether the quantity is an axis, sample or attribute that has only whole numbers.
+ * @property {Grouping} [stack] The stack, spelled out.
+ * @property {Variable} [stackVariable] As `variable`, of the stack.
  */
 
 /**
@@ -183,6 +211,11 @@
  * The nodes are gone.
  * @typedef {object} DeleteNodeResponse
  * @property {number} deleted How many were deleted.
+ */
+
+/**
+ * A line's distance from a selection's median line. No line has one if the selection is empty.
+ * @typedef {Record<string, never>} Distance
  */
 
 /**
@@ -347,6 +380,30 @@
  * @property {number} size The number of lines.
  * @property {number} [envelopeMean] The mean over samples of normalised max - min; absent if the group has no values.
  * @property {number} [envelopeDeviation] The standard deviation over samples of the same.
+ */
+
+/**
+ * The lines of one group.
+ * @typedef {object} GroupCount
+ * @property {number} count Selected lines.
+ * @property {number} datasetCount Lines of the whole dataset.
+ * @property {number[]} stackCounts Selected lines in each group of the stack, and last those in none. Empty without a stack.
+ * @property {number[]} stackDatasetCounts The same for the whole dataset.
+ * @property {number[]} categoryCounts Selected lines of each of the group's categories, in their order. Empty for a bin.
+ * @property {number[]} categoryDatasetCounts The same for the whole dataset.
+ */
+
+/**
+ * A way to sort lines into groups, numbered from 0, by one quantity. It names no dataset, so it
+ * can be saved and used on others. Give at most one of `edges`, `categories` and `count`. With
+ * none, numbers get about 20 bins with round edges, and the 50 most frequent categories a group
+ * each.
+ * @typedef {object} Grouping
+ * @property {Quantity} quantity What lines are grouped by.
+ * @property {number[]} [edges] For numbers and dates: the increasing edges of bins, in the quantity's own units. A bin includes its lower edge, and the last its upper edge too.
+ * @property {CategoryGroup[]} [categories] For a categorical quantity: the categories of each group. None may stand twice.
+ * @property {number} [count] This many equal bins from the least value to the greatest (for a distance, of the selection), or a group for each of this many most frequent categories.
+ * @property {boolean} [logarithmic] Whether bins that are made, or drawn, are equal in their ratios instead of their widths. Default: on a logarithmic axis.
  */
 
 /**
@@ -687,6 +744,17 @@
  */
 
 /**
+ * Names a number or a category that each line has, or lacks. Its values are in the data's own
+ * units, also on an axis of parallel coordinates; dates are seconds since 1970, UTC.
+ * @typedef {object} Quantity
+ * @property {string} [name] The axis of this name, or else the attribute, or else the sample at this x.
+ * @property {string} [axis] In a parallel dataset an axis's name, or else its number; in a series, a sample's x.
+ * @property {string} [attribute] An attribute's name.
+ * @property {TotalVariation} [totalVariation] The sum of the sizes of a line's steps, in y units.
+ * @property {Distance} [distance] The distance from the median line of the selection at hand, as refinements measure it.
+ */
+
+/**
  * Keeps the lines with min <= distance <= max.
  * @typedef {object} RangeRefinement
  * @property {number} [min] Inclusive. Default: no lower bound.
@@ -933,6 +1001,11 @@
 /**
  * The page that an image is meant for. Denser pixels stand out more from it.
  * @typedef {"THEME_UNSPECIFIED" | "THEME_LIGHT" | "THEME_DARK" | "light" | "dark"} Theme
+ */
+
+/**
+ * The sum of |y[j+1] - y[j]| over a line. A line without values has none.
+ * @typedef {Record<string, never>} TotalVariation
  */
 
 /**
