@@ -57,6 +57,7 @@ def exercise(
         "square_distances": lines.square_distances(reference, 2 / unit**2),
         "step_distances": lines.step_distances(np.diff(reference), "mean_absolute"),
         "total_variations": lines.total_variations(),
+        "random_numbers": lines.random_numbers(1),
         "from_values": lines.from_values(values[:, 3].astype(np.float64)),
     }
     for name, vector in vectors.items():
@@ -73,6 +74,9 @@ def exercise(
     yield "kmeans", lines.kmeans(distances, some, 3)
     yield "sample_summary", lines.sample_summary(some)
     yield "sample_quantiles", lines.sample_quantiles(some, 0.5)
+    bounds = np.array([[-unit, unit], [-np.inf, 0]], np.float32)
+    for part in lines.sample_window(some, np.array([3, 1]), bounds):
+        yield "sample_window", part
     samples, fractions = np.arange(9), np.arange(9) % 3 / 4
     columns = np.array([0, 0, 0, 1, 6, 11, 16, 21, 63])
     for normalised in (False, True):

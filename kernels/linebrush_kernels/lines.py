@@ -9,6 +9,7 @@ from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.summaries import BinSummary, Cluster, Extent, Moments, SampleSummary
+from linebrush_kernels.windows import Window
 
 
 class Mask(Protocol):
@@ -108,6 +109,9 @@ class Lines(Protocol[MaskT, VectorT]):
     def from_values(self, values: Doubles) -> VectorT:
         """A resident copy of one finite or NaN number for each line."""
 
+    def random_numbers(self, seed: int) -> VectorT:
+        """What `numpy.random.default_rng(seed).random(line_count)` gives."""
+
     def take(self, vector: VectorT, mask: MaskT) -> Doubles:
         """The mask's entries of the vector, NaN included, in the order of their lines."""
 
@@ -168,6 +172,9 @@ class Lines(Protocol[MaskT, VectorT]):
         With c values and `r = fraction * (c - 1)` it is `a + (b - a) * (r - floor(r))`, where a and
         b are the values of ranks floor(r) and ceil(r).
         """
+
+    def sample_window(self, mask: MaskT, samples: Integers, bounds: Floats) -> Window:
+        """At one or more samples, the values within bounds, shaped (samples, 2), low <= high."""
 
     def density(self, raster: Raster, mask: MaskT) -> Integers:
         """The mask's lines drawn as `Raster` describes, shaped (width, height), row 0 lowest."""

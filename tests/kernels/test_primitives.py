@@ -66,6 +66,12 @@ def test_gather_and_take(backend, case):
     assert_array_equal(lines.take(vector, mask_of(lines, chosen)), case.values[chosen, 0])
 
 
+def test_random_numbers_are_numpys(backend):
+    lines = load(backend, walks(1_001, 1))
+    expected = np.random.default_rng(7).random(1_001)
+    assert_array_equal(entries(lines, lines.random_numbers(7)), expected)
+
+
 @given(resident_cases)
 def test_distances(backend, case):
     lines, values = load(backend, case.values), case.values
@@ -136,6 +142,23 @@ def check_samples(lines, values, chosen):
     for fraction in (0, 0.25, 0.5, 1):
         expected = quietly(np.nanquantile, own, fraction, axis=0)
         assert_allclose(lines.sample_quantiles(mask, fraction), expected, rtol=1e-14)
+    check_window(lines, values, chosen, np.random.default_rng(len(values)))
+
+
+def check_window(lines, values, chosen, rng):
+    samples = rng.integers(values.shape[1], size=4)
+    bounds = np.sort(rng.choice([*values[np.isfinite(values)][:500], -np.inf, np.inf], (4, 2)))
+    bounds[0], bounds[1, 1] = (-np.inf, np.inf), bounds[1, 0]
+    tally, found = lines.sample_window(mask_of(lines, chosen), samples, bounds.astype(np.float32))
+    assert found.shape == (4, tally.inside.max())
+    for sample, (low, high), row, *counts in zip(samples, bounds, found, *tally, strict=True):
+        own = values[chosen, sample]
+        inside = (own > low) & (own < high)
+        tests = [own < low, own <= low, inside, own <= high, ~np.isnan(own)]
+        assert counts == [test.sum() for test in tests]
+        assert_array_equal(
+            row, np.sort(np.append(own[inside], np.full(len(row), np.inf)))[: len(row)]
+        )
 
 
 @given(resident_cases)
@@ -143,7 +166,7 @@ def test_sample_reductions(backend, case):
     check_samples(load(backend, case.values), case.values, case.some_mask())
 
 
-@pytest.mark.parametrize("share", [0.01, 0.6])
+@pytest.mark.parametrize("share", [0.004, 0.01, 0.6])
 def test_sample_reductions_of_many_lines(backend, share):
     values = walks(20_011, 7, gaps=0.05)
     values[:, 2] = np.round(values[:, 2])

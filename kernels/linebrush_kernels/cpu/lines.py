@@ -10,12 +10,13 @@ from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
 from linebrush_kernels.centres import fit_centres
 from linebrush_kernels.clustering import optimal_clusters
 from linebrush_kernels.cpu import boxes, distances, masks, models, moments, quantiles, vectors
-from linebrush_kernels.cpu.counts import count_below
 from linebrush_kernels.cpu.arranging import arranged
+from linebrush_kernels.cpu.counts import count_below
 from linebrush_kernels.cpu.density import density
 from linebrush_kernels.cpu.layout import compact, make_resident, padded
 from linebrush_kernels.cpu.probes import hitting
 from linebrush_kernels.cpu.simd import LANES, Words
+from linebrush_kernels.cpu.windows import sample_window
 from linebrush_kernels.cpu.workers import Workers
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.lines import LineSource, SetOperation, StepMetric
@@ -28,6 +29,7 @@ from linebrush_kernels.summaries import (
     SampleSummary,
     merged_moments,
 )
+from linebrush_kernels.windows import Window
 
 SPARSE = 32  # With fewer than one line in this many, fetching each beats reading whole rows
 
@@ -118,6 +120,9 @@ class CpuLines:
     def from_values(self, values: Doubles) -> Doubles:
         return np.append(values, np.full(self._padded - self.line_count, np.nan))
 
+    def random_numbers(self, seed: int) -> Doubles:
+        return self.from_values(np.random.default_rng(seed).random(self.line_count))
+
     def take(self, vector: Doubles, mask: Words) -> Doubles:
         return vector[masks.indices(mask)]
 
@@ -203,6 +208,9 @@ class CpuLines:
                 work, quantiles.quantiles_of_many, values, codes, mask, spread, fraction, result
             )
         return result
+
+    def sample_window(self, mask: Words, samples: Integers, bounds: Floats) -> Window:
+        return sample_window(self._run, self._resident, mask, samples, bounds)
 
     def density(self, raster: Raster, mask: Words) -> Integers:
         image, count = np.zeros((raster.width, raster.height), np.int64), self.count(mask)

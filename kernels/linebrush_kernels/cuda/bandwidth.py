@@ -98,6 +98,7 @@ def _work(backend: CudaBackend, count: int) -> list[Work]:
         (lambda: lines.within_limits(labels, distances, flat), {"within_limits": 2 * entries}),
         (lambda: lines.residuals(parabola), {"residuals": 2 * row + entries}),
         (lambda: lines.undominated(frontier), {"undominated": 4 * row}),
+        (lambda: lines.sample_window(every, samples, far), {"sample_window": data}),
         (lambda: lines.sample_summary(every), {"sample_moments": data}),
         (
             lambda: lines.sample_quantiles(every, 0.5),

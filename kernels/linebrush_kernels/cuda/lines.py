@@ -18,6 +18,7 @@ from linebrush_kernels.lines import LineSource, SetOperation, StepMetric
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.sources import PART_VALUES, read_parts
 from linebrush_kernels.summaries import BinSummary, Cluster, Extent, Moments, SampleSummary
+from linebrush_kernels.windows import Window
 
 
 def padded(line_count: int) -> int:
@@ -170,6 +171,9 @@ class CudaLines:
         padding = np.full(self._stride - self.line_count, np.nan)
         return self._gpu.upload(np.append(values, padding), np.float64)
 
+    def random_numbers(self, seed: int) -> DeviceArray:
+        return self.from_values(np.random.default_rng(seed).random(self.line_count))
+
     def take(self, vector: DeviceArray, mask: DeviceArray) -> Doubles:
         column = reductions.take(self._gpu, self._shape.vector(vector), self._shape.mask(mask))
         return self._gpu.download(column).ravel()
@@ -234,6 +238,11 @@ class CudaLines:
         return reductions.sample_quantiles(
             self._gpu, self._values, self._shape.mask(mask), fraction
         )
+
+    def sample_window(self, mask: DeviceArray, samples: Integers, bounds: Floats) -> Window:
+        require_fit(bounds.shape == (len(samples), 2))
+        wanted = (self._shape.mask(mask), self._shape.samples(samples), bounds)
+        return reductions.sample_window(self._gpu, self._values, *wanted)
 
     def density(self, raster: Raster, mask: DeviceArray) -> Integers:
         return density(self._gpu, self._values, self._shape.raster(raster), self._shape.mask(mask))

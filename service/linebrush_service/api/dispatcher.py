@@ -49,6 +49,7 @@ class Dispatcher:
     def __init__(self, settings: Settings, tokens: Tokens) -> None:
         self.settings, self.tokens, self.metrics = settings, tokens, Metrics()
         self.stopping: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self.obstacle: Callable[[], str | None] = lambda: None  # Why calls cannot be served
         self._contexts: list[Context] = []  # For the full token, and for read-only ones
         self._loads: dict[str, asyncio.Task[None]] = {}
         record = self.metrics.record_job
@@ -66,6 +67,8 @@ class Dispatcher:
     def check_ready(self) -> None:
         if self.stopping.done():
             raise ServiceError("UNAVAILABLE", "NOT_READY", "The server is stopping.")
+        if obstacle := self.obstacle():
+            raise ServiceError("UNAVAILABLE", "NOT_READY", obstacle)
         if not self._contexts:
             problem = "The server is starting; try again soon."
             raise ServiceError("UNAVAILABLE", "NOT_READY", problem)

@@ -14,10 +14,7 @@ def stable_sample(dataset: ResidentDataset, mask: Mask, size: int) -> Mask:
     lines, count = dataset.lines, dataset.lines.count(mask)
     if count <= size:
         return mask
-    priorities = dataset.cache.remember(
-        "priorities",
-        lambda: lines.from_values(np.random.default_rng(SEED).random(lines.line_count)),
-    )
+    priorities = dataset.cache.remember("priorities", lambda: lines.random_numbers(SEED))
     share = size / count
     while True:  # Only a few candidates cross to the host.
         share *= 2

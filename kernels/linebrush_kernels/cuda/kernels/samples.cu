@@ -98,3 +98,33 @@ KERNEL pick_digits(u32* __restrict__ histograms, i64 first_sample, int first_rou
     }
     for (int k = 0; k < each; k++) bins[k] = bins[DIGITS + k] = 0;
 }
+
+// Adds to each sample's tally, in the order of `windows.Tally`, and lists up to `width` of the
+// values between its two bounds, in any order.
+KERNEL sample_window(const float* __restrict__ values, const u32* __restrict__ mask, i64 stride,
+                     i64 parts, const i64* __restrict__ samples, const float* __restrict__ bounds,
+                     i64 width, u32* __restrict__ tallies, float* __restrict__ listed) {
+    const i64 place = blockIdx.x / parts;
+    const float low = bounds[2 * place], high = bounds[2 * place + 1];
+    u32* tally = tallies + 5 * place;
+    u32 below = 0, through_low = 0, through_high = 0, count = 0;
+    const float* row = values + samples[place] * stride;
+    for_each_chosen(row, mask, stride, blockIdx.x % parts, parts, [&](float value) {
+        below += value < low;
+        through_low += value <= low;
+        through_high += value <= high;
+        count++;
+        if (value <= low || value >= high) return;
+        const i64 slot = atomicAdd(&tally[2], 1u);
+        if (slot < width) listed[place * width + slot] = value;
+    });
+    below = block_sum(below);
+    through_low = block_sum(through_low);
+    through_high = block_sum(through_high);
+    count = block_sum(count);
+    if (threadIdx.x != 0) return;
+    atomicAdd(&tally[0], below);
+    atomicAdd(&tally[1], through_low);
+    atomicAdd(&tally[3], through_high);
+    atomicAdd(&tally[4], count);
+}

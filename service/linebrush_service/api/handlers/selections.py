@@ -70,9 +70,12 @@ def _add_page(
     dataset, include = selection.dataset, request.include
     start = _page_start(selection, request.page_token)
     stop = start + (request.page_size or DEFAULT_PAGE_SIZE)
-    indices = dataset.indices(selection.mask)[start:stop]
+    lines, page = dataset.lines, selection.mask
+    if start or stop < selection.count:  # So that only this page's lines cross to the host
+        page = lines.combine(lines.first(page, stop), "difference", lines.first(page, start))
+    indices = dataset.indices(page)
     if include.distances:
-        distances = dataset.lines.take(refined.distances(), selection.mask)[start:stop]
+        distances = lines.take(refined.distances(), page)
     for at in range(0, len(indices), _ENTRIES_AT_ONCE):
         part = slice(at, at + _ENTRIES_AT_ONCE)
         if include.indices:
