@@ -31,7 +31,10 @@ from linebrush.errors import (
     NotFoundError,
     UnavailableError,
 )
+from linebrush.group_calls import GroupCounts
+from linebrush.groupings import Group, Grouping
 from linebrush.history import History
+from linebrush.quantities import Quantity
 from linebrush.recipes import Auto, Brush, KMeans, Range, Recipe, Refinement
 from linebrush.results import Envelope, Histogram, Image, Line, Nearest, Prediction, Selection
 
@@ -45,6 +48,9 @@ __all__ = [
     "Dataset",
     "Draw",
     "Envelope",
+    "Group",
+    "GroupCounts",
+    "Grouping",
     "Histogram",
     "History",
     "Image",
@@ -60,6 +66,7 @@ __all__ = [
     "Parallel",
     "Percentile",
     "Prediction",
+    "Quantity",
     "Range",
     "Ranges",
     "Recipe",

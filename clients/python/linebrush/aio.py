@@ -10,7 +10,7 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
 import grpc
 
-from linebrush import calls
+from linebrush import calls, group_calls
 from linebrush.connection import Endpoint, Rpcs, Tls
 from linebrush.described import Described
 from linebrush.downloads import Content, Download, Format, Target, writing
@@ -135,6 +135,7 @@ class Dataset(Described):
     predict = _awaitable(calls.predict)
     measure = _awaitable(calls.measure)
     measure_groups = _awaitable(calls.measure_groups)
+    count_groups = _awaitable(group_calls.count_groups)
     render = _awaitable(calls.render)
     density = _awaitable(calls.density)
     delete = _awaitable(calls.delete)

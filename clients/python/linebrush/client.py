@@ -10,7 +10,7 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
 import grpc
 
-from linebrush import calls
+from linebrush import calls, group_calls
 from linebrush.connection import Endpoint, Rpcs, Tls
 from linebrush.described import Described
 from linebrush.downloads import Content, Download, Format, Target, writing
@@ -144,6 +144,7 @@ class Dataset(Described):
     predict = _blocking(calls.predict)
     measure = _blocking(calls.measure)
     measure_groups = _blocking(calls.measure_groups)
+    count_groups = _blocking(group_calls.count_groups)
     render = _blocking(calls.render)
     density = _blocking(calls.density)
     delete = _blocking(calls.delete)

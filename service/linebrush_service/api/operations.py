@@ -4,6 +4,7 @@ from linebrush_service.api.handlers import (
     datasets,
     exports,
     frames,
+    groups,
     history,
     images,
     info,
@@ -69,6 +70,7 @@ CALLS = [
         slow=True,
     ),
     *exports.OPERATIONS,
+    *groups.OPERATIONS,
     *history.OPERATIONS,
 ]
 OPERATIONS = [UPLOAD, *CALLS, BRUSH]

@@ -11,6 +11,7 @@ from linebrush_service.data.resident import ResidentDataset
 from linebrush_service.errors import within
 from linebrush_service.selection import distance_brushes, exact_brushes, refinements, shape_brushes
 from linebrush_service.selection.auto import refine_automatically
+from linebrush_service.selection.group_brush import goes_by_distance, group
 from linebrush_service.selection.hits import Hits
 from linebrush_service.selection.pattern_brush import pattern
 from linebrush_service.selection.selection import Selection
@@ -72,7 +73,7 @@ def evaluate_or_all(dataset: ResidentDataset, steps: Sequence[Step]) -> Selectio
 
 def refined_selection(selection: Selection, steps: Sequence[Step]) -> Selection:
     """The selection that a reply's median and distances describe: the one that was refined."""
-    if steps and steps[-1].HasField("refine"):
+    if steps and (steps[-1].HasField("refine") or goes_by_distance(steps[-1])):
         return evaluate(selection.dataset, steps[:-1])
     return selection
 
@@ -84,7 +85,10 @@ def _take_step(selection: Selection, step: Step) -> Hits:
     with within(action):
         if action == "refine":
             return _dispatch(REFINEMENTS, selection, step.refine)
-        mask, report = _dispatch(BRUSHES, selection.dataset, getattr(step, action))
+        if (brush := getattr(step, action)).HasField("group"):
+            mask, report = _dispatch({"group": group}, selection, brush)
+        else:
+            mask, report = _dispatch(BRUSHES, selection.dataset, brush)
     return Hits(lines.combine(selection.mask, OPERATIONS[action], mask), report)
 
 

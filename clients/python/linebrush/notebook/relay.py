@@ -11,6 +11,7 @@ from linebrush.json_form import JsonFormError, from_json, to_json
 from linebrush.v1.dataset_pb2 import GetDatasetRequest
 from linebrush.v1.error_pb2 import Error
 from linebrush.v1.export_pb2 import ExportRequest
+from linebrush.v1.group_count_pb2 import CountGroupsRequest
 from linebrush.v1.measure_pb2 import MeasureSelectionRequest
 from linebrush.v1.prediction_pb2 import PredictRequest
 from linebrush.v1.render_pb2 import RenderRequest
@@ -24,6 +25,7 @@ _CALLS: dict[str, tuple[str, Any]] = {
     "nearest": ("SelectionService/FindNearest", FindNearestRequest),
     "render": ("RenderService/Render", RenderRequest),
     "measure": ("MeasureService/MeasureSelection", MeasureSelectionRequest),
+    "countGroups": ("GroupService/CountGroups", CountGroupsRequest),
     "predict": ("PredictionService/Predict", PredictRequest),
     "export": ("ExportService/Export", ExportRequest),
 }

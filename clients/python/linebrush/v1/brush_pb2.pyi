@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from linebrush.v1 import grouping_pb2 as _grouping_pb2
 from linebrush.v1 import layout_pb2 as _layout_pb2
 from linebrush.v1 import pattern_pb2 as _pattern_pb2
 import builtins as _builtins
@@ -86,6 +87,7 @@ class Brush(_message.Message):
     ATTRIBUTE_FIELD_NUMBER: _builtins.int
     LINES_FIELD_NUMBER: _builtins.int
     PATTERN_FIELD_NUMBER: _builtins.int
+    GROUP_FIELD_NUMBER: _builtins.int
     LAYOUT_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def rectangle(self) -> Global___Box:
@@ -140,6 +142,10 @@ class Brush(_message.Message):
         """The lines of a predicted pattern."""
 
     @_builtins.property
+    def group(self) -> _grouping_pb2.GroupBrush:
+        """The lines of some bars of a histogram or a bar chart."""
+
+    @_builtins.property
     def layout(self) -> _layout_pb2.AxisLayout:
         """In a parallel dataset, the axes as they stood when a geometric brush was drawn. Its x and y are
         then the layout's. Default: all axes, whole and in their own order.
@@ -161,13 +167,14 @@ class Brush(_message.Message):
         attribute: Global___AttributeBrush | None = ...,
         lines: Global___LinesBrush | None = ...,
         pattern: _pattern_pb2.PatternBrush | None = ...,
+        group: _grouping_pb2.GroupBrush | None = ...,
         layout: _layout_pb2.AxisLayout | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "attribute", b"attribute", "draw", b"draw", "kind", b"kind", "lasso", b"lasso", "layout", b"layout", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "attribute", b"attribute", "draw", b"draw", "group", b"group", "kind", b"kind", "lasso", b"lasso", "layout", b"layout", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "attribute", b"attribute", "draw", b"draw", "kind", b"kind", "lasso", b"lasso", "layout", b"layout", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "attribute", b"attribute", "draw", b"draw", "group", b"group", "kind", b"kind", "lasso", b"lasso", "layout", b"layout", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["rectangle", "timebox", "angle", "percentile", "draw", "length", "parallel", "lasso", "similar", "ranges", "attribute", "lines", "pattern"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["rectangle", "timebox", "angle", "percentile", "draw", "length", "parallel", "lasso", "similar", "ranges", "attribute", "lines", "pattern", "group"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 

@@ -148,6 +148,16 @@ export class Client {
   }
 
   /**
+   * The lines in each bar of a histogram or a bar chart, of a selection and of the whole dataset.
+   * @param {api.CountGroupsRequest} request
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.CountGroupsResponse>}
+   */
+  async countGroups(request, options) {
+    return (await this.#post("count-groups", request, options)).json();
+  }
+
+  /**
    * Ranks patterns in the data against a selection.
    * @param {api.PredictRequest} request
    * @param {CallOptions} [options]

@@ -70,6 +70,7 @@
  * @property {AttributeBrush} [attribute] Lines by an attribute.
  * @property {LinesBrush} [lines] Lines by index or id.
  * @property {PatternBrush} [pattern] The lines of a predicted pattern.
+ * @property {GroupBrush} [group] The lines of some bars of a histogram or a bar chart.
  * @property {AxisLayout} [layout] In a parallel dataset, the axes as they stood when a geometric brush was drawn. Its x and y are then the layout's. Default: all axes, whole and in their own order.
  */
 
@@ -380,6 +381,15 @@
  * @property {number} size The number of lines.
  * @property {number} [envelopeMean] The mean over samples of normalised max - min; absent if the group has no values.
  * @property {number} [envelopeDeviation] The standard deviation over samples of the same.
+ */
+
+/**
+ * The lines of some groups. A distance is from the median line of the selection before the step.
+ * @typedef {object} GroupBrush
+ * @property {Grouping} grouping The groups to choose from.
+ * @property {number[]} [groups] The chosen ones, by their numbers from 0.
+ * @property {boolean} [other] Also select the lines that have a value in no group.
+ * @property {boolean} [missing] Also select the lines that have no value.
  */
 
 /**

@@ -78,6 +78,7 @@ export function commService(model, signal) {
     render: async (render) => imageOf((await call({ render })).replies.render),
     predict: async (predict) => (await call({ predict })).replies.predict,
     measure: async (measure) => (await call({ measure })).replies.measure,
+    countGroups: async (countGroups) => (await call({ countGroups })).replies.countGroups,
     async export(request, options) {
       const { buffers } = await call({ export: request });
       options?.signal?.throwIfAborted();
