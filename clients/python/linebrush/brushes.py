@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from linebrush.coordinates import Coordinate, Points, bounds, number, optional_number, points
 from linebrush.json_form import from_json
+from linebrush.layouts import axis_text
 from linebrush.recipes import Brush
 from linebrush.v1 import brush_pb2
 
@@ -161,17 +162,27 @@ class Similar(Brush):
 class Ranges(Brush):
     """Lines that meet a condition on each named axis, or at each named x of a series.
 
-    A condition is a `(min, max)` tuple, a category, or a list of either.
+    A condition is a `(min, max)` tuple, a category, None for a missing value, or a list of these.
     """
 
-    axes: Mapping[Any, Interval | str | list[Interval] | list[str]]
+    axes: Mapping[Any, Interval | str | list[Any] | None]
+
+    @classmethod
+    def between(cls, one: Mapping[Any, Coordinate], other: Mapping[Any, Coordinate]) -> Self:
+        """Lines that run between two sketches, each a value on every one of the same axes."""
+        if one.keys() != other.keys():
+            raise ValueError("The two edges must name the same axes.")
+        pairs = {axis: (number(value), number(other[axis])) for axis, value in one.items()}
+        return cls({axis: (min(pair), max(pair)) for axis, pair in pairs.items()})
 
     def message(self) -> brush_pb2.Brush:
         brush = brush_pb2.RangesBrush()
         for axis, condition in self.axes.items():
-            ranges = brush.axes.add(axis=axis if isinstance(axis, str) else f"{number(axis):.17g}")
+            ranges = brush.axes.add(axis=axis_text(axis))
             for part in condition if isinstance(condition, list) else [condition]:
-                if isinstance(part, str):
+                if part is None:
+                    ranges.missing = True
+                elif isinstance(part, str):
                     ranges.categories.append(part)
                 else:
                     ranges.intervals.add(**bounds(*part))

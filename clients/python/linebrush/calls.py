@@ -14,12 +14,16 @@ from linebrush.brushes import View
 from linebrush.coordinates import Coordinate, number
 from linebrush.described import Described
 from linebrush.json_form import from_json
+from linebrush.layouts import AxisLayout
 from linebrush.recipes import Recipe, RecipeLike, steps_of
 from linebrush.results import Image, Line, Nearest, Prediction, Selection
 from linebrush.v1 import dataset_pb2, measure_pb2, prediction_pb2, render_pb2, selection_pb2
 
 Result = TypeVar("Result")
 Call = Generator[tuple[str, Any], Any, Result]
+Colormap = Literal[
+    "viridis", "magma", "cividis", "blues", "oranges", "grays", "blue_red", "purple_orange", "turbo"
+]
 
 
 class Include(TypedDict, total=False):
@@ -44,10 +48,18 @@ class Drawing(TypedDict, total=False):
 
 class Style(Drawing, total=False):
     shading: Literal["log", "linear", "equalized"]
-    colormap: Literal["viridis", "magma", "cividis", "blues", "oranges", "grays"]
+    colormap: Colormap
     color_by: Literal["density", "distance"]
     theme: Literal["light", "dark"]
     transparent: bool
+
+
+def scope(
+    dataset: Described, recipe: RecipeLike | None, layout: AxisLayout | None
+) -> dict[str, Any]:
+    """The fields of a request about all lines, or a recipe's, on axes that stand in some way."""
+    shown = layout.message() if layout else None
+    return {"dataset": dataset.name, "steps": _explicit(recipe), "layout": shown}
 
 
 def select_request(name: str, recipe: RecipeLike, include: Include) -> selection_pb2.SelectRequest:
@@ -78,15 +90,15 @@ def nearest(
     view: View | None = None,
     radius: float | None = None,
     among: RecipeLike | None = None,
+    layout: AxisLayout | None = None,
 ) -> Call[Nearest | None]:
     """The line nearest to a point on screen, or None if there is none within `radius` pixels."""
     request = selection_pb2.FindNearestRequest(
-        dataset=dataset.name,
+        **scope(dataset, among, layout),
         x=number(x),
         y=y,
         view=view.message() if view else None,
         radius=radius,
-        steps=_explicit(among),
     )
     response = yield "SelectionService/FindNearest", request
     if not response.HasField("line"):
@@ -129,10 +141,24 @@ def render(
     recipe: RecipeLike | None = None,
     *,
     view: View | None = None,
+    layout: AxisLayout | None = None,
+    color: str | None = None,
+    priority: tuple[str, Coordinate] | None = None,
     **style: Unpack[Style],
 ) -> Call[Image]:
-    """Draw all lines, or a selection over them."""
-    return Image((yield from _draw(dataset, recipe, view, {**style})))
+    """Draw all lines, or a selection over them.
+
+    `color` names an axis or attribute. `priority` is such a name and a value or category; the lines
+    nearest to that are drawn on top.
+    """
+    options: dict[str, Any] = {**style, "color": None if color is None else {"name": color}}
+    if priority:
+        name, near = priority
+        variables = [*dataset.info.axes, *dataset.info.attributes]
+        category = isinstance(near, str) and any(v.name == name and v.categories for v in variables)
+        nearest = {"category": near} if category else {"value": number(near)}
+        options["priority"] = {"quantity": {"name": name}, **nearest}
+    return Image((yield from _draw(scope(dataset, recipe, layout), view, options)))
 
 
 def density(
@@ -140,10 +166,11 @@ def density(
     recipe: RecipeLike | None = None,
     *,
     view: View | None = None,
+    layout: AxisLayout | None = None,
     **drawing: Unpack[Drawing],
 ) -> Call[NDArray[Any]]:
     """The lines through each pixel, shaped (height, width), top row first."""
-    image = yield from _draw(dataset, recipe, view, {**drawing, "format": "npy"})
+    image = yield from _draw(scope(dataset, recipe, layout), view, {**drawing, "format": "npy"})
     return np.asarray(np.load(io.BytesIO(image)))
 
 
@@ -171,12 +198,8 @@ def list_names() -> Call[list[str]]:
             return names
 
 
-def _draw(
-    dataset: Described, recipe: RecipeLike | None, view: View | None, options: dict[str, Any]
-) -> Call[bytes]:
-    request = render_pb2.RenderRequest(
-        dataset=dataset.name, steps=_explicit(recipe), view=view.message() if view else None
-    )
+def _draw(fields: dict[str, Any], view: View | None, options: dict[str, Any]) -> Call[bytes]:
+    request = render_pb2.RenderRequest(**fields, view=view.message() if view else None)
     response = yield "RenderService/Render", from_json(options, request)
     return bytes(response.image)
 

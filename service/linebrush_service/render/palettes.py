@@ -1,6 +1,7 @@
 """One palette holds every layer: 0 is the page, then the context's greys, then the colours."""
 
 from functools import cache
+from typing import Literal
 
 import numpy as np
 
@@ -9,16 +10,21 @@ from linebrush_kernels.arrays import Bytes, Doubles
 
 CONTEXT_LEVELS = 63
 COLOUR_LEVELS = 192
-DISTANCE_OPACITIES = 6
-DISTANCE_COLOURS = COLOUR_LEVELS // DISTANCE_OPACITIES
+OPACITIES = 6
+TINTS = COLOUR_LEVELS // OPACITIES  # Where colour tells something else, and opacity the density
 
-# Matplotlib's names, each from dark to light
+Meaning = Literal["density", "distance", "number", "category"]
+
+# Matplotlib's names
 _MAPS = {
     render_pb2.COLORMAP_MAGMA: "magma",
     render_pb2.COLORMAP_CIVIDIS: "cividis",
     render_pb2.COLORMAP_BLUES: "Blues_r",
     render_pb2.COLORMAP_ORANGES: "Oranges_r",
     render_pb2.COLORMAP_GRAYS: "gray",
+    render_pb2.COLORMAP_BLUE_RED: "RdBu_r",
+    render_pb2.COLORMAP_PURPLE_ORANGE: "PuOr_r",
+    render_pb2.COLORMAP_TURBO: "turbo",
 }
 _FADING = {"Blues_r", "Oranges_r", "gray"}  # To white, and so through the context's greys
 _LIGHT_PAGE, _DARK_PAGE = (1.0, 1.0, 1.0), (0.067, 0.075, 0.094)
@@ -26,7 +32,7 @@ _LIGHT_PAGE, _DARK_PAGE = (1.0, 1.0, 1.0), (0.067, 0.075, 0.094)
 
 @cache
 def palette(
-    colormap: render_pb2.Colormap.ValueType, dark: bool, by_distance: bool, transparent: bool
+    colormap: render_pb2.Colormap.ValueType, dark: bool, meaning: Meaning, transparent: bool
 ) -> Bytes:
     """RGBA, shaped (256, 4)."""
     page = np.array(_DARK_PAGE if dark else _LIGHT_PAGE)
@@ -34,13 +40,10 @@ def palette(
     greys = page + np.linspace(0.13, 0.62, CONTEXT_LEVELS)[:, None] * (ink - page)
     name = _MAPS.get(colormap, "viridis")
     opacities = np.ones(256)
-    if by_distance:
-        colours = np.tile(
-            _colours(name, np.linspace(0, 1, DISTANCE_COLOURS)), (DISTANCE_OPACITIES, 1)
-        )
-        opacities[-COLOUR_LEVELS:] = np.linspace(0.5, 1, DISTANCE_OPACITIES).repeat(
-            DISTANCE_COLOURS
-        )
+    if meaning != "density":
+        colours = np.tile(_tints(name, dark, meaning), (OPACITIES, 1))
+        faintest = 0.5 if meaning == "distance" else 0.7
+        opacities[-COLOUR_LEVELS:] = np.linspace(faintest, 1, OPACITIES).repeat(TINTS)
     else:  # Short of the end that is like the page, so that a single line still shows.
         lightest = 0.62 if name in _FADING else 0.8
         places = np.linspace(*((0.25, 1) if dark else (lightest, 0)), COLOUR_LEVELS)
@@ -51,6 +54,19 @@ def palette(
         rgba[:, :3] = page + (rgba[:, :3] - page) * rgba[:, 3:]
         rgba[:, 3] = 1
     return np.asarray(np.round(rgba * 255), np.uint8)
+
+
+def _tints(name: str, dark: bool, meaning: Meaning) -> Doubles:
+    if meaning == "category":  # The ten strong colours of tab20, and then their pale twins
+        return np.resize(_colours("tab20", (np.r_[0:20:2, 1:20:2] + 0.5) / 20), (TINTS, 3))
+    colours = _colours(name, np.linspace(0, 1, TINTS))
+    if meaning == "distance":
+        return colours
+    # No value may get a colour that is lost on the page, as the middle of a diverging map would be.
+    lightness = colours @ np.array([[0.2126], [0.7152], [0.0722]])
+    if dark:
+        return np.asarray(1 - (1 - colours) * np.minimum(1, 0.75 / np.maximum(1 - lightness, 0.1)))
+    return np.asarray(colours * np.minimum(1, 0.8 / np.maximum(lightness, 0.1)))
 
 
 def _colours(name: str, places: Doubles) -> Doubles:

@@ -14,9 +14,12 @@ from linebrush.v1.render_pb2 import RenderRequest, RenderResponse
 from linebrush_kernels.arrays import Bytes, Integers
 from linebrush_kernels.geometry import DENSITY_UNIT
 from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.render import palettes
-from linebrush_service.render.layers import DISTANCE_BANDS, Layers
+from linebrush_service.errors import invalid
+from linebrush_service.render import palettes, tints
+from linebrush_service.render.bands import Bands, distance_bands, farthest_first, quantity_bands
+from linebrush_service.render.layers import Layers
 from linebrush_service.render.shading import shade
+from linebrush_service.selection.layouts import laid_out
 from linebrush_service.selection.recipes import evaluate_or_all, refined_selection
 from linebrush_service.selection.screen import Screen, screen_of
 from linebrush_service.selection.selection import Selection
@@ -32,32 +35,78 @@ def image_size(request: RenderRequest) -> tuple[int, int]:
 
 
 def picture(dataset: ResidentDataset, request: RenderRequest) -> RenderResponse:
-    width, height = image_size(request)
-    screen = screen_of(dataset.info, request.view)._replace(width=width, height=height)
+    shown = laid_out(dataset, request.layout)
+    screen = _screen(shown, request)
     normalised = request.weighting == render_pb2.WEIGHTING_ARC_LENGTH
-    layers = Layers.on(dataset, screen, normalised)
+    layers = Layers.on(shown, screen, normalised)
     selection = evaluate_or_all(dataset, request.steps)
     if request.layer == render_pb2.LAYER_CONTEXT:
         selection = evaluate_or_all(dataset, [])
     density, unit = layers.density(selection), DENSITY_UNIT if normalised else 1
-    if request.format == render_pb2.IMAGE_FORMAT_NPY:
-        raw = (density / unit).astype(np.float32) if normalised else density.astype(np.uint32)
-        image, content_type = _npy(_upright(raw, screen)), "application/octet-stream"
-    else:
-        levels = _levels(layers, selection, density, request)
-        image, content_type = _png(_upright(levels, screen), request), "image/png"
-    return RenderResponse(
-        image=image,
-        content_type=content_type,
+    response = RenderResponse(
         view=View(**screen._asdict()),
         count=selection.count,
         max_density=int(density.max()) / unit,
         dataset_version=dataset.info.version,
     )
+    if request.format == render_pb2.IMAGE_FORMAT_NPY:
+        raw = (density / unit).astype(np.float32) if normalised else density.astype(np.uint32)
+        response.image = _npy(_upright(raw, screen))
+        response.content_type = "application/octet-stream"
+        return response
+    bands = _colour_bands(selection, request)
+    transparent = request.transparent or request.layer == render_pb2.LAYER_SELECTION
+    dark = request.theme == render_pb2.THEME_DARK
+    palette = palettes.palette(request.colormap, dark, _meaning(bands), transparent)
+    levels = _levels(layers, selection, density, bands, request)
+    response.image = _png(_upright(levels, screen), palette, transparent)
+    response.content_type = "image/png"
+    if bands and bands.column:
+        response.legend.CopyFrom(tints.legend_of(bands, palette))
+    return response
+
+
+def _screen(shown: ResidentDataset, request: RenderRequest) -> Screen:
+    """A scaled axis's lines run off the default view, which holds the place for missing values."""
+    view, layout, (width, height) = View(), request.layout, image_size(request)
+    if layout.ListFields():
+        margin = 0.02 if layout.HasField("missing_y") else 0
+        view.y0, view.y1 = min(0, layout.missing_y - margin), max(1, layout.missing_y + margin)
+    view.MergeFrom(request.view)
+    return screen_of(shown.info, view)._replace(width=width, height=height)
+
+
+def _colour_bands(selection: Selection, request: RenderRequest) -> Bands | None:
+    by_distance = request.color_by == render_pb2.COLOR_BY_DISTANCE
+    if request.color_by and request.HasField("color"):
+        raise invalid("color", "Give either color or colorBy, not both.")
+    if request.layer == render_pb2.LAYER_CONTEXT:
+        return None
+    refined = refined_selection(selection, request.steps)
+    if request.HasField("color"):
+        return quantity_bands(refined, request.color, request.layout, "color")
+    if request.HasField("priority") and not by_distance:
+        return _tiers(selection, request)
+    return distance_bands(refined) if by_distance else None
+
+
+def _tiers(selection: Selection, request: RenderRequest) -> Bands:
+    refined = refined_selection(selection, request.steps)
+    return quantity_bands(refined, request.priority.quantity, request.layout, "priority.quantity")
+
+
+def _meaning(bands: Bands | None) -> palettes.Meaning:
+    if bands is None:
+        return "density"
+    return "distance" if bands.column is None else "category" if bands.categorical else "number"
 
 
 def _levels(
-    layers: Layers, selection: Selection, density: Integers, request: RenderRequest
+    layers: Layers,
+    selection: Selection,
+    density: Integers,
+    bands: Bands | None,
+    request: RenderRequest,
 ) -> Bytes:
     def context() -> Bytes:
         return layers.dataset.cache.remember(
@@ -67,17 +116,20 @@ def _levels(
 
     if request.layer == render_pb2.LAYER_CONTEXT:
         return context()
-    if request.color_by == render_pb2.COLOR_BY_DISTANCE:
-        sums = layers.band_sums(selection, refined_selection(selection, request.steps))
-        bands = sums.astype(np.float32) / np.maximum(density, 1).astype(np.float32)
-        colours = (bands * ((palettes.DISTANCE_COLOURS - 1) / (DISTANCE_BANDS - 1)) + 1.5).astype(
-            np.uint8
-        )
-        opacities = shade(density, request.shading, palettes.DISTANCE_OPACITIES)
-        levels = ((opacities - 1) * palettes.DISTANCE_COLOURS + colours) * (opacities > 0)
-    else:
+    if bands is None:
         levels = shade(density, request.shading, palettes.COLOUR_LEVELS)
-    levels += (levels > 0) * np.uint8(palettes.CONTEXT_LEVELS)
+        levels += (levels > 0) * np.uint8(palettes.CONTEXT_LEVELS)
+    else:
+        if request.HasField("priority"):
+            tiers = _tiers(selection, request)
+            order = farthest_first(tiers, request.priority)
+            tinted = tints.stacked(layers, selection, bands, tiers, order)
+        else:
+            tinted = tints.blended(layers, selection, density, bands)
+        opacities = shade(density, request.shading, palettes.OPACITIES)
+        levels = (opacities - 1) * palettes.TINTS + tinted + palettes.CONTEXT_LEVELS
+        levels *= opacities > 0
+        np.putmask(levels, tinted == tints.UNKNOWN, palettes.CONTEXT_LEVELS)  # The darkest grey
     if (
         request.layer != render_pb2.LAYER_SELECTION
         and selection.count < layers.dataset.lines.line_count
@@ -98,11 +150,7 @@ def _npy(array: NDArray[Any]) -> bytes:
     return buffer.getvalue()
 
 
-def _png(levels: Bytes, request: RenderRequest) -> bytes:
-    transparent = request.transparent or request.layer == render_pb2.LAYER_SELECTION
-    dark = request.theme == render_pb2.THEME_DARK
-    by_distance = request.color_by == render_pb2.COLOR_BY_DISTANCE
-    colours = palettes.palette(request.colormap, dark, by_distance, transparent)
+def _png(levels: Bytes, colours: Bytes, transparent: bool) -> bytes:
     image, buffer = Image.fromarray(levels), io.BytesIO()
     image.putpalette(colours[:, :3].tobytes())
     options: dict[str, Any] = {"transparency": colours[:, 3].tobytes()} if transparent else {}

@@ -15,6 +15,7 @@ from linebrush_kernels.lines import Mask
 from linebrush_service.data.attributes import Attribute
 from linebrush_service.data.ids import indices_of
 from linebrush_service.data.resident import ResidentDataset
+from linebrush_service.data.units import FAR
 from linebrush_service.errors import invalid, quoted, within
 from linebrush_service.selection.axes import samples_named
 from linebrush_service.selection.hits import Hits, bounds_of
@@ -100,9 +101,17 @@ def _on_axis(dataset: ResidentDataset, condition: AxisRanges) -> Mask:
             raise invalid("categories", "The axis is not categorical; give intervals instead.")
         wanted = set(condition.categories)
         bounds += [(at, at) for at, name in enumerate(axes[sample].categories) if name in wanted]
-    mask, place = dataset.lines.no_lines(), Position(sample, 0.0)
-    for pair in bounds:
-        low, high = (dataset.units.axis_bound(sample, bound) for bound in pair)
-        inside = dataset.lines.touching(Box(place, place, low, high))
-        mask = dataset.lines.combine(mask, "union", inside)
-    return mask
+    lines, bound = dataset.lines, partial(dataset.units.axis_bound, sample)
+    mask = None
+    if condition.missing:
+        mask = lines.combine(lines.all_lines(), "difference", on_sample(dataset, sample, -FAR, FAR))
+    for low, high in bounds:
+        inside = on_sample(dataset, sample, bound(low), bound(high))
+        mask = inside if mask is None else lines.combine(mask, "union", inside)
+    return lines.no_lines() if mask is None else mask
+
+
+def on_sample(dataset: ResidentDataset, sample: int, low: float, high: float) -> Mask:
+    """The lines with low <= value <= high at a sample, in resident units."""
+    place = Position(sample, 0.0)
+    return dataset.lines.touching(Box(place, place, low, high))

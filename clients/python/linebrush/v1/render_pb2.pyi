@@ -9,6 +9,9 @@ from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from linebrush.v1 import brush_pb2 as _brush_pb2
+from linebrush.v1 import dataset_pb2 as _dataset_pb2
+from linebrush.v1 import layout_pb2 as _layout_pb2
+from linebrush.v1 import quantity_pb2 as _quantity_pb2
 from linebrush.v1 import recipe_pb2 as _recipe_pb2
 import builtins as _builtins
 import sys
@@ -108,9 +111,15 @@ class _ColormapEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Colormap.Val
     COLORMAP_BLUES: _Colormap.ValueType  # 4
     COLORMAP_ORANGES: _Colormap.ValueType  # 5
     COLORMAP_GRAYS: _Colormap.ValueType  # 6
+    COLORMAP_BLUE_RED: _Colormap.ValueType  # 7
+    """ColorBrewer's diverging RdBu."""
+    COLORMAP_PURPLE_ORANGE: _Colormap.ValueType  # 8
+    """ColorBrewer's diverging PuOr."""
+    COLORMAP_TURBO: _Colormap.ValueType  # 9
+    """A smooth rainbow."""
 
 class Colormap(_Colormap, metaclass=_ColormapEnumTypeWrapper):
-    """Colour maps. Each changes steadily in lightness, so it reads with any colour vision."""
+    """Colour maps. The first six change steadily in lightness, so they read with any colour vision."""
 
 COLORMAP_UNSPECIFIED: Colormap.ValueType  # 0
 COLORMAP_VIRIDIS: Colormap.ValueType  # 1
@@ -119,6 +128,12 @@ COLORMAP_CIVIDIS: Colormap.ValueType  # 3
 COLORMAP_BLUES: Colormap.ValueType  # 4
 COLORMAP_ORANGES: Colormap.ValueType  # 5
 COLORMAP_GRAYS: Colormap.ValueType  # 6
+COLORMAP_BLUE_RED: Colormap.ValueType  # 7
+"""ColorBrewer's diverging RdBu."""
+COLORMAP_PURPLE_ORANGE: Colormap.ValueType  # 8
+"""ColorBrewer's diverging PuOr."""
+COLORMAP_TURBO: Colormap.ValueType  # 9
+"""A smooth rainbow."""
 Global___Colormap: _TypeAlias = Colormap  # noqa: Y015
 
 class _ColorBy:
@@ -190,6 +205,84 @@ NumPy .npy file shaped (height, width), top row first: uint32 counts, or float32
 Global___ImageFormat: _TypeAlias = ImageFormat  # noqa: Y015
 
 @_typing.final
+class Priority(_message.Message):
+    """Which lines are drawn on top: those whose quantity is nearest to a value, in 16 bands."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    QUANTITY_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    CATEGORY_FIELD_NUMBER: _builtins.int
+    value: _builtins.float
+    """In the quantity's own units."""
+    category: _builtins.str
+    """For a categorical quantity."""
+    @_builtins.property
+    def quantity(self) -> _quantity_pb2.Quantity:
+        """What is compared."""
+
+    def __init__(
+        self,
+        *,
+        quantity: _quantity_pb2.Quantity | None = ...,
+        value: _builtins.float = ...,
+        category: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["category", b"category", "nearest", b"nearest", "quantity", b"quantity", "value", b"value"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["category", b"category", "nearest", b"nearest", "quantity", b"quantity", "value", b"value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_nearest: _TypeAlias = _typing.Literal["value", "category"]  # noqa: Y015
+    _WhichOneofArgType_nearest: _TypeAlias = _typing.Literal["nearest", b"nearest"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_nearest) -> _WhichOneofReturnType_nearest | None: ...
+
+Global___Priority: _TypeAlias = Priority  # noqa: Y015
+
+@_typing.final
+class Legend(_message.Message):
+    """What the colours of a quantity's bands mean."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    SCALE_FIELD_NUMBER: _builtins.int
+    COLORS_FIELD_NUMBER: _builtins.int
+    EDGES_FIELD_NUMBER: _builtins.int
+    CATEGORIES_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """The quantity's name."""
+    scale: _dataset_pb2.Scale.ValueType
+    """How its numbers are to be understood."""
+    @_builtins.property
+    def colors(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Each band's colour, as `#rrggbb`."""
+
+    @_builtins.property
+    def edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """One more than there are bands, unless they are categories. The outer bands reach beyond them."""
+
+    @_builtins.property
+    def categories(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Each band's category. A last band without one holds all further categories."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        scale: _dataset_pb2.Scale.ValueType = ...,
+        colors: _abc.Iterable[_builtins.str] | None = ...,
+        edges: _abc.Iterable[_builtins.float] | None = ...,
+        categories: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["categories", b"categories", "colors", b"colors", "edges", b"edges", "name", b"name", "scale", b"scale"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Legend: _TypeAlias = Legend  # noqa: Y015
+
+@_typing.final
 class RenderRequest(_message.Message):
     """What to draw, and how."""
 
@@ -208,6 +301,9 @@ class RenderRequest(_message.Message):
     THEME_FIELD_NUMBER: _builtins.int
     TRANSPARENT_FIELD_NUMBER: _builtins.int
     FORMAT_FIELD_NUMBER: _builtins.int
+    LAYOUT_FIELD_NUMBER: _builtins.int
+    COLOR_FIELD_NUMBER: _builtins.int
+    PRIORITY_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
     width: _builtins.int
@@ -238,6 +334,22 @@ class RenderRequest(_message.Message):
     def view(self) -> _brush_pb2.View:
         """The ranges at the image's edges, inclusive; a reversed one mirrors it. Default: the whole data."""
 
+    @_builtins.property
+    def layout(self) -> _layout_pb2.AxisLayout:
+        """How a parallel dataset's axes stand. The view is then in its x and y, and by default shows y
+        from 0 to 1 and the place for missing values.
+        """
+
+    @_builtins.property
+    def color(self) -> _quantity_pb2.Quantity:
+        """Instead of `color_by`: a pixel gets the colour of its lines' mean, or of their commonest
+        category, and density sets the opacity. Lines without a value are grey.
+        """
+
+    @_builtins.property
+    def priority(self) -> Global___Priority:
+        """Only the topmost lines of a pixel decide its colour, which is by default of this quantity."""
+
     def __init__(
         self,
         *,
@@ -254,10 +366,13 @@ class RenderRequest(_message.Message):
         theme: Global___Theme.ValueType = ...,
         transparent: _builtins.bool = ...,
         format: Global___ImageFormat.ValueType = ...,
+        layout: _layout_pb2.AxisLayout | None = ...,
+        color: _quantity_pb2.Quantity | None = ...,
+        priority: Global___Priority | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_height", b"_height", "_width", b"_width", "height", b"height", "view", b"view", "width", b"width"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_height", b"_height", "_width", b"_width", "color", b"color", "height", b"height", "layout", b"layout", "priority", b"priority", "view", b"view", "width", b"width"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_height", b"_height", "_width", b"_width", "color_by", b"color_by", "colormap", b"colormap", "dataset", b"dataset", "format", b"format", "height", b"height", "layer", b"layer", "shading", b"shading", "steps", b"steps", "theme", b"theme", "transparent", b"transparent", "view", b"view", "weighting", b"weighting", "width", b"width"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_height", b"_height", "_width", b"_width", "color", b"color", "color_by", b"color_by", "colormap", b"colormap", "dataset", b"dataset", "format", b"format", "height", b"height", "layer", b"layer", "layout", b"layout", "priority", b"priority", "shading", b"shading", "steps", b"steps", "theme", b"theme", "transparent", b"transparent", "view", b"view", "weighting", b"weighting", "width", b"width"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__height: _TypeAlias = _typing.Literal["height"]  # noqa: Y015
     _WhichOneofArgType__height: _TypeAlias = _typing.Literal["_height", b"_height"]  # noqa: Y015
@@ -282,6 +397,7 @@ class RenderResponse(_message.Message):
     COUNT_FIELD_NUMBER: _builtins.int
     MAX_DENSITY_FIELD_NUMBER: _builtins.int
     DATASET_VERSION_FIELD_NUMBER: _builtins.int
+    LEGEND_FIELD_NUMBER: _builtins.int
     image: _builtins.bytes
     """The encoded image."""
     content_type: _builtins.str
@@ -296,6 +412,10 @@ class RenderResponse(_message.Message):
     def view(self) -> _brush_pb2.View:
         """The ranges and size that it shows, with every default filled in."""
 
+    @_builtins.property
+    def legend(self) -> Global___Legend:
+        """Present if the colours are those of a quantity."""
+
     def __init__(
         self,
         *,
@@ -305,10 +425,11 @@ class RenderResponse(_message.Message):
         count: _builtins.int = ...,
         max_density: _builtins.float = ...,
         dataset_version: _builtins.str = ...,
+        legend: Global___Legend | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["view", b"view"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["legend", b"legend", "view", b"view"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["content_type", b"content_type", "count", b"count", "dataset_version", b"dataset_version", "image", b"image", "max_density", b"max_density", "view", b"view"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["content_type", b"content_type", "count", b"count", "dataset_version", b"dataset_version", "image", b"image", "legend", b"legend", "max_density", b"max_density", "view", b"view"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

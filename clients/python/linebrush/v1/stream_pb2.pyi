@@ -5,6 +5,7 @@ isort:skip_file
 
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from linebrush.v1 import axes_pb2 as _axes_pb2
 from linebrush.v1 import error_pb2 as _error_pb2
 from linebrush.v1 import render_pb2 as _render_pb2
 from linebrush.v1 import selection_pb2 as _selection_pb2
@@ -29,6 +30,7 @@ class BrushRequest(_message.Message):
     SELECT_FIELD_NUMBER: _builtins.int
     NEAREST_FIELD_NUMBER: _builtins.int
     RENDER_FIELD_NUMBER: _builtins.int
+    GUIDE_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """Any number; the reply repeats it."""
     @_builtins.property
@@ -43,6 +45,10 @@ class BrushRequest(_message.Message):
     def render(self) -> _render_pb2.RenderRequest:
         """An image to draw."""
 
+    @_builtins.property
+    def guide(self) -> _axes_pb2.GuideRequest:
+        """An interval on an axis to give guidance for."""
+
     def __init__(
         self,
         *,
@@ -50,10 +56,11 @@ class BrushRequest(_message.Message):
         select: _selection_pb2.SelectRequest | None = ...,
         nearest: _selection_pb2.FindNearestRequest | None = ...,
         render: _render_pb2.RenderRequest | None = ...,
+        guide: _axes_pb2.GuideRequest | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["nearest", b"nearest", "render", b"render", "select", b"select"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["guide", b"guide", "nearest", b"nearest", "render", b"render", "select", b"select"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["nearest", b"nearest", "render", b"render", "select", b"select", "sequence", b"sequence"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["guide", b"guide", "nearest", b"nearest", "render", b"render", "select", b"select", "sequence", b"sequence"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -70,6 +77,7 @@ class BrushResponse(_message.Message):
     NEAREST_FIELD_NUMBER: _builtins.int
     RENDER_FIELD_NUMBER: _builtins.int
     ERROR_FIELD_NUMBER: _builtins.int
+    GUIDE_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """That of the request."""
     @_builtins.property
@@ -88,6 +96,10 @@ class BrushResponse(_message.Message):
     def error(self) -> _error_pb2.Error:
         """Set instead of any answer if the frame failed."""
 
+    @_builtins.property
+    def guide(self) -> _axes_pb2.GuideResponse:
+        """The answer to `guide`."""
+
     def __init__(
         self,
         *,
@@ -96,10 +108,11 @@ class BrushResponse(_message.Message):
         nearest: _selection_pb2.FindNearestResponse | None = ...,
         render: _render_pb2.RenderResponse | None = ...,
         error: _error_pb2.Error | None = ...,
+        guide: _axes_pb2.GuideResponse | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["error", b"error", "nearest", b"nearest", "render", b"render", "select", b"select"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["error", b"error", "guide", b"guide", "nearest", b"nearest", "render", b"render", "select", b"select"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["error", b"error", "nearest", b"nearest", "render", b"render", "select", b"select", "sequence", b"sequence"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["error", b"error", "guide", b"guide", "nearest", b"nearest", "render", b"render", "select", b"select", "sequence", b"sequence"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -12,6 +12,18 @@
  */
 
 /**
+ * A bar of the angular histograms: one of the axis's 100 bins. It points from `mean` towards a
+ * neighbour's. Means are geometric on a logarithmic axis, and absent without values.
+ * @typedef {object} AngularBin
+ * @property {number} min The lower edge.
+ * @property {number} max The upper edge.
+ * @property {number} count The lines in the bin.
+ * @property {number} [mean] Their mean on this axis.
+ * @property {number} [leftMean] Their mean on the axis to the left.
+ * @property {number} [rightMean] Their mean on the axis to the right.
+ */
+
+/**
  * Lines by a range of a numeric or date attribute, or by categories of any attribute.
  * @typedef {object} AttributeBrush
  * @property {string} name The attribute's name.
@@ -42,6 +54,23 @@
  * @property {Interval[]} [intervals] In the axis's own units.
  * @property {string[]} [categories] For a categorical axis.
  * @property {boolean} [missing] Also the lines that have no value there.
+ */
+
+/**
+ * The lines' values on one axis.
+ * @typedef {object} AxisStatistics
+ * @property {string} axis The axis's name.
+ * @property {number} count The lines that have a value.
+ * @property {number} missing The lines that have none.
+ * @property {number} [mean] Geometric on a logarithmic axis. Absent without values.
+ * @property {number} [deviation] The standard deviation, with count - 1 as the divisor; on a logarithmic axis, that of the natural logarithms. Absent with fewer than two values.
+ * @property {Interval} [densest] The interval of the given width that holds the most lines. Absent if none is in the range.
+ * @property {number} densestCount The lines in that interval.
+ * @property {number[]} edges 101 ascending edges, evenly spaced on the axis over its shown range. A bin includes its lower edge, and the last its upper edge too.
+ * @property {number[]} counts The lines in each bin.
+ * @property {number[]} datasetCounts Lines of the whole dataset in each bin.
+ * @property {number} below The lines with a value under the first edge.
+ * @property {number} above The lines with a value over the last edge.
  */
 
 /**
@@ -81,6 +110,7 @@
  * @property {SelectRequest} [select] A recipe to run.
  * @property {FindNearestRequest} [nearest] A point whose nearest line is wanted.
  * @property {RenderRequest} [render] An image to draw.
+ * @property {GuideRequest} [guide] An interval on an axis to give guidance for.
  */
 
 /**
@@ -91,6 +121,7 @@
  * @property {FindNearestResponse} [nearest] The answer to `nearest`.
  * @property {RenderResponse} [render] The answer to `render`.
  * @property {ErrorMessage} [error] Set instead of any answer if the frame failed.
+ * @property {GuideResponse} [guide] The answer to `guide`.
  */
 
 /**
@@ -127,8 +158,8 @@
  */
 
 /**
- * Colour maps. Each changes steadily in lightness, so it reads with any colour vision.
- * @typedef {"COLORMAP_UNSPECIFIED" | "COLORMAP_VIRIDIS" | "COLORMAP_MAGMA" | "COLORMAP_CIVIDIS" | "COLORMAP_BLUES" | "COLORMAP_ORANGES" | "COLORMAP_GRAYS" | "viridis" | "magma" | "cividis" | "blues" | "oranges" | "grays"} Colormap
+ * Colour maps. The first six change steadily in lightness, so they read with any colour vision.
+ * @typedef {"COLORMAP_UNSPECIFIED" | "COLORMAP_VIRIDIS" | "COLORMAP_MAGMA" | "COLORMAP_CIVIDIS" | "COLORMAP_BLUES" | "COLORMAP_ORANGES" | "COLORMAP_GRAYS" | "COLORMAP_BLUE_RED" | "COLORMAP_PURPLE_ORANGE" | "COLORMAP_TURBO" | "viridis" | "magma" | "cividis" | "blues" | "oranges" | "grays" | "blue_red" | "purple_orange" | "turbo"} Colormap
  */
 
 /**
@@ -212,6 +243,21 @@
  * The nodes are gone.
  * @typedef {object} DeleteNodeResponse
  * @property {number} deleted How many were deleted.
+ */
+
+/**
+ * Which axes and lines to describe.
+ * @typedef {object} DescribeAxesRequest
+ * @property {string} dataset The dataset's name.
+ * @property {Step[]} [steps] The lines. None: all lines.
+ * @property {AxisLayout} [layout] The axes, and the range of each distribution. Default: all axes, whole.
+ * @property {number} [width] The length of the densest interval, as a share of the shown range. Default: 0.1.
+ */
+
+/**
+ * The statistics.
+ * @typedef {object} DescribeAxesResponse
+ * @property {AxisStatistics[]} axes In the order of the layout.
  */
 
 /**
@@ -328,6 +374,30 @@
  */
 
 /**
+ * Where an automatic interval lies.
+ * @typedef {"FIT_UNSPECIFIED" | "FIT_DEVIATIONS" | "FIT_MEAN" | "FIT_DENSEST" | "deviations" | "mean" | "densest"} Fit
+ */
+
+/**
+ * What to fit, and how.
+ * @typedef {object} FitAxesRequest
+ * @property {string} dataset The dataset's name.
+ * @property {Step[]} [steps] The lines whose statistics count. None: all lines.
+ * @property {AxisLayout} [layout] The axes as they stand now. Default: all axes, whole.
+ * @property {string[]} [axes] Which of the shown axes to fit. Default: all but the categorical ones.
+ * @property {Fit} [method] Default: deviations.
+ * @property {number} [deviations] How many standard deviations on either side. Default: 1.
+ * @property {number} [width] For the other methods: the interval's length, as a share of the shown range. Default: 0.1.
+ */
+
+/**
+ * The same intervals in two forms, each cut to its axis's values. An axis without values has none.
+ * @typedef {object} FitAxesResponse
+ * @property {RangesBrush} [ranges] As a brush.
+ * @property {AxisLayout} [layout] As the request's layout with each axis scaled to its interval, unless that is a single value.
+ */
+
+/**
  * Accepts a line if its value on the second axis is near a polynomial of that on the first.
  * @typedef {object} FitModel
  * @property {number[]} coefficients Up to three coefficients, the constant first.
@@ -414,6 +484,27 @@
  * @property {CategoryGroup[]} [categories] For a categorical quantity: the categories of each group. None may stand twice.
  * @property {number} [count] This many equal bins from the least value to the greatest (for a distance, of the selection), or a group for each of this many most frequent categories.
  * @property {boolean} [logarithmic] Whether bins that are made, or drawn, are equal in their ratios instead of their widths. Default: on a logarithmic axis.
+ */
+
+/**
+ * An interval on an axis.
+ * @typedef {object} GuideRequest
+ * @property {string} dataset The dataset's name.
+ * @property {Step[]} [steps] The lines that are counted, such as those of a sketch so far. None: all lines.
+ * @property {AxisLayout} [layout] It decides the axis's neighbours and bins. Default: all axes, whole and in their own order.
+ * @property {string} axis A shown axis's name, or else its number.
+ * @property {number} [min] Inclusive. Default: no lower bound.
+ * @property {number} [max] Inclusive. Default: no upper bound.
+ */
+
+/**
+ * The four counts add up to the number of lines.
+ * @typedef {object} GuideResponse
+ * @property {number} inside The lines in the interval.
+ * @property {number} below The lines with a lesser value.
+ * @property {number} above The lines with a greater value.
+ * @property {number} missing The lines without a value.
+ * @property {AngularBin[]} bins Each bin that the interval reaches into, whole, in ascending order.
  */
 
 /**
@@ -533,6 +624,16 @@
 /**
  * Where the lines are in a table.
  * @typedef {"LAYOUT_UNSPECIFIED" | "LAYOUT_ROWS" | "LAYOUT_COLUMNS" | "LAYOUT_LONG" | "rows" | "columns" | "long"} Layout
+ */
+
+/**
+ * What the colours of a quantity's bands mean.
+ * @typedef {object} Legend
+ * @property {string} name The quantity's name.
+ * @property {Scale} scale How its numbers are to be understood.
+ * @property {string[]} colors Each band's colour, as `#rrggbb`.
+ * @property {number[]} edges One more than there are bands, unless they are categories. The outer bands reach beyond them.
+ * @property {string[]} categories Each band's category. A last band without one holds all further categories.
  */
 
 /**
@@ -744,6 +845,14 @@
  */
 
 /**
+ * Which lines are drawn on top: those whose quantity is nearest to a value, in 16 bands.
+ * @typedef {object} Priority
+ * @property {Quantity} quantity What is compared.
+ * @property {number} [value] In the quantity's own units.
+ * @property {string} [category] For a categorical quantity.
+ */
+
+/**
  * Accepts a line if its projection is within the radius of the nearest point. Each field holds
  * little-endian float32 numbers, row by row.
  * @typedef {object} PrototypeModel
@@ -860,6 +969,9 @@
  * @property {Theme} [theme] Default: light.
  * @property {boolean} [transparent] Leave empty pixels transparent. The selection layer always does.
  * @property {ImageFormat} [format] Default: PNG.
+ * @property {AxisLayout} [layout] How a parallel dataset's axes stand. The view is then in its x and y, and by default shows y from 0 to 1 and the place for missing values.
+ * @property {Quantity} [color] Instead of `color_by`: a pixel gets the colour of its lines' mean, or of their commonest category, and density sets the opacity. Lines without a value are grey.
+ * @property {Priority} [priority] Only the topmost lines of a pixel decide its colour, which is by default of this quantity.
  */
 
 /**
@@ -871,6 +983,7 @@
  * @property {number} count The number of lines in its top layer.
  * @property {number} maxDensity The greatest density in its top layer.
  * @property {string} datasetVersion The version of the dataset that was drawn.
+ * @property {Legend} [legend] Present if the colours are those of a quantity.
  */
 
 /**

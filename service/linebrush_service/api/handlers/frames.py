@@ -2,6 +2,7 @@
 
 from linebrush.v1.stream_pb2 import BrushRequest, BrushResponse
 from linebrush_service.api.context import Context
+from linebrush_service.api.handlers.axes import guide
 from linebrush_service.api.handlers.images import render
 from linebrush_service.api.handlers.selections import find_nearest, select
 from linebrush_service.errors import invalid, within
@@ -15,9 +16,12 @@ def answer_frame(context: Context, request: BrushRequest) -> BrushResponse:
     if request.HasField("nearest"):
         with within("nearest"):
             response.nearest.CopyFrom(find_nearest(context, request.nearest))
+    if request.HasField("guide"):
+        with within("guide"):
+            response.guide.CopyFrom(guide(context, request.guide))
     if request.HasField("render"):
         with within("render"):
             response.render.CopyFrom(render(context, request.render))
     if not any(field.message_type for field, _ in response.ListFields()):
-        raise invalid("", "A frame needs select, nearest or render.", "MISSING_FIELD")
+        raise invalid("", "A frame needs select, nearest, guide or render.", "MISSING_FIELD")
     return response

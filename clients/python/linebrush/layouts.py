@@ -1,0 +1,64 @@
+"""How the axes of a parallel dataset stand on the plot."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from linebrush.coordinates import Coordinate, number, optional_number
+from linebrush.recipes import Brush
+from linebrush.v1 import brush_pb2, layout_pb2
+
+Ends = tuple[Coordinate | None, Coordinate | None]
+
+
+def axis_text(axis: Any) -> str:
+    """An axis's name, or a number or date as the text that names that axis or sample."""
+    return axis if isinstance(axis, str) else f"{number(axis):.17g}"
+
+
+@dataclass(frozen=True)
+class AxisLayout:
+    """The shown axes from the left: names, or a dict from name to None or `(bottom, top)`.
+
+    x is then an axis's place, and y runs from 0 at its bottom value to 1 at its top value. A line
+    runs through y = `missing_y` where it has no value.
+    """
+
+    axes: Iterable[Any] | Mapping[Any, Ends | None] = ()
+    missing_y: float | None = None
+
+    def __post_init__(self) -> None:
+        axes = [self.axes] if isinstance(self.axes, str) else self.axes
+        object.__setattr__(self, "axes", axes if isinstance(axes, Mapping) else list(axes))
+
+    def message(self) -> layout_pb2.AxisLayout:
+        layout = layout_pb2.AxisLayout(missing_y=self.missing_y)
+        for axis in self.axes:
+            ends = self.axes[axis] if isinstance(self.axes, Mapping) else None
+            bottom, top = map(optional_number, ends or (None, None))
+            layout.axes.add(axis=axis_text(axis), min=bottom, max=top)
+        return layout
+
+    @classmethod
+    def of(cls, layout: layout_pb2.AxisLayout) -> Self:
+        axes = {a.axis: (given(a, "min"), given(a, "max")) for a in layout.axes}
+        return cls(axes, given(layout, "missing_y"))
+
+    def drawn(self, brush: Brush) -> Brush:
+        """The brush, with its x and y in this layout."""
+        return _Drawn(brush, self)
+
+
+@dataclass(frozen=True)
+class _Drawn(Brush):
+    brush: Brush
+    layout: AxisLayout
+
+    def message(self) -> brush_pb2.Brush:
+        message = self.brush.message()
+        message.layout.CopyFrom(self.layout.message())
+        return message
+
+
+def given(message: Any, field: str) -> float | None:
+    return getattr(message, field) if message.HasField(field) else None
