@@ -1,10 +1,11 @@
 """A dataset's values as a .npy file, with a checksum for each block of it."""
 
+import errno
 import os
 import weakref
 import zlib
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +26,13 @@ class ValuesLayout(BaseModel):
     crc32: list[int]  # Of each block, counted from the first value
 
 
+@runtime_checkable
+class Written(Protocol):
+    """Values that a reader has written in this form already."""
+
+    def keep_as(self, path: Path) -> ValuesLayout: ...
+
+
 def damaged(name: str, cause: object) -> ServiceError:
     problem = (
         f"The stored files of {quoted(name)} are damaged ({cause}); "
@@ -34,6 +42,12 @@ def damaged(name: str, cause: object) -> ServiceError:
 
 
 def write_values(values: Values, path: Path) -> ValuesLayout:
+    if isinstance(values, Written):
+        try:
+            return values.keep_as(path)
+        except OSError as error:
+            if error.errno != errno.EXDEV:  # Scratch files on another disk are copied.
+                raise
     dtype = values.dtype.newbyteorder("<")
     shape = int(values.shape[0]), int(values.shape[1])
     checksums: list[int] = []
