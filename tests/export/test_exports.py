@@ -120,3 +120,25 @@ def test_rest_streams_a_named_file(http):
     assert "content-length" not in response.headers
     assert http.post(path, json={"format": "xml"}).json()["error"]["field"] == "format"
     assert http.post("/v1/datasets/absent/export", json={}).status_code == 404
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "header"),
+    [
+        ("a,b\n1,20\n3,4\n5,6\n", {}, "id,a,b"),
+        ("a,b\n1,20\n3,4\n5,6\n", {"logAxes": ["b"]}, "id,a [axis],b [log axis]"),
+        ("2,1\n1,20\n3,4\n5,6\n", {"kind": "parallel", "headerRows": 1}, "id,2 [axis],1 [axis]"),
+        ("a,b,c\n1,2,3\n4,5,6\n7,8,9\n", {"attributeColumns": ["b"]}, "id,b,a [axis],c [axis]"),
+        ("time,=v\n1,2\n2,5\n3,8\n", {"kind": "parallel"}, "id,time [axis],'=v [axis]"),
+        ("a [axis] [axis],k [axis]\n1,u\n2,v\n3,u\n", {}, "id,a [axis] [axis],k [axis]"),
+    ],
+)
+def test_parallel_coordinates_read_back_from_csv_without_options(tmp_path, source, options, header):
+    path, whole = tmp_path / "source", read(source, **options)
+    path.write_text(source)
+    table = read_table(path, "", from_json(options, ReadOptions()), Limits(), tmp_path)
+    content = b"".join(exported(table, np.arange(3), ExportRequest()))
+    again = read(content)
+    assert content.decode().splitlines()[0] == header
+    assert (again.info.axes, again.attributes) == (whole.info.axes, whole.attributes)
+    np.testing.assert_array_equal(again.values, whole.values)

@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 import xlsxwriter
 
+from linebrush_service.errors import ServiceError
 from linebrush_service.ingest import stored
 from tests.support.datasets import npy_bytes, walks
 from tests.support.files import NAN, read, refusal, seconds
@@ -241,3 +242,21 @@ def test_any_run_of_lines_can_be_read_from_tiles(tmp_path, monkeypatch, seek_byt
     for start in range(7):
         for stop in range(start, 8):
             np.testing.assert_array_equal(values.read(start, stop), VALUES[start:stop])
+
+
+@pytest.mark.parametrize("compression", [None, "zstd"])
+@pytest.mark.parametrize("open_writer", [pa.ipc.new_stream, pa.ipc.new_file])
+def test_a_huge_length_in_arrow_is_damage_and_no_lack_of_memory(open_writer, compression):
+    table, sink = pa.table({"0": [1.5] * 9, "1": [2.5] * 9}), io.BytesIO()
+    with open_writer(
+        sink, table.schema, options=pa.ipc.IpcWriteOptions(compression=compression)
+    ) as w:
+        w.write_table(table)
+    whole, messages = sink.getvalue(), set()
+    for top in range(13, len(whole), 8):  # The sixth byte of each number that may be a length
+        try:
+            read(whole[:top] + b"\x7f" + whole[top + 1 :])
+        except ServiceError as error:
+            assert error.reason != "OUT_OF_MEMORY", top
+            messages.add(str(error))
+    assert any("damaged" in message for message in messages)

@@ -4,9 +4,14 @@ import bz2
 import gzip
 import lzma
 
+import numpy as np
 import pytest
 
-from linebrush_service.ingest.text import blocks
+from linebrush.v1.reading_pb2 import ReadOptions
+from linebrush_service.ingest.reader import read_table
+from linebrush_service.ingest.text import blocks, line_limit
+from linebrush_service.limits import Limits
+from linebrush_service.storage.dataset_files import StoredDataset
 from tests.support.files import NAN, read, refusal, seconds
 
 CLEAN = "id,10,20,30\nÅs,1.5,,3\nb,-4,1234.5,6\n"
@@ -213,3 +218,42 @@ def test_a_time_zone_applies_to_times_that_name_none():
 )
 def test_what_is_no_table_is_refused(content, words):
     assert words in str(refusal(content))
+
+
+@pytest.mark.parametrize("width", [3, 30])
+def test_too_many_lines_are_refused_before_the_end_is_parsed(monkeypatch, width):
+    monkeypatch.setattr(blocks, "BLOCK_BYTES", 2000)
+    monkeypatch.setattr(line_limit, "START_BYTES", 2000)
+    rows = [f"L{line}" + ",1.5" * width for line in range(2000)]
+    text = "\n".join([",".join(["id", *map(str, range(width))]), *rows])
+    broken = text.replace("L1900,", 'L1900,1,2,"')
+    assert "Row" in str(refusal(broken))
+    assert "--max-lines" in str(refusal(broken, {"max_lines": 100}))
+    assert len(read(text, {"max_lines": 2000}).ids) == 2000
+
+
+def test_rows_that_are_not_lines_do_not_count_as_lines(monkeypatch):
+    monkeypatch.setattr(line_limit, "START_BYTES", 200)
+    long = [f"L{line},{t},1.5" for t in range(100) for line in range(20)]
+    assert read("\n".join(["id,t,v", *long]), {"max_lines": 20}).values.shape == (20, 100)
+    wide = [
+        "time" + "".join(f",s{c}x{c}" for c in range(30)),
+        *(f"{t}" + ",1.5" * 30 for t in range(500)),
+    ]
+    assert read("\n".join(wide), {"max_lines": 30}).values.shape == (30, 500)
+
+
+def test_values_are_stored_as_they_were_parsed(tmp_path, monkeypatch):
+    monkeypatch.setattr(blocks, "BLOCK_BYTES", 100_000)
+    values = np.random.default_rng(0).normal(size=(3001, 29)).round(3)
+    values[5, 7], values[2000, 3] = np.nan, np.inf
+    np.savetxt(
+        tmp_path / "file", values, "%g", ",", header=",".join(map(str, range(29))), comments=""
+    )
+    table = read_table(tmp_path / "file", "", ReadOptions(), Limits(), tmp_path, kept=True)
+    stored = StoredDataset.write(table, tmp_path / "kept").open()
+    np.testing.assert_array_equal(stored.values.read(0, 3001), values)
+    np.testing.assert_array_equal(np.load(tmp_path / "kept" / "values.npy"), values)
+    finite = values[np.isfinite(values)]
+    assert (table.info.y_axis.min, table.info.y_axis.max) == (finite.min(), finite.max())
+    assert table.info.gap_fraction == 2 / values.size

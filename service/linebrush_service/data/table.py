@@ -8,9 +8,8 @@ import pyarrow as pa
 
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_LINEAR, SCALE_LOG, Dataset
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL, DATASET_KIND_SERIES
-from linebrush_kernels.arrays import Doubles
 from linebrush_service.data.attributes import attributes_of
-from linebrush_service.data.values import Values, parts
+from linebrush_service.data.values import Values, ranges_of
 from linebrush_service.errors import invalid, quoted
 
 LARGEST = 1e300  # Differences of larger numbers could overflow
@@ -78,11 +77,12 @@ def _describe_x(info: Dataset) -> None:
 
 
 def _describe_y(info: Dataset, values: Values) -> None:
-    lows, highs, gaps = _measure(values)
+    ranges = ranges_of(values)
+    lows, highs = ranges.lows, ranges.highs
     if max(-lows.min(), highs.max()) > LARGEST:
         problem = f"Values beyond ±{LARGEST:g} cannot be brushed; save missing ones as NaN."
         raise invalid("", problem, "INVALID_FILE")
-    info.gap_fraction = gaps / (info.line_count * info.sample_count)
+    info.gap_fraction = ranges.gaps / (info.line_count * info.sample_count)
     info.y_axis.scale = info.y_axis.scale or SCALE_LINEAR
     if info.kind == DATASET_KIND_SERIES:
         if lows.min() <= highs.max():
@@ -101,16 +101,3 @@ def _describe_y(info: Dataset, values: Values) -> None:
             axis.min, axis.max = 0, axis.category_count - 1
         elif low <= high:
             axis.min, axis.max = low, high
-
-
-def _measure(values: Values) -> tuple[Doubles, Doubles, int]:
-    """The least and greatest value at each sample, and the number of gaps."""
-    lows, highs, gaps = np.full(values.shape[1], np.inf), np.full(values.shape[1], -np.inf), 0
-    for part in parts(values):
-        low, high = np.fmin.reduce(part), np.fmax.reduce(part)
-        if np.isinf(low).any() or np.isinf(high).any():
-            part = np.where(np.isinf(part), np.nan, part)
-            low, high = np.fmin.reduce(part), np.fmax.reduce(part)
-        lows, highs = np.fmin(lows, low), np.fmax(highs, high)
-        gaps += int(np.count_nonzero(np.isnan(part)))
-    return lows, highs, gaps

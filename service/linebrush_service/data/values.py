@@ -44,6 +44,35 @@ class ArrayValues:
         return self.array[start:stop]
 
 
+class Ranges:
+    """The least and greatest value at each sample, and the number of gaps.
+
+    Values that were measured as they were made may offer one as `ranges`, which saves a pass.
+    """
+
+    def __init__(self, samples: int) -> None:
+        self.lows, self.highs, self.gaps = np.full(samples, np.inf), np.full(samples, -np.inf), 0
+
+    def widen(self, part: NDArray[Any]) -> None:
+        low, high = part.min(axis=0), part.max(axis=0)
+        if not (np.isfinite(low).all() and np.isfinite(high).all()):
+            low, high = np.fmin.reduce(part), np.fmax.reduce(part)
+            if np.isinf(low).any() or np.isinf(high).any():
+                part = np.where(np.isinf(part), np.nan, part)
+                low, high = np.fmin.reduce(part), np.fmax.reduce(part)
+            self.gaps += int(np.count_nonzero(np.isnan(part)))
+        self.lows, self.highs = np.fmin(self.lows, low), np.fmax(self.highs, high)
+
+
+def ranges_of(values: Values) -> Ranges:
+    if isinstance(known := getattr(values, "ranges", None), Ranges):
+        return known
+    ranges = Ranges(values.shape[1])
+    for part in parts(values):
+        ranges.widen(part)
+    return ranges
+
+
 def parts(
     values: Values, prepare: Callable[[NDArray[Any]], NDArray[Any]] = np.asarray
 ) -> Iterator[NDArray[Any]]:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from linebrush.payloads import Pipe
 from linebrush.v1 import export_pb2
+from linebrush.v1.dataset_pb2 import Dataset
 from linebrush_kernels.arrays import Integers
 from linebrush_service.data.table import Table
 from linebrush_service.export.contents import batches, mask_of, value_parts
@@ -41,7 +42,7 @@ def exported(table: Table, indices: Integers, request: export_pb2.ExportRequest)
         return _npy(table, indices, content)
     parts = batches(table, indices, content)
     if suffix == "csv":
-        return _csv(parts)
+        return _csv(parts, table.info if content == export_pb2.EXPORT_CONTENT_ROWS else Dataset())
     if suffix == "arrow":
         return _written(parts, pa.ipc.new_file)
     from pyarrow.parquet import ParquetWriter
@@ -49,8 +50,10 @@ def exported(table: Table, indices: Integers, request: export_pb2.ExportRequest)
     return _written(parts, lambda sink, schema: ParquetWriter(sink, schema, use_dictionary=False))
 
 
-def _csv(parts: Iterator[pa.Table]) -> Iterator[bytes]:
+def _csv(parts: Iterator[pa.Table], info: Dataset) -> Iterator[bytes]:
     import polars as pl
+
+    from linebrush_service.ingest.text.axis_marks import marked
 
     def inert(text: pl.Expr) -> pl.Expr:
         runs = text.str.contains(_FORMULA) & ~text.str.contains(_PLAIN_NUMBER)
@@ -58,7 +61,7 @@ def _csv(parts: Iterator[pa.Table]) -> Iterator[bytes]:
 
     for number, part in enumerate(parts):
         if number == 0:
-            header = pl.DataFrame({"name": part.column_names}).select(inert(pl.col("name")))
+            header = pl.DataFrame({"name": marked(part.schema, info)}).select(inert(pl.col("name")))
             yield header.transpose().write_csv(include_header=False).encode()
         frame = pl.DataFrame(part.rename_columns([str(n) for n in range(part.num_columns)]))
         frame = frame.with_columns(inert(pl.col(pl.String, pl.Categorical).cast(pl.String)))

@@ -14,13 +14,18 @@ from linebrush_service.limits import Limits
 
 
 def read_table(
-    path: Path, filename: str, options: ReadOptions, limits: Limits, scratch: Path
+    path: Path,
+    filename: str,
+    options: ReadOptions,
+    limits: Limits,
+    scratch: Path,
+    kept: bool = False,
 ) -> Table:
     """Read a file, or raise a `ServiceError` that names the cause.
 
     The format is recognised from the content, whatever `filename` says. The table's values may go
     on reading from `path` and from files made in `scratch`, a directory that the caller removes
-    when it is done with them.
+    when it is done with them. `kept` says that they are going to be stored.
     """
     from polars.exceptions import ComputeError, InvalidOperationError, PanicException
 
@@ -29,7 +34,7 @@ def read_table(
     from linebrush_service.ingest.layouts.recognition import find_lines
     from linebrush_service.ingest.sheet import Sheet
 
-    reading = Reading(deepcopy(options), limits, scratch)
+    reading = Reading(deepcopy(options), limits, scratch, kept)
     zone_of(reading)  # A wrong one is refused before the work, and also where no date needs it.
     try:
         found = read_file(path, reading)

@@ -13,6 +13,7 @@ from linebrush_service.errors import ServiceError, alternatives, invalid, quoted
 from linebrush_service.limits import Limits
 from linebrush_service.storage.memory import DEFAULT_SHARE, default_budget
 
+_PARTS = {"kind", "layout", "id_columns", "x_column", "value_columns", "attribute_columns"}
 _LISTED = 8
 _CHOICES = 40  # An error travels in gRPC's trailers, which have 8 KB.
 
@@ -24,7 +25,14 @@ class Reading:
     options: ReadOptions
     limits: Limits
     scratch: Path
+    is_kept: bool = False  # Whether the values will be stored, so that the disk may start on them
     draft: Dataset = field(default_factory=Dataset)
+
+    def take_stated(self, stated: ReadOptions) -> None:
+        """An export says how it is to be read, unless the user does."""
+        if not _PARTS & {field.name for field, _ in self.options.ListFields()}:
+            stated.MergeFrom(self.options)
+            self.options = stated
 
     def chose(self, option: str, value: object, explanation: str, *, guess: bool = False) -> None:
         """Report a decision; a `guess` is a warning too."""

@@ -22,7 +22,9 @@ def add_file(
     abandoned: Callable[[], bool] = lambda: False,
 ) -> dataset_pb2.Dataset:
     def read() -> Table:
-        table = read_table(path, header.filename, header.options, context.settings, scratch.path)
+        table = read_table(
+            path, header.filename, header.options, context.settings, scratch.path, kept=True
+        )
         table.info.description = header.description or table.info.description
         return table
 

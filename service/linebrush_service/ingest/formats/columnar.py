@@ -1,6 +1,7 @@
 """Parquet and Arrow, a column at a time."""
 
 import json
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
@@ -21,27 +22,36 @@ from linebrush_service.ingest.sheet import Sheet
 
 Load = Callable[[int], Any]
 
+_MOST_PACKING = 1 << 15  # No codec of these formats shrinks bytes by more
+
 
 @contextmanager
-def _damage(format_name: str) -> Iterator[None]:
+def _damage(format_name: str, path: Path) -> Iterator[None]:
     try:
         yield
     except (pa.ArrowException, OSError, UnicodeError) as error:
-        if isinstance(error, MemoryError) or getattr(error, "errno", None):
+        cause = quoted(str(error))
+        if isinstance(error, MemoryError):
+            # Arrow allocates whatever length the file states before it reads that much.
+            asked = re.search(r"of size (\d+)", str(error))
+            if asked and int(asked[1]) <= _MOST_PACKING * path.stat().st_size:
+                raise
+            cause = "it states a length that so small a file cannot hold"
+        elif getattr(error, "errno", None):
             raise
-        raise unreadable(
-            f"The {format_name} is damaged or cut short: {quoted(str(error))}."
-        ) from None
+        raise unreadable(f"The {format_name} is damaged or cut short: {cause}.") from None
 
 
 def read_parquet(path: Path, reading: Reading) -> Sheet:
     from pyarrow.parquet import ParquetFile
 
-    with _damage("Parquet file"):
+    with _damage("Parquet file", path):
         file = ParquetFile(pa.OSFile(str(path)), pre_buffer=False)
         groups = map(file.metadata.row_group, range(file.num_row_groups))
         reading.check_bytes(sum(group.total_byte_size for group in groups))
-        return _sheet(file.schema_arrow, file.metadata.num_rows, file.reader.read_column, reading)
+        return _sheet(
+            path, file.schema_arrow, file.metadata.num_rows, file.reader.read_column, reading
+        )
 
 
 def read_arrow_file(path: Path, reading: Reading) -> Sheet:
@@ -56,16 +66,16 @@ def read_arrow_file(path: Path, reading: Reading) -> Sheet:
             reading.check_bytes(size := size + chunks[-1].nbytes)
         return pa.chunked_array(chunks, reader.schema.types[0])
 
-    with _damage("Arrow file"):
+    with _damage("Arrow file", path):
         schema = pa.ipc.open_file(source).schema
-        return _sheet(schema, len(load(0)) if schema.names else 0, load, reading)
+        return _sheet(path, schema, len(load(0)) if schema.names else 0, load, reading)
 
 
 def read_arrow_stream(path: Path, reading: Reading) -> Sheet:
     """A stream cannot be read a column at a time, so it is made into a file first."""
     target = reading.new_file()
     with (
-        _damage("Arrow stream"),
+        _damage("Arrow stream", path),
         pa.OSFile(str(path)) as source,
         pa.OSFile(str(target), "w") as sink,
     ):
@@ -86,7 +96,7 @@ def _decoded(kind: pa.DataType) -> pa.DataType:
     return pa.large_string() if pa.types.is_string_view(kind) else kind
 
 
-def _sheet(schema: pa.Schema, rows: int, load: Load, reading: Reading) -> Sheet:
+def _sheet(path: Path, schema: pa.Schema, rows: int, load: Load, reading: Reading) -> Sheet:
     check_memory(8 * rows, f"{rows:,} rows")
     _take_options(schema, reading)
     indexes = _pandas_indexes(schema)
@@ -113,7 +123,7 @@ def _sheet(schema: pa.Schema, rows: int, load: Load, reading: Reading) -> Sheet:
     @lru_cache(4)
     def column(number: int) -> pl.Series:
         field, place = sources[number]
-        with _damage(f"column {quoted(names[number])}"):
+        with _damage(f"column {quoted(names[number])}", path):
             cells = load(field) if place is None else _element(lists(field), place)
             if len(cells) != rows:
                 raise unreadable(
@@ -164,14 +174,10 @@ def _pandas_indexes(schema: pa.Schema) -> list[Any]:
 
 
 def _take_options(schema: pa.Schema, reading: Reading) -> None:
-    """An export says how it is to be read, unless the user does, or its columns have changed."""
-    given = {field.name for field, _ in reading.options.ListFields()}
-    if given & {"kind", "layout", "id_columns", "x_column", "value_columns", "attribute_columns"}:
-        return
+    """Those of an export, unless its columns have changed."""
     with suppress(ValueError, KeyError, TypeError, RecursionError):
         stored = from_json(json.loads(schema.metadata[OPTIONS_KEY]), ReadOptions())
         if {*stored.id_columns, *stored.attribute_columns, *stored.value_columns} <= {
             *schema.names
         }:
-            stored.MergeFrom(reading.options)
-            reading.options = stored
+            reading.take_stated(stored)

@@ -22,8 +22,8 @@ from linebrush_service.ingest.reading import listed
 from linebrush_service.ingest.sheet import Sheet
 from linebrush_service.ingest.stored import store_columns
 
-_MOST_CATEGORIES = 50  # Text with more is an attribute only, unless it is asked for as an axis
-_MOST_AXES = 200  # More columns of numbers than this are the samples of series
+MOST_CATEGORIES = 50  # Text with more is an attribute only, unless it is asked for as an axis
+MOST_AXES = 200  # More columns of numbers than this are the samples of series
 
 
 def read_rows(sheet: Sheet, given: Roles, positions: Positions | None) -> Found:
@@ -33,7 +33,7 @@ def read_rows(sheet: Sheet, given: Roles, positions: Positions | None) -> Found:
         positions = None
     samples = given.values or (positions.columns if positions else _measured(sheet, given))
     kind = reading.options.kind
-    is_table = sheet.has_header and not positions and len(samples) <= _MOST_AXES
+    is_table = sheet.has_header and not positions and len(samples) <= MOST_AXES
     is_parallel = kind == DATASET_KIND_PARALLEL or (not kind and is_table)
     taken = set(samples)
     ids = given.ids or _id_column(sheet, [c for c in given.free if c not in taken], is_table)
@@ -124,9 +124,9 @@ def _ids(sheet: Sheet, columns: Sequence[int]) -> pl.Series | None:
 
 def _is_axis(sheet: Sheet, column: int) -> bool:
     if sheet.kind(column) == "empty" or roles.is_id_column(sheet, column):
-        return sheet.kind(column) == "text" and sheet.text(column).n_unique() <= _MOST_CATEGORIES
+        return sheet.kind(column) == "text" and sheet.text(column).n_unique() <= MOST_CATEGORIES
     cells = sheet.attribute(column)
-    return cells.dtype.is_temporal() or cells.n_unique() <= _MOST_CATEGORIES
+    return cells.dtype.is_temporal() or cells.n_unique() <= MOST_CATEGORIES
 
 
 def _is_attribute(sheet: Sheet, column: int, given: Roles) -> bool:

@@ -49,11 +49,14 @@ class Body:
     def blocks(self, reading: Reading) -> Iterator[bytes]:
         """Each is whole rows, after a line of column numbers that tells Polars the width."""
         numbers = self.separator.join(map(str, range(self.width))).encode() + b"\n"
+        buffer = bytearray(
+            max(0, min(BLOCK_BYTES, self.stop - self.start))
+        )  # Fresh memory is slow.
         with self.path.open("rb") as file, Progress("Reading", self.stop - self.start) as progress:
             file.seek(self.start)
             while (begun := file.tell()) < self.stop:
-                block, rest = file.read(min(BLOCK_BYTES, self.stop - begun)), list[bytes]()
-                quotes = block.count(b'"') if b'"' in block else 0
+                size, rest = file.readinto(memoryview(buffer)[: self.stop - begun]), list[bytes]()
+                quotes = buffer.count(b'"', 0, size) if buffer.find(b'"', 0, size) >= 0 else 0
                 while file.tell() < self.stop and len(rest) < 1000:
                     rest.append(file.readline(longest_row(reading)))
                     if len(rest[-1]) == longest_row(reading):
@@ -62,7 +65,7 @@ class Body:
                     if quotes % 2 == 0:
                         break
                 progress.advance(file.tell() - begun)
-                yield b"".join([numbers, block, *rest])
+                yield b"".join([numbers, memoryview(buffer)[:size], *rest])
 
     def quick_frame(self, block: bytes, floats: Collection[int]) -> pl.DataFrame | None:
         """With these columns as floats, if Polars can read them just as they are."""
@@ -104,12 +107,14 @@ class Body:
         if self.separator == " ":
             return None
         # Polars keeps quotes that follow a space, and may panic at one that is never closed.
-        if b'"' in block and (f'{self.separator} "'.encode() in block or block.count(b'"') % 2):
+        has_quotes = b'"' in block
+        if has_quotes and (f'{self.separator} "'.encode() in block or block.count(b'"') % 2):
             return None
         try:
             return pl.read_csv(
                 block,
                 separator=self.separator,
+                quote_char='"' if has_quotes else None,
                 schema={
                     str(c): pl.Float64 if c in floats else pl.String for c in range(self.width)
                 },

@@ -15,10 +15,12 @@ from linebrush_service.ingest.names import names_date, names_id
 from linebrush_service.ingest.numbers import uses_decimal_comma
 from linebrush_service.ingest.reading import Reading, unreadable
 from linebrush_service.ingest.sheet import Sheet
+from linebrush_service.ingest.text.axis_marks import unmarked
 from linebrush_service.ingest.text.blocks import Body, WiderRowError, longest_row, row_too_long
 from linebrush_service.ingest.text.dialect import find_separator, lines_of, split_rows
 from linebrush_service.ingest.text.encodings import as_utf8
 from linebrush_service.ingest.text.header_rows import Row
+from linebrush_service.ingest.text.line_limit import rows_are_lines
 from linebrush_service.ingest.text.outline import count_footer, extent, find_outline
 from linebrush_service.ingest.text.text_sheet import TextSheet
 
@@ -70,12 +72,16 @@ def read_utf8(path: Path, reading: Reading, separator: str = "") -> Sheet:
         usual_missing=_usual_missing(data, reading),
     )
     if header is not None:
-        header = tidied(pl.Series(header)).to_list()
+        header = unmarked(tidied(pl.Series(header)).to_list(), reading)
+
+    def sheet_of(part: Body, own: Reading, are_lines: bool = False) -> Sheet:
+        return TextSheet(part, header, _text_columns(header, data, part.width, own), own, are_lines)
+
+    row_bytes = sum(map(len, lines)) / len(lines)
+    are_lines = rows_are_lines(body, row_bytes, reading, sheet_of)
     while True:
         try:
-            return TextSheet(
-                body, header, _text_columns(header, data, body.width, reading), reading
-            )
+            return sheet_of(body, reading, are_lines)
         except WiderRowError as wider:
             _check_width(wider.width, reading)
             # Spare columns are empty and so dropped; they save a pass for each longer row.

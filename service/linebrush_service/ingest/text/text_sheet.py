@@ -1,6 +1,6 @@
 """The sheet of a text file: its numbers go to a scratch file, and its words stay in memory."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -13,8 +13,9 @@ from linebrush_service.ingest.cells import Kind, tidied
 from linebrush_service.ingest.numbers import is_missing, missing_numbers, parse_numbers
 from linebrush_service.ingest.reading import Reading, check_memory
 from linebrush_service.ingest.sheet import Sheet
-from linebrush_service.ingest.stored import FileValues
 from linebrush_service.ingest.text.blocks import Body, is_blank
+from linebrush_service.ingest.text.line_limit import check_lines_so_far
+from linebrush_service.ingest.text.parsed_values import ParsedValues, ValuesWriter
 from linebrush_service.ingest.views import picked, without
 
 
@@ -22,8 +23,14 @@ class TextSheet(Sheet):
     is_typed = False
 
     def __init__(
-        self, body: Body, header: list[str] | None, text_columns: set[int], reading: Reading
+        self,
+        body: Body,
+        header: list[str] | None,
+        text_columns: set[int],
+        reading: Reading,
+        are_lines: bool,
     ) -> None:
+        """`are_lines` says that each row is known to be a line, and so counts for that limit."""
         self.reading, self._body, self.decimal_comma = reading, body, body.comma
         floats = [column for column in range(body.width) if column not in text_columns]
         self._places = {column: place for place, column in enumerate(floats)}
@@ -34,7 +41,7 @@ class TextSheet(Sheet):
         named = len(header) if header else body.width
         self._header = header = header and header + [""] * (body.width - named)
         self._texts: dict[int, pl.Series] = {}
-        self._values = self._read(sorted(text_columns))
+        self._values = self._read(sorted(text_columns), are_lines)
         numeric = {column: np.dtype(float) for column in floats if column not in self._faults}
         super().__init__(
             header, (self._values.shape[0], body.width), self._column, numeric, reading
@@ -80,21 +87,29 @@ class TextSheet(Sheet):
             return self._texts[column]
         return pl.Series(self._values.column(self._places[column]))
 
-    def _read(self, text_columns: list[int]) -> FileValues:
-        path, tiles, rows, held = self.reading.new_file(), [], 0, 0
+    def _read(self, text_columns: list[int], are_lines: bool) -> ParsedValues:
         texts: dict[int, list[pl.Series]] = defaultdict(list)
-        with path.open("wb") as file:
+
+        def blocks_of_numbers() -> Iterator[NDArray[Any]]:
+            rows = held = 0
             for frame, numbers in self._frames(text_columns):
                 for column in text_columns:
                     texts[column].append(frame[str(column)])
                     held += 16 * frame.height + int(frame[str(column)].estimated_size())
-                file.write(numbers.tobytes() if not numbers.size else numbers.data)
-                tiles += [rows] if frame.height else []
                 rows += frame.height
+                if are_lines:
+                    check_lines_so_far(rows, self.reading)
                 check_memory(held + 4 * rows * len(self._places), f"The first {rows:,} rows")
+                yield numbers
+
+        path = self.reading.new_file()
+        with path.open("wb") as file:
+            writer = ValuesWriter(path, file, len(self._places), self.reading)
+            deque(mapped_ahead(writer.append, blocks_of_numbers()), 0)
+            values = writer.finish()
         for column in text_columns:
             self._texts[column] = pl.concat([pl.Series(str(column), [], pl.String), *texts[column]])
-        return FileValues(path, (rows, len(self._places)), np.float64, tiles=tiles or [0])
+        return values
 
     def _frames(self, text_columns: list[int]) -> Iterator[tuple[pl.DataFrame, NDArray[Any]]]:
         """Each block's rows of data, and their numbers shaped (columns, rows)."""
