@@ -34,6 +34,7 @@ from linebrush.errors import (
 from linebrush.group_calls import GroupCounts
 from linebrush.groupings import Group, Grouping
 from linebrush.history import History
+from linebrush.layouts import AxisLayout
 from linebrush.quantities import Quantity
 from linebrush.recipes import Auto, Brush, KMeans, Range, Recipe, Refinement
 from linebrush.results import Envelope, Histogram, Image, Line, Nearest, Prediction, Selection
@@ -43,6 +44,7 @@ __all__ = [
     "Angle",
     "Attribute",
     "Auto",
+    "AxisLayout",
     "Brush",
     "Client",
     "Dataset",

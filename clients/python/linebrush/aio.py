@@ -10,7 +10,7 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
 import grpc
 
-from linebrush import calls, group_calls
+from linebrush import axis_calls, calls, group_calls
 from linebrush.connection import Endpoint, Rpcs, Tls
 from linebrush.described import Described
 from linebrush.downloads import Content, Download, Format, Target, writing
@@ -136,6 +136,9 @@ class Dataset(Described):
     measure = _awaitable(calls.measure)
     measure_groups = _awaitable(calls.measure_groups)
     count_groups = _awaitable(group_calls.count_groups)
+    describe_axes = _awaitable(axis_calls.describe_axes)
+    fit_axes = _awaitable(axis_calls.fit_axes)
+    guide = _awaitable(axis_calls.guide)
     render = _awaitable(calls.render)
     density = _awaitable(calls.density)
     delete = _awaitable(calls.delete)

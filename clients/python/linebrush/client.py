@@ -10,7 +10,7 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
 import grpc
 
-from linebrush import calls, group_calls
+from linebrush import axis_calls, calls, group_calls
 from linebrush.connection import Endpoint, Rpcs, Tls
 from linebrush.described import Described
 from linebrush.downloads import Content, Download, Format, Target, writing
@@ -145,6 +145,9 @@ class Dataset(Described):
     measure = _blocking(calls.measure)
     measure_groups = _blocking(calls.measure_groups)
     count_groups = _blocking(group_calls.count_groups)
+    describe_axes = _blocking(axis_calls.describe_axes)
+    fit_axes = _blocking(axis_calls.fit_axes)
+    guide = _blocking(axis_calls.guide)
     render = _blocking(calls.render)
     density = _blocking(calls.density)
     delete = _blocking(calls.delete)

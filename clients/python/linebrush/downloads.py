@@ -14,7 +14,7 @@ from linebrush.recipes import RecipeLike, steps_of
 from linebrush.results import Selection
 from linebrush.v1.export_pb2 import ExportRequest
 
-Content = Literal["rows", "ids", "indices", "mask"]
+Content = Literal["rows", "ids", "indices", "mask", "ranges"]
 Format = Literal["csv", "parquet", "arrow", "npy"]
 Target = str | PathLike[str] | IO[bytes]
 

@@ -1,6 +1,7 @@
 """Every call of the API and its route. gRPC, REST and OpenAPI are built from this."""
 
 from linebrush_service.api.handlers import (
+    axes,
     datasets,
     exports,
     frames,
@@ -69,6 +70,7 @@ CALLS = [
         predictions.predict,
         slow=True,
     ),
+    *axes.OPERATIONS,
     *exports.OPERATIONS,
     *groups.OPERATIONS,
     *history.OPERATIONS,

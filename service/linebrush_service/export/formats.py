@@ -40,7 +40,11 @@ def exported(table: Table, indices: Integers, request: export_pb2.ExportRequest)
     content, suffix = request.content or export_pb2.EXPORT_CONTENT_ROWS, short_names(request)[1]
     if suffix == "npy":
         return _npy(table, indices, content)
-    parts = batches(table, indices, content)
+    return encoded(batches(table, indices, content), suffix)
+
+
+def encoded(parts: Iterator[pa.Table], suffix: str) -> Iterator[bytes]:
+    """At least one table, as CSV, Arrow or Parquet."""
     if suffix == "csv":
         return _csv(parts, table.info if content == export_pb2.EXPORT_CONTENT_ROWS else Dataset())
     if suffix == "arrow":

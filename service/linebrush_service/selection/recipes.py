@@ -13,6 +13,7 @@ from linebrush_service.selection import distance_brushes, exact_brushes, refinem
 from linebrush_service.selection.auto import refine_automatically
 from linebrush_service.selection.group_brush import goes_by_distance, group
 from linebrush_service.selection.hits import Hits
+from linebrush_service.selection.layouts import as_drawn
 from linebrush_service.selection.pattern_brush import pattern
 from linebrush_service.selection.selection import Selection
 
@@ -88,7 +89,7 @@ def _take_step(selection: Selection, step: Step) -> Hits:
         if (brush := getattr(step, action)).HasField("group"):
             mask, report = _dispatch({"group": group}, selection, brush)
         else:
-            mask, report = _dispatch(BRUSHES, selection.dataset, brush)
+            mask, report = _dispatch(BRUSHES, as_drawn(selection.dataset, brush), brush)
     return Hits(lines.combine(selection.mask, OPERATIONS[action], mask), report)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from linebrush.client import Dataset
 from linebrush.errors import LinebrushError
 from linebrush.json_form import JsonFormError, from_json, to_json
+from linebrush.v1.axes_pb2 import DescribeAxesRequest, FitAxesRequest, GuideRequest
 from linebrush.v1.dataset_pb2 import GetDatasetRequest
 from linebrush.v1.error_pb2 import Error
 from linebrush.v1.export_pb2 import ExportRequest
@@ -23,6 +24,9 @@ _CALLS: dict[str, tuple[str, Any]] = {
     "dataset": ("DatasetService/GetDataset", GetDatasetRequest),
     "select": ("SelectionService/Select", SelectRequest),
     "nearest": ("SelectionService/FindNearest", FindNearestRequest),
+    "guide": ("AxesService/Guide", GuideRequest),
+    "describeAxes": ("AxesService/DescribeAxes", DescribeAxesRequest),
+    "fitAxes": ("AxesService/FitAxes", FitAxesRequest),
     "render": ("RenderService/Render", RenderRequest),
     "measure": ("MeasureService/MeasureSelection", MeasureSelectionRequest),
     "countGroups": ("GroupService/CountGroups", CountGroupsRequest),

@@ -119,6 +119,36 @@ export class Client {
   }
 
   /**
+   * The statistics and the distribution of each axis of a parallel dataset.
+   * @param {api.DescribeAxesRequest} request
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.DescribeAxesResponse>}
+   */
+  async describeAxes(request, options) {
+    return (await this.#post("describe-axes", request, options)).json();
+  }
+
+  /**
+   * A brush and scales for the axes, placed from their statistics.
+   * @param {api.FitAxesRequest} request
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.FitAxesResponse>}
+   */
+  async fitAxes(request, options) {
+    return (await this.#post("fit-axes", request, options)).json();
+  }
+
+  /**
+   * What an interval on an axis holds, and where its lines go.
+   * @param {api.GuideRequest} request
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.GuideResponse>}
+   */
+  async guide(request, options) {
+    return (await this.#post("guide", request, options)).json();
+  }
+
+  /**
    * The density of lines, as an image.
    * @param {api.RenderRequest} request
    * @param {CallOptions} [options]

@@ -75,6 +75,8 @@ export function commService(model, signal) {
   return {
     dataset: async () => (await call({ dataset: {} })).replies.dataset.dataset,
     select: async (select) => reviveSelection((await call({ select })).replies.select),
+    describeAxes: async (describeAxes) => (await call({ describeAxes })).replies.describeAxes,
+    fitAxes: async (fitAxes) => (await call({ fitAxes })).replies.fitAxes,
     render: async (render) => imageOf((await call({ render })).replies.render),
     predict: async (predict) => (await call({ predict })).replies.predict,
     measure: async (measure) => (await call({ measure })).replies.measure,

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from linebrush.v1.export_pb2 import ExportRequest, ExportResponse
 from linebrush_service.api.context import Context
 from linebrush_service.api.operation import ONE_DATASET, Operation
-from linebrush_service.export.formats import MEDIA_TYPES, exported, short_names
+from linebrush_service.errors import invalid
+from linebrush_service.export.formats import MEDIA_TYPES, encoded, exported, short_names
+from linebrush_service.export.ranges import ranges_table
 from linebrush_service.selection.recipes import evaluate
 
 CHUNK_BYTES = 1 << 20
@@ -13,11 +15,17 @@ CHUNK_BYTES = 1 << 20
 
 def export(context: Context, request: ExportRequest) -> Iterator[ExportResponse]:
     dataset = context.catalog.resident(request.dataset)
-    indices = dataset.indices(evaluate(dataset, request.steps).mask)
+    selection = evaluate(dataset, request.steps)
     content, suffix = short_names(request)
+    if content != "ranges":
+        parts = exported(dataset.table, dataset.indices(selection.mask), request)
+    elif suffix == "npy":
+        raise invalid("format", "Ranges are a table with text; choose CSV, Parquet or Arrow.")
+    else:
+        parts = encoded(iter([ranges_table(dataset, request.steps)]), suffix)
     filename = f"{request.dataset}-{content}.{suffix}"
     response = ExportResponse(content_type=MEDIA_TYPES[suffix], filename=filename)
-    for part in exported(dataset.table, indices, request):
+    for part in parts:
         for start in range(0, len(part), CHUNK_BYTES):
             response.chunk = part[start : start + CHUNK_BYTES]
             yield response

@@ -18,6 +18,7 @@ from linebrush_service.api.context import Context
 from linebrush_service.data.ids import ids_at
 from linebrush_service.data.sampling import stable_sample
 from linebrush_service.errors import ServiceError, invalid
+from linebrush_service.selection.layouts import laid_out
 from linebrush_service.selection.recipes import evaluate, evaluate_or_all, refined_selection
 from linebrush_service.selection.screen import screen_of
 from linebrush_service.selection.selection import Selection
@@ -50,9 +51,10 @@ def select(context: Context, request: SelectRequest) -> SelectResponse:
 
 def find_nearest(context: Context, request: FindNearestRequest) -> FindNearestResponse:
     dataset = context.catalog.resident(request.dataset)
-    among, screen = evaluate_or_all(dataset, request.steps), screen_of(dataset.info, request.view)
+    shown = laid_out(dataset, request.layout)
+    among, screen = evaluate_or_all(dataset, request.steps), screen_of(shown.info, request.view)
     radius = request.radius if request.HasField("radius") else math.inf
-    found = nearest_line(dataset, among.mask, screen, request.x, request.y, radius)
+    found = nearest_line(shown, among.mask, screen, request.x, request.y, radius)
     if found is None:
         return FindNearestResponse()
     index, pixels = found
