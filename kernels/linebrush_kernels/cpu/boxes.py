@@ -9,7 +9,7 @@ that of a bound leaves a doubt, which is looked up afterwards if the line is sti
 import numpy as np
 
 from linebrush_kernels.arrays import Bytes, Floats, Integers
-from linebrush_kernels.cpu.layout import GAP, code_of, values_at
+from linebrush_kernels.cpu.layout import GAP, code_of
 from linebrush_kernels.cpu.simd import (
     LANES,
     Words,
@@ -21,89 +21,113 @@ from linebrush_kernels.cpu.simd import (
     equal,
     lowest_bit,
     prefetch,
+    sides_between,
 )
 from linebrush_kernels.jit import kernel
 
 BLOCK_WORDS = 256
-ROWS_OF_DOUBT = 64  # Samples between look-ups; later ones often decide a line for free
+TOGETHER = 8  # Rows of codes that are read side by side, and share a word of doubts
+GROUPS = 8  # Of such rows between look-ups; later samples often decide a line for free
+
+FlatBox = tuple[int, float, int, float, float, float]
+Bounds = tuple[float, float, np.uint8, np.uint8]  # low and high, then their codes
 
 
 @kernel
-def _touch_exactly(row: Floats, low: float, high: float, ends: Words, hits: Words) -> None:
+def _side_rows(values: Floats, sample: int, fraction: float, start: int) -> tuple[Floats, Floats]:
+    """On a sample, its neighbour does not count, even if it is a gap."""
+    return values[sample, start:], values[sample + (fraction > 0), start:]
+
+
+@kernel
+def _touch_sides(values: Floats, box: FlatBox, start: int, ends: Words, hits: Words) -> None:
+    """Test both sides and the segments from them inwards, and note those segments' inner ends."""
+    start_sample, start_fraction, stop_sample, stop_fraction, low, high = box
+    before, after_start = _side_rows(values, start_sample, start_fraction, start)
+    last, beyond = _side_rows(values, stop_sample, stop_fraction, start)
+    first = values[min(start_sample + 1, stop_sample), start:]
     for word in range(len(hits)):
-        over, under = at_least(row, word, low), at_most(row, word, high)
-        hits[word] |= (over | ends[0, word]) & (under | ends[1, word])
-        ends[0, word], ends[1, word] = over, under
+        entry = sides_between(before, after_start, word, start_fraction, low, high)
+        leave = sides_between(last, beyond, word, stop_fraction, low, high)
+        if start_sample == stop_sample:
+            hits[word] = (entry[0] | leave[0]) & (entry[1] | leave[1])
+            continue
+        ends[0, word], ends[1, word] = at_least(first, word, low), at_most(first, word, high)
+        ends[2, word], ends[3, word] = at_least(last, word, low), at_most(last, word, high)
+        hits[word] = (entry[0] | ends[0, word]) & (entry[1] | ends[1, word]) | (
+            leave[0] | ends[2, word]
+        ) & (leave[1] | ends[3, word])
 
 
 @kernel
 def _touch_by_code(
-    row: Bytes, low: np.uint8, high: np.uint8, ahead: int, ends: Words, hits: Words, doubts: Words
+    rows: Bytes, block: int, bounds: Bounds, ends: Words, hits: Words, doubts: Words
 ) -> None:
+    flat, stride, low, high = rows.reshape(-1), rows.shape[1] // LANES, bounds[2], bounds[3]
     for word in range(len(hits)):
-        prefetch(row, ahead + word * LANES)
-        over = above(row, word, low) & below(row, word, GAP)
-        under = below(row, word, high)
-        doubts[word] = equal(row, word, low) | equal(row, word, high)
-        hits[word] |= (over | ends[0, word]) & (under | ends[1, word])
-        ends[0, word], ends[1, word] = over, under
+        hit, was_over, was_under, doubt = hits[word], ends[0, word], ends[1, word], 0
+        for row in range(len(rows)):
+            at = row * stride + block + word
+            over, under = above(flat, at, low) & below(flat, at, GAP), below(flat, at, high)
+            doubt |= equal(flat, at, low) | equal(flat, at, high)
+            hit |= (over | was_over) & (under | was_under)
+            was_over, was_under = over, under
+        hits[word], ends[0, word], ends[1, word], doubts[word] = hit, was_over, was_under, doubt
 
 
 @kernel
-def _stay_by_code(
-    row: Bytes, low: np.uint8, high: np.uint8, ahead: int, hits: Words, doubts: Words
-) -> None:
+def _stay_by_code(rows: Bytes, block: int, bounds: Bounds, hits: Words, doubts: Words) -> None:
+    flat, stride, low, high = rows.reshape(-1), rows.shape[1] // LANES, bounds[2], bounds[3]
     for word in range(len(hits)):
-        prefetch(row, ahead + word * LANES)
-        hits[word] &= at_least(row, word, low) & at_most(row, word, high)
-        doubts[word] = equal(row, word, low) | equal(row, word, high)
-
-
-@kernel
-def _stay_exactly(row: Floats, low: float, high: float, hits: Words) -> None:
-    for word in range(len(hits)):
-        hits[word] &= at_least(row, word, low) & at_most(row, word, high)
+        hit, doubt = hits[word], 0
+        for row in range(len(rows)):
+            at = row * stride + block + word
+            hit &= at_least(flat, at, low) & at_most(flat, at, high)
+            doubt |= equal(flat, at, low) | equal(flat, at, high)
+        hits[word], doubts[word] = hit, doubt
 
 
 @kernel
 def _open_doubts(
-    values: Floats, sample: int, start: int, doubts: Words, hits: Words, flip: int, places: Integers
+    values: Floats,
+    codes: Bytes,
+    bounds: Bounds,
+    samples: tuple[int, int],
+    block: int,
+    doubts: Words,
+    found: Integers,
 ) -> int:
-    """List the places in `doubts` that concern lines of `hits ^ flip`, and start loading them."""
-    size = 0
-    for row in range(len(doubts)):
-        for word in range(len(hits)):
-            places[size] = row * BLOCK_WORDS + word
-            size += (doubts[row, word] & (hits[word] ^ flip)) != 0
-    for place in places[:size]:
-        row, word = divmod(place, BLOCK_WORDS)
-        lane = lowest_bit(doubts[row, word] & (hits[word] ^ flip))
-        prefetch(values, (sample + row) * values.shape[1] + start + word * LANES + lane)
+    """List the (sample, word, lines) behind a group's doubts, and start loading their values."""
+    flat, stride, size = codes.reshape(-1), codes.shape[1] // LANES, 0
+    for word in range(len(doubts)):
+        if not doubts[word]:
+            continue
+        for sample in range(*samples):
+            at = sample * stride + block + word
+            bits = doubts[word] & (equal(flat, at, bounds[2]) | equal(flat, at, bounds[3]))
+            found[size, 0], found[size, 1], found[size, 2] = sample, word, bits
+            size += bits != 0
+    for own in range(size):
+        at = found[own, 0] * stride + block + found[own, 1]
+        prefetch(values, at * LANES + lowest_bit(found[own, 2]))
     return size
 
 
 @kernel
 def _settle_touches(
-    values: Floats,
-    codes: Bytes,
-    bounds: tuple[float, float, np.uint8, np.uint8],
-    first_sample: int,
-    start: int,
-    doubts: Words,
-    places: Integers,
-    hits: Words,
+    values: Floats, codes: Bytes, bounds: Bounds, block: int, found: Integers, hits: Words
 ) -> None:
     """Test the two segments that meet at each doubted sample."""
     low, high, low_code, high_code = bounds
-    for place in places:
-        row, word = divmod(place, BLOCK_WORDS)
-        bits = doubts[row, word] & ~hits[word]
+    for own in range(len(found)):
+        word = found[own, 1]
+        bits = found[own, 2] & ~hits[word]
         while bits:
             lane = lowest_bit(bits)
             bits &= bits - 1
-            line = start + word * LANES + lane
+            line = (block + word) * LANES + lane
             over = under = False
-            for sample in range(first_sample + row - 1, first_sample + row + 2):
+            for sample in range(found[own, 0] - 1, found[own, 0] + 2):
                 code = codes[sample, line]
                 if (code == low_code) | (code == high_code):
                     over |= values[sample, line] >= low
@@ -115,83 +139,88 @@ def _settle_touches(
 
 
 @kernel
-def touching(
-    cursor: Integers,
-    values: Floats,
-    codes: Bytes,
-    centre: float,
-    code_table: Bytes,
-    box: tuple[int, float, int, float, float, float],
-    mask: Words,
-) -> None:
-    start_sample, start_fraction, stop_sample, stop_fraction, low, high = box
-    low_code, high_code = code_of(low, centre, code_table), code_of(high, centre, code_table)
-    # Interpolating at an end reads the samples beside it, so those are tested exactly as well.
-    first, last = start_sample + 1, stop_sample
-    scratch = np.empty(BLOCK_WORDS * LANES, np.float32)
-    ends = np.empty((2, BLOCK_WORDS), np.int64)
-    doubts = np.empty((ROWS_OF_DOUBT, BLOCK_WORDS), np.int64)
-    places = np.empty(doubts.size + 1, np.int64)
-    while True:
-        block = claim(cursor, BLOCK_WORDS)
-        if block >= len(mask):
-            break
-        hits, start = mask[block : block + BLOCK_WORDS], block * LANES
-        hits[:] = 0
-        ends[:] = 0
-        row = values_at(values, start_sample, start_fraction, start, scratch)
-        _touch_exactly(row, low, high, ends, hits)
-        if first <= last:
-            _touch_exactly(values[first, start:], low, high, ends, hits)
-        for sample in range(first + 1, last, ROWS_OF_DOUBT):
-            rows = min(ROWS_OF_DOUBT, last - sample)
-            for j in range(rows):
-                coded = codes[sample + j, start:]
-                _touch_by_code(coded, low_code, high_code, codes.shape[1], ends, hits, doubts[j])
-            size = _open_doubts(values, sample, start, doubts[:rows], hits, -1, places)
-            bounds = (low, high, low_code, high_code)
-            _settle_touches(values, codes, bounds, sample, start, doubts, places[:size], hits)
-        if first < last:
-            _touch_exactly(values[last, start:], low, high, ends, hits)
-        if stop_fraction > 0:
-            row = values_at(values, stop_sample, stop_fraction, start, scratch)
-            _touch_exactly(row, low, high, ends, hits)
+def _settle_stays(values: Floats, bounds: Bounds, block: int, found: Integers, hits: Words) -> None:
+    for own in range(len(found)):
+        word = found[own, 1]
+        bits = found[own, 2] & hits[word]
+        while bits:
+            lane = lowest_bit(bits)
+            bits &= bits - 1
+            value = values[found[own, 0], (block + word) * LANES + lane]
+            hits[word] &= ~(np.int64((value < bounds[0]) | (value > bounds[1])) << lane)
 
 
 @kernel
-def staying_in(
+def _test_by_code(
+    values: Floats,
+    codes: Bytes,
+    bounds: Bounds,
+    samples: tuple[int, int],
+    block: int,
+    staying: bool,
+    scratch: tuple[Words, Words, Integers],
+    hits: Words,
+) -> None:
+    """Take a block through the samples from the first up to the second."""
+    ends, doubts, found = scratch
+    for begin in range(samples[0], samples[1], GROUPS * TOGETHER):
+        stop = min(begin + GROUPS * TOGETHER, samples[1])
+        for group, first in enumerate(range(begin, stop, TOGETHER)):
+            rows = codes[first : min(first + TOGETHER, stop)]
+            if staying:
+                _stay_by_code(rows, block, bounds, hits, doubts[group])
+            else:
+                _touch_by_code(rows, block, bounds, ends, hits, doubts[group])
+        for group, first in enumerate(range(begin, stop, TOGETHER)):
+            own, run = doubts[group, : len(hits)], (first, min(first + TOGETHER, stop))
+            for word in range(len(hits)):
+                own[word] &= hits[word] if staying else ~hits[word]
+            size = _open_doubts(values, codes, bounds, run, block, own, found)
+            if staying:
+                _settle_stays(values, bounds, block, found[:size], hits)
+            else:
+                _settle_touches(values, codes, bounds, block, found[:size], hits)
+
+
+@kernel
+def _stay_at_sides(values: Floats, box: FlatBox, start: int, hits: Words) -> None:
+    start_sample, start_fraction, stop_sample, stop_fraction, low, high = box
+    before, first = _side_rows(values, start_sample, start_fraction, start)
+    last, beyond = _side_rows(values, stop_sample, stop_fraction, start)
+    for word in range(len(hits)):
+        entry = sides_between(before, first, word, start_fraction, low, high)
+        leave = sides_between(last, beyond, word, stop_fraction, low, high)
+        hits[word] = entry[0] & entry[1] & leave[0] & leave[1]
+
+
+@kernel
+def hit_box(
     cursor: Integers,
     values: Floats,
     codes: Bytes,
     centre: float,
     code_table: Bytes,
-    box: tuple[int, float, int, float, float, float],
+    box: FlatBox,
+    staying: bool,
     mask: Words,
 ) -> None:
-    start_sample, start_fraction, stop_sample, stop_fraction, low, high = box
-    low_code, high_code = code_of(low, centre, code_table), code_of(high, centre, code_table)
-    scratch = np.empty(BLOCK_WORDS * LANES, np.float32)
-    doubts = np.empty((ROWS_OF_DOUBT, BLOCK_WORDS), np.int64)
-    places = np.empty(doubts.size + 1, np.int64)
+    """The lines that touch the box or, if `staying`, that stay in it."""
+    start_sample, _, stop_sample, _, low, high = box
+    bounds = (low, high, code_of(low, centre, code_table), code_of(high, centre, code_table))
+    # Interpolating at a side reads the samples beside it, so touches test those exactly as well.
+    coded = (start_sample + 1, stop_sample + 1) if staying else (start_sample + 2, stop_sample)
+    ends, doubts = np.empty((4, BLOCK_WORDS), np.int64), np.empty((GROUPS, BLOCK_WORDS), np.int64)
+    scratch = (ends, doubts, np.empty((TOGETHER * BLOCK_WORDS + 1, 3), np.int64))
     while True:
         block = claim(cursor, BLOCK_WORDS)
         if block >= len(mask):
             break
-        hits, start = mask[block : block + BLOCK_WORDS], block * LANES
-        hits[:] = -1
-        for sample, fraction in ((start_sample, start_fraction), (stop_sample, stop_fraction)):
-            _stay_exactly(values_at(values, sample, fraction, start, scratch), low, high, hits)
-        for sample in range(start_sample + 1, stop_sample + 1, ROWS_OF_DOUBT):
-            rows = min(ROWS_OF_DOUBT, stop_sample + 1 - sample)
-            for j in range(rows):
-                coded = codes[sample + j, start:]
-                _stay_by_code(coded, low_code, high_code, codes.shape[1], hits, doubts[j])
-            size = _open_doubts(values, sample, start, doubts[:rows], hits, 0, places)
-            for place in places[:size]:
-                j, word = divmod(place, BLOCK_WORDS)
-                bits = doubts[j, word] & hits[word]
-                while bits:
-                    lane = lowest_bit(bits)
-                    bits &= bits - 1
-                    value = values[sample + j, start + word * LANES + lane]
-                    hits[word] &= ~(np.int64((value < low) | (value > high)) << lane)
+        hits = mask[block : block + BLOCK_WORDS]
+        if staying:
+            _stay_at_sides(values, box, block * LANES, hits)
+        else:
+            _touch_sides(values, box, block * LANES, ends, hits)
+        _test_by_code(values, codes, bounds, coded, block, staying, scratch, hits)
+        if not staying and start_sample < stop_sample:
+            for word in range(len(hits)):
+                hits[word] |= (ends[0, word] | ends[2, word]) & (ends[1, word] | ends[3, word])

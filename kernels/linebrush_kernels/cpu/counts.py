@@ -1,16 +1,19 @@
 """Counting a vector's entries below each of many edges."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Doubles, Integers
-from linebrush_kernels.cpu.masks import append_lines, count
-from linebrush_kernels.cpu.simd import LANES, Words, below, claim, count_bits
+from linebrush_kernels.cpu.masks import count
+from linebrush_kernels.cpu.simd import LANES, Words, append_entries, at_least, below, claim, count_bits
 from linebrush_kernels.jit import kernel
 
-BLOCK_WORDS = 64
+BLOCK_WORDS = 32
 CELLS = 1 << 13
 # In cycles: comparing a word's lines with one edge, and looking up one line among all edges
-COMPARING, LOOKING_UP = 8, 6
+COMPARING, LOOKING_UP = 20, 5
+
+Counts = NDArray[np.uint32]
 
 
 @kernel
@@ -18,8 +21,9 @@ def count_below(cursor: Integers, vector: Doubles, masks: Words, edges: Doubles)
     """`masks` is shaped (masks, words). Each block takes the cheaper of two ways."""
     totals = np.zeros((len(masks), len(edges)), np.int64)
     places = np.zeros((len(masks), len(edges) + 1), np.int64)
+    in_cells = np.zeros((len(masks), CELLS), np.uint32)
     low, scale, cell_starts = _grid(edges)
-    scratch = np.empty(BLOCK_WORDS * LANES + 2, np.int64)
+    entries, scratch = np.empty(BLOCK_WORDS * LANES), np.empty(BLOCK_WORDS * LANES, np.int64)
     while True:
         start = claim(cursor, BLOCK_WORDS)
         if start >= masks.shape[1]:
@@ -33,9 +37,14 @@ def count_below(cursor: Integers, vector: Doubles, masks: Words, edges: Doubles)
         for own in range(len(masks)):
             size = 0
             for word in range(start, stop):
-                size = append_lines(masks[own, word], word, scratch, size)
-            _look_up(vector, scratch[:size], edges, low, scale, cell_starts, places[own])
+                present = masks[own, word] & at_least(vector, word, -np.inf)
+                size = append_entries(vector, word, present, entries, size)
+            for i in range(size):
+                scratch[i] = _cell(entries[i], low, scale)
+            _look_up(entries[:size], scratch, edges, cell_starts, in_cells[own], places[own])
     for own in range(len(masks)):
+        for cell in range(CELLS):
+            places[own, cell_starts[cell]] += in_cells[own, cell]
         totals[own] += np.cumsum(places[own, :-1])
     return totals
 
@@ -84,23 +93,27 @@ def _grid(edges: Doubles) -> tuple[float, float, Integers]:
 
 @kernel
 def _look_up(
-    vector: Doubles,
-    lines: Integers,
+    entries: Doubles,
+    cells: Integers,
     edges: Doubles,
-    low: float,
-    scale: float,
     cell_starts: Integers,
+    in_cells: Counts,
     places: Integers,
 ) -> None:
-    """Count each entry at the first edge that is greater."""
-    for i in range(len(lines)):
-        value = vector[np.uint64(lines[i])]
-        cell = _cell(value, low, scale)
+    """Count each entry in its cell or, if that has edges, at the first edge that is greater.
+
+    Cells are many, so a count seldom has to wait for the one before it.
+    """
+    for i in range(len(entries)):
+        cell = np.uint64(cells[i])
         first, stop = cell_starts[cell], cell_starts[cell + np.uint64(1)]
+        if first == stop:
+            in_cells[cell] += np.uint32(1)
+            continue
         while first < stop:
             middle = (first + stop) >> 1
-            if value < edges[np.uint64(middle)]:
+            if entries[i] < edges[middle]:
                 stop = middle
             else:
                 first = middle + 1
-        places[np.uint64(first)] += value == value
+        places[first] += 1

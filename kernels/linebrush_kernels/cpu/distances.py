@@ -3,14 +3,17 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Doubles, Floats, Integers
 from linebrush_kernels.cpu.layout import values_at
-from linebrush_kernels.cpu.simd import claim
+from linebrush_kernels.cpu.simd import LANES, claim
 from linebrush_kernels.jit import kernel
 
-BLOCK = 32768
-TOGETHER = 4  # Rows read side by side: fewer passes over the sums, and more loads in flight
+BLOCK = 16384
+TOGETHER = 10  # Rows read side by side: fewer passes over the sums, and more loads in flight
+
+Counts = NDArray[np.int32]
 
 
 @kernel
@@ -55,77 +58,98 @@ def screen_distances(
 
 
 @kernel
-def _add(total: float, terms: float, term: Any) -> tuple[float, float]:
+def _add(total: float, terms: np.int32, term: Any) -> tuple[float, np.int32]:
     present = term == term
-    return total + term if present else total, terms + 1.0 if present else terms
+    return total + term if present else total, np.int32(terms + np.int32(present))
+
+
+@kernel
+def _ten(numbers: Doubles, at: int) -> tuple[float, ...]:
+    """As a tuple they stay in registers. Past the end they are NaN, which leaves a term out."""
+    n = np.full(TOGETHER, np.nan)
+    n[: len(numbers) - at] = numbers[at : at + TOGETHER]
+    return n[0], n[1], n[2], n[3], n[4], n[5], n[6], n[7], n[8], n[9]
+
+
+@kernel
+def _block_size(values: Floats) -> int:
+    """Long runs are read fastest, but there must be enough of them to share out evenly."""
+    return min(BLOCK, -(-values.shape[1] // (16 * LANES)) * LANES)
+
+
+@kernel
+def _add_squares(
+    values: Floats, first: int, start: int, levels: tuple[float, ...], sums: Doubles, counts: Counts
+) -> None:
+    flat, stride, last = values.reshape(-1), values.shape[1], len(values) - 1
+    for i in range(len(sums)):
+        total, terms = sums[i], counts[i]
+        for k in range(TOGETHER):
+            value = flat[np.uint64(min(first + k, last) * stride + start + i)]
+            total, terms = _add(total, terms, (value - levels[k]) ** 2)
+        sums[i], counts[i] = total, terms
 
 
 @kernel
 def square_distances(
     cursor: Integers, values: Floats, reference: Doubles, scale: float, vector: Doubles
 ) -> None:
-    samples = np.flatnonzero(~np.isnan(reference))
-    counts = np.empty(BLOCK)
+    block, counts = _block_size(values), np.empty(BLOCK, np.int32)
     while True:
-        start = claim(cursor, BLOCK)
+        start = claim(cursor, block)
         if start >= len(vector):
             break
-        sums = vector[start : start + BLOCK]
+        sums = vector[start : start + block]
         sums[:] = 0
         counts[:] = 0
-        for j in range(0, len(samples), TOGETHER):
-            # Past the end the last sample is read again, against a NaN that leaves it out.
-            last = len(samples) - 1
-            s0, s1 = samples[j], samples[min(j + 1, last)]
-            s2, s3 = samples[min(j + 2, last)], samples[min(j + 3, last)]
-            r0 = reference[s0]
-            r1 = reference[s1] if j + 1 <= last else np.nan
-            r2 = reference[s2] if j + 2 <= last else np.nan
-            r3 = reference[s3] if j + 3 <= last else np.nan
-            v0, v1 = values[s0, start:], values[s1, start:]
-            v2, v3 = values[s2, start:], values[s3, start:]
-            for i in range(len(sums)):
-                total, terms = _add(sums[i], counts[i], (v0[i] - r0) ** 2)
-                total, terms = _add(total, terms, (v1[i] - r1) ** 2)
-                total, terms = _add(total, terms, (v2[i] - r2) ** 2)
-                sums[i], counts[i] = _add(total, terms, (v3[i] - r3) ** 2)
+        for first in range(0, len(values), TOGETHER):
+            _add_squares(values, first, start, _ten(reference, first), sums, counts)
         for i in range(len(sums)):
             sums[i] = sums[i] / counts[i] * scale
 
 
 @kernel
+def _add_steps(
+    values: Floats,
+    first: int,
+    start: int,
+    steps: tuple[float, ...],
+    signed: Any,
+    sums: Doubles,
+    counts: Counts,
+) -> None:
+    flat, stride, last = values.reshape(-1), values.shape[1], len(values) - 1
+    for i in range(len(sums)):
+        total, terms = sums[i], counts[i]
+        left = np.float64(flat[np.uint64(first * stride + start + i)])
+        for k in range(TOGETHER):
+            right = np.float64(flat[np.uint64(min(first + k + 1, last) * stride + start + i)])
+            difference = right - left - steps[k]
+            total, terms = _add(total, terms, difference if signed else abs(difference))
+            left = right
+        sums[i], counts[i] = total, terms
+
+
+@kernel
 def _sum_steps(
-    values: Floats, start: int, steps: Doubles, signed: Any, sums: Doubles, counts: Doubles
+    values: Floats, start: int, steps: Doubles, signed: Any, sums: Doubles, counts: Counts
 ) -> None:
     sums[:] = 0
     counts[:] = 0
-    last = len(steps)
-    for j in range(0, last, TOGETHER):
-        r0 = steps[j]
-        r1 = steps[j + 1] if j + 1 < last else np.nan
-        r2 = steps[j + 2] if j + 2 < last else np.nan
-        r3 = steps[j + 3] if j + 3 < last else np.nan
-        v0, v1, v2 = values[j, start:], values[j + 1, start:], values[min(j + 2, last), start:]
-        v3, v4 = values[min(j + 3, last), start:], values[min(j + 4, last), start:]
-        for i in range(len(sums)):
-            y1, y2, y3 = np.float64(v1[i]), np.float64(v2[i]), np.float64(v3[i])
-            d0, d1, d2, d3 = y1 - v0[i] - r0, y2 - y1 - r1, y3 - y2 - r2, v4[i] - y3 - r3
-            total, terms = _add(sums[i], counts[i], d0 if signed else abs(d0))
-            total, terms = _add(total, terms, d1 if signed else abs(d1))
-            total, terms = _add(total, terms, d2 if signed else abs(d2))
-            sums[i], counts[i] = _add(total, terms, d3 if signed else abs(d3))
+    for first in range(0, len(steps), TOGETHER):
+        _add_steps(values, first, start, _ten(steps, first), signed, sums, counts)
 
 
 @kernel
 def step_distances(
     cursor: Integers, values: Floats, steps: Doubles, signed: bool, vector: Doubles
 ) -> None:
-    counts = np.empty(BLOCK)
+    block, counts = _block_size(values), np.empty(BLOCK, np.int32)
     while True:
-        start = claim(cursor, BLOCK)
+        start = claim(cursor, block)
         if start >= len(vector):
             break
-        sums = vector[start : start + BLOCK]
+        sums = vector[start : start + block]
         _sum_steps(values, start, steps, signed, sums, counts)
         for i in range(len(sums)):
             sums[i] = abs(sums[i]) if signed and counts[i] else sums[i] / counts[i]
@@ -134,12 +158,13 @@ def step_distances(
 
 @kernel
 def total_variations(cursor: Integers, values: Floats, vector: Doubles) -> None:
-    flat, counts = np.zeros(len(values) - 1), np.empty(BLOCK)
+    block, counts = _block_size(values), np.empty(BLOCK, np.int32)
+    flat = np.zeros(len(values) - 1)
     while True:
-        start = claim(cursor, BLOCK)
+        start = claim(cursor, block)
         if start >= len(vector):
             break
-        sums = vector[start : start + BLOCK]
+        sums = vector[start : start + block]
         _sum_steps(values, start, flat, np.bool_(False), sums, counts)
         for i in range(len(sums)):
             if counts[i] == 0 and np.isnan(values[:, start + i]).all():

@@ -4,6 +4,7 @@ Codes never decrease as values grow, so unequal codes order two values, and only
 float32. They follow the data's quantiles, so that outliers do not squeeze the rest into one code.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,7 +35,7 @@ def padded(line_count: int) -> int:
 
 def aligned_empty(shape: tuple[int, ...], dtype: type[np.generic]) -> NDArray[Any]:
     """An array that starts on a cache line, so that no word's load straddles two."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.empty(size + _CACHE_LINE, np.uint8)
     start = -raw.ctypes.data % _CACHE_LINE
     return raw[start : start + size].view(dtype).reshape(shape)

@@ -13,7 +13,7 @@ from linebrush_kernels.cpu import boxes, distances, masks, models, moments, quan
 from linebrush_kernels.cpu.arranging import arranged
 from linebrush_kernels.cpu.counts import count_below
 from linebrush_kernels.cpu.density import density
-from linebrush_kernels.cpu.layout import compact, make_resident, padded
+from linebrush_kernels.cpu.layout import aligned_empty, compact, make_resident, padded
 from linebrush_kernels.cpu.probes import hitting
 from linebrush_kernels.cpu.simd import LANES, Words
 from linebrush_kernels.cpu.windows import sample_window
@@ -85,10 +85,10 @@ class CpuLines:
         return mask & self._all
 
     def touching(self, box: Box) -> Words:
-        return self._test_box(boxes.touching, box)
+        return self._test_box(box, staying=False)
 
     def staying_in(self, box: Box) -> Words:
-        return self._test_box(boxes.staying_in, box)
+        return self._test_box(box, staying=True)
 
     def hitting(self, probes: Probes) -> Words:
         shape = (probes.span_starts, probes.spans, probes.edge_starts, probes.edges)
@@ -107,8 +107,10 @@ class CpuLines:
         return self._fill_vector(len(run), distances.screen_distances, run, *place)
 
     def square_distances(self, reference: Doubles, scale: float) -> Doubles:
-        kernel = distances.square_distances
-        return self._fill_vector(self.sample_count, kernel, self._values, reference, float(scale))
+        present = np.flatnonzero(~np.isnan(reference))  # A short sketch reads only its own samples.
+        run = slice(present[0], present[-1] + 1) if len(present) else slice(0)
+        values, kernel = self._values[run], distances.square_distances
+        return self._fill_vector(len(values), kernel, values, reference[run], float(scale))
 
     def step_distances(self, steps: Doubles, metric: StepMetric) -> Doubles:
         kernel, signed = distances.step_distances, metric == "absolute_sum"
@@ -242,10 +244,10 @@ class CpuLines:
     def _work(self, mask: Words) -> int:
         return min(self.count(mask) * SPARSE, self.line_count) * self.sample_count
 
-    def _test_box(self, kernel: Callable[..., None], box: Box) -> Words:
+    def _test_box(self, box: Box, staying: bool) -> Words:
         flat = (*box.start, *box.stop, float(box.low), float(box.high))
         rows = box.stop.sample - box.start.sample + 2
-        return self._fill_mask(rows, kernel, *self._resident, flat)
+        return self._fill_mask(rows, boxes.hit_box, *self._resident, flat, staying)
 
     def _fill_mask(self, rows: int, kernel: Callable[..., None], *arguments: Any) -> Words:
         mask = np.empty_like(self._none)
@@ -253,6 +255,6 @@ class CpuLines:
         return mask
 
     def _fill_vector(self, rows: int, kernel: Callable[..., None], *arguments: Any) -> Doubles:
-        vector = np.empty(self._padded)
+        vector = aligned_empty((self._padded,), np.float64)
         self._run(rows * self._padded, kernel, *arguments, vector)
         return vector

@@ -14,16 +14,30 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from linebrush_kernels.arrays import Floats
+
 Words = NDArray[np.int64]
 """A mask: one bit a line. Signed, since Numba turns mixed signed and unsigned sums into floats."""
 
 LANES = 64
 _WORD = ir.IntType(LANES)
 _INT = ir.IntType(32)
+_PART = 8
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
     return builder.gep(context.make_array(kind)(context, builder, array).data, [index])
+
+
+def _load_word(context: Any, builder: Any, kind: Any, row: Any, word: Any) -> Any:
+    lanes = ir.VectorType(context.get_data_type(kind.dtype), LANES)
+    address = _address(context, builder, kind, row, builder.mul(word, _WORD(LANES)))
+    return builder.load(builder.bitcast(address, lanes.as_pointer()), align=1)
+
+
+def _broadcast(builder: Any, number: Any) -> Any:
+    single = builder.insert_element(ir.VectorType(number.type, LANES)(ir.Undefined), number, _INT(0))
+    return builder.shuffle_vector(single, single, ir.VectorType(_INT, LANES)(None))
 
 
 def _comparison(operator: str) -> Callable[[NDArray[Any], int, Any], int]:
@@ -31,25 +45,69 @@ def _comparison(operator: str) -> Callable[[NDArray[Any], int, Any], int]:
 
     def compare(typing: Any, row: Any, word: Any, bound: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            lanes = ir.VectorType(context.get_data_type(row.dtype), LANES)
-            first = builder.mul(arguments[1], _WORD(LANES))
-            address = _address(context, builder, row, arguments[0], first)
-            values = builder.load(builder.bitcast(address, lanes.as_pointer()), align=1)
-            single = builder.insert_element(lanes(ir.Undefined), arguments[2], _INT(0))
-            bounds = builder.shuffle_vector(single, single, ir.VectorType(_INT, LANES)(None))
+            values = _load_word(context, builder, row, *arguments[:2])
             test = builder.fcmp_ordered if row.dtype in types.real_domain else builder.icmp_unsigned
-            return builder.bitcast(test(operator, values, bounds), _WORD)
+            return builder.bitcast(test(operator, values, _broadcast(builder, arguments[2])), _WORD)
 
         return (types.int64(row, types.int64, row.dtype), generate) if row.layout == "C" else None
 
     return cast(Callable[[NDArray[Any], int, Any], int], intrinsic(compare))
 
 
+def _sides_between(
+    typing: Any, left: Any, right: Any, word: Any, fraction: Any, low: Any, high: Any
+) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first, second, at, share, *bounds = arguments
+        ends = (_load_word(context, builder, left, row, at) for row in (first, second))
+        weights = (builder.fsub(share.type(1.0), share), share)
+        wide, narrow = ir.VectorType(share.type, LANES), ir.VectorType(ir.FloatType(), LANES)
+        terms = [
+            builder.fmul(builder.fpext(end, wide), _broadcast(builder, weight))
+            for end, weight in zip(ends, weights, strict=True)
+        ]
+        values = builder.fptrunc(builder.fadd(*terms), narrow)
+        words = [
+            builder.bitcast(builder.fcmp_ordered(test, values, _broadcast(builder, bound)), _WORD)
+            for test, bound in zip((">=", "<="), bounds, strict=True)
+        ]
+        return context.make_tuple(builder, signature.return_type, words)
+
+    numbers = (types.int64, types.float64, types.float32, types.float32)
+    signature = types.UniTuple(types.int64, 2)(left, left, *numbers)
+    return (signature, generate) if left.layout == "C" else None
+
+
+sides_between: Callable[[Floats, Floats, int, float, float, float], tuple[int, int]]
+sides_between = intrinsic(_sides_between)
+"""`f(left, right, word, fraction, low, high)`: the lines >= low and <= high between two rows."""
 below = _comparison("<")
 at_most = _comparison("<=")
 equal = _comparison("==")
 at_least = _comparison(">=")
 above = _comparison(">")
+
+
+def _append_entries(typing: Any, row: Any, word: Any, bits: Any, found: Any, size: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        source, at, chosen, target, end = arguments
+        first, part = builder.mul(at, _WORD(LANES)), ir.IntType(_PART)
+        entries = ir.VectorType(context.get_data_type(row.dtype), _PART)
+        flags = ir.VectorType(ir.IntType(1), _PART)
+        name = f"llvm.experimental.vector.compress.v{_PART}f{row.dtype.bitwidth}"
+        kind = ir.FunctionType(entries, [entries, flags, entries])
+        compress = cgutils.get_or_insert_function(builder.module, kind, name)
+        for lane in range(0, LANES, _PART):
+            address = _address(context, builder, row, source, builder.add(first, _WORD(lane)))
+            values = builder.load(builder.bitcast(address, entries.as_pointer()), align=1)
+            own = builder.trunc(builder.lshr(chosen, _WORD(lane)), part)
+            packed = builder.call(compress, [values, builder.bitcast(own, flags), entries(ir.Undefined)])
+            address = _address(context, builder, found, target, end)
+            builder.store(packed, builder.bitcast(address, entries.as_pointer()), align=1)
+            end = builder.add(end, builder.ctpop(builder.zext(own, _WORD)))
+        return end
+
+    return types.int64(row, types.int64, types.int64, found, types.int64), generate
 
 
 def _count_bits(typing: Any, word: Any) -> Any:
@@ -88,6 +146,10 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     return types.void(array, types.int64), generate
 
 
+append_entries: Callable[[NDArray[Any], int, int, NDArray[Any], int], int]
+append_entries = intrinsic(_append_entries)
+"""`f(row, word, bits, found, size)`: copy the chosen entries after the first `size` of `found`,
+which needs room for the whole word, and answer the new size."""
 count_bits: Callable[[Any], int] = intrinsic(_count_bits)
 lowest_bit: Callable[[Any], int] = intrinsic(_lowest_bit)
 bits_of: Callable[[Any], int] = intrinsic(_bits_of)

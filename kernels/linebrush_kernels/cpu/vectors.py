@@ -3,11 +3,11 @@
 import numpy as np
 
 from linebrush_kernels.arrays import Doubles, Integers
-from linebrush_kernels.cpu.masks import append_lines
 from linebrush_kernels.cpu.simd import (
     LANES,
     Words,
     above,
+    append_entries,
     at_least,
     at_most,
     below,
@@ -19,6 +19,8 @@ from linebrush_kernels.jit import kernel, reordering_kernel
 from linebrush_kernels.summaries import BIN_UNIT
 
 BLOCK_WORDS = 256
+BIN_WORDS = 16  # Their entries and places stay in the first cache
+_UNIT_BITS = BIN_UNIT.bit_length() - 1
 
 
 @kernel
@@ -57,23 +59,26 @@ def bin_summary(
     """Each bin's (count, offset) and (minimum, maximum)."""
     sums, ranges = np.zeros((bins, 2), np.int64), np.empty((bins, 2))
     ranges[:, 0], ranges[:, 1] = np.inf, -np.inf
-    found = np.empty(BLOCK_WORDS * LANES + 2, np.int64)
+    entries, places = np.empty(BIN_WORDS * LANES), np.empty(BIN_WORDS * LANES, np.int64)
     while True:
         block = claim(cursor, BLOCK_WORDS)
         if block >= len(mask):
             break
-        size = 0
-        for word in range(block, min(block + BLOCK_WORDS, len(mask))):
-            inside = mask[word] & at_least(vector, word, low) & at_most(vector, word, high)
-            size = append_lines(inside, word, found, size)
-        for i in range(size):
-            value = vector[np.uint64(found[i])]
-            place = np.int64((value - low) / (high - low) * bins * BIN_UNIT)
-            chosen = np.uint64(min(int(place) // BIN_UNIT, bins - 1))
-            sums[chosen, 0] += 1
-            sums[chosen, 1] += place - np.int64(chosen) * BIN_UNIT
-            ranges[chosen, 0] = value if value < ranges[chosen, 0] else ranges[chosen, 0]
-            ranges[chosen, 1] = value if value > ranges[chosen, 1] else ranges[chosen, 1]
+        for first in range(block, min(block + BLOCK_WORDS, len(mask)), BIN_WORDS):
+            size = 0
+            for word in range(first, min(first + BIN_WORDS, len(mask))):
+                inside = mask[word] & at_least(vector, word, low) & at_most(vector, word, high)
+                size = append_entries(vector, word, inside, entries, size)
+            # In a loop of its own the division is vectorised, and no count has to wait for it.
+            for i in range(size):
+                places[i] = np.int64((entries[i] - low) / (high - low) * bins * BIN_UNIT)
+            for i in range(size):
+                chosen, value = np.uint64(min(places[i] >> _UNIT_BITS, bins - 1)), entries[i]
+                sums[chosen, 0] += 1
+                sums[chosen, 1] += places[i] - np.int64(chosen) * BIN_UNIT
+                if (value < ranges[chosen, 0]) | (value > ranges[chosen, 1]):
+                    ranges[chosen, 0] = min(value, ranges[chosen, 0])
+                    ranges[chosen, 1] = max(value, ranges[chosen, 1])
     return sums, ranges
 
 
@@ -85,7 +90,7 @@ def moments(
 
     Logarithms are taken unless `log_origin` is NaN.
     """
-    found, terms = np.empty(BLOCK_WORDS * LANES + 2, np.int64), np.empty(BLOCK_WORDS * LANES)
+    terms = np.empty(BLOCK_WORDS * LANES)
     logarithmic = log_origin == log_origin
     floor = log_origin if logarithmic else -np.inf
     while True:
@@ -94,10 +99,9 @@ def moments(
             break
         size = 0
         for word in range(block, min(block + BLOCK_WORDS, len(mask))):
-            size = append_lines(mask[word] & above(vector, word, floor), word, found, size)
-        for i in range(size):
-            entry = vector[np.uint64(found[i])]
-            terms[i] = np.log(entry - log_origin) if logarithmic else entry
+            size = append_entries(vector, word, mask[word] & above(vector, word, floor), terms, size)
+        for i in range(size if logarithmic else 0):
+            terms[i] = np.log(terms[i] - log_origin)
         own = blocks[block // BLOCK_WORDS]
         own[0] = size
         if size:
