@@ -82,6 +82,7 @@ def exercise(
     for normalised in (False, True):
         raster = Raster(64, 40, -2 * unit, 8 / unit, samples, fractions, columns, normalised)
         yield "density", lines.density(raster, some)
+        yield "density", lines.density(raster, lines.first(some, 9), lines.first(everything, 5))
     yield from _apply_models(lines, values, unit)
 
 

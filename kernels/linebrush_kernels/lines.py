@@ -176,8 +176,11 @@ class Lines(Protocol[MaskT, VectorT]):
     def sample_window(self, mask: MaskT, samples: Integers, bounds: Floats) -> Window:
         """At one or more samples, the values within bounds, shaped (samples, 2), low <= high."""
 
-    def density(self, raster: Raster, mask: MaskT) -> Integers:
-        """The mask's lines drawn as `Raster` describes, shaped (width, height), row 0 lowest."""
+    def density(self, raster: Raster, mask: MaskT, erased: MaskT | None = None) -> Integers:
+        """The mask's lines drawn as `Raster` describes, shaped (width, height), row 0 lowest.
+
+        The lines of `erased` count negatively, so that one pass can update an image.
+        """
 
 
 class LineSource(Protocol):

@@ -6,12 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from tests.kernels.test_primitives import entries, load, resident_cases
+from tests.kernels.test_primitives import entries, load, mask_of, resident_cases
 from tests.support.datasets import walks
-
-
-def mask_of(lines, chosen):
-    return lines.from_bitmap(np.packbits(chosen, bitorder="little"))
 
 
 def check_counts(lines, values, choices, edges):

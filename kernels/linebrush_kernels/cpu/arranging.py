@@ -31,6 +31,6 @@ def _rescale(
             break
         source, target = row[start : start + BLOCK], copy[start : start + BLOCK]
         for i in range(len(source)):
-            y = (np.float64(source[i]) - low) / span
+            y: float = (np.float64(source[i]) - low) / span
             y = 2.0**100 if y > 2.0**100 else -(2.0**100) if y < -(2.0**100) else y
             target[i] = gap if y != y else 0.0 if abs(y) < 2.0**-126 else y

@@ -5,7 +5,15 @@ from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.cpu.masks import count
-from linebrush_kernels.cpu.simd import LANES, Words, append_entries, at_least, below, claim, count_bits
+from linebrush_kernels.cpu.simd import (
+    LANES,
+    Words,
+    append_entries,
+    at_least,
+    below,
+    claim,
+    count_bits,
+)
 from linebrush_kernels.jit import kernel
 
 BLOCK_WORDS = 32

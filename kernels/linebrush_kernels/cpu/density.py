@@ -22,7 +22,7 @@ from linebrush_kernels.cpu.marks import (
     sum_marks,
     weight,
 )
-from linebrush_kernels.cpu.simd import LANES, above, at_least, below, claim, lowest_bit, prefetch
+from linebrush_kernels.cpu.simd import LANES, at_least, below, claim, equal, lowest_bit, prefetch
 from linebrush_kernels.jit import kernel
 
 BLOCK = 1024
@@ -31,7 +31,8 @@ COUNT_FROM_COLUMNS = 2
 COUNT_UP_TO_ROWS = 2048  # Beyond it, float32 cannot number the pairs
 LEVELS_UP_TO_LINES = 200_000  # With more, tracking the rises costs more than searching them all
 
-Counts = NDArray[np.uint32]
+Cells = NDArray[np.uint32]
+Counts = NDArray[np.int32]
 
 
 @kernel
@@ -72,9 +73,10 @@ def _count(
     right: Floats,
     grid: Grid,
     limits: tuple[Any, Any],
-    cells: Counts,
+    cells: Cells,
     pairs: Counts,
     others: Floats,
+    sign: np.int32,
 ) -> int:
     """Count the segments within the grid, and copy to `others` the ends of the rest that show."""
     level, stride, size = np.float32(len(pairs) // 2 - 1), np.float32(pairs.shape[1]), 0
@@ -99,12 +101,12 @@ def _count(
             prefetch(left, first + ahead)
             prefetch(right, first + ahead)
         for i in range(np.uint64(first), np.uint64(first + lanes)):
-            flat[cells[i]] += np.uint32(1)
+            flat[cells[i]] += sign
     return size
 
 
 @kernel
-def _widen_levels(cells: Counts, pairs: Counts, levels: tuple[int, int]) -> tuple[int, int]:
+def _widen_levels(cells: Cells, pairs: Counts, levels: tuple[int, int]) -> tuple[int, int]:
     """The range of rises that have counts, so that the others need not be searched."""
     spare = np.uint32((len(pairs) - 1) * pairs.shape[1])
     least, greatest = spare, np.uint32(0)
@@ -125,7 +127,7 @@ def _draw_counted(
     for level in range(*levels):
         first, stop = height, 0
         for word in range(words):
-            bits = above(counted, level * words + word, 0)
+            bits = ~equal(counted, level * words + word, 0)
             first = min(first, word * LANES + lowest_bit(bits)) if bits else first
             stop = min(word * LANES + LANES, height) if bits else stop
         if not stop:
@@ -136,7 +138,7 @@ def _draw_counted(
         for column in range(len(shares) - 1):
             leave = np.floor((level - height + 1) * shares[column + 1] + 0.5)
             low, high = cover(enter, leave)
-            each = np.uint32(weight(high - low + 1, normalised))
+            each = np.int32(weight(high - low + 1, normalised))
             opens = np.uint64(column * marks.shape[1] + first + int(low))
             closes = np.uint64(column * marks.shape[1] + first + int(high) + 1)
             for i in range(np.uint64(len(counts))):
@@ -154,15 +156,11 @@ def _add_counted(
     if normalised:
         _draw_counted(marks, shares, pairs, levels, normalised)
         return
-    # Plain counts fit 32 bits, which is twice as fast. Their marks wrap round; their sums do not.
-    narrow = np.zeros(marks.shape, np.uint32)
+    narrow = np.zeros(marks.shape, np.int32)  # Plain counts fit 32 bits, which is twice as fast.
     _draw_counted(narrow, shares, pairs, levels, normalised)
-    for column in range(len(marks)):
-        total = 0
-        for row in range(marks.shape[1]):
-            following = (total + int(narrow[column, row])) & 0xFFFFFFFF
-            marks[column, row] += following - total
-            total = following
+    wide, counted = marks.reshape(-1), narrow.reshape(-1)
+    for i in range(len(wide)):
+        wide[i] += counted[i]
 
 
 @kernel
@@ -170,13 +168,17 @@ def density(
     cursor: Integers,
     values: Floats,
     lines: Integers,
+    erased: int,
     knots: tuple[Integers, Doubles, Integers],
     strip_starts: Integers,
     grid: Grid,
     normalised: bool,
     image: Integers,
 ) -> None:
-    """Draw the listed lines, or all if the list is empty."""
+    """Draw the listed lines, or all if the list is empty.
+
+    The first `erased` of them, a whole number of blocks, count negatively.
+    """
     samples, fractions, columns = knots
     height, line_count = image.shape[1], len(lines) or values.shape[1]
     scratch, runs = np.empty((2, BLOCK), np.float32), np.empty((4, BLOCK))
@@ -185,7 +187,7 @@ def density(
     limits = _least_value_in(0, grid), _least_value_in(height, grid)
     many = line_count >= COUNT_FROM_LINES_A_ROW * height and height <= COUNT_UP_TO_ROWS
     # An odd number of words a row keeps neighbouring rows out of each other's cache sets.
-    pairs = np.zeros((2 * height if many else 0, (-(-height // LANES) | 1) * LANES), np.uint32)
+    pairs = np.zeros((2 * height if many else 0, (-(-height // LANES) | 1) * LANES), np.int32)
     while True:
         strip = claim(cursor, 1)
         if strip >= len(strip_starts) - 1:
@@ -197,12 +199,15 @@ def density(
         counting = many and last == first + 1 and width >= COUNT_FROM_COLUMNS
         levels = (len(pairs), 0) if line_count < LEVELS_UP_TO_LINES else (0, len(pairs) - 1)
         for start in range(0, line_count, BLOCK):
+            if 0 < start == erased:
+                marks *= -1
             left = _fetch(values, samples[first], fractions[first], lines, start, scratch[0])
             right = nowhere[: len(left)]
             if leaves:
                 right = _fetch(values, samples[last], fractions[last], lines, start, scratch[1])
             if counting:
-                size = _count(left, right, grid, limits, cells[0], pairs, others)
+                sign = np.int32(-1 if start < erased else 1)
+                size = _count(left, right, grid, limits, cells[0], pairs, others, sign)
                 if line_count < LEVELS_UP_TO_LINES:
                     levels = _widen_levels(cells[0, : len(left)], pairs, levels)
                 if not size:

@@ -90,19 +90,6 @@ def _encode(cursor: Integers, values: Floats, centre: float, table: Bytes, codes
 
 
 @kernel
-def compact(cursor: Integers, values: Floats, lines: Integers, copy: Floats) -> None:
-    """Copy a few lines side by side, and pad them with gaps."""
-    while True:
-        sample = claim(cursor, 1)
-        if sample >= len(values):
-            break
-        source, target = values[sample], copy[sample]
-        for i in range(len(lines)):
-            target[i] = source[np.uint64(lines[i])]
-        target[len(lines) :] = np.nan
-
-
-@kernel
 def interpolate(left: Any, right: Any, fraction: float) -> np.float32:
     return np.float32(np.float64(left) * (1.0 - fraction) + np.float64(right) * fraction)
 

@@ -12,8 +12,8 @@ from linebrush_kernels.clustering import optimal_clusters
 from linebrush_kernels.cpu import boxes, distances, masks, models, moments, quantiles, vectors
 from linebrush_kernels.cpu.arranging import arranged
 from linebrush_kernels.cpu.counts import count_below
-from linebrush_kernels.cpu.density import density
-from linebrush_kernels.cpu.layout import aligned_empty, compact, make_resident, padded
+from linebrush_kernels.cpu.drawing import draw
+from linebrush_kernels.cpu.layout import aligned_empty, make_resident
 from linebrush_kernels.cpu.probes import hitting
 from linebrush_kernels.cpu.simd import LANES, Words
 from linebrush_kernels.cpu.windows import sample_window
@@ -214,29 +214,9 @@ class CpuLines:
     def sample_window(self, mask: Words, samples: Integers, bounds: Floats) -> Window:
         return sample_window(self._run, self._resident, mask, samples, bounds)
 
-    def density(self, raster: Raster, mask: Words) -> Integers:
-        image, count = np.zeros((raster.width, raster.height), np.int64), self.count(mask)
-        if not count:
-            return image
-        first, every = int(raster.samples[0]), np.empty(0, np.int64)
-        values = self._values[first : raster.samples[-1] + 2]
-        lines = every if count == self.line_count else masks.indices(mask)
-        if self._is_sparse(mask):  # Or each value would be fetched twice, once for either segment
-            copy = np.empty((len(values), padded(count)), np.float32)
-            self._run(self._work(mask), compact, values, lines, copy)
-            values, lines = copy, every
-        self._run(
-            count * max(raster.width, len(raster.columns)),
-            density,
-            values,
-            lines,
-            (raster.samples - first, raster.fractions, raster.columns),
-            raster.strip_starts(),
-            (float(raster.bottom), float(raster.rows_per_y)),
-            raster.normalised,
-            image,
-        )
-        return image
+    def density(self, raster: Raster, mask: Words, erased: Words | None = None) -> Integers:
+        erased = self._none if erased is None else erased
+        return draw(self._workers, self._values, self.line_count, raster, mask, erased)
 
     def _is_sparse(self, mask: Words) -> bool:
         return self.count(mask) * SPARSE < self.line_count

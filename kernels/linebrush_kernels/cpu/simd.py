@@ -36,7 +36,9 @@ def _load_word(context: Any, builder: Any, kind: Any, row: Any, word: Any) -> An
 
 
 def _broadcast(builder: Any, number: Any) -> Any:
-    single = builder.insert_element(ir.VectorType(number.type, LANES)(ir.Undefined), number, _INT(0))
+    single = builder.insert_element(
+        ir.VectorType(number.type, LANES)(ir.Undefined), number, _INT(0)
+    )
     return builder.shuffle_vector(single, single, ir.VectorType(_INT, LANES)(None))
 
 
@@ -101,7 +103,9 @@ def _append_entries(typing: Any, row: Any, word: Any, bits: Any, found: Any, siz
             address = _address(context, builder, row, source, builder.add(first, _WORD(lane)))
             values = builder.load(builder.bitcast(address, entries.as_pointer()), align=1)
             own = builder.trunc(builder.lshr(chosen, _WORD(lane)), part)
-            packed = builder.call(compress, [values, builder.bitcast(own, flags), entries(ir.Undefined)])
+            packed = builder.call(
+                compress, [values, builder.bitcast(own, flags), entries(ir.Undefined)]
+            )
             address = _address(context, builder, found, target, end)
             builder.store(packed, builder.bitcast(address, entries.as_pointer()), align=1)
             end = builder.add(end, builder.ctpop(builder.zext(own, _WORD)))
@@ -138,9 +142,10 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
         address = _address(context, builder, array, arguments[0], arguments[1])
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT, _INT, _INT])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for_reading, keep_near, data = _INT(0), _INT(3), _INT(1)
+        # Into the second cache, which can wait for more lines at once than the first.
+        for_reading, second_cache, data = _INT(0), _INT(2), _INT(1)
         pointer = builder.bitcast(address, cgutils.voidptr_t)
-        builder.call(function, [pointer, for_reading, keep_near, data])
+        builder.call(function, [pointer, for_reading, second_cache, data])
         return context.get_dummy_value()
 
     return types.void(array, types.int64), generate

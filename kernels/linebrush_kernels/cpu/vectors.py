@@ -99,7 +99,9 @@ def moments(
             break
         size = 0
         for word in range(block, min(block + BLOCK_WORDS, len(mask))):
-            size = append_entries(vector, word, mask[word] & above(vector, word, floor), terms, size)
+            size = append_entries(
+                vector, word, mask[word] & above(vector, word, floor), terms, size
+            )
         for i in range(size if logarithmic else 0):
             terms[i] = np.log(terms[i] - log_origin)
         own = blocks[block // BLOCK_WORDS]

@@ -244,8 +244,11 @@ class CudaLines:
         wanted = (self._shape.mask(mask), self._shape.samples(samples), bounds)
         return reductions.sample_window(self._gpu, self._values, *wanted)
 
-    def density(self, raster: Raster, mask: DeviceArray) -> Integers:
-        return density(self._gpu, self._values, self._shape.raster(raster), self._shape.mask(mask))
+    def density(
+        self, raster: Raster, mask: DeviceArray, erased: DeviceArray | None = None
+    ) -> Integers:
+        image = density(self._gpu, self._values, self._shape.raster(raster), self._shape.mask(mask))
+        return image if erased is None else image - self.density(raster, erased)
 
     def _test_box(self, kernel: str, box: Box) -> DeviceArray:
         ends = (*self._shape.position(box.start), *self._shape.position(box.stop))
