@@ -46,9 +46,10 @@ def group_counts(selection: Selection, groups: Groups, stack: Groups | None) -> 
         other=other,
         missing=missing,
         variable=_described(groups.column),
-        whole_numbers=groups.column.whole and groups.column.scale != SCALE_CATEGORICAL,
+        whole_numbers=groups.column.whole,
         stack=None if stack is None else stack.grouping,
         stack_variable=None if stack is None else _described(stack.column),
+        stack_whole_numbers=stack is not None and stack.column.whole,
     )
 
 

@@ -137,7 +137,7 @@ def _loaded(dataset: ResidentDataset, values: Doubles, categories: int) -> _Load
     frequencies = _NO_FREQUENCIES
     if categories:
         frequencies = np.bincount(values[~np.isnan(values)].astype(int), minlength=categories)
-    whole = _is_whole(values[:_GLANCE]) and _is_whole(values)
+    whole = not categories and _is_whole(values[:_GLANCE]) and _is_whole(values)
     return _Loaded(dataset.lines.from_values(values), whole, frequencies)
 
 

@@ -125,8 +125,11 @@ class CountGroupsResponse(_message.Message):
     WHOLE_NUMBERS_FIELD_NUMBER: _builtins.int
     STACK_FIELD_NUMBER: _builtins.int
     STACK_VARIABLE_FIELD_NUMBER: _builtins.int
+    STACK_WHOLE_NUMBERS_FIELD_NUMBER: _builtins.int
     whole_numbers: _builtins.bool
     """Whether the quantity is an axis, sample or attribute that has only whole numbers."""
+    stack_whole_numbers: _builtins.bool
+    """As `whole_numbers`, of the stack."""
     @_builtins.property
     def grouping(self) -> _grouping_pb2.Grouping:
         """The grouping with its edges or categories spelled out: what to edit, save and brush with."""
@@ -166,10 +169,11 @@ class CountGroupsResponse(_message.Message):
         whole_numbers: _builtins.bool = ...,
         stack: _grouping_pb2.Grouping | None = ...,
         stack_variable: _dataset_pb2.Variable | None = ...,
+        stack_whole_numbers: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["grouping", b"grouping", "missing", b"missing", "other", b"other", "stack", b"stack", "stack_variable", b"stack_variable", "variable", b"variable"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["grouping", b"grouping", "groups", b"groups", "missing", b"missing", "other", b"other", "stack", b"stack", "stack_variable", b"stack_variable", "variable", b"variable", "whole_numbers", b"whole_numbers"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["grouping", b"grouping", "groups", b"groups", "missing", b"missing", "other", b"other", "stack", b"stack", "stack_variable", b"stack_variable", "stack_whole_numbers", b"stack_whole_numbers", "variable", b"variable", "whole_numbers", b"whole_numbers"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

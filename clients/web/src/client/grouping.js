@@ -98,5 +98,8 @@ function divided(grouping, low, high, count) {
     return digits < 1 ? 0 : Number(edge.toPrecision(digits));
   }).filter((edge) => low < edge && edge < high);
   const outer = (grouping.edges ?? []).filter((edge) => edge < low || edge > high);
-  return { ...grouping, edges: [...new Set([low, high, ...inner, ...outer])].sort((a, b) => a - b) };
+  return {
+    ...grouping,
+    edges: [...new Set([low, high, ...inner, ...outer])].sort((a, b) => a - b),
+  };
 }

@@ -182,6 +182,7 @@
  * @property {boolean} wholeNumbers Whether the quantity is an axis, sample or attribute that has only whole numbers.
  * @property {Grouping} [stack] The stack, spelled out.
  * @property {Variable} [stackVariable] As `variable`, of the stack.
+ * @property {boolean} stackWholeNumbers As `whole_numbers`, of the stack.
  */
 
 /**

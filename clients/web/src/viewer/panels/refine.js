@@ -1,5 +1,6 @@
 import { button, segments, toggle } from "../controls.js";
 import { html } from "../dom.js";
+import { goesByDistance, keptDistances } from "../groups/steps.js";
 import { autoRefinement } from "./auto.js";
 import { clusterControls } from "./clusters.js";
 import { distanceRange } from "./distance-range.js";
@@ -24,9 +25,10 @@ export function refinePanel(app) {
   const { store, recipe } = app;
   const auto = autoRefinement(app);
   const current = () => store.state.steps.at(-1)?.refine;
+  const byBins = () => goesByDistance(store.state.steps.at(-1));
   /** @type {(refine: Refinement) => typeof store.state.steps} */
   const refined = (refine) => [
-    ...store.state.steps.slice(0, current() ? -1 : undefined),
+    ...store.state.steps.slice(0, current() || byBins() ? -1 : undefined),
     { refine },
   ];
   /** @type {Refiner} */
@@ -37,15 +39,33 @@ export function refinePanel(app) {
     finish: () => recipe.finish(),
   };
 
+  const charted = () => store.state.groups?.grouping?.quantity?.distance;
+  function chosenMethod() {
+    if (current()) return current()?.kmeans ? "kmeans" : "range";
+    return byBins() || charted() ? "bins" : "range";
+  }
+
+  /** The bins are of the same distances as the refinement that they take the place of. */
+  function openBins() {
+    const { steps } = store.state;
+    if (byBins()) return store.set({ active: steps.length - 1 });
+    // After Refine again, the open range keeps the new bins from replacing the earlier ones.
+    if (current() && !goesByDistance(steps.at(-2))) recipe.change(steps.slice(0, -1), -1);
+    if (!charted()) store.set({ groups: { grouping: { quantity: { distance: {} } } } });
+  }
+
   const opened = toggle("Refine", (refining) => store.set({ refining }));
   const methods = segments(
     "Method",
     [
       ["range", "Range"],
       ["kmeans", "Clusters"],
+      ["bins", "Bins", "Shape the bins of distance, and keep some of them"],
     ],
     (method) => {
-      if (method === (current()?.kmeans ? "kmeans" : "range")) return;
+      if (method === "bins") return openBins();
+      if (method === chosenMethod()) return;
+      if (charted()) store.set({ groups: undefined });
       refiner.change(method === "range" ? { range: {} } : { kmeans: { k: 3, keep: [0] } });
     },
   );
@@ -90,15 +110,15 @@ export function refinePanel(app) {
     body,
   );
 
-  store.watch(["steps", "refining", "result"], ({ steps, refining, result }) => {
+  store.watch(["steps", "refining", "result", "groups"], ({ steps, refining, result }) => {
     const refinement = current();
     element.hidden = !steps.length;
     opened.input.checked = pitch.hidden = refining;
     body.hidden = !refining;
     if (!refining) return;
-    methods.update(refinement?.kmeans ? "kmeans" : "range");
-    again.hidden = !refinement;
-    range.element.hidden = Boolean(refinement?.kmeans);
+    methods.update(chosenMethod());
+    again.hidden = !refinement && !byBins();
+    range.element.hidden = chosenMethod() !== "range";
     clusters.element.hidden = !refinement?.kmeans;
     const { histogram, reports } = result?.selection ?? {};
     chart.classList.toggle("stale", !histogram);
@@ -107,7 +127,8 @@ export function refinePanel(app) {
     chart.hidden = !nothing.hidden || methods.element.hidden;
     if (!histogram?.edges.length) return;
     const found = refinement?.kmeans ? (reports?.at(-1)?.clusters ?? []) : [];
-    const kept = found.length ? found.filter((cluster) => cluster.kept) : [refinement?.range ?? {}];
+    const ranges = byBins() ? keptDistances(steps[steps.length - 1]) : [refinement?.range ?? {}];
+    const kept = found.length ? found.filter((cluster) => cluster.kept) : ranges;
     bars.update(histogram, kept, Boolean(refinement?.range?.grow), found);
     range.update(histogram.edges);
     clusters.update(found, histogram.edges);

@@ -1,0 +1,115 @@
+import { button, numberInput, offer } from "../controls.js";
+import { html, show } from "../dom.js";
+import { coordinateInput } from "../panels/coordinate.js";
+import { stackColour } from "./bars.js";
+import { merged, rebinned, resized, run, spanOf, split } from "./edits.js";
+import { countText, groupLabel, sizeOf } from "./labels.js";
+
+/** @import { Grouping } from "../../client/index.js" */
+/** @import { Chart, Edit } from "./chart.js" */
+
+const HINTS = {
+  bins: "Drag a bar outward to merge, inward to split. Drag above the bars to pick several.",
+  categories: "Drag a bar onto another to merge them, and a part of it upward to split.",
+};
+
+/**
+ * The row under the bars: exact edges to type, and what can be done with the picked ones.
+ * @param {Chart} chart
+ */
+export function actionRow(chart) {
+  /** @param {(grouping: Grouping, groups: number[]) => Edit | undefined} make */
+  function apply(make) {
+    const edit = chart.grouping && make(chart.grouping, chart.pickedGroups);
+    if (edit) chart.edit(edit);
+    else chart.pick(chart.picked); // Puts back what was typed over
+  }
+  const small = { class: "button small" };
+  const merge = button("Merge", () => apply(merged), small);
+  const part = button("Split", () => apply((grouping, groups) => split(grouping, groups)), small);
+  const number = numberInput("Number of bins", (count = 0) =>
+    apply((grouping, groups) => {
+      const edit = rebinned(grouping, groups.length ? groups : run(0, sizeOf(grouping) - 1), count);
+      return edit && !groups.length ? { ...edit, picked: [] } : edit;
+    }),
+  );
+  const bins = html("label", { class: "bins" }, number, "bins");
+  const [hint, typed] = [html("p", { class: "muted name" }), html("span", { class: "edges" })];
+  const select = button("Select", () => chart.brush("new"), { class: "button small primary" });
+  const [add, remove, keep] = /** @type {const} */ (["Add", "Remove", "Keep"]).map((name) =>
+    button(name, () => chart.brush(/** @type {"add"} */ (name.toLowerCase())), small),
+  );
+  const brushes = html("span", { class: "brushes" }, remove, add, keep, select);
+
+  /** @type {ReturnType<typeof coordinateInput>[]} */
+  let edges = [];
+  let scale = "";
+  chart.addEventListener("change", () => {
+    const { counts, grouping, pickedGroups: groups, picked, selecting } = chart;
+    const [numeric, byDistance] = [Boolean(grouping?.edges?.length), grouping?.quantity.distance];
+    if (counts && counts.variable.scale !== scale) {
+      scale = counts.variable.scale;
+      edges = ["Lower edge", "Upper edge"].map((label, side) =>
+        coordinateInput(label, counts.variable, (value = Number.NaN) =>
+          apply((grouping, [group]) => {
+            const [min, max] = spanOf(grouping, [group]).with(side, value);
+            return resized(grouping, group, min, max);
+          }),
+        ),
+      );
+      show(typed, edges[0].element, "to", edges[1].element);
+      typed.classList.toggle("dates", scale === "SCALE_DATE");
+    }
+    typed.hidden = !numeric || groups.length !== 1;
+    if (grouping && !typed.hidden) {
+      for (const [side, edge] of spanOf(grouping, groups).entries()) edges[side]?.update(edge);
+    }
+    bins.hidden = !numeric;
+    offer(
+      number,
+      `${groups.length ? Math.max(...groups) - Math.min(...groups) + 1 : sizeOf(grouping)}`,
+    );
+    merge.hidden = groups.length < 2;
+    part.hidden = !grouping || !split(grouping, groups);
+    hint.textContent = hint.title =
+      picked.length || !sizeOf(grouping) ? "" : HINTS[numeric ? "bins" : "categories"];
+    brushes.hidden = !picked.length;
+    select.hidden = Boolean(byDistance);
+    add.hidden = !selecting;
+    keep.hidden = !selecting && !byDistance;
+    keep.classList.toggle("primary", select.hidden);
+  });
+  return html("footer", {}, typed, bins, merge, part, hint, brushes);
+}
+
+/**
+ * The colours of the stack, with their lines in the picked bars.
+ * @param {Chart} chart
+ */
+export function stackLegend(chart) {
+  const element = html("ul", { class: "layers", "aria-label": "Stack" });
+  chart.addEventListener("change", () => {
+    const { counts, selecting } = chart;
+    const { stack, stackVariable: variable } = counts ?? {};
+    element.hidden = !stack;
+    if (!counts || !stack || !variable) return;
+    const layers = { grouping: stack, variable, wholeNumbers: counts.stackWholeNumbers };
+    const bars = [...counts.groups, counts.other, counts.missing];
+    const picked = chart.current ? bars.filter((_, bar) => chart.picked.includes(bar)) : [];
+    const items = counts.other.stackCounts.map((_, layer) => {
+      if (layer === sizeOf(stack) && !bars.some((bar) => bar.stackDatasetCounts[layer]))
+        return false;
+      const [count, all] = /** @type {const} */ (["stackCounts", "stackDatasetCounts"]).map(
+        (side) => picked.reduce((sum, bar) => sum + bar[side][layer], 0),
+      );
+      const swatch = html("span", { class: "swatch" });
+      swatch.style.background = stackColour(stack, layer);
+      const name = layer < sizeOf(stack) ? groupLabel(layers, layer) : "None of these";
+      const lines =
+        picked.length > 0 && html("span", { class: "number" }, countText(count, all, selecting));
+      return html("li", { title: name }, swatch, html("span", { class: "name" }, name), lines);
+    });
+    show(element, ...items);
+  });
+  return element;
+}

@@ -1,0 +1,145 @@
+import { svg } from "../dom.js";
+import { decimal, whole } from "../format.js";
+import { distanceColour } from "../plot/colours.js";
+import { logTicks, ticksOf } from "../plot/ticks.js";
+import { groupLabel, sizeOf } from "./labels.js";
+import { partsOf } from "./layout.js";
+
+/** @import { Grouping } from "../../client/index.js" */
+/** @import { Bar, Layout } from "./layout.js" */
+
+const HUES = [
+  "#2f7fd1",
+  "#f08c2e",
+  "#35a56b",
+  "#d9534f",
+  "#9267cf",
+  "#d9b520",
+  "#e377b5",
+  "#3bb8c4",
+];
+export const LETTER_WIDTH = 6.4;
+const SLANTED_LETTERS = 11;
+
+/**
+ * Bins are in order and categories are not. After the last group come the lines in none.
+ * @type {(stack: Grouping, group: number) => string}
+ */
+export function stackColour(stack, group) {
+  const size = sizeOf(stack);
+  if (group >= size) return "var(--muted)";
+  if (stack.edges?.length) return distanceColour(group, [-0.6, size - 0.8]);
+  return HUES[group] ?? `hsl(${group * 137.5} 45% 55%)`;
+}
+
+/** @type {(text: string, letters: number) => string} */
+export function shortened(text, letters) {
+  const all = [...text];
+  if (all.length <= letters) return text;
+  const end = Math.ceil(letters / 3); // Names often differ only there.
+  return [...all.slice(0, Math.max(letters - end - 1, 1)), "…", ...all.slice(-end)].join("");
+}
+
+/**
+ * The axes and the bars: the selection in colour, before the whole in grey.
+ * @param {Layout} layout
+ */
+export function drawBars(layout) {
+  const { counts, bars, bottom, left, width } = layout;
+  const size = sizeOf(counts.grouping);
+  const named = bars.filter((bar) => bar.number >= size || !counts.grouping.edges?.length);
+  return [
+    ...heightAxis(layout),
+    ...bars.map((bar) => drawBar(layout, bar)),
+    svg("line", { class: "base", x1: left, x2: width - 16, y1: bottom + 0.5, y2: bottom + 0.5 }),
+    ...valueAxis(layout),
+    ...named.map((bar) => barName(layout, bar, bar.number < size && layout.slanted)),
+  ];
+}
+
+/** @type {(layout: Layout, bar: Bar) => SVGElement} */
+function drawBar(layout, bar) {
+  const { counts, selecting, bottom, yOf, measure } = layout;
+  const room = bar.right - bar.left;
+  const gap = counts.grouping.edges?.length ? Math.min(room / 8, 0.75) : room * 0.1;
+  /** @type {(inset: number, top: number, base: number) => Record<string, number>} */
+  const box = (inset, y, base) => {
+    return { x: bar.left + inset, width: Math.max(room - 2 * inset, 0.75), y, height: base - y };
+  };
+  // A share of the selection may be taller than that of the whole, which must still be seen.
+  const inset = selecting && layout.heights === "share" ? gap + room * 0.14 : gap;
+  const parts = partsOf(layout, bar, selecting ? 0 : 1).map((part, i) => {
+    const look = counts.stack
+      ? { fill: stackColour(counts.stack, i) }
+      : { class: i % 2 ? "part paler" : "part" };
+    return part.top < part.bottom && svg("rect", { ...box(inset, part.top, part.bottom), ...look });
+  });
+  const wholeTop = yOf(measure(bar.counts.datasetCount, 1));
+  const cut = measure(bar.counts.datasetCount, 1) > layout.tallest;
+  const { count, datasetCount } = bar.counts;
+  return svg(
+    "g",
+    { class: "bar", "data-count": count, "data-dataset-count": datasetCount },
+    svg("rect", { class: "whole", ...box(gap, wholeTop, bottom) }),
+    ...parts,
+    cut && svg("path", { class: "cut", d: `M${bar.left} ${wholeTop + 14}l${room} -7` }),
+  );
+}
+
+/** @param {Layout} layout */
+function heightAxis({ heights, tallest, top, bottom, left, width, yOf, measure }) {
+  const most = (bottom - top) / 32;
+  const ticks = {
+    count: () => ticksOf(undefined, 0, tallest, Math.min(most, tallest)),
+    log: () => logTicks(1, Math.expm1(tallest), most).filter(({ value }) => value % 1 === 0),
+    share: () =>
+      ticksOf(undefined, 0, tallest, most).map(({ value }) => {
+        return { value, label: `${decimal(value * 100, tallest / 10)}%` };
+      }),
+  }[heights]();
+  return ticks.flatMap(({ value, label }) => {
+    const y = Math.round(yOf(heights === "share" ? value : measure(value, 1))) + 0.5;
+    const text = heights === "share" ? label : whole(value);
+    return [
+      svg("line", { class: "grid", x1: left, x2: width - 16, y1: y, y2: y }),
+      svg("text", { x: left - 8, y: y + 3.5, "text-anchor": "end" }, text),
+    ];
+  });
+}
+
+/** @param {Layout} layout */
+function valueAxis({ counts, left, right, bottom, xOf }) {
+  const { edges = [], logarithmic } = counts.grouping;
+  if (!edges.length) return [];
+  const [low, high] = [edges[0], edges[edges.length - 1]];
+  if (!Number.isFinite(high - low)) return [];
+  const most = (right - left) / 80;
+  const ticks = logarithmic ? logTicks(low, high, most) : ticksOf(counts.variable, low, high, most);
+  // A bar of one whole number has that number under its middle.
+  const single = counts.wholeNumbers && edges.every((edge, i) => edge === low + i);
+  let end = 0;
+  return ticks.flatMap(({ value, label }) => {
+    const [x, half] = [xOf(single ? value + 0.5 : value), (label.length * LETTER_WIDTH) / 2];
+    if (x - half < end || x > right + 0.5 || (single && value % 1)) return [];
+    end = x + half + 6;
+    return [
+      svg("line", { class: "base", x1: x, x2: x, y1: bottom, y2: bottom + 4 }),
+      svg("text", { x, y: bottom + 16, "text-anchor": "middle" }, label),
+    ];
+  });
+}
+
+/** @type {(layout: Layout, bar: Bar, slanted: boolean) => SVGElement | false} */
+function barName({ counts, bottom }, { number, left, right }, slanted) {
+  const [x, name] = [(left + right) / 2, groupLabel(counts, number)];
+  if (!slanted) {
+    const text = shortened(name, Math.max(Math.floor((right - left) / LETTER_WIDTH), 7));
+    return svg("text", { x, y: bottom + 16, "text-anchor": "middle" }, text);
+  }
+  const place = {
+    transform: `translate(${x + 3} ${bottom + 10}) rotate(-40)`,
+    "text-anchor": "end",
+  };
+  const shown = number % Math.ceil(15 / (right - left)) === 0;
+  return shown && svg("text", place, shortened(name, SLANTED_LETTERS));
+}

@@ -1,0 +1,95 @@
+import { html, show } from "../dom.js";
+import { valueText } from "../format.js";
+import { coordinateInput } from "../panels/coordinate.js";
+
+/** @import { Dataset, Quantity, Variable } from "../../client/index.js" */
+
+/**
+ * A quantity's name and scale, as far as they are known without asking the server.
+ * @type {(quantity: Quantity | undefined, dataset: Dataset | undefined) => Variable}
+ */
+export function variableOf(quantity, dataset) {
+  const { name, axis = name, attribute = name, distance, totalVariation } = quantity ?? {};
+  const known =
+    dataset?.axes.find((one) => one.name === axis) ??
+    dataset?.attributes.find((one) => one.name === attribute) ??
+    dataset?.axes[Number(axis)];
+  if (known) return known;
+  /** @type {Variable} */
+  const plain = {
+    name: `${axis ?? attribute}`,
+    scale: "SCALE_LINEAR",
+    categories: [],
+    categoryCount: 0,
+  };
+  if (distance) return { ...plain, name: "Distance" };
+  if (totalVariation) return { ...plain, name: "Total variation" };
+  if (!dataset?.yAxis || !dataset.x.includes(Number(axis))) return plain;
+  const step = (dataset.x[1] - dataset.x[0]) / 10 || 1;
+  return { ...dataset.yAxis, name: `At ${valueText(Number(axis), dataset.xAxis, step)}` };
+}
+
+/**
+ * Every quantity of a dataset. One sample of a series, the middle one, stands for all.
+ * @param {Dataset} dataset
+ * @returns {[Quantity, string][]}
+ */
+export function quantitiesOf({ axes, attributes, x }) {
+  /** @type {(kind: string, variables: Variable[]) => [Quantity, string][]} */
+  const named = (kind, variables) => variables.map(({ name }) => [{ [kind]: name }, name]);
+  /** @type {[Quantity, string][]} */
+  const sample = axes.length ? [] : [[{ axis: `${x[x.length >> 1]}` }, "Value at"]];
+  return [
+    ...named("axis", axes),
+    ...named("attribute", attributes),
+    ...sample,
+    [{ totalVariation: {} }, "Total variation"],
+    [{ distance: {} }, "Distance"],
+  ];
+}
+
+/**
+ * A list of the quantities, with a place to type x for a sample of a series.
+ * @param {string} label
+ * @param {(quantity: Quantity | undefined) => void} change
+ * @param {string} [none] The name of the choice of no quantity, if that is one.
+ */
+export function quantityChooser(label, change, none) {
+  const select = html("select", { "aria-label": label });
+  const element = html("span", { class: "chooser" });
+  /** @type {[Quantity | undefined, string][]} */ let choices = [];
+  /** @type {Dataset | undefined} */ let listed;
+  /** @type {ReturnType<typeof coordinateInput>} */ let place;
+  select.addEventListener("change", () => change(choices[select.selectedIndex][0]));
+
+  /** @param {Dataset} dataset */
+  function list(dataset) {
+    listed = dataset;
+    choices = none ? [[undefined, none], ...quantitiesOf(dataset)] : quantitiesOf(dataset);
+    place = coordinateInput(`${label}: x`, dataset.xAxis, (typed = dataset.x[0]) => {
+      const x = dataset.x.reduce((a, b) => (Math.abs(b - typed) < Math.abs(a - typed) ? b : a));
+      change({ axis: `${x}` });
+    });
+    show(select, ...choices.map(([, name]) => html("option", {}, name)));
+    show(element, select, place.element);
+  }
+
+  return {
+    element,
+    /** @type {(dataset: Dataset, quantity: Quantity | undefined) => void} */
+    update(dataset, quantity) {
+      if (dataset !== listed) list(dataset);
+      const variable = variableOf(quantity, dataset);
+      const x = quantity?.axis ?? quantity?.name;
+      const sample = !dataset.axes.length && !!x && !dataset.attributes.includes(variable);
+      select.selectedIndex = choices.findIndex(([one]) => {
+        if (!one || !quantity) return one === quantity;
+        if (sample) return one.axis !== undefined;
+        if (one.distance) return quantity.distance;
+        return one.totalVariation ? quantity.totalVariation : variableOf(one, dataset) === variable;
+      });
+      place.element.hidden = !sample;
+      if (sample) place.update(Number(x));
+    },
+  };
+}

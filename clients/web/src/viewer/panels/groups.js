@@ -1,0 +1,133 @@
+import { button, dropdown, iconButton, toggle } from "../controls.js";
+import { html } from "../dom.js";
+import { actionRow, stackLegend } from "../groups/actions.js";
+import { Chart } from "../groups/chart.js";
+import { barFigure } from "../groups/figure.js";
+import { sizeOf } from "../groups/labels.js";
+import { quantitiesOf, quantityChooser } from "../groups/quantities.js";
+import { savingButtons } from "../groups/saving.js";
+import { groupBrushOf } from "../groups/steps.js";
+
+/** @import { Grouping, Quantity } from "../../client/index.js" */
+/** @import { Heights } from "../groups/layout.js" */
+/** @import { App } from "../workspace.js" */
+
+const MOST_LAYERS = 20;
+
+/**
+ * The switch for groups, and their chart, which goes under the plot.
+ * @param {App} app
+ */
+export function groupsPanel(app) {
+  const { store, signal } = app;
+  const chart = new Chart(app);
+  /** @type {Map<string, Grouping>} The last grouping of each quantity, to come back to or stack by */
+  const remembered = new Map();
+  /** @param {Quantity} quantity */
+  const groupingOf = (quantity) => remembered.get(JSON.stringify(quantity)) ?? { quantity };
+  /** @type {typeof store.state.groups} */
+  let closed;
+
+  const opened = toggle("Groups", (on) => {
+    const { dataset } = store.state;
+    const first = dataset && { grouping: { quantity: quantitiesOf(dataset)[0][0] } };
+    store.set({ groups: on ? (closed ?? first) : undefined });
+  });
+  opened.element.title = "A histogram or bar chart whose bars can be merged, split and selected";
+  const element = html("section", { "aria-label": "Groups" }, html("header", {}, opened.element));
+
+  const quantity = quantityChooser("Group by", (chosen) => {
+    if (chosen) chart.edit({ grouping: groupingOf(chosen), picked: [] });
+  });
+  const stack = quantityChooser(
+    "Stack by",
+    (chosen) => {
+      const [{ groups }, known] = [store.state, chosen && groupingOf(chosen)];
+      const stack = sizeOf(known) > MOST_LAYERS && chosen ? { quantity: chosen } : known;
+      if (groups) store.set({ groups: { ...groups, stack } });
+    },
+    "nothing",
+  );
+  /** @type {[Heights, string][]} */
+  const kinds = [
+    ["count", "Counts"],
+    ["share", "Shares"],
+    ["log", "Log counts"],
+  ];
+  let heightsChosen = false;
+  const heights = dropdown("Heights", kinds, () => {
+    heightsChosen = true;
+    figure.draw();
+  });
+  const figure = barFigure(chart, () => /** @type {Heights} */ (heights.value), signal);
+
+  /** @param {boolean} [logarithmic] */
+  function afresh(logarithmic) {
+    const { quantity } = store.state.groups?.grouping ?? {};
+    if (quantity) chart.edit({ grouping: { quantity, logarithmic }, picked: [] });
+  }
+  const link = { class: "link" };
+  const logarithmic = button("Log bins", () => afresh(!chart.grouping?.logarithmic), link);
+  const undo = iconButton("undo", "Undo regrouping", () => chart.undo());
+  const problem = html("p", { class: "problem" });
+  const drawer = html(
+    "div",
+    { class: "groups", role: "region", "aria-label": "Chart of groups" },
+    html(
+      "header",
+      {},
+      ...[
+        quantity.element,
+        html("span", { class: "muted" }, "stacked by"),
+        stack.element,
+        heights,
+        logarithmic,
+      ],
+      html(
+        "span",
+        { class: "commands" },
+        undo,
+        button("Reset", () => afresh(), link),
+        ...savingButtons(app, chart),
+        iconButton("close", "Close the chart", () => store.set({ groups: undefined })),
+      ),
+    ),
+    ...[problem, html("div", { class: "figure" }, figure.element, stackLegend(chart))],
+    actionRow(chart),
+  );
+
+  chart.addEventListener("change", () => {
+    drawer.ariaBusy = `${chart.busy || !(chart.current || chart.problem)}`;
+    problem.textContent = chart.problem;
+    undo.disabled = !chart.canUndo;
+    logarithmic.ariaPressed = `${Boolean(chart.counts?.grouping.logarithmic)}`;
+    logarithmic.hidden = !/LINEAR|LOG/.test(chart.counts?.variable.scale ?? "");
+  });
+  store.watch(["dataset"], () => {
+    closed = undefined;
+    remembered.clear();
+    chart.forget();
+  });
+  store.watch(["dataset", "steps", "groups"], ({ dataset, steps, groups }) => {
+    const variables = Number(dataset?.axes.length) + Number(dataset?.attributes.length);
+    element.hidden = !(groups || steps.length || variables);
+    opened.input.checked = Boolean(groups);
+    drawer.hidden = !groups;
+    if (!groups || !dataset) return;
+    closed = groups;
+    // Among distances, the few stray lines are the ones to be seen.
+    if (!heightsChosen) heights.value = groups.grouping?.quantity?.distance ? "log" : "count";
+    remembered.set(JSON.stringify(groups.grouping?.quantity), groups.grouping);
+    quantity.update(dataset, groups.grouping?.quantity);
+    stack.update(dataset, groups.stack?.quantity);
+    chart.pick(chart.picked);
+  });
+  // A step by groups is opened as its chart, with its bars picked.
+  store.watch(["active"], ({ steps, active }) => {
+    const { grouping, groups = [], other, missing } = groupBrushOf(steps[active]) ?? {};
+    if (!grouping?.quantity) return;
+    const extras = [other, missing].flatMap((on, i) => (on ? [sizeOf(grouping) + i] : []));
+    chart.edit({ grouping, picked: sizeOf(grouping) ? [...groups, ...extras] : [] });
+  });
+  return { element, drawer };
+}
