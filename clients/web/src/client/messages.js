@@ -163,6 +163,56 @@
  */
 
 /**
+ * Asks for the numbers.
+ * @typedef {object} CompareRequest
+ * @property {string} dataset The dataset's name.
+ * @property {Comparison} comparison What is compared.
+ * @property {VPlotStyle} [style] Draw it too. The numbers then have the picture's bins.
+ */
+
+/**
+ * The numbers of every layer.
+ * @typedef {object} CompareResponse
+ * @property {string} quantity The quantity's name; empty if the sides differ in it.
+ * @property {Scale} scale How its numbers are to be understood. On a log scale, bins are equal in logarithms.
+ * @property {string[]} categories For a categorical quantity, each bin's category. They stand at 0, 1, 2 and so on.
+ * @property {number[]} edges One more than there are bins. A bin holds its lower edge, and the last one also its upper.
+ * @property {number[]} points The values at which curves are given.
+ * @property {SideDistribution[]} sides In the order given, with groups in their own.
+ * @property {SidePair[]} pairs Each pair of sides, once.
+ * @property {number[]} order The places in `sides` of a matrix's rows, from the top.
+ * @property {VPlotPicture} [picture] Present if the request had a style.
+ * @property {string} datasetVersion The version of the dataset that was compared.
+ */
+
+/**
+ * What is compared. Two sides make a v-plot, and more make a matrix.
+ * @typedef {object} Comparison
+ * @property {ComparisonSide[]} [sides] Default: one side of all lines, for `group_by` to split.
+ * @property {Quantity} [quantity] For sides that name none. A distance is from the median line of the first side's selection.
+ * @property {Grouping} [groupBy] Splits each side into these groups. Left open, it has about 4 bins or the 12 most frequent categories, and a group without lines is left out.
+ * @property {number} [bins] The number of equal bins. Default: up to 30, to suit the data and the picture. Categories always have a bin each.
+ * @property {number} [min] Where the bins start, inclusive. Default: the least value of any side.
+ * @property {number} [max] Where they end, inclusive. Default: the greatest.
+ * @property {number} [bandwidth] The standard deviation of the Gaussian kernel, in the quantity's units, or on a log scale in natural logarithms. Default: Scott's rule. Either is raised to the distance between two points.
+ * @property {number} [points] The number of points on each curve. Default: 200.
+ * @property {boolean} [keepOrder] Leave the sides of a matrix in the order given. Default: sort them by similarity.
+ */
+
+/**
+ * One distribution: a quantity of some lines.
+ * @typedef {object} ComparisonSide
+ * @property {string} [name] Its label. Default: what sets it apart, such as "Selection 2" or the quantity's name.
+ * @property {Step[]} [steps] The lines. None: all lines.
+ * @property {Quantity} [quantity] Default: the comparison's.
+ */
+
+/**
+ * What joins the two sides' statistics. Unspecified: nothing.
+ * @typedef {"CONNECTION_MARK_UNSPECIFIED" | "CONNECTION_MARK_LINES" | "CONNECTION_MARK_AREA" | "CONNECTION_MARK_BOTH" | "lines" | "area" | "both"} ConnectionMark
+ */
+
+/**
  * A selection, and how to group it.
  * @typedef {object} CountGroupsRequest
  * @property {string} dataset The dataset's name.
@@ -247,6 +297,11 @@
  */
 
 /**
+ * The curve of the density layer. Unspecified: none.
+ * @typedef {"DENSITY_CURVE_UNSPECIFIED" | "DENSITY_CURVE_KERNEL" | "DENSITY_CURVE_SHAPE" | "DENSITY_CURVE_NORMAL" | "DENSITY_CURVE_LOG_NORMAL" | "kernel" | "shape" | "normal" | "log_normal"} DensityCurve
+ */
+
+/**
  * Which axes and lines to describe.
  * @typedef {object} DescribeAxesRequest
  * @property {string} dataset The dataset's name.
@@ -259,6 +314,11 @@
  * The statistics.
  * @typedef {object} DescribeAxesResponse
  * @property {AxisStatistics[]} axes In the order of the layout.
+ */
+
+/**
+ * How a bin's surplus is drawn, on the side that has it. Unspecified: not at all.
+ * @typedef {"DIFFERENCE_MARK_UNSPECIFIED" | "DIFFERENCE_MARK_BARS" | "DIFFERENCE_MARK_SHAPE" | "DIFFERENCE_MARK_BOTH" | "bars" | "shape" | "both"} DifferenceMark
  */
 
 /**
@@ -805,6 +865,19 @@
  */
 
 /**
+ * How a picture is encoded.
+ * @typedef {"PICTURE_FORMAT_UNSPECIFIED" | "PICTURE_FORMAT_SVG" | "PICTURE_FORMAT_PNG" | "svg" | "png"} PictureFormat
+ */
+
+/**
+ * Shares from 0 to 1 of a picture's pixels, before any `scale`.
+ * @typedef {object} PixelMeasures
+ * @property {number} [dataInk] Of the ink, what shows data; in a matrix, the mean of its cells. Absent without ink.
+ * @property {number} foreground Of the picture, what is ink.
+ * @property {number} [discriminability] Of one side's area, where only one of the two sides has data ink when one is mirrored; in a matrix, the mean of the cells that have any. Absent without data ink.
+ */
+
+/**
  * A point on the plot.
  * @typedef {object} Point
  * @property {number} x In x units.
@@ -988,6 +1061,22 @@
  */
 
 /**
+ * Asks for the picture alone.
+ * @typedef {object} RenderVPlotRequest
+ * @property {string} dataset The dataset's name.
+ * @property {Comparison} comparison What is compared.
+ * @property {VPlotStyle} [style] How it is drawn.
+ */
+
+/**
+ * An image.
+ * @typedef {object} RenderVPlotResponse
+ * @property {string} image The encoded image. Any warning is also in an SVG's `desc` or a PNG's `Warning` text.
+ * @property {string} contentType `image/svg+xml` or `image/png`.
+ * @property {string} warning Why it is too small to read, and what would help; empty if it is not.
+ */
+
+/**
  * Nodes to run on another dataset.
  * @typedef {object} ReplayHistoryRequest
  * @property {string} dataset The name of the dataset whose history is replayed.
@@ -1073,6 +1162,52 @@
  */
 
 /**
+ * Densities at the response's `points`: shares of a side's values for each unit of the quantity,
+ * or on a log scale of its natural logarithm. A curve that does not exist is empty.
+ * @typedef {object} SideCurves
+ * @property {number[]} kernel The kernel density estimate.
+ * @property {number[]} shape The spline through the bins.
+ * @property {number[]} normal The normal distribution of greatest likelihood.
+ * @property {number[]} logNormal The log-normal distribution of greatest likelihood, times the share of positive values.
+ * @property {number} [bandwidth] The kernel's bandwidth.
+ */
+
+/**
+ * One side's numbers.
+ * @typedef {object} SideDistribution
+ * @property {string} name Its label.
+ * @property {number} size The number of its lines that have a value.
+ * @property {number} missing The number that have none.
+ * @property {number[]} counts The number of values in each bin.
+ * @property {number} below The number of values before the first bin.
+ * @property {number} above The number of values after the last bin.
+ * @property {SideStatistics} [statistics] Empty for categories.
+ * @property {SideCurves} [curves] For categories, only the shape.
+ */
+
+/**
+ * How two sides differ.
+ * @typedef {object} SidePair
+ * @property {number} first One's place in `sides`, from 0.
+ * @property {number} second The other's, which is greater.
+ * @property {number[]} differences In each bin, the first's share of its values less the second's.
+ * @property {number} distance The share of one side's values that must change bins to give the other: 0 is alike and 1 is apart. What lies below the bins counts as one more bin, and so does what lies above.
+ */
+
+/**
+ * Of all of a side's values, also those outside the bins. Each is absent if it does not exist.
+ * @typedef {object} SideStatistics
+ * @property {number} [min] The least value.
+ * @property {number} [lowerQuartile] The first quartile, interpolated between ranks.
+ * @property {number} [median] The median.
+ * @property {number} [upperQuartile] The third quartile.
+ * @property {number} [max] The greatest value.
+ * @property {number} [mean] The mean.
+ * @property {number} [deviation] The standard deviation, dividing by one less than the number of values.
+ * @property {number} [error] The standard error of the mean.
+ */
+
+/**
  * The lines with the least mean square distance from a target, over the samples both have. Give
  * exactly one of `line`, `id` and `points`. Ties go to the lower index.
  * @typedef {object} SimilarBrush
@@ -1087,6 +1222,11 @@
  * @typedef {object} SkylineModel
  * @property {boolean[]} maximize For each axis, whether greater values are the better ones.
  * @property {number[]} [points] The skyline as it was fitted: for each point, its value on each axis, in the axis's own units.
+ */
+
+/**
+ * The centre and the spread that are drawn. Unspecified: none.
+ * @typedef {"STATISTICS_MARK_UNSPECIFIED" | "STATISTICS_MARK_MEAN_DEVIATION" | "STATISTICS_MARK_MEAN_ERROR" | "STATISTICS_MARK_MEAN_QUARTILES" | "STATISTICS_MARK_MEDIAN_QUARTILES" | "mean_deviation" | "mean_error" | "mean_quartiles" | "median_quartiles"} StatisticsMark
  */
 
 /**
@@ -1168,6 +1308,42 @@
  * @property {ReadOptions} [options] Overrides of how the file is read.
  * @property {string} [description] What the data is and where it came from.
  * @property {string} [path] A file on the server to read instead; then no bytes follow. It must lie under a directory that the server was given with --allow-dir, and may be relative to one.
+ */
+
+/**
+ * The layers that show data, from the bottom up. What is not named is not drawn.
+ * @typedef {object} VPlotLayers
+ * @property {boolean} [histogram] The mirrored histogram.
+ * @property {DensityCurve} [density] A curve over it.
+ * @property {DifferenceMark} [difference] The difference between the two histograms.
+ * @property {StatisticsMark} [statistics] Each side's centre and spread.
+ * @property {ConnectionMark} [connection] Drawn only with statistics.
+ */
+
+/**
+ * A drawn comparison.
+ * @typedef {object} VPlotPicture
+ * @property {string} image The encoded image.
+ * @property {string} contentType `image/svg+xml` or `image/png`.
+ * @property {VPlotStyle} [style] The style, with every default and choice filled in.
+ * @property {PixelMeasures} [measures] How its pixels are used.
+ * @property {string} warning Why it is too small to read, and what would help; empty if it is not.
+ */
+
+/**
+ * How a comparison is drawn.
+ * @typedef {object} VPlotStyle
+ * @property {number} [width] In pixels. Default: 480 for a v-plot, and more for a matrix.
+ * @property {number} [height] In pixels. Default: as for the width.
+ * @property {PictureFormat} [format] Default: SVG.
+ * @property {number} [scale] How many pixels of a PNG stand for one, across and down. Default: 1.
+ * @property {VPlotLayers} [layers] Of a v-plot, or above a matrix's diagonal. Default: as many as the size allows.
+ * @property {VPlotLayers} [lowerLayers] Below the diagonal; an empty message leaves that half out. Default: the difference as bars.
+ * @property {boolean} [labels] Whether to draw the title, names and ticks where they fit. Default: true.
+ * @property {boolean} [grid] Whether to draw grid lines where they fit. Default: as `labels`.
+ * @property {string} [title] Default: the quantity's name, if the sides share it.
+ * @property {boolean} [counts] Let a bar's length be its number of lines. Default: its share of the side's values.
+ * @property {Theme} [theme] Default: light.
  */
 
 /**

@@ -1,0 +1,1 @@
+"""V-plots: distributions compared in pairs, as numbers and as pictures."""

@@ -1,0 +1,67 @@
+"""Where the cells of a picture stand, and which labels there is room for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from linebrush.v1.vplot_pb2 import VPlotStyle
+from linebrush_service.vplots.fonts import printable, shortened, text_width
+from linebrush_service.vplots.marks import Cell
+from linebrush_service.vplots.profiles import Profile
+from linebrush_service.vplots.ticks import Ticks, value_ticks
+
+TICK_SIZE = 10
+TICK_ROW = 16
+NAME_ROW = 20
+_TITLE_ROW = 22
+_TICKED_CELL = 56  # A smaller one has no ticks and no grid.
+
+
+@dataclass(frozen=True)
+class Layout:
+    cells: list[list[Cell]]  # By row and column; one cell for two sides
+    ticks: Ticks  # Of values
+    has_ticks: bool
+    has_grid: bool
+    has_names: bool  # Over a single cell
+    title_y: float | None
+
+
+def layout_of(profiles: Sequence[Profile], style: VPlotStyle) -> Layout:
+    count = len(profiles) if len(profiles) > 2 else 1
+    width, height = style.width, style.height
+    margin = min(10, min(width, height) // 40)
+    left = top = right = bottom = margin
+    title_y = None
+    if style.labels and printable(style.title) and min(width, height) >= 200:
+        title_y, top = top + 7, top + _TITLE_ROW
+    has_names = style.labels and count == 1 and min(width, height) >= 80
+    top += NAME_ROW * has_names
+
+    tall = (height - top - bottom - 2 * TICK_ROW) // count
+    is_roomy = min(tall, (width - 44) // count) >= _TICKED_CELL
+    ruler = profiles[0].ruler
+    ticks = (
+        value_ticks(ruler, max(tall // (13 if ruler.categories else 24 if count > 1 else 30), 3))
+        if is_roomy
+        else []
+    )
+    if ruler.categories:
+        ticks = [(value, shortened(text, width / 5, TICK_SIZE)) for value, text in ticks]
+    widest = int(max((text_width(text, TICK_SIZE) for _, text in ticks), default=0)) + 6
+    has_ticks = style.labels and is_roomy and widest < width / 2
+    if has_ticks:
+        left, bottom, top = (
+            left + widest,
+            bottom + TICK_ROW - margin // 2,
+            top + TICK_ROW * (count > 1),
+        )
+
+    gap = min(14, min(width, height) // count // 9)
+    across, down = (width - left - right + gap) // count, (height - top - bottom + gap) // count
+    half, tall = max((across - gap - 1) // 2, 0), max(down - gap, 0)
+    left += (width - left - right + gap - count * across) // 2
+    cells = [
+        [Cell(left + column * across, top + row * down, half, tall) for column in range(count)]
+        for row in range(count)
+    ]
+    return Layout(cells, ticks, has_ticks, style.grid and is_roomy, has_names, title_y)

@@ -1,0 +1,120 @@
+"""From a request's sides and groups to masks and vectors."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TypeVar
+
+from linebrush.v1.grouping_pb2 import Grouping
+from linebrush.v1.vplot_pb2 import Comparison, ComparisonSide
+from linebrush_kernels.arrays import Doubles, Integers
+from linebrush_kernels.lines import Lines, Mask
+from linebrush_kernels.summaries import Extent
+from linebrush_service.analysis.groupings import Defaults, Groups, groups_of
+from linebrush_service.analysis.quantities import Column, resolve
+from linebrush_service.data.resident import ResidentDataset
+from linebrush_service.errors import invalid, within
+from linebrush_service.limits import Limits
+from linebrush_service.selection.recipes import evaluate_or_all, refined_selection
+from linebrush_service.selection.selection import Selection
+from linebrush_service.vplots.ticks import edge_texts
+
+Derived = TypeVar("Derived")
+
+_OPEN_GROUPING = Defaults(bins=4, categories=12)
+
+
+@dataclass(frozen=True)
+class Side:
+    name: str
+    column: Column
+    key: Hashable  # Of the mask
+    mask: Mask
+
+    @property
+    def lines(self) -> Lines:
+        return self.column.dataset.lines
+
+    def remember(self, name: Hashable, compute: Callable[[], Derived]) -> Derived:
+        return self.column.dataset.cache.remember((self.column.key, self.key, name), compute)
+
+    def extent(self) -> Extent:
+        """Of the column's entries."""
+        return self.remember("extent", lambda: self.lines.extent(self.column.vector, self.mask))
+
+    def count_below(self, entries: Doubles) -> Integers:
+        counts = self.remember(
+            ("below", entries.tobytes()),
+            lambda: self.lines.count_below(self.column.vector, [self.mask], entries),
+        )
+        return counts.ravel()
+
+
+def sides_of(dataset: ResidentDataset, comparison: Comparison, limits: Limits) -> list[Side]:
+    given = list(comparison.sides) or [ComparisonSide()]
+    selections = []
+    for number, side in enumerate(given):
+        with within(f"sides[{number}]"):
+            selections.append(evaluate_or_all(dataset, side.steps))
+    centre = refined_selection(selections[0], given[0].steps)
+    columns = [_column(centre, comparison, side, number) for number, side in enumerate(given)]
+    names = _names(given, selections, columns)
+    sides = [
+        Side(name, column, selection.key, selection.mask)
+        for name, column, selection in zip(names, columns, selections, strict=True)
+    ]
+    if comparison.HasField("group_by"):
+        sides = _split(sides, centre, comparison.group_by, limits)
+    if len(sides) < 2:
+        field = "groupBy" if comparison.HasField("group_by") else "sides"
+        problem = f"A comparison needs at least two sides or groups, and this has {len(sides)}."
+        raise invalid(field, problem, "TOO_FEW_SIDES")
+    return sides
+
+
+def _column(centre: Selection, comparison: Comparison, side: ComparisonSide, number: int) -> Column:
+    if side.HasField("quantity"):
+        return resolve(centre, side.quantity, f"sides[{number}].quantity")
+    if not comparison.HasField("quantity"):
+        raise invalid("quantity", "It is required, unless every side has one.", "MISSING_FIELD")
+    return resolve(centre, comparison.quantity)
+
+
+def _names(
+    given: list[ComparisonSide], selections: list[Selection], columns: list[Column]
+) -> list[str]:
+    """By default, what sets each apart from the others."""
+    pairs = list(zip(given, selections, strict=True))
+    recipes = list(dict.fromkeys(selection.key for side, selection in pairs if side.steps))
+    lines_differ = len({selection.key for selection in selections}) > 1
+    columns_differ = len({column.key for column in columns}) > 1
+    names = []
+    for (side, selection), column in zip(pairs, columns, strict=True):
+        lines = "Selection" if side.steps else "All lines"
+        if side.steps and len(recipes) > 1:
+            lines += f" {recipes.index(selection.key) + 1}"
+        parts = [lines] * (lines_differ or not columns_differ) + [column.name] * columns_differ
+        names.append(side.name or ", ".join(parts))
+    return names
+
+
+def _split(sides: list[Side], centre: Selection, grouping: Grouping, limits: Limits) -> list[Side]:
+    groups = groups_of(centre, grouping, "groupBy", _OPEN_GROUPING)
+    limits.check("max_vplot_sides", len(sides) * len(groups), "sides", "groupBy")
+    is_open = not (grouping.edges or grouping.categories or grouping.count)
+    lines, key = centre.dataset.lines, (groups.column.key, groups.grouping.SerializeToString())
+    masks, parts = [groups.mask([number]) for number in range(len(groups))], []
+    for side in sides:
+        for number, name in enumerate(_group_names(groups)):
+            mask = lines.combine(side.mask, "intersection", masks[number])
+            label = f"{side.name}, {name}" if len(sides) > 1 else name
+            if not is_open or lines.count(mask):
+                parts.append(Side(label, side.column, (side.key, key, number), mask))
+    return parts
+
+
+def _group_names(groups: Groups) -> list[str]:
+    if groups.grouping.categories:
+        return [" + ".join(group.names) for group in groups.grouping.categories]
+    texts = edge_texts(list(groups.grouping.edges), groups.column.scale)
+    return [f"{low} to {high}" for low, high in pairwise(texts)]
