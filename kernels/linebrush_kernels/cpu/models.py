@@ -3,33 +3,38 @@
 import numpy as np
 
 from linebrush_kernels.arrays import Doubles, Floats, Integers
-from linebrush_kernels.cpu.simd import LANES, Words, above, at_least, claim
+from linebrush_kernels.cpu.packs import PACK, Pack, if_equal, if_less, load, repeated, store
+from linebrush_kernels.cpu.simd import LANES, Words, above, at_least, claim, prefetch
 from linebrush_kernels.jit import kernel
 
 BLOCK = 512
-TOGETHER = 4  # Dimensions in one pass over a block's sums; callers pad with zeros to a multiple
+TOGETHER = 8  # Dimensions that share a pass; callers pad with zeros to one or two such groups
+_AHEAD = 4 * PACK  # Lines whose values are fetched before they are needed
+
+Four = tuple[Pack, Pack, Pack, Pack]
 
 
 @kernel
-def _project(
-    values: Floats, start: int, model: tuple[Integers, Floats, Floats, bool], work: Floats
-) -> Floats:
-    """A block's coordinates. `work` gets its deviations, then whether each line has any value."""
-    samples, centre, weights, hold = model
-    deviations, present = work[0], work[1]
-    work[:] = 0
-    coordinates = np.zeros((weights.shape[1], work.shape[1]), np.float32)
-    for j in range(len(samples)):
-        row, middle = values[samples[j], start : start + BLOCK], centre[j]
-        for i in range(len(row)):
-            gap, held, seen = row[i] != row[i], deviations[i] * np.float32(hold), present[i]
-            deviations[i] = held if gap else row[i] - middle
-            present[i] = seen if gap else np.float32(1)
-        for dimension in range(len(coordinates)):
-            sums, weight = coordinates[dimension], weights[j, dimension]
-            for i in range(len(sums)):
-                sums[i] += deviations[i] * weight
-    return coordinates
+def _add_weighted(sums: Four, deviation: Pack, weights: Floats, at: int) -> Four:
+    return (
+        sums[0] + deviation * repeated(weights[np.uint64(at)]),
+        sums[1] + deviation * repeated(weights[np.uint64(at + 1)]),
+        sums[2] + deviation * repeated(weights[np.uint64(at + 2)]),
+        sums[3] + deviation * repeated(weights[np.uint64(at + 3)]),
+    )
+
+
+@kernel
+def _add_squares(total: Pack, place: Four, points: Floats, at: int) -> Pack:
+    a, b = (
+        place[0] - repeated(points[np.uint64(at)]),
+        place[1] - repeated(points[np.uint64(at + 1)]),
+    )
+    c, d = (
+        place[2] - repeated(points[np.uint64(at + 2)]),
+        place[3] - repeated(points[np.uint64(at + 3)]),
+    )
+    return total + a * a + b * b + c * c + d * d
 
 
 @kernel
@@ -41,37 +46,43 @@ def nearest_prototypes(
     labels: Doubles,
     distances: Doubles,
 ) -> None:
-    work = np.empty((2, BLOCK), np.float32)
-    sums, least = np.empty(BLOCK, np.float32), np.empty(BLOCK, np.float32)
-    nearest = np.empty(BLOCK, np.float32)
+    """A pack of lines at a time, whose coordinates never leave the registers."""
+    samples, centre, weights, hold = model
+    flat, factors, places = values.reshape(-1), weights.reshape(-1), points.reshape(-1)
+    dimensions, found = points.shape[1], np.empty(2 * PACK, np.float32)
+    zero, kept = repeated(np.float32(0)), repeated(np.float32(hold))
+    none, far = repeated(np.float32(np.nan)), repeated(np.float32(np.inf))
     while True:
-        start = claim(cursor, BLOCK)
+        start = claim(cursor, 8 * BLOCK)
         if start >= len(labels):
             break
-        flat = _project(values, start, model, work).reshape(-1)
-        least[:], nearest[:], sums[:] = np.inf, np.nan, 0
-        for point in range(len(points)):
-            for d in range(0, points.shape[1], TOGETHER):
-                p0, p1 = points[point, d], points[point, d + 1]
-                p2, p3 = points[point, d + 2], points[point, d + 3]
-                first, row = np.uint64(d * BLOCK), np.uint64(BLOCK)
-                for i in range(row):
-                    at = first + i  # Unsigned, or the test for negative indices stops vectorising
-                    a, b = flat[at] - p0, flat[at + row] - p1
-                    c, e = flat[at + row + row] - p2, flat[at + row + row + row] - p3
-                    sums[i] = sums[i] + a * a + b * b + c * c + e * e
-            number = np.float32(point)
-            for i in range(BLOCK):
-                total, best, holder = sums[i], least[i], nearest[i]
-                nearest[i], least[i] = (
-                    (number if total < best else holder),
-                    (total if total < best else best),
-                )
-                sums[i] = 0
-        for i in range(min(BLOCK, len(labels) - start)):
-            found = work[1, i] > 0 and least[i] < np.inf
-            labels[start + i] = nearest[i] if found else np.nan
-            distances[start + i] = least[i] if found else np.nan
+        for line in range(start, min(start + 8 * BLOCK, len(labels)), PACK):
+            a = b = c = d = (zero, zero, zero, zero)
+            deviation, least, nearest = zero, none, none
+            for j in range(len(samples)):
+                first, at = samples[j] * values.shape[1] + line, j * dimensions
+                prefetch(flat, first + _AHEAD)
+                value = load(flat, first)
+                deviation = if_equal(value, value, value - repeated(centre[j]), deviation * kept)
+                least = if_equal(
+                    value, value, far, least
+                )  # No point beats the NaN of an empty line.
+                a = _add_weighted(a, deviation, factors, at)
+                b = _add_weighted(b, deviation, factors, at + 4)
+                if dimensions > TOGETHER:
+                    c = _add_weighted(c, deviation, factors, at + 8)
+                    d = _add_weighted(d, deviation, factors, at + 12)
+            for point in range(len(points)):
+                at = point * dimensions
+                total = _add_squares(_add_squares(zero, a, places, at), b, places, at + 4)
+                if dimensions > TOGETHER:
+                    total = _add_squares(_add_squares(total, c, places, at + 8), d, places, at + 12)
+                nearest = if_less(total, least, repeated(np.float32(point)), nearest)
+                least = if_less(total, least, total, least)
+            store(found, 0, nearest)
+            store(found, PACK, if_less(least, far, least, none))
+            for lane in range(PACK):
+                labels[line + lane], distances[line + lane] = found[lane], found[PACK + lane]
 
 
 @kernel
