@@ -3,6 +3,7 @@ import { messageOf } from "./format.js";
 import { followFrames } from "./frames.js";
 import { countPanel } from "./panels/count.js";
 import { goalPanel } from "./panels/goal.js";
+import { groupsPanel } from "./panels/groups.js";
 import { outputBar } from "./panels/output.js";
 import { refinePanel } from "./panels/refine.js";
 import { statusLayer } from "./panels/status.js";
@@ -44,15 +45,25 @@ export function workspace(host) {
   const recipe = new Recipe(store);
   const app = { ...host, store, recipe };
   const suggest = suggestPanel(app);
+  const groups = groupsPanel(app);
   const panels = [
-    ...[countPanel(app), stepsPanel(app), refinePanel(app), suggest.element, goalPanel(app)],
+    ...[countPanel(app), stepsPanel(app), refinePanel(app), suggest.element],
+    ...[groups.element, goalPanel(app)],
     ...(host.panels ?? []).map((panel) => panel(app)),
   ];
   const element = html(
     "main",
     { class: "workspace" },
     toolRail(app),
-    html("div", { class: "stage" }, viewBar(app), plot(app), suggest.drawer, statusLayer(app)),
+    html(
+      "div",
+      { class: "stage" },
+      viewBar(app),
+      plot(app),
+      groups.drawer,
+      suggest.drawer,
+      statusLayer(app),
+    ),
     html("aside", {}, html("div", { class: "panels" }, ...panels), outputBar(app)),
   );
 
@@ -64,7 +75,7 @@ export function workspace(host) {
   function open(dataset, steps = [], settings = {}) {
     recipe.reset(steps);
     const nothing = { result: undefined, context: undefined, hover: undefined, goal: undefined };
-    const fresh = { refining: false, failure: "", notice: "", busy: true };
+    const fresh = { refining: false, groups: undefined, failure: "", notice: "", busy: true };
     store.set({ dataset, range: wholeRange(dataset), ...nothing, ...fresh, ...settings });
   }
 
