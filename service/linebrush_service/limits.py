@@ -12,6 +12,7 @@ class Limits(BaseSettings):
     max_steps: PositiveInt = Field(256, description="Steps in a recipe.")
     max_points: PositiveInt = Field(4096, description="Points in a stroke, sketch or lasso.")
     max_groups: PositiveInt = Field(100, description="Groups that are measured in one call.")
+    max_vplot_sides: PositiveInt = Field(16, description="Sides of a v-plot matrix.")
     max_pixels: PositiveInt = Field(4096 * 4096, description="Pixels in an image.")
     max_reply_values: PositiveInt = Field(2_000_000, description="Polyline values in a reply.")
     max_message_bytes: ByteSize = Field(ByteSize(16 << 20), description="Bytes in a request.")

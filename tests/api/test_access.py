@@ -37,11 +37,12 @@ READING_ROUTES = (
     r"GET .*|HEAD .*|POST .*/(select|predict|nearest|render|measure|measure-groups|export|replay)"
     r"|POST .*/(describe-axes|fit-axes|guide)"
     r"|POST .*/count-groups"
+    r"|POST .*/(compare|vplot)"
 )
 READING_RPCS = (
     r"Get.*|List.*|Select|Predict|FindNearest|Render|Measure.*|Export.*|ReplayHistory|Brush"
     r"|DescribeAxes|FitAxes|Guide"
-    r"|CountGroups"
+    r"|Compare|RenderVPlot|CountGroups"
 )
 
 

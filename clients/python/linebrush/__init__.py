@@ -38,6 +38,7 @@ from linebrush.layouts import AxisLayout
 from linebrush.quantities import Quantity
 from linebrush.recipes import Auto, Brush, KMeans, Range, Recipe, Refinement
 from linebrush.results import Envelope, Histogram, Image, Line, Nearest, Prediction, Selection
+from linebrush.vplot_calls import VPlot
 
 __all__ = [
     "AccessError",
@@ -79,6 +80,7 @@ __all__ = [
     "Stream",
     "Timebox",
     "UnavailableError",
+    "VPlot",
     "View",
     "aio",
     "connect",

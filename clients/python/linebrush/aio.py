@@ -10,7 +10,7 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
 import grpc
 
-from linebrush import axis_calls, calls, group_calls
+from linebrush import axis_calls, calls, group_calls, vplot_calls
 from linebrush.connection import Endpoint, Rpcs, Tls
 from linebrush.described import Described
 from linebrush.downloads import Content, Download, Format, Target, writing
@@ -141,6 +141,8 @@ class Dataset(Described):
     guide = _awaitable(axis_calls.guide)
     render = _awaitable(calls.render)
     density = _awaitable(calls.density)
+    compare = _awaitable(vplot_calls.compare)
+    vplot = _awaitable(vplot_calls.vplot)
     delete = _awaitable(calls.delete)
 
     async def export(

@@ -10,7 +10,7 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
 import grpc
 
-from linebrush import axis_calls, calls, group_calls
+from linebrush import axis_calls, calls, group_calls, vplot_calls
 from linebrush.connection import Endpoint, Rpcs, Tls
 from linebrush.described import Described
 from linebrush.downloads import Content, Download, Format, Target, writing
@@ -150,6 +150,8 @@ class Dataset(Described):
     guide = _blocking(axis_calls.guide)
     render = _blocking(calls.render)
     density = _blocking(calls.density)
+    compare = _blocking(vplot_calls.compare)
+    vplot = _blocking(vplot_calls.vplot)
     delete = _blocking(calls.delete)
 
     def export(

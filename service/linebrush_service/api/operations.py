@@ -12,6 +12,7 @@ from linebrush_service.api.handlers import (
     measures,
     predictions,
     selections,
+    vplots,
 )
 from linebrush_service.api.operation import ONE_DATASET, Operation
 
@@ -74,5 +75,6 @@ CALLS = [
     *exports.OPERATIONS,
     *groups.OPERATIONS,
     *history.OPERATIONS,
+    *vplots.OPERATIONS,
 ]
 OPERATIONS = [UPLOAD, *CALLS, BRUSH]

@@ -17,6 +17,7 @@ from linebrush.v1.measure_pb2 import MeasureSelectionRequest
 from linebrush.v1.prediction_pb2 import PredictRequest
 from linebrush.v1.render_pb2 import RenderRequest
 from linebrush.v1.selection_pb2 import FindNearestRequest, SelectRequest
+from linebrush.v1.vplot_pb2 import CompareRequest
 
 Json = dict[str, Any]
 
@@ -31,6 +32,7 @@ _CALLS: dict[str, tuple[str, Any]] = {
     "measure": ("MeasureService/MeasureSelection", MeasureSelectionRequest),
     "countGroups": ("GroupService/CountGroups", CountGroupsRequest),
     "predict": ("PredictionService/Predict", PredictRequest),
+    "compare": ("VPlotService/Compare", CompareRequest),
     "export": ("ExportService/Export", ExportRequest),
 }
 

@@ -197,6 +197,25 @@ export class Client {
     return (await this.#post("predict", request, options)).json();
   }
 
+  /**
+   * The numbers of a v-plot or a v-plot matrix and, given a `style`, its picture.
+   * @param {api.CompareRequest} request
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.CompareResponse>}
+   */
+  async compare(request, options) {
+    return (await this.#post("compare", request, options)).json();
+  }
+
+  /**
+   * A v-plot or a v-plot matrix, as an image.
+   * @param {api.RenderVPlotRequest} request
+   * @param {CallOptions} [options]
+   */
+  async vplot(request, options) {
+    return (await this.#post("vplot", request, options)).blob();
+  }
+
   /** @param {string} dataset */
   history(dataset) {
     return new History(this.#http, pathOf(dataset));

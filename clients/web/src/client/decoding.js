@@ -10,8 +10,8 @@ function bytesOf(base64) {
 }
 
 /**
- * The image in a stream's reply.
- * @param {RenderResponse} render
+ * The image in a stream's reply, or in a comparison's `picture`.
+ * @param {Pick<RenderResponse, "image" | "contentType">} render
  */
 export function imageOf(render) {
   return new Blob([bytesOf(render.image)], { type: render.contentType });

@@ -79,6 +79,7 @@ export function commService(model, signal) {
     fitAxes: async (fitAxes) => (await call({ fitAxes })).replies.fitAxes,
     render: async (render) => imageOf((await call({ render })).replies.render),
     predict: async (predict) => (await call({ predict })).replies.predict,
+    compare: async (compare) => (await call({ compare })).replies.compare,
     measure: async (measure) => (await call({ measure })).replies.measure,
     countGroups: async (countGroups) => (await call({ countGroups })).replies.countGroups,
     async export(request, options) {

@@ -21,7 +21,7 @@ import { Store } from "./store.js";
 /** @import { Client, Dataset, Step } from "../client/index.js" */
 /** @import { State } from "./store.js" */
 
-/** @typedef {Pick<Client, "dataset" | "select" | "describeAxes" | "fitAxes" | "render" | "predict" | "measure" | "countGroups" | "export" | "stream">} Service */
+/** @typedef {Pick<Client, "dataset" | "select" | "describeAxes" | "fitAxes" | "render" | "predict" | "measure" | "countGroups" | "compare" | "export" | "stream">} Service */
 /** @typedef {{ label: string, note: string, text: (state: State) => string }} Snippet */
 
 /**
