@@ -54,14 +54,15 @@ def evaluate(dataset: ResidentDataset, steps: Sequence[Step], field: str = "step
     selection = Selection(dataset, keys[0], dataset.lines.no_lines(), ())
     for key in reversed(keys[1:]):
         if known := dataset.cache.get(key):
-            selection = Selection(dataset, key, *known)
+            selection = Selection(dataset, key, known[0], known[1], steps[: len(known[1])])
             break
     for number in range(len(selection.reports), len(steps)):
         with within(f"{field}[{number}]"):
             mask, report = _take_step(selection, steps[number])
         report = report or StepReport()
         report.count = dataset.lines.count(mask)
-        selection = Selection(dataset, keys[number + 1], mask, (*selection.reports, report))
+        reports = (*selection.reports, report)
+        selection = Selection(dataset, keys[number + 1], mask, reports, steps[: number + 1])
         # Not the Selection itself: a cycle through the cache would keep a deleted dataset resident.
         dataset.cache.put(selection.key, (mask, selection.reports))
     return selection

@@ -1,10 +1,10 @@
 """The result of a recipe, and what is derived from it, each cached under the recipe's key."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from linebrush.v1.recipe_pb2 import StepReport
+from linebrush.v1.recipe_pb2 import Step, StepReport
 from linebrush_kernels.arrays import Doubles
 from linebrush_kernels.lines import Mask, Vector
 from linebrush_kernels.summaries import Cluster, Extent, SampleSummary
@@ -19,6 +19,7 @@ class Selection:
     key: bytes  # A digest of the steps
     mask: Mask
     reports: tuple[StepReport, ...]
+    steps: Sequence[Step] = ()
 
     @property
     def count(self) -> int:
