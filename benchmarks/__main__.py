@@ -6,19 +6,35 @@ import platform
 from importlib import import_module
 from pathlib import Path
 
-SUITES = ["brushing", "rendering", "intent", "loading", "load", "crashes"]
+from benchmarks.chart import draw_chart
+from benchmarks.timing import reported
+
+SUITES = [
+    "brushing",
+    "rendering",
+    "scaling",
+    "memory",
+    "kernels",
+    "intent",
+    "loading",
+    "load",
+    "crashes",
+]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="make bench", description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(SUITES)}; default: all")
     parser.add_argument("--lines", type=int, default=1_000_000)
+    parser.add_argument("--chart", type=Path, help="draw brushing and rendering into this image")
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"there is no suite {unknown.pop()}")
     print(f"{_processor()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for suite in arguments.suites or SUITES:
         import_module(f"benchmarks.{suite}").run(arguments.lines)
+    if arguments.chart:
+        draw_chart(reported, arguments.chart)
 
 
 def _processor() -> str:

@@ -1,65 +1,70 @@
-"""Brushes and refinement: our gRPC round trips against peers in process."""
+"""Brushes and refinement: our round trips against peers in process."""
 
-from collections.abc import Callable
+import base64
+import json
+from contextlib import closing
+from http.client import HTTPConnection
 
 import numpy as np
 
 import linebrush as lb
 from benchmarks import peers
+from benchmarks.gestures import Gestures
 from benchmarks.timing import Report, check, in_turns, seconds
-from benchmarks.workloads import KINDS, SAMPLES, Workload, served
+from benchmarks.workloads import KINDS, Workload, served
+from tools.server_process import TOKEN
 
 WIDTHS = [2, 10, 25, 50]
 ROUNDING_SHARE = 1e-5  # The peers interpolate in float32, so a line at a bound may differ.
+_HEADERS = {"Authorization": f"Bearer {TOKEN}", "Content-Type": "application/json"}
 
 
 def run(lines: int) -> None:
     for kind in KINDS:
         with served(kind, lines) as workload:
-            report, rng = Report(f"Brushing: {workload.title}"), np.random.default_rng(1)
-            _rectangles(workload, report, rng)
-            _refinement(workload, report, rng)
-            _other_brushes(workload, report, rng)
+            report = Report(f"Brushing: {workload.title}", kind)
+            gestures = Gestures(workload, np.random.default_rng(1))
+            _rectangles(workload, report, gestures)
+            _refinement(workload, report, gestures)
+            _other_brushes(workload, report, gestures)
 
 
-def _box(rng: np.random.Generator, percent: float) -> lb.Rectangle:
-    width = (SAMPLES - 1) * percent / 100
-    x, y = rng.uniform(0, SAMPLES - 1 - width), rng.uniform(-0.8, 0.6)
-    return lb.Rectangle(x, x + width, y, y + 0.2)
-
-
-def _rectangles(workload: Workload, report: Report, rng: np.random.Generator) -> None:
-    duck = peers.DuckDb(workload.columns)
-    with workload.dataset.stream() as stream:
+def _rectangles(workload: Workload, report: Report, gestures: Gestures) -> None:
+    duck, address = peers.DuckDb(workload.columns), workload.server.url.removeprefix("http://")
+    with workload.dataset.stream() as stream, closing(HTTPConnection(address)) as http:
 
         def drag(box: lb.Rectangle) -> lb.Selection:
             stream.send(box)
             return stream.latest()
 
+        def post(box: lb.Rectangle) -> bytes:
+            body = {"steps": [{"add": {"rectangle": vars(box)}}], "include": {"bitmap": True}}
+            path = f"/v1/datasets/{workload.dataset.name}/select"
+            http.request("POST", path, json.dumps(body).encode(), _HEADERS)
+            return base64.b64decode(json.load(http.getresponse())["bitmap"])
+
         def numpy(box: lb.Rectangle) -> object:
             return np.packbits(peers.numpy_rectangle(workload.columns, box), bitorder="little")
 
         for percent in WIDTHS:
-            for box in (_box(rng, percent) for _ in range(3)):
+            for box in (gestures.box(percent) for _ in range(3)):
+                ours = drag(box).mask
                 for theirs in (peers.numpy_rectangle(workload.columns, box), duck.rectangle(box)):
-                    check((drag(box).mask != theirs).mean() <= ROUNDING_SHARE, f"{box}")
-            boxes = [_box(rng, percent) for _ in range(200)]
-            ours, numpy_time = in_turns(drag, numpy, boxes)
+                    check((ours != theirs).mean() <= ROUNDING_SHARE, f"{box}")
+                http.close()  # The server drops a connection that idles while DuckDB runs.
+                check(post(box) == np.packbits(ours, bitorder="little").tobytes(), "REST's bitmap")
             work = f"Rectangle drag, {percent}% wide"
-            report.faster(work, ours, "NumPy", numpy_time, 1)
-            report.faster(work, ours, "DuckDB", seconds(duck.rectangle, boxes[:7]), 30)
+            boxes = [gestures.box(percent) for _ in range(400)]
+            rest_time, numpy_time = in_turns(post, numpy, boxes[200:])
+            report.faster(f"{work}, REST", rest_time, "NumPy", numpy_time, 1.5)
+            time, numpy_time = in_turns(drag, numpy, boxes[:200])
+            report.faster(work, time, "NumPy", numpy_time, 3)
+            report.faster(work, time, "DuckDB", seconds(duck.rectangle, boxes[:7]), 100)
 
 
-def half_selecting_box(workload: Workload, rng: np.random.Generator) -> lb.Rectangle:
-    """10% wide, and up from below the data to where about half the lines touch it."""
-    x = rng.uniform(5, SAMPLES - 20)
-    lowest = workload.columns[int(x) + 1 : int(x) + 10, :10_000].min(axis=0)
-    return lb.Rectangle(x, x + 9.9, -10, float(np.median(lowest)))
-
-
-def _refinement(workload: Workload, report: Report, rng: np.random.Generator) -> None:
+def _refinement(workload: Workload, report: Report, gestures: Gestures) -> None:
     dataset, columns = workload.dataset, workload.columns
-    box = half_selecting_box(workload, rng)
+    box = gestures.half_selecting_box()
     touched, median, distances, model = peers.numpy_refinement(columns, box)
     ours = dataset.select(lb.Lines(touched).refine(lb.KMeans()), median=True)
     check(np.allclose(ours.median, median, rtol=1e-6), "median line")
@@ -68,40 +73,30 @@ def _refinement(workload: Workload, report: Report, rng: np.random.Generator) ->
     check(sum(len(m) * m.var() for m in members) <= model.inertia_ * 1.001, "k-means inertia")
     check(distances[ours.mask[touched]].max() <= members[0][-1] * (1 + 1e-5), "kept cluster")
 
-    boxes = [half_selecting_box(workload, rng) for _ in range(15)]
+    boxes = [gestures.half_selecting_box() for _ in range(15)]
     time = seconds(lambda box: dataset.select(box.refine(lb.KMeans()), median=True), boxes)
     theirs = seconds(lambda box: peers.numpy_refinement(columns, box), boxes[:5])
-    report.faster(
-        "Rectangle, median, distances, k-means", time, "NumPy and scikit-learn", theirs, 12
-    )
-    maxima = rng.uniform(0, ours.clusters[-1].min, 41)
+    work = "Rectangle, median, distances, k-means"
+    report.faster(work, time, "NumPy and scikit-learn", theirs, 20)
+    maxima = gestures.rng.uniform(0, ours.clusters[-1].min, 41)
     slider = seconds(lambda most: dataset.select(boxes[-1].refine(lb.Range(max=most))), maxima)
-    report.scans("Moving the range slider", slider, workload.scan)
+    report.scans("Moving the range slider", slider, workload.scan, 0.25)
+
+    dataset.select(boxes[-1].refine(lb.KMeans(6)))
+    gray_codes = [number ^ number >> 1 for number in range(2, 43)]  # Each toggles one cluster.
+    kept = [[bit for bit in range(6) if code >> bit & 1] for code in gray_codes]
+    toggle = seconds(lambda keep: dataset.select(boxes[-1].refine(lb.KMeans(6, keep))), kept)
+    report.scans("Toggling a cluster", toggle, workload.scan, 0.25)
 
 
-def _other_brushes(workload: Workload, report: Report, rng: np.random.Generator) -> None:
-    def x() -> float:
-        return rng.uniform(15, SAMPLES - 30)
-
-    def y() -> float:
-        return rng.uniform(-0.6, 0.6)
-
-    def loop(x: float, y: float) -> lb.Lasso:
-        turns = np.linspace(0, 2 * np.pi, 100, endpoint=False)
-        return lb.Lasso(np.column_stack([x + 12 * np.cos(turns), y + 0.2 * np.sin(turns)]))
-
+def _other_brushes(workload: Workload, report: Report, gestures: Gestures) -> None:
     dataset = workload.dataset
-    brushes: dict[str, Callable[[], lb.Brush]] = {
-        "Timebox, 25% wide": lambda: lb.Timebox(start := x(), start + 25, y() - 1, y() + 1),
-        "Angle": lambda: lb.Angle(start := x(), y() - 0.7, start + 5, y() + 0.7),
-        "Percentile": lambda: lb.Percentile(x(), y(), 5),
-        "Draw, full width": lambda: lb.Draw([(at, y()) for at in range(0, SAMPLES, 9)], 0.5),
-        "Length": lambda: lb.Length(_box(rng, 10)),
-        "Parallel": lambda: lb.Parallel(_box(rng, 10)),
-        "Lasso, 100 points": lambda: loop(x(), y()),
-        "Similar": lambda: lb.Similar(line=int(rng.integers(len(dataset))), count=1000),
-    }
-    for name, make in brushes.items():
-        report.scans(name, seconds(dataset.select, [make() for _ in range(21)]), workload.scan)
-    hover = seconds(lambda point: dataset.nearest(*point), [(x(), y()) for _ in range(21)])
-    report.scans("Hover", hover, workload.scan)
+    for name, make in gestures.other_brushes().items():
+        time = seconds(dataset.select, [make() for _ in range(31)])
+        report.scans(name, time, workload.scan, 3 if name == "Parallel" else 1.5)
+    hover = seconds(lambda point: dataset.nearest(*point), [gestures.point() for _ in range(31)])
+    report.scans("Hover", hover, workload.scan, 1.5)
+
+
+def half_selecting_box(workload: Workload, rng: np.random.Generator) -> lb.Rectangle:
+    return Gestures(workload, rng).half_selecting_box()

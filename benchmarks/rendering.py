@@ -18,7 +18,7 @@ FRAMES = 150
 def run(lines: int) -> None:
     for kind in KINDS:
         with served(kind, lines) as workload:
-            report = Report(f"Rendering at {WIDTH} × {HEIGHT}: {workload.title}")
+            report = Report(f"Rendering at {WIDTH} × {HEIGHT}: {workload.title}", kind)
             _full_image(workload, report)
             _drag(workload, report)
 
@@ -40,7 +40,7 @@ def _full_image(workload: Workload, report: Report) -> None:
         ours[::-1].astype(float), aggregate(views[0], frame).to_numpy().astype(float)
     )
     time = seconds(lambda view: dataset.render(view=view, width=WIDTH, height=HEIGHT), views[1:])
-    report.faster("Full image", time, "Datashader", seconds(theirs, views[1:3]), 60)
+    report.faster("Full image", time, "Datashader", seconds(theirs, views[1:3]), 100)
 
 
 def _check_within_a_pixel(ours: Any, theirs: Any) -> None:
@@ -70,8 +70,8 @@ def _drag(workload: Workload, report: Report) -> None:
     def frame(box: lb.Rectangle) -> lb.Image:
         return dataset.render(box, width=WIDTH, height=HEIGHT, layer="selection")
 
-    report.scans("Drag frame with its layer, median", seconds(frame, paths[0]), workload.scan, 3)
-    report.scans("The same, 95th percentile", seconds(frame, paths[1], 95), workload.scan)
+    report.scans("Drag frame, median", seconds(frame, paths[0]), workload.scan, 2)
+    report.scans("Drag frame, 95th percentile", seconds(frame, paths[1], 95), workload.scan, 4)
     updated = dataset.density(paths[1][-1], width=WIDTH, height=HEIGHT)
     spelled_out = lb.View(x0=0, x1=SAMPLES - 1 + 1e-9)  # The same pixels under another cache key
     afresh = dataset.density(paths[1][-1], view=spelled_out, width=WIDTH, height=HEIGHT)

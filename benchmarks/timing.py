@@ -4,7 +4,7 @@ import os
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -46,8 +46,21 @@ def check(holds: object, what: str) -> None:
         raise SystemExit(f"Wrong result: {what}")
 
 
+class Ratio(NamedTuple):
+    kind: str  # Of the data
+    work: str
+    peer: str  # Empty where the value is in scans
+    value: float
+    target: float | None
+
+
+reported: list[Ratio] = []
+
+
 class Report:
-    def __init__(self, title: str) -> None:
+    def __init__(self, title: str, kind: str = "") -> None:
+        """Ratios on one kind of data go into the chart."""
+        self._kind = kind
         print(f"\n### {title}\n")
         self.row("Work", "linebrush", "Against", "Ratio", "Target")
         self.row(*["---"] * 5)
@@ -57,11 +70,17 @@ class Report:
     ) -> None:
         ratio = theirs / ours
         verdict = "" if target is None else f"{target:g}×{_verdict(ratio >= target)}"
-        self.row(work, _ms(ours), f"{peer}, {_ms(theirs)}", f"{ratio:.1f}× as fast", verdict)
+        self.row(work, _ms(ours), f"{peer}, {_ms(theirs)}", f"{ratio:.2f}× as fast", verdict)
+        reported.append(Ratio(self._kind, work, peer, ratio, target))
 
     def scans(self, work: str, ours: float, scan: float, target: float | None = None) -> None:
         verdict = "" if target is None else f"{target:g} scans{_verdict(ours / scan <= target)}"
-        self.row(work, _ms(ours), "a scan", f"{ours / scan:.2f} scans", verdict)
+        self.row(work, _ms(ours), f"a scan, {_ms(scan)}", f"{ours / scan:.2f} scans", verdict)
+        reported.append(Ratio(self._kind, work, "", ours / scan, target))
+
+    def at_most(self, work: str, ours: str, against: str, ratio: float, target: float) -> None:
+        verdict = f"{target:g}×{_verdict(ratio <= target)}"
+        self.row(work, ours, against, f"{ratio:.2f}× as much", verdict)
 
     def row(self, *cells: str) -> None:
         print_row(*cells)

@@ -37,22 +37,26 @@ class Workload:
     columns: Floats  # (samples, lines), the layout in which NumPy is fastest
     server: ServerProcess
     dataset: linebrush.Dataset
-    scan: float
+
+    @property
+    def scan(self) -> float:
+        """Measured anew each time, since a shared machine's speed drifts."""
+        return scan_seconds(self.columns)
 
 
 @contextmanager
-def served(kind: str, lines: int) -> Iterator[Workload]:
+def served(kind: str, lines: int, samples: int = SAMPLES) -> Iterator[Workload]:
     with (
         TemporaryDirectory() as directory,
         ServerProcess(Path(directory)) as server,
         server.connect() as client,
     ):
-        values = generate(kind, lines)
+        values = generate(kind, lines, samples)
         dataset, columns = client.upload(values, kind), np.ascontiguousarray(values.T)
         del values
         scan = scan_seconds(columns)
         title = (
-            f"{kind}, {lines:,} × {SAMPLES}, on {client.info().device}; "
+            f"{kind}, {lines:,} × {samples:,}, on {client.info().device}; "
             f"a scan takes {scan * 1e3:.1f} ms ({columns.nbytes / scan / 1e9:.0f} GB/s)"
         )
-        yield Workload(title, columns, server, dataset, scan)
+        yield Workload(title, columns, server, dataset)
