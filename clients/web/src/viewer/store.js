@@ -29,6 +29,7 @@
  * @property {boolean} dark
  * @property {boolean} refining Whether the refinement panel is open.
  * @property {{ name: string, steps: api.Step[] } | undefined} goal
+ * @property {{ grouping: api.Grouping, stack?: api.Grouping } | undefined} groups What is charted.
  * @property {boolean} suggesting
  * @property {{ predictions: api.Prediction[], pending: boolean, problem?: string } | undefined} suggestions
  * @property {api.Prediction | undefined} accepted The last one, whose steps may still be the recipe.
@@ -58,6 +59,7 @@ const INITIAL = {
   dark: false,
   refining: false,
   goal: undefined,
+  groups: undefined,
   suggesting: true,
   suggestions: undefined,
   accepted: undefined,

@@ -30,7 +30,7 @@ const tolerance = (least, most) => ({
   range: (dataset) => [least * ySpan(dataset), most * ySpan(dataset)],
 });
 
-/** @typedef {Exclude<keyof Brush, "ranges" | "attribute" | "lines" | "pattern">} ToolName */
+/** @typedef {Exclude<keyof Brush, "ranges" | "attribute" | "lines" | "pattern" | "group" | "layout">} ToolName */
 
 /** @type {Record<ToolName, Tool>} */
 export const TOOLS = {

@@ -21,7 +21,7 @@ export function keepAddressCurrent(store, signal) {
   /** @type {ReturnType<typeof setTimeout> | undefined} */
   let pause;
   store.watch(
-    ["dataset", "steps", "range", "style", "refining", "sampled", "suggesting", "goal"],
+    ["dataset", "steps", "range", "style", "refining", "sampled", "suggesting", "goal", "groups"],
     (state) => {
       clearTimeout(pause);
       const remember = () => signal.aborted || history.replaceState(null, "", linkTo(state));
@@ -31,7 +31,7 @@ export function keepAddressCurrent(store, signal) {
 }
 
 /** @param {State} state */
-function linkTo({ dataset, steps, range, style, refining, sampled, suggesting, goal }) {
+function linkTo({ dataset, steps, range, style, refining, sampled, suggesting, goal, groups }) {
   const fragment = new URLSearchParams({
     dataset: dataset?.name ?? "",
     steps: JSON.stringify(steps),
@@ -42,6 +42,7 @@ function linkTo({ dataset, steps, range, style, refining, sampled, suggesting, g
   if (sampled) fragment.set("sample", "1");
   if (!suggesting) fragment.set("suggest", "0");
   if (goal) fragment.set("goal", JSON.stringify(goal));
+  if (groups) fragment.set("groups", JSON.stringify(groups));
   return `${location.href.split("#")[0]}#${fragment}`;
 }
 
@@ -62,6 +63,8 @@ export function readLink(defaults) {
   };
   if (x0 < x1 && y0 < y1 && Number.isFinite(x1 - x0 + y1 - y0)) settings.range = { x0, x1, y0, y1 };
   if (typeof goal?.name === "string" && Array.isArray(goal.steps)) settings.goal = goal;
+  const groups = parsed(fragment.get("groups") ?? "");
+  if (groups?.grouping?.quantity) settings.groups = groups;
   return {
     name: fragment.get("dataset"),
     /** @type {Step[] | undefined} Not yet checked by the server; undefined if they are no list. */

@@ -2,6 +2,7 @@ import { actionOf, brushOf } from "../brushes/tools.js";
 import { button, iconButton } from "../controls.js";
 import { html, show } from "../dom.js";
 import { rounded, whole } from "../format.js";
+import { groupBrushOf, groupStepName } from "../groups/steps.js";
 import { attributeDialog } from "./attribute.js";
 import { stepEditor } from "./step-editor.js";
 
@@ -74,7 +75,11 @@ function stepRow(app, index) {
     /** @param {State} state */
     update(state) {
       const report = state.result?.selection.reports[index];
-      name.textContent = name.title = describe(state.steps[index], index);
+      const group = groupBrushOf(state.steps[index]);
+      name.title = group
+        ? groupStepName(group, state.dataset)
+        : describe(state.steps[index], index);
+      name.textContent = name.title;
       count.textContent = report && !state.failure ? whole(report.count) : "";
       editor?.update(state);
     },
