@@ -9,7 +9,7 @@ import { countText, groupLabel, sizeOf } from "./labels.js";
 /** @import { Chart, Edit } from "./chart.js" */
 
 const HINTS = {
-  bins: "Drag a bar outward to merge, inward to split. Drag above the bars to pick several.",
+  bins: "Drag a bar outward to merge, inward to split. Drag above to pick several.",
   categories: "Drag a bar onto another to merge them, and a part of it upward to split.",
 };
 
@@ -34,6 +34,9 @@ export function actionRow(chart) {
     }),
   );
   const bins = html("label", { class: "bins" }, number, "bins");
+  const ratios = button("Log bins", () => chart.reset(!chart.grouping?.logarithmic), {
+    class: "link",
+  });
   const [hint, typed] = [html("p", { class: "muted name" }), html("span", { class: "edges" })];
   const select = button("Select", () => chart.brush("new"), { class: "button small primary" });
   const [add, remove, keep] = /** @type {const} */ (["Add", "Remove", "Keep"]).map((name) =>
@@ -69,6 +72,8 @@ export function actionRow(chart) {
       number,
       `${groups.length ? Math.max(...groups) - Math.min(...groups) + 1 : sizeOf(grouping)}`,
     );
+    ratios.hidden = !numeric || picked.length > 0 || scale === "SCALE_DATE";
+    ratios.ariaPressed = `${Boolean(grouping?.logarithmic)}`;
     merge.hidden = groups.length < 2;
     part.hidden = !grouping || !split(grouping, groups);
     hint.textContent = hint.title =
@@ -79,7 +84,7 @@ export function actionRow(chart) {
     keep.hidden = !selecting && !byDistance;
     keep.classList.toggle("primary", select.hidden);
   });
-  return html("footer", {}, typed, bins, merge, part, hint, brushes);
+  return html("footer", {}, typed, bins, ratios, merge, part, hint, brushes);
 }
 
 /**

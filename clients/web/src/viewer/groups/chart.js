@@ -30,6 +30,10 @@ export class Chart extends EventTarget {
     super();
     this.#app = app;
     app.store.watch(["dataset", "groups", "result", "moving"], () => this.#count());
+    app.store.watch(["connection"], () => {
+      if (this.problem) this.#asked = ""; // An outage may have been the cause.
+      this.#count();
+    });
   }
 
   /** Whether the bars on screen are those of the store's grouping. */
@@ -65,6 +69,15 @@ export class Chart extends EventTarget {
     if (grouping) this.#past.push({ grouping, picked: this.picked });
     this.#future = [];
     this.#show(edit);
+  }
+
+  /**
+   * Leaves the groups to the server again.
+   * @param {boolean} [logarithmic]
+   */
+  reset(logarithmic) {
+    const { quantity } = this.#app.store.state.groups?.grouping ?? {};
+    if (quantity) this.edit({ grouping: { quantity, logarithmic }, picked: [] });
   }
 
   undo() {

@@ -22,7 +22,8 @@ export function summaryOf({ counts, selecting }, bars) {
   const [count, datasetCount] = /** @type {const} */ (["count", "datasetCount"]).map((side) =>
     bars.reduce((sum, bar) => sum + bar.counts[side], 0),
   );
-  return `${shortened(name, 48)} · ${countText(count, datasetCount, selecting)}`;
+  const lines = `${countText(count, datasetCount, selecting)} line${datasetCount === 1 ? "" : "s"}`;
+  return `${shortened(name, 48)} · ${lines}`;
 }
 
 /**

@@ -61,13 +61,6 @@ export function groupsPanel(app) {
   });
   const figure = barFigure(chart, () => /** @type {Heights} */ (heights.value), signal);
 
-  /** @param {boolean} [logarithmic] */
-  function afresh(logarithmic) {
-    const { quantity } = store.state.groups?.grouping ?? {};
-    if (quantity) chart.edit({ grouping: { quantity, logarithmic }, picked: [] });
-  }
-  const link = { class: "link" };
-  const logarithmic = button("Log bins", () => afresh(!chart.grouping?.logarithmic), link);
   const undo = iconButton("undo", "Undo regrouping", () => chart.undo());
   const problem = html("p", { class: "problem" });
   const drawer = html(
@@ -76,18 +69,12 @@ export function groupsPanel(app) {
     html(
       "header",
       {},
-      ...[
-        quantity.element,
-        html("span", { class: "muted" }, "stacked by"),
-        stack.element,
-        heights,
-        logarithmic,
-      ],
+      ...[quantity.element, html("span", { class: "muted" }, "stacked by"), stack.element, heights],
       html(
         "span",
         { class: "commands" },
         undo,
-        button("Reset", () => afresh(), link),
+        button("Reset", () => chart.reset(), { class: "link" }),
         ...savingButtons(app, chart),
         iconButton("close", "Close the chart", () => store.set({ groups: undefined })),
       ),
@@ -100,8 +87,6 @@ export function groupsPanel(app) {
     drawer.ariaBusy = `${chart.busy || !(chart.current || chart.problem)}`;
     problem.textContent = chart.problem;
     undo.disabled = !chart.canUndo;
-    logarithmic.ariaPressed = `${Boolean(chart.counts?.grouping.logarithmic)}`;
-    logarithmic.hidden = !/LINEAR|LOG/.test(chart.counts?.variable.scale ?? "");
   });
   store.watch(["dataset"], () => {
     closed = undefined;
