@@ -3,6 +3,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.backends import BACKENDS, CUDA_BACKENDS, open_test_backend
+from tools.cluster_processes import ClusterProcesses
 from tools.server_process import TOKEN, ServerProcess
 
 settings.register_profile(
@@ -30,7 +31,23 @@ def pytest_itemcollected(item):
 @pytest.fixture(scope="session", params=BACKENDS)
 def backend(request):
     """Every test that takes this runs on each back end."""
+    if request.param == "sharded":
+        return request.getfixturevalue("sharded")
     return open_test_backend(request.param)
+
+
+@pytest.fixture(scope="session")
+def cluster(tmp_path_factory):
+    """Three worker processes, whose shards are uneven since their threads are. Kill none."""
+    open_test_backend("cpu").warm_up()  # Or each worker might compile the kernels for itself
+    with ClusterProcesses(tmp_path_factory.mktemp("cluster"), threads=[1, 3, 2]) as processes:
+        yield processes
+
+
+@pytest.fixture(scope="session")
+def sharded(cluster):
+    with cluster.backend() as opened:
+        yield opened
 
 
 @pytest.fixture(scope="session")

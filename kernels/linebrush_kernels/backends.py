@@ -1,6 +1,7 @@
 """Choosing a back end by name."""
 
 import logging
+from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from linebrush_kernels.errors import BackendUnavailableError, NoGpuError
@@ -8,6 +9,7 @@ from linebrush_kernels.lines import Backend
 
 if TYPE_CHECKING:
     from linebrush_kernels.cuda.backend import CudaBackend
+    from linebrush_kernels.sharded.backend import ShardedBackend
 
 __all__ = [
     "COUNTED_LINES",
@@ -16,6 +18,7 @@ __all__ = [
     "counted_lines",
     "open_backend",
     "open_cuda",
+    "open_sharded",
 ]
 
 log = logging.getLogger(__name__)
@@ -56,6 +59,25 @@ def open_backend(
             log.error("THE GPU IS NOT USED; serving from the CPU. %s", str(error))
             backend.description += " (the GPU is not used; `linebrush doctor` says why)"
         return backend
+
+
+def open_sharded(
+    scheduler: str,
+    name: BackendName = "auto",
+    *,
+    device: int = 0,
+    device_memory: int | None = None,
+    scratch: Path | None = None,
+) -> "ShardedBackend":
+    """Datasets on the workers of a Dask cluster, each of which opens the back end `name`."""
+    try:
+        from linebrush_kernels.sharded.backend import ShardedBackend
+    except ModuleNotFoundError as error:
+        problem = f"--scheduler needs Dask ({error}); install linebrush with the extra `cluster`."
+        raise BackendUnavailableError(problem) from error
+    from linebrush_kernels.sharded.messages import Choice
+
+    return ShardedBackend(scheduler, Choice(name, device, device_memory), scratch)
 
 
 def open_cuda(device: int = 0, device_memory: int | None = None) -> "CudaBackend":

@@ -1,4 +1,4 @@
-"""Reading a `LineSource` in parts, and the source that an array is."""
+"""Reading a `LineSource` in parts, the source that an array is, and one that can be shared."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -23,6 +23,24 @@ class ArraySource:
 
     def read(self, start: int, stop: int) -> Floats:
         return self.values[start:stop]
+
+
+@dataclass(frozen=True)
+class SharedSource:
+    """A source that reads files, and that another process with the same files can unpickle."""
+
+    source: LineSource
+
+    @property
+    def line_count(self) -> int:
+        return self.source.line_count
+
+    @property
+    def sample_count(self) -> int:
+        return self.source.sample_count
+
+    def read(self, start: int, stop: int) -> Floats:
+        return self.source.read(start, stop)
 
 
 def read_parts(source: LineSource) -> Iterator[tuple[int, Floats]]:

@@ -11,7 +11,8 @@ from contextlib import ExitStack, asynccontextmanager, closing
 from dataclasses import dataclass
 
 from linebrush.local_servers import LocalServer, announced
-from linebrush_kernels.backends import BackendUnavailableError, open_backend
+from linebrush_kernels.backends import BackendUnavailableError, open_backend, open_sharded
+from linebrush_kernels.errors import ClusterUnavailableError
 from linebrush_kernels.lines import Backend
 from linebrush_service.access.tls import Certificate
 from linebrush_service.access.tokens import Tokens
@@ -37,6 +38,7 @@ log = logging.getLogger(__name__)
 # A frame changes threads several times, and each time waits this long for one that runs Python.
 _SWITCH_SECONDS = 0.0005
 _LAST_FRAMES_SECONDS = 2
+_HEALTH_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -47,13 +49,20 @@ class Running:
     tokens: Tokens
 
 
-def backend_of(settings: Settings) -> Backend:
+def _open_backend(settings: Settings, directory: DataDirectory, dispatcher: Dispatcher) -> Backend:
+    name, device, memory = settings.backend, settings.device, settings.device_memory
     try:
-        return open_backend(
-            settings.backend, device=settings.device, device_memory=settings.device_memory
+        if not settings.scheduler:
+            return open_backend(name, device=device, device_memory=memory)
+        backend = open_sharded(
+            settings.scheduler, name, device=device, device_memory=memory, scratch=directory.scratch
         )
     except BackendUnavailableError as error:
         raise ServiceError("FAILED_PRECONDITION", "BACKEND_UNAVAILABLE", str(error)) from error
+    for library in ("dask", "distributed"):  # Importing them has lowered their levels.
+        logging.getLogger(library).setLevel(logging.ERROR)
+    dispatcher.obstacle, dispatcher.metrics.cluster = backend.cluster.obstacle, backend.cluster
+    return backend
 
 
 @asynccontextmanager
@@ -66,13 +75,14 @@ async def running(
         directory, database, tokens = _open_data_dir(settings, held)
 
         def warm_context() -> Context:
-            backend = _warm_backend(settings)
+            backend = _open_backend(settings, directory, dispatcher)
+            _warm_up(backend)
             residency = Residency(backend, settings.memory_budget or default_budget())
             context = Context(settings, backend, Catalog(directory, database, residency))
             try:
                 prepare(context)
             except Exception as error:
-                if is_disk_full(error):
+                if is_disk_full(error) or isinstance(error, ClusterUnavailableError):
                     raise explained(error) from None
                 raise
             return context
@@ -92,10 +102,22 @@ async def running(
             context = await dispatcher.loading.run("Start", warm_context)
             dispatcher.open(context)
             await grpc.report(ready=True)
+            if settings.scheduler:
+                held.callback(asyncio.create_task(_follow_cluster(dispatcher, grpc)).cancel)
             log.info("ready", extra={"grpc": address, "http": url, "data_dir": directory.path})
             yield Running(context, url, address, tokens)
         finally:
             await asyncio.gather(_drain(dispatcher, grpc, http), serving)
+
+
+async def _follow_cluster(dispatcher: Dispatcher, grpc: GrpcServer) -> None:
+    """Keep gRPC's health in step with /readyz."""
+    reported = True
+    while not dispatcher.stopping.done():
+        if (ready := not dispatcher.obstacle()) != reported:
+            reported = ready
+            await grpc.report(ready=ready)
+        await asyncio.sleep(_HEALTH_SECONDS)
 
 
 async def _drain(dispatcher: Dispatcher, grpc: GrpcServer, http: HttpServer) -> None:
@@ -125,14 +147,12 @@ def _open_data_dir(settings: Settings, held: ExitStack) -> tuple[DataDirectory, 
     return directory, database, tokens
 
 
-def _warm_backend(settings: Settings) -> Backend:
-    backend = backend_of(settings)
+def _warm_up(backend: Backend) -> None:
     backend.warm_up()
     palette(0, False, False, False)  # Imports the colour maps
     gc.collect()
     gc.freeze()  # Or every full collection would walk the libraries' objects, in mid-drag.
     sys.setswitchinterval(_SWITCH_SECONDS)
-    return backend
 
 
 def _announce(

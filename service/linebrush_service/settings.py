@@ -50,6 +50,14 @@ def _host(text: str) -> str:
     return text.lower().strip("[]")
 
 
+def _scheduler(text: str) -> str:
+    """Without a scheme, Dask takes TLS if it is configured."""
+    found = re.fullmatch(rf"(?:[a-z]+://)?{_HOST}:(\d{{1,5}})/?", text.strip().lower())
+    if not found or not 0 < int(found[1]) < 65536:
+        raise ValueError(f"{text!r} is no address such as tcp://head:8786 or tls://head:8786")
+    return found[0].removesuffix("/")
+
+
 def _token(token: SecretStr) -> SecretStr:
     text = token.get_secret_value().strip()
     if not re.fullmatch(r"[ -~]*", text):
@@ -68,6 +76,11 @@ class Settings(ServerLimits):
     grpc_port: int = Field(8751, ge=0, le=65535, description="For gRPC; 0 picks a free port.")
     data_dir: Path = Field(default_factory=default_data_dir, description="Where datasets are kept.")
     backend: Literal["auto", "cpu", "cuda"] = Field("auto", description="Where they are resident.")
+    scheduler: Annotated[str, AfterValidator(_scheduler)] | None = Field(
+        None,
+        description="A Dask scheduler, such as tcp://head:8786, over whose workers datasets are "
+        "spread. --backend, --device and --device-memory are then the workers'.",
+    )
     device: NonNegativeInt = Field(0, description="Which GPU to use.")
     device_memory: ByteSize | None = Field(None, description="The most GPU memory to use.")
     memory_budget: ByteSize | None = Field(

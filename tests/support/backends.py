@@ -22,7 +22,7 @@ def _has_gpu():
 
 HAS_GPU = _has_gpu()
 CUDA_BACKENDS = ["cuda-emulated", "cuda-reversed"] * CAN_EMULATE + ["cuda-gpu"] * HAS_GPU
-BACKENDS = ["cpu", *CUDA_BACKENDS]
+BACKENDS = ["cpu", *CUDA_BACKENDS, "sharded"]
 
 
 def open_test_backend(name):

@@ -6,6 +6,7 @@ from starlette.responses import JSONResponse, Response
 
 from linebrush.json_form import JsonFormError, to_json
 from linebrush.v1.error_pb2 import Error
+from linebrush_kernels.errors import ClusterUnavailableError
 from linebrush_service.errors import ServiceError, Status, invalid
 from linebrush_service.storage.disk import is_disk_full
 
@@ -33,6 +34,8 @@ def explained(exception: Exception) -> ServiceError:
         return exception
     if isinstance(exception, JsonFormError):
         return invalid(exception.field, exception.problem, exception.reason)
+    if isinstance(exception, ClusterUnavailableError):
+        return ServiceError("UNAVAILABLE", "CLUSTER_UNAVAILABLE", str(exception))
     if isinstance(exception, MemoryError):
         problem = f"The server is out of memory; delete a dataset or ask for less. {exception}"
         return ServiceError("RESOURCE_EXHAUSTED", "OUT_OF_MEMORY", problem.strip())
@@ -59,7 +62,7 @@ def error_message(exception: Exception) -> Error:
 
 def error_response(error: Error) -> Response:
     headers = {"WWW-Authenticate": "Bearer"} if error.code == 401 else {}
-    if error.reason in ("QUEUE_FULL", "TOO_MANY_STREAMS", "NOT_READY"):
+    if error.reason in ("QUEUE_FULL", "TOO_MANY_STREAMS", "NOT_READY", "CLUSTER_UNAVAILABLE"):
         headers["Retry-After"] = "1"
     return JSONResponse({"error": to_json(error)}, error.code, headers)
 

@@ -4,12 +4,16 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import accumulate
+from typing import TYPE_CHECKING
 
 from prometheus_client import Metric, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 
 from linebrush_service.api.lanes import Lane
 from linebrush_service.storage.catalog import Catalog
+
+if TYPE_CHECKING:
+    from linebrush_kernels.sharded.cluster import Cluster
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
@@ -31,6 +35,7 @@ class Metrics:
         self.frames = self.dropped_frames = self.streams = 0
         self.lanes: list[Lane] = []
         self.catalog: Catalog | None = None
+        self.cluster: Cluster | None = None
         self._waited: dict[str, _Seconds] = defaultdict(_Seconds)
         self._ran: dict[str, _Seconds] = defaultdict(_Seconds)
         self._process = ProcessCollector(registry=None)
@@ -65,6 +70,8 @@ class Metrics:
         yield from (queued, running)
         if self.catalog:
             yield from _storage(self.catalog)
+        if self.cluster:
+            yield from _cluster(self.cluster)
         yield from self._process.collect()
 
 
@@ -79,6 +86,16 @@ def _storage(catalog: Catalog) -> Iterator[Metric]:
     yield _counter("cache_misses", "Results that had to be computed.", usage.cache_misses)
     yield _counter("loads", "Times that a dataset became resident.", usage.loads)
     yield _counter("evictions", "Times that one made room for another.", usage.evictions)
+
+
+def _cluster(cluster: "Cluster") -> Iterator[Metric]:
+    traffic = cluster.traffic
+    yield _gauge("cluster_workers", "Dask workers in use.", len(cluster.links))
+    yield _counter("cluster_lost_workers", "Workers that left or failed.", traffic.lost_workers)
+    yield _counter("cluster_shard_loads", "Shards that workers have loaded.", traffic.shard_loads)
+    yield _counter("cluster_round_trips", "Requests to all shards at once.", traffic.round_trips)
+    yield _counter("cluster_sent_bytes", "Requests and lines, to workers.", traffic.sent_bytes)
+    yield _counter("cluster_received_bytes", "Answers from workers.", traffic.received_bytes)
 
 
 def _counter(name: str, meaning: str, value: float) -> Metric:

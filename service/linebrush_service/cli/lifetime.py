@@ -37,11 +37,13 @@ def run_server(settings: Settings, prepare: Prepare, throwaway: bool = False) ->
 
     share_one_heap()
     start_logging(settings.log_level)
+    logging.getLogger("linebrush_kernels.sharded").setLevel(settings.log_level.upper())
     with suppress(ValueError, OSError):  # Each connection and resident dataset is an open file.
         _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
         resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
+    waits = f" Waiting for the workers of {settings.scheduler}." if settings.scheduler else ""
     print(
-        "Starting. The first start compiles the kernels, which takes about half a minute.",
+        f"Starting.{waits} The first start compiles the kernels, which takes about half a minute.",
         flush=True,
     )
     import uvloop

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from linebrush_kernels.arrays import Bytes, Doubles, Integers
 from linebrush_kernels.backends import counted_lines
 from linebrush_kernels.lines import Backend, Mask
+from linebrush_kernels.sources import SharedSource
 from linebrush_service.data.attributes import Attribute, attributes_of
 from linebrush_service.data.cache import Cache
 from linebrush_service.data.table import Table
@@ -26,12 +27,14 @@ def model_bytes(line_count: int) -> int:
 class ResidentDataset:
     """It owns its cache, so nothing computed from one version can answer for the next."""
 
-    def __init__(self, table: Table, backend: Backend) -> None:
+    def __init__(self, table: Table, backend: Backend, stored: bool = False) -> None:
+        """The values of a `stored` table are in files, which a cluster's workers may read too."""
         self.table, self.info = table, table.info
         self.x: Doubles = np.array(table.info.x)
         self.units = Units(table)
         self.attributes = attributes_of(table.attributes)
-        self.lines = backend.load(ResidentSource(table.values, self.units))
+        source = ResidentSource(table.values, self.units)
+        self.lines = backend.load(SharedSource(source) if stored else source)
         self._counted = counted_lines(backend, self.lines.line_count)
         self.cache = Cache(cache_bytes(self._counted))
         # Apart, so that the masks of a long drag do not push out what took seconds to fit

@@ -115,7 +115,7 @@ class Residency:
         start = time.perf_counter()
         while True:
             try:
-                dataset = ResidentDataset(stored.open(), self._backend)
+                dataset = ResidentDataset(stored.open(), self._backend, stored=True)
                 break
             except MemoryError:
                 if not self.make_room(keep=0):

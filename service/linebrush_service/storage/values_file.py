@@ -80,9 +80,13 @@ class StoredValues:
 
     def __init__(self, name: str, path: Path, layout: ValuesLayout) -> None:
         self.shape, self.dtype = layout.shape, np.dtype(layout.dtype)
-        self._name, self._layout = name, layout
+        self._name, self._path, self._layout = name, path, layout
         self._descriptor = os.open(path, os.O_RDONLY)
         weakref.finalize(self, os.close, self._descriptor)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A cluster's worker opens the file anew; the checksums tell if it is another."""
+        return StoredValues, (self._name, self._path, self._layout)
 
     def read(self, start: int, stop: int) -> NDArray[Any]:
         (lines, samples), block = self.shape, self._layout.block_bytes

@@ -69,9 +69,9 @@ class GetInfoResponse(_message.Message):
     version: _builtins.str
     """The version of linebrush."""
     backend: _builtins.str
-    """Where datasets are resident: `cpu` or `cuda`."""
+    """Where datasets are resident: `cpu`, `cuda`, or `sharded` over the workers of a cluster."""
     device: _builtins.str
-    """The hardware in use, for people."""
+    """The hardware in use, for people; of a cluster, its workers at this moment."""
     read_only: _builtins.bool
     """Whether the caller's token is a read-only one, which cannot upload or delete."""
     @_builtins.property

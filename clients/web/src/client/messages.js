@@ -486,8 +486,8 @@
  * About the server.
  * @typedef {object} GetInfoResponse
  * @property {string} version The version of linebrush.
- * @property {string} backend Where datasets are resident: `cpu` or `cuda`.
- * @property {string} device The hardware in use, for people.
+ * @property {string} backend Where datasets are resident: `cpu`, `cuda`, or `sharded` over the workers of a cluster.
+ * @property {string} device The hardware in use, for people; of a cluster, its workers at this moment.
  * @property {Record<string, number>} limits Each limit by the name of its setting, such as `max_steps`.
  * @property {boolean} readOnly Whether the caller's token is a read-only one, which cannot upload or delete.
  */

@@ -1,0 +1,61 @@
+"""The sharded back end."""
+
+import threading
+import weakref
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from linebrush_kernels.lines import Lines, LineSource
+from linebrush_kernels.partition import optimal_starts
+from linebrush_kernels.sharded.cluster import Cluster
+from linebrush_kernels.sharded.lines import ShardedLines, resident_bytes
+from linebrush_kernels.sharded.messages import Choice
+from linebrush_kernels.sharded.placement import Placement, despite_losses, weights_for
+
+
+class ShardedBackend:
+    name = "sharded"
+
+    def __init__(self, scheduler: str, choice: Choice, scratch: Path | None = None) -> None:
+        """It connects in the background. Large arrays that shards may need again go to `scratch`."""
+        self._scratch, self._all_warm = scratch, threading.Event()
+        self._placements: weakref.WeakSet[Placement] = weakref.WeakSet()
+        self._lock = threading.Lock()
+        self.cluster = Cluster(scheduler, choice, self._tend)
+
+    @property
+    def description(self) -> str:
+        kinds = Counter(link.greeting.description for link in self.cluster.links)
+        workers = "; ".join(f"{count} × {kind}" for kind, count in kinds.items())
+        return f"Dask at {self.cluster.address}, with {workers or 'no workers'}"
+
+    def warm_up(self) -> None:
+        """Waits, for ever if need be, until there are workers and all of them are warm."""
+        optimal_starts(np.arange(3.0), np.ones(3), 2)  # The one kernel that runs here
+        self._all_warm.wait()
+
+    def resident_bytes(self, line_count: int, sample_count: int) -> int:
+        return resident_bytes(line_count, sample_count)
+
+    def check_fits(self, line_count: int, sample_count: int) -> None:
+        despite_losses(lambda: weights_for(self.cluster, line_count, sample_count))
+
+    def load(self, source: LineSource) -> Lines[Any, Any]:
+        placement, shape = Placement(self.cluster, source), (source.line_count, source.sample_count)
+        with self._lock:
+            self._placements.add(placement)
+        return ShardedLines(placement, *shape, resident_bytes(*shape), self._scratch)
+
+    def close(self) -> None:
+        self.cluster.close()
+
+    def _tend(self, all_warm: bool) -> None:
+        if all_warm:
+            self._all_warm.set()
+        with self._lock:
+            placements = list(self._placements)
+        for placement in placements:
+            placement.tend(all_warm)

@@ -1,0 +1,253 @@
+"""`Lines` on a cluster: masks and vectors are expressions, and reductions are asked and merged.
+
+A new primitive that makes a mask or a vector is one call of `_mask` or `_vector`. One that reduces
+is a call of `ask`, which answers for each shard, and a merge.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
+from linebrush_kernels.backends import COUNTED_LINES
+from linebrush_kernels.centres import fit_centres
+from linebrush_kernels.clustering import optimal_clusters
+from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
+from linebrush_kernels.lines import SetOperation, StepMetric
+from linebrush_kernels.models import Frontier, Parabola, Prototypes
+from linebrush_kernels.sharded import merges, on_shard, quantiles
+from linebrush_kernels.sharded.expressions import (
+    FIRST_LINE,
+    ByShard,
+    Expression,
+    Handle,
+    evaluate,
+)
+from linebrush_kernels.sharded.messages import Operation
+from linebrush_kernels.sharded.packing import Packed, Stash
+from linebrush_kernels.sharded.placement import Layout, Placement
+from linebrush_kernels.summaries import (
+    BinSummary,
+    Cluster,
+    Extent,
+    Moments,
+    SampleSummary,
+    merged_moments,
+)
+from linebrush_kernels.windows import Window
+
+# A mask with a longer or larger lineage is fetched, and from then on stands for its bitmap.
+MOST_STEPS = 512
+MOST_BYTES, MOST_BITMAPS = 1 << 20, 4  # Added together
+
+
+def resident_bytes(line_count: int, sample_count: int) -> int:
+    """The float32 values. Padding and the CPU's codes differ from worker to worker."""
+    return 4 * line_count * sample_count
+
+
+@dataclass(frozen=True, eq=False)
+class ShardedLines:
+    """The primitives are documented in `linebrush_kernels.lines.Lines`."""
+
+    placement: Placement
+    line_count: int
+    sample_count: int
+    nbytes: int
+    scratch: Path | None
+    subject: Handle | None = None  # The shards' arranged copies, if it is not their own lines
+
+    @property
+    def shard_count(self) -> int:
+        return len(self.placement.layout.shards)
+
+    def define(self, operation: Operation, *arguments: object, size: int = 0) -> Handle:
+        """A value that each shard makes when it is first needed."""
+        expression = Expression(operation, (self.subject, *arguments))
+        return Handle(expression, self.placement.cluster, size)
+
+    def ask(self, operation: Operation, *arguments: object) -> list[Any]:
+        """Each shard's answer, in the order of their lines."""
+        return self.placement.on_shards(lambda layout: self._ask(layout, operation, *arguments))
+
+    def gather(self, indices: Integers) -> Floats:
+        order = np.argsort(indices)
+        ascending = np.asarray(indices, np.int64)[order]
+        if len(order) and not 0 <= ascending[0] <= ascending[-1] < self.line_count:
+            raise IndexError("An index is not that of a line.")
+        own = ByShard(lambda *ends: ascending[slice(*ascending.searchsorted(ends))] - ends[0])
+        gathered = np.empty((len(order), self.sample_count), np.float32)
+        gathered[order] = np.vstack(self.ask("gather", own))
+        return gathered
+
+    def arranged(self, arrangement: Arrangement) -> "ShardedLines":
+        samples = len(arrangement.samples)
+        size = resident_bytes(min(self.line_count, COUNTED_LINES), samples)
+        subject = self.define("arranged", arrangement)
+        return replace(self, sample_count=samples, nbytes=size, subject=subject)
+
+    def no_lines(self) -> Handle:
+        return _counted(self._mask("no_lines"), 0)
+
+    def all_lines(self) -> Handle:
+        return _counted(self._mask("all_lines"), self.line_count)
+
+    def combine(self, left: Handle, operation: SetOperation, right: Handle) -> Handle:
+        if operation == "union" and left.count == 0:  # As every recipe begins
+            return right
+        return self._mask("combine", left, operation, right)
+
+    def count(self, mask: Handle) -> int:
+        if mask.count is None:
+            mask.count = sum(self.ask("count", mask))
+        return mask.count
+
+    def first(self, mask: Handle, count: int) -> Handle:
+        """By the index at which it ends, which stays true when the shards change."""
+
+        def find_end(layout: Layout) -> int:
+            remaining, counts = int(count), self._ask(layout, "count", mask)
+            mask.count = sum(counts)
+            if remaining >= mask.count:
+                return self.line_count
+            for shard, own in zip(layout.shards, counts, strict=True):  # noqa: B007
+                if remaining <= own:
+                    break
+                remaining -= own
+            wanted = ByShard(lambda start, _: remaining if start == shard.span.start else 0)
+            return int(max(self._ask(layout, on_shard.end_of_first, mask, wanted, FIRST_LINE)))
+
+        if mask.count is not None and count >= mask.count:
+            return mask
+        end = self.placement.on_shards(find_end) if count else 0
+        return self._mask(on_shard.before, mask, end, FIRST_LINE)
+
+    def to_bitmap(self, mask: Handle) -> Bytes:
+        bitmap = np.zeros(-(-self.line_count // 8), np.uint8)
+        for start, packed in self.ask(on_shard.to_bitmap, mask, FIRST_LINE):
+            packed.add_to(bitmap[start:])
+        return bitmap
+
+    def from_bitmap(self, bitmap: Bytes) -> Handle:
+        return self._mask(on_shard.from_bitmap, self._stashed_bits(bitmap), FIRST_LINE)
+
+    def touching(self, box: Box) -> Handle:
+        return self._mask("touching", box)
+
+    def staying_in(self, box: Box) -> Handle:
+        return self._mask("staying_in", box)
+
+    def hitting(self, probes: Probes) -> Handle:
+        return self._mask("hitting", probes)
+
+    def sample_values(self, sample: int) -> Handle:
+        return self._vector("sample_values", sample)
+
+    def vertical_distances(self, position: Position, y: float) -> Handle:
+        return self._vector("vertical_distances", position, y)
+
+    def screen_distances(self, pointer: Pointer) -> Handle:
+        return self._vector("screen_distances", pointer)
+
+    def square_distances(self, reference: Doubles, scale: float) -> Handle:
+        return self._vector("square_distances", reference, scale)
+
+    def step_distances(self, steps: Doubles, metric: StepMetric) -> Handle:
+        return self._vector("step_distances", steps, metric)
+
+    def total_variations(self) -> Handle:
+        return self._vector("total_variations")
+
+    def from_values(self, values: Doubles) -> Handle:
+        stash = Stash(np.asarray(values, np.float64), self.scratch)
+        return self._vector("from_values", ByShard(stash.read, stash.nbytes, stash.memory))
+
+    def random_numbers(self, seed: int) -> Handle:
+        return self._vector(on_shard.random_numbers, seed, FIRST_LINE)
+
+    def take(self, vector: Handle, mask: Handle) -> Doubles:
+        return np.concatenate(self.ask("take", vector, mask))
+
+    def between(self, vector: Handle, low: float, high: float) -> Handle:
+        return self._mask("between", vector, low, high)
+
+    def extent(self, vector: Handle, mask: Handle) -> Extent:
+        return merges.extent(self.ask("extent", vector, mask))
+
+    def bin_summary(
+        self, vector: Handle, mask: Handle, low: float, high: float, bins: int
+    ) -> BinSummary:
+        return merges.bin_summary(self.ask("bin_summary", vector, mask, low, high, bins))
+
+    def count_below(self, vector: Handle, masks: Sequence[Handle], edges: Doubles) -> Integers:
+        return np.asarray(sum(self.ask(on_shard.count_below, vector, edges, *masks)))
+
+    def moments(self, vector: Handle, mask: Handle, log_origin: float | None = None) -> Moments:
+        return merged_moments(self.ask("moments", vector, mask, log_origin))
+
+    def kmeans(self, vector: Handle, mask: Handle, k: int) -> list[Cluster]:
+        return optimal_clusters(self, vector, mask, k)
+
+    def fit_centres(self, points: Doubles, start: Doubles) -> Doubles:
+        return fit_centres(points, start)
+
+    def nearest_prototypes(self, prototypes: Prototypes) -> tuple[Handle, Handle]:
+        both = self.define("nearest_prototypes", prototypes)
+        labels, distances = (self._vector(on_shard.item, both, place) for place in (0, 1))
+        labels.companion = distances.companion = both  # Or the second would make them again
+        return labels, distances
+
+    def within_limits(self, labels: Handle, distances: Handle, limits: Doubles) -> Handle:
+        return self._mask("within_limits", labels, distances, limits)
+
+    def residuals(self, parabola: Parabola) -> Handle:
+        return self._vector("residuals", parabola)
+
+    def undominated(self, frontier: Frontier) -> Handle:
+        return self._mask("undominated", frontier)
+
+    def sample_summary(self, mask: Handle) -> SampleSummary:
+        return merges.sample_summary(self.ask("sample_summary", mask))
+
+    def sample_quantiles(self, mask: Handle, fraction: float) -> Doubles:
+        return quantiles.sample_quantiles(self, mask, float(fraction))
+
+    def sample_window(self, mask: Handle, samples: Integers, bounds: Floats) -> Window:
+        return merges.window(self.ask("sample_window", mask, samples, bounds))
+
+    def density(self, raster: Raster, mask: Handle) -> Integers:
+        image = np.zeros((raster.width, raster.height), np.int64)
+        for packed in self.ask(on_shard.density, raster, mask) if mask.count != 0 else ():
+            packed.add_to(image.reshape(-1))
+        return image
+
+    def _ask(self, layout: Layout, operation: Operation, *arguments: object) -> list[Any]:
+        wanted = Expression(operation, (self.subject, *arguments))
+        return evaluate(self.placement.cluster, layout, wanted)
+
+    def _vector(self, operation: Operation, *arguments: object) -> Handle:
+        return self.define(operation, *arguments, size=8 * min(self.line_count, COUNTED_LINES))
+
+    def _mask(self, operation: Operation, *arguments: object) -> Handle:
+        mask = self.define(operation, *arguments, size=min(self.line_count, COUNTED_LINES) // 8)
+        most_bytes = MOST_BYTES + MOST_BITMAPS * self.line_count // 8
+        if mask.expression.steps > MOST_STEPS or mask.expression.nbytes > most_bytes:
+            bits = self._stashed_bits(self.to_bitmap(mask))
+            mask.restate(Expression(on_shard.from_bitmap, (None, bits, FIRST_LINE)))
+        return mask
+
+    def _stashed_bits(self, bitmap: Bytes) -> ByShard:
+        stash = Stash(bitmap, self.scratch)
+
+        def part(start: int, stop: int) -> Packed:
+            return Packed.of(stash.read(start // 8, -(-stop // 8)))
+
+        return ByShard(part, stash.nbytes, stash.memory)
+
+
+def _counted(mask: Handle, count: int) -> Handle:
+    mask.count = count
+    return mask

@@ -1,0 +1,57 @@
+"""What the server asks of a worker. All of it travels pickled over Dask's connections."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from linebrush_kernels.backends import BackendName
+
+ATTACH, CALL = "linebrush_attach", "linebrush_call"  # The handlers that a worker gains
+SHARD_LINES = 0  # The key of a shard's own `Lines`
+
+Operation = str | Callable[..., Any]
+"""The name of a primitive, or a function at the top of a module that takes `Lines` first."""
+
+
+class Choice(NamedTuple):
+    """The arguments with which workers open their back end."""
+
+    name: BackendName
+    device: int = 0
+    device_memory: int | None = None
+
+
+class Greeting(NamedTuple):
+    description: str
+    threads: int
+
+
+class Measure(NamedTuple):
+    """How many lines of this many samples could the worker hold, if it held nothing else?"""
+
+    sample_count: int
+
+
+class Load(NamedTuple):
+    shard: int
+    start: int
+    stop: int
+    sample_count: int
+    shared: bytes | None  # A pickled `LineSource` of the whole dataset, to try before the server
+
+
+class Definition(NamedTuple):
+    key: int
+    operation: Operation
+    operands: tuple[int | bytes, ...]  # The key of an earlier value, or a pickled argument
+    kept: bool
+
+
+class Evaluate(NamedTuple):
+    """The last definition's value is the answer."""
+
+    shard: int
+    definitions: list[Definition]
+
+
+class ShardLostError(Exception):
+    """A worker has gone, or a shard has left it."""

@@ -1,0 +1,57 @@
+"""What a shard does where a primitive alone will not do. `start` is its first line's index."""
+
+from typing import Any
+
+import numpy as np
+
+from linebrush_kernels.arrays import Doubles, Integers
+from linebrush_kernels.geometry import Raster
+from linebrush_kernels.lines import Lines, Mask, Vector
+from linebrush_kernels.sharded.packing import Packed, shifted
+
+
+def item(lines: Lines, values: tuple[Any, ...], place: int) -> Any:
+    return values[place]
+
+
+def to_bitmap(lines: Lines, mask: Mask, start: int) -> tuple[int, Packed]:
+    """Its bytes of the whole bitmap, and the number of the first."""
+    return start // 8, Packed.of(shifted(lines.to_bitmap(mask), start % 8, lines.line_count))
+
+
+def from_bitmap(lines: Lines, packed: Packed, start: int) -> Mask:
+    bitmap = np.zeros(packed.size, np.uint8)
+    packed.add_to(bitmap)
+    return lines.from_bitmap(shifted(bitmap, -(start % 8), lines.line_count))
+
+
+def end_of_first(lines: Lines, mask: Mask, count: int, start: int) -> int:
+    """The index after the last of the mask's first `count` lines here; 0 for none."""
+    if not count:
+        return 0
+    bitmap = lines.to_bitmap(lines.first(mask, count))
+    last = len(bitmap) - 1 - int((bitmap[::-1] != 0).argmax())
+    return start + 8 * last + int(bitmap[last]).bit_length()
+
+
+def before(lines: Lines, mask: Mask, end: int, start: int) -> Mask:
+    """The mask's lines with indices below `end`."""
+    if end >= start + lines.line_count:
+        return mask
+    count, bitmap = max(end - start, 0), np.zeros(-(-lines.line_count // 8), np.uint8)
+    bitmap[: count // 8], bitmap[count // 8] = 255, (1 << count % 8) - 1
+    return lines.combine(mask, "intersection", lines.from_bitmap(bitmap))
+
+
+def random_numbers(lines: Lines, seed: int, start: int) -> Vector:
+    """Each number takes one draw, so the generator can skip those of earlier shards."""
+    generator = np.random.Generator(np.random.PCG64(seed).advance(start))
+    return lines.from_values(generator.random(lines.line_count))
+
+
+def count_below(lines: Lines, vector: Vector, edges: Doubles, *masks: Mask) -> Integers:
+    return lines.count_below(vector, masks, edges)
+
+
+def density(lines: Lines, raster: Raster, mask: Mask) -> Packed:
+    return Packed.of(lines.density(raster, mask))

@@ -1,0 +1,202 @@
+"""Which worker holds which lines of one dataset, and moving them as workers come and go."""
+
+import itertools
+import logging
+import pickle
+import threading
+import time
+import weakref
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
+from typing import NamedTuple, TypeVar
+
+from linebrush_kernels.errors import ClusterUnavailableError, NeverFitsError
+from linebrush_kernels.lines import LineSource
+from linebrush_kernels.sharded.cluster import Cluster
+from linebrush_kernels.sharded.link import Link
+from linebrush_kernels.sharded.messages import SHARD_LINES, Load, Measure, ShardLostError
+from linebrush_kernels.sources import SharedSource
+
+log = logging.getLogger(__name__)
+
+Result = TypeVar("Result")
+
+WAIT_SECONDS = 5  # For lost shards to come back, before a call is told to try again
+RETRY_SECONDS = 30  # After a move that no call was waiting for has failed
+ATTEMPTS = 3  # More could go on killing workers, if it is the work that kills them
+ALIGNED_FROM = 4096  # Lines from which shards begin at whole bytes of a bitmap
+
+new_key = itertools.count(SHARD_LINES + 1).__next__
+
+
+class Span(NamedTuple):
+    start: int
+    stop: int
+    link: Link
+
+
+class RemoteShard:
+    """The worker drops it when this object goes."""
+
+    def __init__(self, span: Span, cluster: Cluster) -> None:
+        self.span, self.key = span, new_key()
+        self.release = weakref.finalize(self, cluster.release, self.key)
+
+    @property
+    def is_there(self) -> bool:
+        return self.release.alive and not self.span.link.is_lost
+
+
+class Layout(NamedTuple):
+    """Shards that cover the dataset in order. None is empty."""
+
+    key: int
+    shards: list[RemoteShard]
+    planned_for: frozenset[Link]
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.shards) and all(shard.is_there for shard in self.shards)
+
+
+def split(start: int, stop: int, weights: dict[Link, int]) -> list[Span]:
+    """In proportion to the weights. A worker whose share would be empty gets none."""
+    unit, total = 8 if stop - start >= ALIGNED_FROM else 1, sum(weights.values())
+    cuts = [
+        start + (stop - start) * done // total for done in itertools.accumulate(weights.values())
+    ]
+    cuts = [start, *(cut if cut == stop else max(start, cut // unit * unit) for cut in cuts)]
+    return [span for span in map(Span, cuts, cuts[1:], weights) if span.start < span.stop]
+
+
+def weights_for(cluster: Cluster, line_count: int, sample_count: int) -> dict[Link, int]:
+    """The workers' threads, so that all finish together, or their room if that would not fit."""
+    links = cluster.required_links()
+    room = dict(
+        zip(links, cluster.ask([(link, Measure(sample_count)) for link in links]), strict=True)
+    )
+    if line_count > sum(room.values()):
+        raise NeverFitsError(
+            f"The Dask workers have room for {sum(room.values()):,} lines of {sample_count:,} "
+            f"samples, not {line_count:,}; add workers, or raise their memory limit."
+        )
+    threads = {link: link.greeting.threads for link in links}
+    fits = all(stop - start <= room[link] for start, stop, link in split(0, line_count, threads))
+    return threads if fits else room
+
+
+def despite_losses(work: Callable[[], Result]) -> Result:
+    for _ in range(ATTEMPTS):
+        try:
+            return work()
+        except ShardLostError:
+            continue
+    raise ClusterUnavailableError("The Dask workers keep failing; try again, and see their logs.")
+
+
+class Placement:
+    """Any thread may call it."""
+
+    def __init__(self, cluster: Cluster, source: LineSource) -> None:
+        self.cluster, self._source = cluster, source
+        self._shared = pickle.dumps(source.source) if isinstance(source, SharedSource) else None
+        self.layout = Layout(0, [], frozenset())
+        self._lock = threading.Lock()
+        self._moving: Future[None] | None = None
+        self._rest_until = 0.0
+        despite_losses(self._move)
+
+    def on_shards(self, work: Callable[[Layout], Result]) -> Result:
+        """Run `work` on a whole layout, from its start again if a shard is lost meanwhile."""
+        return despite_losses(lambda: work(self._whole_layout()))
+
+    def tend(self, all_warm: bool) -> None:
+        """Start to reload what is lost, or to spread onto new workers once all of them are warm."""
+        grown = all_warm and not self.layout.planned_for.issuperset(self.cluster.links)
+        if (grown or not self.layout.is_whole) and time.monotonic() >= self._rest_until:
+            self._start_moving()
+
+    def _whole_layout(self) -> Layout:
+        end = time.monotonic() + WAIT_SECONDS
+        while not (layout := self.layout).is_whole:
+            moving = self._start_moving()
+            if not wait([moving], max(0, end - time.monotonic())).done:
+                raise ClusterUnavailableError(
+                    "The Dask workers have changed, and part of the dataset is being reloaded; "
+                    "try again soon."
+                )
+            moving.result()
+        return layout
+
+    def _start_moving(self) -> "Future[None]":
+        with self._lock:
+            if self._moving is None:
+                self._moving = Future()
+                threading.Thread(
+                    target=self._finish, args=[self._moving], name="linebrush-move", daemon=True
+                ).start()
+            return self._moving
+
+    def _finish(self, moving: "Future[None]") -> None:
+        failure = None
+        try:
+            despite_losses(self._move)
+            log.info("shards moved", extra={"shards": len(self.layout.shards)})
+        except Exception as error:
+            log.error("shards not moved", extra={"problem": str(error)})
+            self._rest_until = time.monotonic() + RETRY_SECONDS
+            # Evicting other datasets, as a MemoryError would have it, cannot help with this one.
+            unfit = isinstance(error, NeverFitsError)
+            failure = ClusterUnavailableError(str(error)) if unfit else error.with_traceback(None)
+        with self._lock:
+            self._moving = None
+        if failure:
+            moving.set_exception(failure)
+        else:
+            moving.set_result(None)
+
+    def _move(self) -> None:
+        """Shards that are there answer until the new ones are, unless memory forbids that."""
+        count = self._source.line_count
+        weights = weights_for(self.cluster, count, self._source.sample_count)
+        even, old = split(0, count, weights), self.layout
+        there = [shard for shard in old.shards if shard.is_there]
+        try:
+            if there and not old.is_whole:
+                self._adopt(_with_gaps_filled(there, count, weights), there, old.planned_for)
+            else:
+                self._adopt(even, there, frozenset(weights))
+        except MemoryError:
+            if not (spare := [shard for shard in there if shard.span not in even]):
+                raise
+            for shard in spare:
+                shard.release()
+            self._adopt(even, there, frozenset(weights))
+
+    def _adopt(
+        self, spans: Sequence[Span], there: Sequence[RemoteShard], planned_for: frozenset[Link]
+    ) -> None:
+        kept = {shard.span: shard for shard in there if shard.is_there}
+        new = {span: RemoteShard(span, self.cluster) for span in spans if span not in kept}
+        rest = (self._source.sample_count, self._shared)
+        loads = [
+            (link, Load(one.key, start, stop, *rest)) for (start, stop, link), one in new.items()
+        ]
+        try:
+            self.cluster.ask(loads, self._source)
+        except BaseException:
+            for shard in new.values():  # Now, since the traceback keeps them
+                shard.release()
+            raise
+        self.cluster.traffic.shard_loads += len(new)
+        self.layout = Layout(new_key(), [(kept | new)[span] for span in spans], planned_for)
+
+
+def _with_gaps_filled(
+    there: Sequence[RemoteShard], line_count: int, weights: dict[Link, int]
+) -> list[Span]:
+    spans, done = [], 0
+    for shard in there:
+        spans += [*split(done, shard.span.start, weights), shard.span]
+        done = shard.span.stop
+    return spans + split(done, line_count, weights)

@@ -1,0 +1,136 @@
+"""On a Dask worker: the two handlers through which servers use it.
+
+Calls come straight to them, since a task through the scheduler takes longer than most primitives.
+"""
+
+import asyncio
+import pickle
+import traceback
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+from distributed.system import MEMORY_LIMIT
+
+from linebrush_kernels.arrays import Floats
+from linebrush_kernels.errors import BackendUnavailableError
+from linebrush_kernels.sharded import quantiles
+from linebrush_kernels.sharded.host import Host, Read
+from linebrush_kernels.sharded.messages import (
+    ATTACH,
+    CALL,
+    Choice,
+    Evaluate,
+    Greeting,
+    Load,
+    Measure,
+    ShardLostError,
+)
+from linebrush_kernels.sharded.shard import Shard
+
+CALLS_AT_ONCE = 16  # So that a drag need not wait for someone's image or load
+_KEPT_ERRORS = (ShardLostError, BackendUnavailableError, MemoryError)
+
+_opening = ThreadPoolExecutor(1, "linebrush-opening")
+_calls = ThreadPoolExecutor(CALLS_AT_ONCE, "linebrush-call")
+sessions: dict[str, "Session"] = {}
+
+
+class Session:
+    """What one server has on this worker."""
+
+    def __init__(self, host: Host) -> None:
+        self.host = host
+        self.shards: dict[int, Shard] = {}
+
+    def release(self, keys: Iterable[int]) -> None:
+        shards = list(self.shards.values())
+        for key in keys:
+            self.shards.pop(key, None)
+            for shard in shards:
+                shard.held.pop(key, None)
+
+    def answer(self, pickled: bytes, released: Iterable[int], read: Read) -> bytes:
+        """A pickled result or exception."""
+        try:
+            return pickle.dumps(self._result(pickle.loads(pickled), released, read), 5)
+        except Exception as error:
+            return _pickled_error(error)
+
+    def _result(
+        self, request: Evaluate | Load | Measure, released: Iterable[int], read: Read
+    ) -> Any:
+        if isinstance(request, Evaluate):
+            try:
+                if (shard := self.shards.get(request.shard)) is None:
+                    raise ShardLostError
+                return shard.evaluate(request.definitions)
+            finally:  # Only now, since the request may build on what the server has just dropped
+                self.release(released)
+        self.release(released)
+        if isinstance(request, Measure):
+            return self.host.most_lines(request.sample_count)
+        self.shards[request.shard] = self.host.load(request, read)
+        return None
+
+
+def install(dask_worker: Any) -> str:
+    """For `Client.run`. Answers the worker's version of linebrush."""
+    threads = dask_worker.state.nthreads
+    memory_limit = dask_worker.memory_manager.memory_limit or MEMORY_LIMIT
+
+    async def attach(comm: Any, session: str, choice: bytes) -> None:
+        """A session lasts as long as this connection, so a server that dies leaves nothing."""
+        opening = (_open_host, pickle.loads(choice), threads, memory_limit)
+        try:
+            host = await asyncio.wrap_future(_opening.submit(*opening))
+        except Exception as error:
+            await comm.write(_pickled_error(error))
+            return
+        sessions[session] = Session(host)
+        try:
+            with suppress(OSError):
+                description = f"{host.backend.name}: {host.backend.description}"
+                await comm.write(pickle.dumps(Greeting(description, threads)))
+                while True:  # The server's heartbeats
+                    sessions[session].release(await comm.read())
+                    await comm.write(None)
+        finally:
+            del sessions[session]
+
+    dask_worker.handlers.update({ATTACH: attach, CALL: _call})
+    return version("linebrush")
+
+
+@cache
+def _open_host(choice: Choice, threads: int, memory_limit: int) -> Host:
+    host = Host(choice, threads, memory_limit)
+    quantiles.warm_up()
+    return host
+
+
+async def _call(comm: Any, session: str, request: bytes, released: tuple[int, ...]) -> bytes:
+    """Before it answers, it may ask for a range of lines any number of times."""
+    if session not in sessions:
+        return _pickled_error(ShardLostError())
+    loop = asyncio.get_running_loop()
+
+    async def fetch(start: int, stop: int) -> Floats:
+        await comm.write((start, stop))
+        part: Floats = await comm.read()
+        return part
+
+    def read(start: int, stop: int) -> Floats:
+        return asyncio.run_coroutine_threadsafe(fetch(start, stop), loop).result()
+
+    return await loop.run_in_executor(_calls, sessions[session].answer, request, released, read)
+
+
+def _pickled_error(error: Exception) -> bytes:
+    """Of a class that the server knows, since it need not have the GPU's packages."""
+    kind = next((kind for kind in _KEPT_ERRORS if isinstance(error, kind)), None)
+    plain = kind(str(error)) if kind else RuntimeError("".join(traceback.format_exception(error)))
+    return pickle.dumps(plain)
