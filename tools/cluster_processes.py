@@ -62,12 +62,15 @@ class ClusterProcesses:
         self.workers.append(self._start("worker", self.address, *size, *own, **environment))
         return self.workers[-1]
 
+    def wait_for_workers(self) -> None:
+        """Until each has registered, so that a server that starts now uses all from the first."""
+        self._wait(lambda: self.log.read_text().count("Registered to:") == len(self.workers))
+
     @contextmanager
     def backend(self, name: BackendName = "cpu") -> Iterator["ShardedBackend"]:
         """In this process, once it uses every worker that runs."""
         with closing(open_sharded(self.address, name, scratch=self.directory)) as backend:
-            running = [worker for worker in self.workers if worker.poll() is None]
-            self._wait(lambda: len(backend.cluster.links) == len(running))
+            self._wait(lambda: len(backend.cluster.links) == self._running())
             yield backend
 
     def stop(self) -> None:
@@ -89,6 +92,9 @@ class ClusterProcesses:
                 stdout=log,
                 stderr=log,
             )
+
+    def _running(self) -> int:
+        return sum(worker.poll() is None for worker in self.workers)
 
     def _wait(self, condition: Callable[[], bool]) -> None:
         end = time.monotonic() + START_SECONDS

@@ -12,10 +12,8 @@ if TYPE_CHECKING:
     from linebrush_kernels.sharded.backend import ShardedBackend
 
 __all__ = [
-    "COUNTED_LINES",
     "BackendName",
     "BackendUnavailableError",
-    "counted_lines",
     "open_backend",
     "open_cuda",
     "open_sharded",
@@ -24,17 +22,6 @@ __all__ = [
 log = logging.getLogger(__name__)
 
 BackendName = Literal["auto", "cpu", "cuda"]
-
-COUNTED_LINES = 2_000_000
-"""Sharded masks and vectors give their `nbytes` as if there were no more lines than this.
-
-They share caches with what the server itself holds, such as images, so these must not grow.
-"""
-
-
-def counted_lines(backend: Backend, line_count: int) -> int:
-    """The number of lines for which to size a cache of masks and vectors."""
-    return min(line_count, COUNTED_LINES) if backend.name == "sharded" else line_count
 
 
 def open_backend(

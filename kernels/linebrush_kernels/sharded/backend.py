@@ -20,7 +20,7 @@ class ShardedBackend:
     name = "sharded"
 
     def __init__(self, scheduler: str, choice: Choice, scratch: Path | None = None) -> None:
-        """It connects in the background. Large arrays that shards may need again go to `scratch`."""
+        """It connects in the background. Arrays that shards may need again go to `scratch`."""
         self._scratch, self._all_warm = scratch, threading.Event()
         self._placements: weakref.WeakSet[Placement] = weakref.WeakSet()
         self._lock = threading.Lock()

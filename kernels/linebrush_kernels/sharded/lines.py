@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
-from linebrush_kernels.backends import COUNTED_LINES
 from linebrush_kernels.centres import fit_centres
 from linebrush_kernels.clustering import optimal_clusters
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
@@ -29,6 +28,7 @@ from linebrush_kernels.sharded.expressions import (
 from linebrush_kernels.sharded.messages import Operation
 from linebrush_kernels.sharded.packing import Packed, Stash
 from linebrush_kernels.sharded.placement import Layout, Placement
+from linebrush_kernels.sizes import COUNTED_LINES
 from linebrush_kernels.summaries import (
     BinSummary,
     Cluster,
@@ -218,9 +218,9 @@ class ShardedLines:
     def sample_window(self, mask: Handle, samples: Integers, bounds: Floats) -> Window:
         return merges.window(self.ask("sample_window", mask, samples, bounds))
 
-    def density(self, raster: Raster, mask: Handle) -> Integers:
+    def density(self, raster: Raster, mask: Handle, erased: Handle | None = None) -> Integers:
         image = np.zeros((raster.width, raster.height), np.int64)
-        for packed in self.ask(on_shard.density, raster, mask) if mask.count != 0 else ():
+        for packed in self.ask(on_shard.density, raster, mask, erased):
             packed.add_to(image.reshape(-1))
         return image
 

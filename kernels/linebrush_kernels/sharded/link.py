@@ -8,8 +8,8 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import Any
 
-from distributed.comm import connect
-from distributed.protocol import to_serialize
+from distributed.comm.core import connect
+from distributed.protocol.serialize import to_serialize
 
 from linebrush_kernels.arrays import Floats
 from linebrush_kernels.sharded.messages import ATTACH, CALL, Choice, Greeting, ShardLostError

@@ -53,5 +53,5 @@ def count_below(lines: Lines, vector: Vector, edges: Doubles, *masks: Mask) -> I
     return lines.count_below(vector, masks, edges)
 
 
-def density(lines: Lines, raster: Raster, mask: Mask) -> Packed:
-    return Packed.of(lines.density(raster, mask))
+def density(lines: Lines, raster: Raster, mask: Mask, erased: Mask | None) -> Packed:
+    return Packed.of(lines.density(raster, mask, erased))

@@ -16,7 +16,7 @@ SPILL_FROM_BYTES = 2 << 20
 
 
 class Packed(NamedTuple):
-    """A flat array of integers from 0 up, in few bytes."""
+    """A flat array of integers, in few bytes."""
 
     size: int
     places: NDArray[np.uint32] | slice
@@ -24,12 +24,13 @@ class Packed(NamedTuple):
 
     @staticmethod
     def of(array: NDArray[Any]) -> "Packed":
-        flat, places = array.reshape(-1), slice(0, array.size)
-        if np.count_nonzero(flat) * SPARSE < flat.size:
-            places = np.flatnonzero(flat != 0).astype(np.uint32)  # type: ignore[assignment]
+        flat = array.reshape(-1)
+        is_sparse = np.count_nonzero(flat) * SPARSE < flat.size
+        places = np.flatnonzero(flat != 0).astype(np.uint32) if is_sparse else slice(flat.size)
         entries = flat[places]
         if entries.itemsize > 1:
-            entries = entries.astype(np.min_scalar_type(-1 - int(entries.max(initial=0))))
+            reach = int(max(entries.max(initial=0), -entries.min(initial=0)))
+            entries = entries.astype(np.min_scalar_type(-1 - reach))
         return Packed(flat.size, places, entries)
 
     def add_to(self, flat: NDArray[Any]) -> None:

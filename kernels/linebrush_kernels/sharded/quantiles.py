@@ -105,14 +105,14 @@ class _Search(NamedTuple):
 def narrowed(
     bounds: Floats, outlines: list[Outline], ranks: tuple[Doubles, Doubles]
 ) -> tuple[Floats, Integers]:
-    """The closest bounds that surely hold both ranks, and by how many ranks they may be too wide."""
+    """The closest bounds that surely hold both ranks, and by how many ranks each may be off."""
     skipped, size = sum(one.skipped for one in outlines), sum(one.sizes for one in outlines)
     slack = np.sum([one.steps - 1 for one in outlines], axis=0)
     first, last = (rank - skipped for rank in ranks)
     marks = np.hstack([one.marks for one in outlines])
     weights = np.hstack([np.isfinite(one.marks) * one.steps[:, None] for one in outlines])
     order = marks.argsort()
-    marks, weights = (np.take_along_axis(table, order, 1) for table in (marks, weights))
+    marks, weights = np.take_along_axis(marks, order, 1), np.take_along_axis(weights, order, 1)
     # At least `through` values are <= a mark, and at most `slack` more than those of earlier marks
     # are below it.
     through = weights.cumsum(1)

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Bytes, Doubles, Integers
-from linebrush_kernels.backends import counted_lines
 from linebrush_kernels.lines import Backend, Mask
+from linebrush_kernels.sizes import counted_lines
 from linebrush_kernels.sources import SharedSource
 from linebrush_service.data.attributes import Attribute, attributes_of
 from linebrush_service.data.cache import Cache
