@@ -110,7 +110,8 @@ def test_a_drag_draws_only_the_lines_that_changed():
     data.lines = Mock(wraps=real, line_count=600)
     for first in (0, 3):
         counts(data, 40, 30, steps=adding(*range(first, 300 + first * 2)))
-    assert [real.count(call.args[1]) for call in data.lines.density.call_args_list] == [300, 6, 3]
+    fresh, changed = (call.args[1:] for call in data.lines.density.call_args_list)
+    assert [real.count(mask) for mask in (fresh[0], *changed)] == [300, 6, 3]
 
 
 def test_the_selection_lies_in_colour_over_a_grey_context(backend):

@@ -84,15 +84,16 @@ def _measure(selection: Selection, axis: Shown, width: float) -> AxisStatistics:
         ("windows", axis, width), lambda: _windows(dataset, axis, width)
     )
     cuts = [bounds[:-1], np.nextafter(bounds[-1:], np.inf), starts, np.nextafter(stops, np.inf)]
-    distinct, back = np.unique(np.concatenate(cuts), return_inverse=True)
+    distinct, back = np.unique(np.concatenate([*cuts, [np.inf]]), return_inverse=True)
     masks = [selection.mask, lines.all_lines()]
     own, everywhere = lines.count_below(lines.sample_values(sample), masks, distinct)[:, back]
-    count = int(selection.summary().counts[sample])
+    count = int(own[-1])
     mean, deviation = _moments(selection, axis)
     found = AxisStatistics(
         axis=dataset.info.axes[sample].name,
         count=count,
         missing=selection.count - count,
+        dataset_missing=lines.line_count - int(everywhere[-1]),
         mean=mean,
         deviation=deviation,
         edges=edges.tolist(),
@@ -101,7 +102,7 @@ def _measure(selection: Selection, axis: Shown, width: float) -> AxisStatistics:
         below=int(own[0]),
         above=count - int(own[BINS]),
     )
-    held = np.diff(own[BINS + 1 :].reshape(2, -1), axis=0)[0]
+    held = np.diff(own[BINS + 1 : -1].reshape(2, -1), axis=0)[0]
     if most := int(held.max()):
         # The middle one of the first run of equals, so that a spike lies at the centre.
         first = int(held.argmax())

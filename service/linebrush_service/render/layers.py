@@ -18,6 +18,7 @@ from linebrush_service.selection.selection import Selection
 
 _REMEMBERED = 2  # So that two people can drag on the same view
 
+Draw = Callable[[Mask, Mask | None], Integers]
 Drawn = tuple[Mask, Integers]
 
 
@@ -50,17 +51,17 @@ class Layers:
         known = [] if context is None else [(lines.all_lines(), context)]
         return self.update("density", selection.mask, self.draw, known)
 
-    def draw(self, mask: Mask) -> Integers:
-        """Afresh, so that the caller may change it."""
+    def draw(self, mask: Mask, erased: Mask | None = None) -> Integers:
+        """Afresh, so that the caller may change it. Erased lines count negatively."""
         if self.raster is None:
             return np.zeros(self.shape, np.int64)
-        return self.dataset.lines.density(self.raster, mask)
+        return self.dataset.lines.density(self.raster, mask, erased)
 
     def update(
         self,
         name: Hashable,
         mask: Mask,
-        draw: Callable[[Mask], Integers],
+        draw: Draw,
         known: Sequence[Drawn] = (),
     ) -> Integers:
         """`draw(mask)`, from an earlier image of this name if few lines differ."""
@@ -75,15 +76,12 @@ class Layers:
             if (changed := lines.count(added) + lines.count(removed)) < least:
                 least, plan = changed, (image, added, removed)
         if plan is None:
-            image = draw(mask)
+            image = draw(mask, None)
         else:
             image, added, removed = plan
-            if lines.count(added):
-                more = draw(added)
-                image = np.add(image, more, out=more)
-            if lines.count(removed):
-                fewer = draw(removed)
-                image = np.subtract(image, fewer, out=fewer)
+            if least:
+                change = draw(added, removed)
+                image = np.add(image, change, out=change)
         others = [drawn for drawn in recent if plan is None or drawn[1] is not plan[0]]
         self.dataset.cache.put(key, [(mask, image), *others][:_REMEMBERED])
         return np.asarray(image)

@@ -52,7 +52,7 @@ def stacked(
             return (density > 0) * np.uint8(_tint(colours, number) if number < count else UNKNOWN)
         if colours.categorical:
             return _commonest(layers, mask, density, colours)
-        return _mean(layers, mask, density, colours, lambda _, part, draw: draw(part))
+        return _mean(layers, mask, density, colours, lambda _, part, draw: draw(part, None))
 
     key = (selection.key, "tiers", layers.key, colours.key, tiers.key)
     drawn = layers.dataset.cache.remember(key, lambda: list(map(draw_tier, range(count + 1))))
@@ -99,11 +99,13 @@ def _mean(
     return np.asarray(tints * (density > 0))
 
 
-def _band_sums(layers: Layers, planes: list[Mask], mask: Mask) -> Integers:
+def _band_sums(layers: Layers, planes: list[Mask], mask: Mask, erased: Mask | None) -> Integers:
     """The density with each line weighted by the number of its band."""
-    parts = (layers.dataset.lines.combine(mask, "intersection", plane) for plane in planes)
-    blank = np.zeros(layers.shape, np.int64)
-    return sum((layers.draw(part) << bit for bit, part in enumerate(parts)), blank)
+    lines, sums = layers.dataset.lines, np.zeros(layers.shape, np.int64)
+    for bit, plane in enumerate(planes):
+        gone = None if erased is None else lines.combine(erased, "intersection", plane)
+        sums += layers.draw(lines.combine(mask, "intersection", plane), gone) << bit
+    return sums
 
 
 def _commonest(layers: Layers, mask: Mask, density: Integers, bands: Bands) -> Bytes:

@@ -106,6 +106,7 @@ class AxisStatistics(_message.Message):
     DATASET_COUNTS_FIELD_NUMBER: _builtins.int
     BELOW_FIELD_NUMBER: _builtins.int
     ABOVE_FIELD_NUMBER: _builtins.int
+    DATASET_MISSING_FIELD_NUMBER: _builtins.int
     axis: _builtins.str
     """The axis's name."""
     count: _builtins.int
@@ -124,6 +125,8 @@ class AxisStatistics(_message.Message):
     """The lines with a value under the first edge."""
     above: _builtins.int
     """The lines with a value over the last edge."""
+    dataset_missing: _builtins.int
+    """Lines of the whole dataset that have no value."""
     @_builtins.property
     def densest(self) -> _brush_pb2.Interval:
         """The interval of the given width that holds the most lines. Absent if none is in the range."""
@@ -157,10 +160,11 @@ class AxisStatistics(_message.Message):
         dataset_counts: _abc.Iterable[_builtins.int] | None = ...,
         below: _builtins.int = ...,
         above: _builtins.int = ...,
+        dataset_missing: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_deviation", b"_deviation", "_mean", b"_mean", "densest", b"densest", "deviation", b"deviation", "mean", b"mean"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deviation", b"_deviation", "_mean", b"_mean", "above", b"above", "axis", b"axis", "below", b"below", "count", b"count", "counts", b"counts", "dataset_counts", b"dataset_counts", "densest", b"densest", "densest_count", b"densest_count", "deviation", b"deviation", "edges", b"edges", "mean", b"mean", "missing", b"missing"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deviation", b"_deviation", "_mean", b"_mean", "above", b"above", "axis", b"axis", "below", b"below", "count", b"count", "counts", b"counts", "dataset_counts", b"dataset_counts", "dataset_missing", b"dataset_missing", "densest", b"densest", "densest_count", b"densest_count", "deviation", b"deviation", "edges", b"edges", "mean", b"mean", "missing", b"missing"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__deviation: _TypeAlias = _typing.Literal["deviation"]  # noqa: Y015
     _WhichOneofArgType__deviation: _TypeAlias = _typing.Literal["_deviation", b"_deviation"]  # noqa: Y015

@@ -71,6 +71,7 @@
  * @property {number[]} datasetCounts Lines of the whole dataset in each bin.
  * @property {number} below The lines with a value under the first edge.
  * @property {number} above The lines with a value over the last edge.
+ * @property {number} datasetMissing Lines of the whole dataset that have no value.
  */
 
 /**

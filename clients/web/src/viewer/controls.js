@@ -4,6 +4,8 @@ import { icon } from "./icons.js";
 /** @import { Attributes, Child } from "./dom.js" */
 /** @import { IconName } from "./icons.js" */
 
+const MENU_PIXELS = 270; // As in controls.css
+
 /**
  * @param {string} label
  * @param {() => unknown} onclick
@@ -125,4 +127,21 @@ export function dialog(parent, title, ...children) {
   parent.append(element);
   element.showModal();
   return element;
+}
+
+/**
+ * A menu that a button opens under itself.
+ * @param {HTMLButtonElement} opener
+ * @param {Child[]} children
+ */
+export function popup(opener, ...children) {
+  const menu = html("div", { class: "menu", popover: "auto" }, ...children);
+  opener.addEventListener("click", () => {
+    const { right, bottom } = opener.getBoundingClientRect();
+    const [top, left] = [bottom + 6, Math.max(right - MENU_PIXELS, 8)];
+    const maxHeight = `calc(100dvh - ${top + 8}px)`;
+    Object.assign(menu.style, { top: `${top}px`, left: `${left}px`, maxHeight });
+  });
+  opener.popoverTargetElement = menu;
+  return menu;
 }

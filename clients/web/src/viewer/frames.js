@@ -1,4 +1,6 @@
 import { imageOf } from "../client/index.js";
+import { layoutOf } from "./parallel/layout.js";
+import { colouring } from "./plot/legend.js";
 
 /** @import * as api from "../client/index.js" */
 /** @import { App } from "./workspace.js" */
@@ -86,10 +88,8 @@ export function followFrames({ store, service, signal }, onReplaced) {
     };
   }
 
-  store.watch(
-    ["dataset", "steps", "moving", "range", "size", "style", "sampled", "dark", "refining"],
-    update,
-  );
+  store.watch(["dataset", "steps", "moving", "axes", "range", "size", "refining"], update);
+  store.watch(["style", "sampled", "dark", "colour", "priority", "pointedPriority"], update);
 }
 
 /**
@@ -121,13 +121,13 @@ function selectionRequest(state) {
     Object.assign(include, { median: true, envelope: true, ...histogram });
   }
   const select = { dataset: dataset.name, steps, include };
-  if (small) return { select };
+  const colours = colouring(state);
+  if (small && !colours) return { select };
   /** @type {Partial<api.RenderRequest>} */
   const byDistance = summarised ? { colorBy: "distance", colormap: "viridis" } : {};
-  return {
-    select,
-    render: { ...drawing(state, dataset), steps, layer: "selection", ...byDistance },
-  };
+  const moving = state.moving || Boolean(state.pointedPriority);
+  const render = { ...drawing({ ...state, moving }, dataset), steps, ...(colours ?? byDistance) };
+  return { select, render: { ...render, layer: "selection" } };
 }
 
 /**
@@ -151,7 +151,7 @@ function contextRequest(state) {
  * @param {api.Dataset} dataset
  * @returns {api.RenderRequest}
  */
-export function drawing({ size, moving, range, style, dark }, dataset) {
+export function drawing({ size, moving, axes, range, style, dark }, dataset) {
   const most = Math.sqrt((moving ? MOVING_PIXELS : RESTING_PIXELS) / (size.width * size.height));
   const scale = Math.min(moving ? 1 : Infinity, size.density, most);
   return {
@@ -159,6 +159,7 @@ export function drawing({ size, moving, range, style, dark }, dataset) {
     width: Math.ceil(size.width * scale),
     height: Math.ceil(size.height * scale),
     view: range,
+    layout: layoutOf({ dataset, axes }),
     theme: dark ? "dark" : "light",
     ...style,
     colormap: style.colormap === "auto" ? (dark ? "viridis" : "blues") : style.colormap,
@@ -171,5 +172,5 @@ export function drawing({ size, moving, range, style, dark }, dataset) {
  */
 async function pictureOf(render) {
   const range = /** @type {Picture["range"]} */ (render.view);
-  return { bitmap: await createImageBitmap(imageOf(render)), range };
+  return { bitmap: await createImageBitmap(imageOf(render)), range, legend: render.legend };
 }

@@ -55,5 +55,5 @@ export function followPreview({ store, service }) {
 
   store.watch(["steps", "dataset"], () => store.set({ preview: undefined }));
   store.watch(["preview"], () => store.set({ changes: undefined }));
-  store.watch(["preview", "range", "size", "dark"], update);
+  store.watch(["preview", "axes", "range", "size", "dark"], update);
 }

@@ -1,6 +1,7 @@
-import { TOOL_NAMES, TOOLS } from "./brushes/tools.js";
+import { ALL_TOOLS, TOOL_NAMES, TOOLS, toolsFor } from "./brushes/tools.js";
 import { dialog } from "./controls.js";
 import { html } from "./dom.js";
+import { shownAxes } from "./parallel/layout.js";
 import { wholeRange } from "./plot/scale.js";
 
 /** @import { App } from "./workspace.js" */
@@ -22,18 +23,27 @@ const HELP = [
   ["Ctrl or ⌘ + Z", "Undo; with Shift, redo"],
 ];
 
+const PARALLEL_HELP = [
+  ["K", "Sketch: click on axes, or drag along or across them"],
+  ["Click a point", "Pin it, so that it stays when the sketch is moved"],
+  ["Shift + click", "Start another sketch; a line may match either"],
+  ["Shift + drag an axis", "With Sketch, scale the axis to that part"],
+  ["Drag an axis's name", "Move the axis; a click scales, flips or hides it"],
+  ["O", "Draw the lines at the pointer on top"],
+];
+
 /** @param {App} app */
-export function showHelp({ root }) {
-  const rows = HELP.flatMap(([keys, effect]) => [
-    html("dt", {}, html("kbd", {}, keys)),
-    html("dd", {}, effect),
-  ]);
+export function showHelp({ root, store }) {
+  const rows = [...(shownAxes(store.state).length ? PARALLEL_HELP : []), ...HELP].flatMap(
+    ([keys, effect]) => [html("dt", {}, html("kbd", {}, keys)), html("dd", {}, effect)],
+  );
   dialog(root, "Mouse and keyboard", html("dl", { class: "facts" }, ...rows));
 }
 
 /** @param {App} app */
 export function showAll({ store }) {
-  if (store.state.dataset) store.set({ range: wholeRange(store.state.dataset) });
+  const { dataset } = store.state;
+  if (dataset) store.set({ range: wholeRange(dataset, shownAxes(store.state).length) });
 }
 
 /**
@@ -51,7 +61,7 @@ export function followShortcuts(app) {
       if (key === "y" || (key === "z" && shiftKey)) return () => recipe.redo();
       return key === "z" ? () => recipe.undo() : undefined;
     }
-    const tool = key === "h" ? "pan" : TOOL_NAMES.find((name) => TOOLS[name].key === key);
+    const tool = toolsFor(store.state.dataset).find((name) => ALL_TOOLS[name].key === key);
     if (tool) return () => store.set({ tool });
     if ((key === "delete" || key === "backspace") && active >= 0)
       return () => recipe.remove(active);

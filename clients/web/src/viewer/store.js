@@ -1,11 +1,23 @@
 /** @import * as api from "../client/index.js" */
 /** @import { StreamState } from "../client/stream.js" */
-/** @import { ToolName } from "./brushes/tools.js" */
+/** @import { OtherToolName, ToolName } from "./brushes/tools.js" */
 
 /** @typedef {{ x0: number, x1: number, y0: number, y1: number }} Range */
 /** @typedef {"new" | "add" | "remove" | "keep"} Mode */
-/** @typedef {{ bitmap: ImageBitmap, range: Range }} Picture */
+/** @typedef {{ bitmap: ImageBitmap, range: Range, legend?: api.Legend }} Picture */
+/** @typedef {{ name: string, value: number }} Priority The lines nearest to it lie on top. */
 /** @typedef {{ shading: api.Shading, weighting: api.Weighting, colormap: api.Colormap | "auto" }} Style */
+
+/**
+ * @typedef {object} Marks What is drawn besides the lines. All but `context` are for parallel axes.
+ * @property {boolean} context Whether the lines that are not selected show.
+ * @property {boolean} distributions
+ * @property {boolean} guidance
+ * @property {boolean} mean
+ * @property {number} deviations How many on either side of the mean.
+ * @property {boolean} densest
+ * @property {boolean} values
+ */
 
 /**
  * @typedef {object} Result The last answer, which may be a little behind the recipe.
@@ -20,11 +32,21 @@
  * @property {api.Step[]} steps Never changed in place, like all of the state.
  * @property {number} active The step being edited, or -1.
  * @property {boolean} moving Whether a gesture is under way, for which speed comes before detail.
- * @property {ToolName | "pan"} tool
+ * @property {ToolName | OtherToolName} tool
  * @property {Mode} mode
  * @property {Range} range What the plot shows.
  * @property {{ width: number, height: number, density: number }} size Of the plot, in CSS pixels.
  * @property {Style} style
+ * @property {Marks} marks
+ * @property {api.ShownAxis[] | undefined} axes Those that are shown, if not all as they come.
+ * @property {api.AxisStatistics[] | undefined} statistics
+ * @property {string} colour The axis or attribute that colours the lines; empty for density.
+ * @property {Priority | undefined} priority
+ * @property {Priority | undefined} pointedPriority It goes before the other.
+ * @property {number} sketchWidth That of the next point, as a share of its axis.
+ * @property {string[]} pins The axes on which the active sketch stays when it is moved.
+ * @property {{ place: number, low: number, high: number, next?: boolean } | undefined} pointing
+ *   The heights on an axis that guidance is shown for; `next` if no point is there yet.
  * @property {boolean} sampled Whether a sample of the selected lines is drawn over their density.
  * @property {boolean} dark
  * @property {boolean} refining Whether the refinement panel is open.
@@ -44,8 +66,29 @@
  * @property {string} notice Any other problem.
  */
 
+/** What names a dataset's axes, and so does not outlive it. */
+export const PLAIN_VIEW = { axes: undefined, colour: "", priority: undefined };
+
+/** @type {Marks} */
+export const DEFAULT_MARKS = {
+  context: true,
+  distributions: true,
+  guidance: true,
+  mean: false,
+  deviations: 0,
+  densest: false,
+  values: false,
+};
+
 /** @type {State} */
 const INITIAL = {
+  ...PLAIN_VIEW,
+  marks: DEFAULT_MARKS,
+  statistics: undefined,
+  pointedPriority: undefined,
+  sketchWidth: 0.1,
+  pins: [],
+  pointing: undefined,
   dataset: undefined,
   steps: [],
   active: -1,

@@ -1,3 +1,4 @@
+import { layoutOf } from "../parallel/layout.js";
 import { Scale } from "../plot/scale.js";
 import { parameterOf } from "./parameters.js";
 import { brushOf, fieldsAt, TOOLS } from "./tools.js";
@@ -19,7 +20,9 @@ export function started(state, kind, stroke) {
   const points = thinned(stroke, POINT_SPACING_PIXELS).map((pixel) => scale.data(pixel));
   const initial = state.dataset && tool.parameter?.initial?.(state.dataset);
   const parameter = tool.parameter && initial ? { [tool.parameter.field]: initial } : {};
-  return { [kind]: { ...fieldsAt(tool, points), ...parameter, ...screenFor(kind, scale) } };
+  const fields = { ...fieldsAt(tool, points), ...parameter, ...screenFor(kind, scale) };
+  const layout = layoutOf(state);
+  return { [kind]: fields, ...(layout && { layout }) };
 }
 
 /**

@@ -1,4 +1,6 @@
 import { svg } from "../dom.js";
+import { standsAs } from "../parallel/layout.js";
+import { sketchOutline } from "../parallel/sketch-outline.js";
 import { pathThrough } from "../plot/paths.js";
 import { Scale } from "../plot/scale.js";
 import { brushOf, reportOf } from "./tools.js";
@@ -22,8 +24,9 @@ export function outlines(state) {
   );
   return order.flatMap((index) => {
     const brush = brushOf(state.steps[index]);
-    const pixels = brush?.points.map((point) => scale.pixel(point)) ?? [];
-    if (!brush || !pixels.length || pixels.some(({ x, y }) => !Number.isFinite(x + y))) return [];
+    if (!brush) return sketchOutline(state, index, scale);
+    const pixels = standsAs(state, brush.layout) ? brush.points.map((p) => scale.pixel(p)) : [];
+    if (!pixels.length || pixels.some(({ x, y }) => !Number.isFinite(x + y))) return [];
     const active = index === state.active;
     const { outline, inside } = shapeOf(brush, pixels, scale, reportOf(state, index));
     const classes = `brush ${brush.action} ${brush.tool.form}${active ? " active" : ""}`;

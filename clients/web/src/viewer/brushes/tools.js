@@ -115,6 +115,33 @@ export const TOOLS = {
   },
 };
 
+/** Those without a geometric brush. All but the last are only for parallel axes. */
+export const OTHER_TOOLS = {
+  ranges: {
+    label: "Sketch",
+    key: "k",
+    hint: "Click on axes to sketch a pattern. The wheel sets the width; Shift + drag scales an axis.",
+  },
+  priority: {
+    label: "On top",
+    key: "o",
+    hint: "Point at an axis to draw the lines there on top. Click to keep them so.",
+  },
+  pan: { label: "Pan", key: "h", hint: "Drag to pan. The wheel zooms." },
+};
+
+/** @typedef {keyof typeof OTHER_TOOLS} OtherToolName */
+
+export const ALL_TOOLS = { ...TOOLS, ...OTHER_TOOLS };
+
+/**
+ * In the order of the rail.
+ * @param {Dataset | undefined} dataset
+ * @returns {State["tool"][]}
+ */
+export const toolsFor = (dataset) =>
+  dataset?.axes.length ? ["ranges", ...TOOL_NAMES, "priority", "pan"] : [...TOOL_NAMES, "pan"];
+
 export const TOOL_NAMES = /** @type {ToolName[]} */ (Object.keys(TOOLS));
 
 const BRUSH_ACTIONS = /** @type {const} */ (["add", "remove", "keep"]);
@@ -139,9 +166,10 @@ export function brushOf(step) {
     kind,
     tool,
     fields,
+    layout: brush.layout,
     points: pointsOf(tool, fields),
     /** @type {(changes: object) => Step} */
-    changed: (changes) => ({ [action]: { [kind]: { ...fields, ...changes } } }),
+    changed: (changes) => ({ [action]: { ...brush, [kind]: { ...fields, ...changes } } }),
   };
 }
 

@@ -1,4 +1,5 @@
 import { STYLES } from "../panels/toolbars.js";
+import { DEFAULT_MARKS } from "../store.js";
 
 /** @import { Step } from "../../client/index.js" */
 /** @import { State, Store } from "../store.js" */
@@ -20,18 +21,19 @@ export const AS_LINK = {
 export function keepAddressCurrent(store, signal) {
   /** @type {ReturnType<typeof setTimeout> | undefined} */
   let pause;
-  store.watch(
-    ["dataset", "steps", "range", "style", "refining", "sampled", "suggesting", "goal", "groups"],
-    (state) => {
-      clearTimeout(pause);
-      const remember = () => signal.aborted || history.replaceState(null, "", linkTo(state));
-      if (state.dataset) pause = setTimeout(remember, DELAY_MS);
-    },
-  );
+  /** @param {State} state */
+  function changed(state) {
+    clearTimeout(pause);
+    const remember = () => signal.aborted || history.replaceState(null, "", linkTo(state));
+    if (state.dataset) pause = setTimeout(remember, DELAY_MS);
+  }
+  store.watch(["dataset", "steps", "refining", "suggesting", "goal", "groups"], changed);
+  store.watch(["range", "style", "sampled", "axes", "marks", "colour", "priority"], changed);
 }
 
 /** @param {State} state */
-function linkTo({ dataset, steps, range, style, refining, sampled, suggesting, goal, groups }) {
+function linkTo(state) {
+  const { dataset, steps, range, style, refining, sampled, suggesting, goal, groups } = state;
   const fragment = new URLSearchParams({
     dataset: dataset?.name ?? "",
     steps: JSON.stringify(steps),
@@ -43,6 +45,10 @@ function linkTo({ dataset, steps, range, style, refining, sampled, suggesting, g
   if (!suggesting) fragment.set("suggest", "0");
   if (goal) fragment.set("goal", JSON.stringify(goal));
   if (groups) fragment.set("groups", JSON.stringify(groups));
+  if (state.axes) fragment.set("axes", JSON.stringify(state.axes));
+  if (state.marks !== DEFAULT_MARKS) fragment.set("marks", JSON.stringify(state.marks));
+  if (state.colour) fragment.set("colour", state.colour);
+  if (state.priority) fragment.set("priority", JSON.stringify(state.priority));
   return `${location.href.split("#")[0]}#${fragment}`;
 }
 
@@ -57,6 +63,7 @@ export function readLink(defaults) {
   /** @type {Partial<State>} */
   const settings = {
     style: { ...defaults, ...Object.fromEntries(chosen) },
+    ...axisSettings(fragment),
     refining: fragment.has("refine"),
     sampled: fragment.has("sample"),
     suggesting: fragment.get("suggest") !== "0",
@@ -70,6 +77,26 @@ export function readLink(defaults) {
     /** @type {Step[] | undefined} Not yet checked by the server; undefined if they are no list. */
     steps: Array.isArray(steps) ? steps : undefined,
     settings,
+  };
+}
+
+/**
+ * @param {URLSearchParams} fragment
+ * @returns {Partial<State>}
+ */
+function axisSettings(fragment) {
+  const [axes, marks, priority] = ["axes", "marks", "priority"].map((name) =>
+    parsed(fragment.get(name) ?? ""),
+  );
+  const known = Object.entries(DEFAULT_MARKS).map(([name, usual]) => [
+    name,
+    typeof marks?.[name] === typeof usual ? marks[name] : usual,
+  ]);
+  return {
+    axes: Array.isArray(axes) ? axes : undefined,
+    marks: marks ? Object.fromEntries(known) : DEFAULT_MARKS,
+    colour: fragment.get("colour") ?? "",
+    priority: Number.isFinite(priority?.value) ? priority : undefined,
   };
 }
 

@@ -1,6 +1,7 @@
 import { button, dialog, dropdown, field, segments } from "../controls.js";
 import { html, saveFile } from "../dom.js";
 import { messageOf } from "../format.js";
+import { conditionsOf } from "../parallel/sketch.js";
 
 /** @import { ExportContent, ExportFormat } from "../../client/index.js" */
 /** @import { App } from "../workspace.js" */
@@ -11,6 +12,7 @@ const CONTENTS = [
   ["ids", "Ids"],
   ["indices", "Indices"],
   ["mask", "A mask over all lines"],
+  ["ranges", "The ranges on each axis"],
 ];
 /** @type {[ExportFormat, string][]} */
 const FORMATS = [
@@ -36,7 +38,8 @@ export function outputBar(app) {
 
 /** @param {App} app */
 function downloadDialog({ root, store, service }) {
-  const [contents, formats] = [dropdown("Content", CONTENTS), dropdown("Format", FORMATS)];
+  const offered = store.state.steps.some(conditionsOf) ? CONTENTS : CONTENTS.slice(0, -1);
+  const [contents, formats] = [dropdown("Content", offered), dropdown("Format", FORMATS)];
   const [status, closed] = [html("p", { role: "status" }), new AbortController()];
 
   async function save() {

@@ -2,6 +2,7 @@ import { parameterOf } from "../brushes/parameters.js";
 import { actionOf, brushOf, fieldsAt } from "../brushes/tools.js";
 import { dropdown, field, numberInput, offer, segments, slider } from "../controls.js";
 import { html } from "../dom.js";
+import { otherAxesPart, sketchParts } from "../parallel/sketch-editor.js";
 import { coordinateInput } from "./coordinate.js";
 
 /** @import { State } from "../store.js" */
@@ -30,6 +31,8 @@ const PARALLEL_CHOICES = {
 export function stepEditor(app, index) {
   const brush = brushOf(app.store.state.steps[index]);
   const parts = [
+    ...(brush && app.store.state.dataset?.axes.length ? [otherAxesPart(app, brush.layout)] : []),
+    ...sketchParts(app, index),
     ...(brush?.tool.parameter ? [parameterPart(app, index)] : []),
     ...(brush?.kind === "parallel" ? choiceParts(app, index) : []),
     ...(brush && !["sketch", "loop"].includes(brush.tool.form) ? placeParts(app, index) : []),

@@ -3,6 +3,7 @@ import { button, iconButton } from "../controls.js";
 import { html, show } from "../dom.js";
 import { rounded, whole } from "../format.js";
 import { groupBrushOf, groupStepName } from "../groups/steps.js";
+import { conditionsOf } from "../parallel/sketch.js";
 import { attributeDialog } from "./attribute.js";
 import { stepEditor } from "./step-editor.js";
 
@@ -24,11 +25,13 @@ export function stepsPanel(app) {
   const list = html("ol", { class: "steps", tabindex: -1 });
   const empty = html("p", { class: "muted" }, "Drag on the plot to select lines. ");
   empty.append(html("kbd", {}, "Shift"), " adds, ", html("kbd", {}, "Alt"), " removes.");
+  const sketchHint = html("span", {}, " Sketch places ranges on the axes.");
+  empty.append(sketchHint);
 
   /** @type {ReturnType<typeof stepRow>[]} */
   let rows = [];
   let shown = "";
-  store.watch(["dataset", "steps", "active", "result"], (state) => {
+  store.watch(["dataset", "steps", "active", "result", "axes", "pins", "statistics"], (state) => {
     const { dataset, steps, active } = state;
     // Rows outlive changes of their numbers, or a slider would vanish from under the pointer.
     const shape = JSON.stringify([dataset?.version, active, steps.map(kindOf)]);
@@ -39,6 +42,7 @@ export function stepsPanel(app) {
       if (focused) (rows[active]?.opener ?? list).focus({ preventScroll: true });
     }
     for (const row of rows) row.update(state);
+    sketchHint.hidden = !dataset?.axes.length;
     empty.hidden = steps.length > 0;
     invert.hidden = clear.hidden = !steps.length;
     byAttribute.hidden = !dataset?.attributes.length;
@@ -89,7 +93,13 @@ function stepRow(app, index) {
 /** @param {Step} step */
 function kindOf(step) {
   const action = actionOf(step);
-  return [Object.keys(step), action && Object.keys(step[action] ?? {})];
+  const points = conditionsOf(step)?.map(({ axis, intervals }) => [axis, intervals?.length]);
+  return [
+    Object.keys(step),
+    action && Object.keys(step[action] ?? {}),
+    points,
+    brushOf(step)?.layout,
+  ];
 }
 
 /**
@@ -98,6 +108,7 @@ function kindOf(step) {
  */
 function nameOf(message = {}) {
   return Object.keys(message)
+    .filter((key) => key !== "layout")
     .join()
     .replace(/^./, (first) => first.toUpperCase());
 }
@@ -110,7 +121,8 @@ function describe(step, index) {
   }
   if (brush) return brush.tool.label;
   if (action) {
-    const { attribute } = step[action] ?? {};
+    const { attribute, ranges } = step[action] ?? {};
+    if (ranges) return `Ranges on ${ranges.axes.map(({ axis }) => axis).join(", ")}`;
     if (!attribute) return nameOf(step[action]);
     return attribute.categories?.length
       ? `${attribute.name}: ${attribute.categories.join(", ")}`

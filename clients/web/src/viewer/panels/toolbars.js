@@ -1,12 +1,12 @@
-import { TOOL_NAMES, TOOLS } from "../brushes/tools.js";
-import { button, dropdown, field, iconButton, segments, toggle } from "../controls.js";
-import { html } from "../dom.js";
+import { ALL_TOOLS, toolsFor } from "../brushes/tools.js";
+import { button, dropdown, field, iconButton, popup, segments, toggle } from "../controls.js";
+import { html, show } from "../dom.js";
+import { axesMenu } from "../parallel/axes-menu.js";
+import { colourNames } from "../plot/legend.js";
 import { showAll, showHelp } from "../shortcuts.js";
 
 /** @import { Style } from "../store.js" */
 /** @import { App } from "../workspace.js" */
-
-const PAN = { label: "Pan", key: "h", hint: "Drag to pan. The wheel zooms." };
 
 /** @type {Record<keyof Style, { label: string, options: [string, string][] }>} */
 export const STYLES = {
@@ -27,26 +27,32 @@ export const STYLES = {
   },
   colormap: {
     label: "Colours",
-    options: ["Auto", "Blues", "Viridis", "Magma", "Cividis", "Oranges", "Grays"].map((name) => [
-      name.toLowerCase(),
-      name,
-    ]),
+    options: [
+      ...["Auto", "Blues", "Viridis", "Magma", "Cividis", "Oranges", "Grays"],
+      ...["Blue red", "Purple orange", "Turbo"],
+    ].map((name) => [name.toLowerCase().replace(" ", "_"), name]),
   },
 };
 
 /** @param {App} app */
 export function toolRail({ store }) {
-  const buttons = [...TOOL_NAMES, /** @type {const} */ ("pan")].map((tool) => {
-    const { label, key, hint } = tool === "pan" ? PAN : TOOLS[tool];
-    const title = `${hint} (${key.toUpperCase()})`;
-    const attributes = { class: "tool", symbol: tool, title, "aria-keyshortcuts": key };
-    const element = button(label, () => store.set({ tool }), attributes);
-    store.watch(["tool"], (state) =>
-      element.setAttribute("aria-pressed", `${state.tool === tool}`),
-    );
-    return element;
+  const rail = html("div", { class: "tools", role: "group", "aria-label": "Tools" });
+  store.watch(["dataset"], ({ dataset, tool: chosen }) => {
+    const tools = toolsFor(dataset);
+    const buttons = tools.map((tool) => {
+      const { label, key, hint } = ALL_TOOLS[tool];
+      const title = `${hint} (${key.toUpperCase()})`;
+      const attributes = { class: "tool", symbol: tool, title, "aria-keyshortcuts": key };
+      return button(label, () => store.set({ tool }), { ...attributes, "data-tool": tool });
+    });
+    show(rail, ...buttons);
+    if (!tools.includes(chosen)) store.set({ tool: "rectangle" });
   });
-  return html("div", { class: "tools", role: "group", "aria-label": "Tools" }, ...buttons);
+  store.watch(["dataset", "tool"], ({ tool }) => {
+    for (const each of rail.children)
+      each.ariaPressed = `${each.getAttribute("data-tool") === tool}`;
+  });
+  return rail;
 }
 
 /** @param {App} app */
@@ -67,7 +73,7 @@ export function viewBar(app) {
   const redo = iconButton("redo", "Redo", () => recipe.redo());
   store.watch(["mode", "tool"], ({ mode, tool }) => {
     modes.update(mode);
-    hint.textContent = hint.title = (tool === "pan" ? PAN : TOOLS[tool]).hint;
+    hint.textContent = hint.title = ALL_TOOLS[tool].hint;
   });
   store.watch(["steps", "moving"], () => {
     undo.disabled = !recipe.canUndo;
@@ -78,6 +84,7 @@ export function viewBar(app) {
     { class: "view-bar" },
     modes.element,
     hint,
+    ...axesMenu(app),
     undo,
     redo,
     iconButton("fit", "Show all of the data", () => showAll(app)),
@@ -99,11 +106,18 @@ function displayMenu({ store }) {
   });
   const sample = toggle("Draw a sample of lines", (sampled) => store.set({ sampled }));
   store.watch(["sampled"], ({ sampled }) => Object.assign(sample.input, { checked: sampled }));
-  const menu = html("div", { class: "menu", popover: "auto" }, ...fields, sample.element);
-  const opener = iconButton("display", "Display", () => {
-    const { right, bottom } = opener.getBoundingClientRect();
-    Object.assign(menu.style, { top: `${bottom + 6}px`, left: `${Math.max(right - 250, 8)}px` });
+  const context = toggle("Draw unselected lines", (on) =>
+    store.set({ marks: { ...store.state.marks, context: on } }),
+  );
+  store.watch(["marks"], ({ marks }) => Object.assign(context.input, { checked: marks.context }));
+  const colours = dropdown("Colour by", [], (colour) => store.set({ colour }));
+  const colourField = field("Colour by", colours);
+  store.watch(["dataset"], ({ dataset }) => {
+    const names = colourNames(dataset);
+    show(colours, ...["", ...names].map((value) => html("option", { value }, value || "Density")));
+    colourField.hidden = !names.length;
   });
-  opener.popoverTargetElement = menu;
-  return [opener, menu];
+  store.watch(["dataset", "colour"], ({ colour }) => Object.assign(colours, { value: colour }));
+  const opener = iconButton("display", "Display", () => {});
+  return [opener, popup(opener, ...fields, colourField, sample.element, context.element)];
 }

@@ -1,22 +1,29 @@
 import { svg } from "../dom.js";
-import { axisHeight, isParallel } from "./scale.js";
+import { isScaled, shownAxes } from "../parallel/layout.js";
+import { axisHeight, isParallel, MISSING_Y, Scale } from "./scale.js";
 import { logTicks, ticksOf } from "./ticks.js";
 
 /** @import { Dataset, Variable } from "../../client/index.js" */
-/** @import { Scale } from "./scale.js" */
+/** @import { Shown } from "../parallel/layout.js" */
+/** @import { State } from "../store.js" */
 
 const CHARACTER_PIXELS = 6.4;
 const LEAST_AXIS_SPACING = 44;
+const SLIDING = { duration: 450, easing: "ease-out" };
 
 /**
  * Room for the labels at the left of the plot.
  * @param {Dataset} dataset
- * @param {Scale["range"]} range
+ * @param {State} state
  */
-export function leftMargin(dataset, range) {
+export function leftMargin(dataset, { axes, range }) {
   if (isParallel(dataset)) {
-    const longest = Math.max(0, ...axisTicks(dataset.axes[0], 8).map(({ label }) => label.length));
-    return Math.min(Math.max(20, longest * CHARACTER_PIXELS), 90);
+    const [first] = shownAxes({ dataset, axes });
+    const longest = Math.max(
+      dataset.gapFraction ? 7 : 0,
+      ...axisTicks(first, 8).map(({ label }) => label.length),
+    );
+    return Math.min(Math.max(20, longest * CHARACTER_PIXELS + 4), 94);
   }
   const labels = ticksOf(dataset.yAxis, range.y0, range.y1, 10).map((tick) => tick.label.length);
   // In coarse steps, so that the plot seldom changes its size during a zoom.
@@ -25,10 +32,15 @@ export function leftMargin(dataset, range) {
 
 /**
  * @param {Dataset} dataset
- * @param {Scale} scale
+ * @param {State} state
+ * @param {Shown[]} before The axes as they last stood, from which changed scales slide into place.
  */
-export function axes(dataset, scale) {
-  return isParallel(dataset) ? parallelAxes(dataset, scale) : seriesAxes(dataset, scale);
+export function axes(dataset, state, before) {
+  const scale = new Scale(state);
+  if (!isParallel(dataset)) return seriesAxes(dataset, scale);
+  const shown = shownAxes(state);
+  const arrows = shown.flatMap((axis, place) => scaleArrows(axis, place, scale, before));
+  return [...parallelAxes(shown, dataset.gapFraction > 0, scale), ...arrows];
 }
 
 /** @type {(text: string, x: number, y: number, kind: string) => SVGElement} */
@@ -69,13 +81,13 @@ function seriesAxes({ xAxis, yAxis }, scale) {
   ];
 }
 
-/** @type {(dataset: Dataset, scale: Scale) => SVGElement[]} */
-function parallelAxes(dataset, scale) {
+/** @type {(shown: Shown[], gaps: boolean, scale: Scale) => SVGElement[]} */
+function parallelAxes(shown, gaps, scale) {
   const every = Math.ceil(LEAST_AXIS_SPACING * scale.xPerPixel);
   const room = every / scale.xPerPixel;
   const [top, bottom] = [Math.max(scale.top(1), 0), Math.min(scale.top(0), scale.height)];
-  const crowded = dataset.axes.some((axis) => axis.name.length * CHARACTER_PIXELS > room - 8);
-  return dataset.axes.flatMap((axis, number) => {
+  const crowded = shown.some((axis) => axis.name.length * CHARACTER_PIXELS > room - 8);
+  return shown.flatMap((axis, number) => {
     const x = scale.left(number);
     if (number % every || x < 0 || x > scale.width || top > bottom) return [];
     const count = Math.min((scale.top(0) - scale.top(1)) / 70, 200);
@@ -84,13 +96,40 @@ function parallelAxes(dataset, scale) {
       .filter(({ y }) => y >= 0 && y <= scale.height)
       .flatMap((tick) => [
         rule(x - 3, tick.y, x, tick.y, "axis"),
-        label(shortened(tick.label, room - 8), x - 6, tick.y + 4, "tick end haloed"),
+        label(shortened(tick.label, room - 12), x - 10, tick.y + 4, "tick end haloed"),
       ]);
     const fits = Math.min((crowded ? 2 * room : room) - 8, 2 * Math.min(x, scale.width - x) + 40);
     const y = scale.height + (crowded && (number / every) % 2 ? 30 : 12);
     const name = label(shortened(axis.name || `${number}`, fits), x, y, "title middle");
     name.append(svg("title", {}, axis.name));
-    return [rule(x, top, x, bottom, "axis"), ...marks, name];
+    name.setAttribute("data-axis", `${number}`);
+    const cy = scale.top(MISSING_Y);
+    const slot =
+      gaps && cy <= scale.height ? [svg("circle", { cx: x, cy, r: 3, class: "slot" })] : [];
+    const words =
+      slot.length && !number ? [label("missing", x - 10, cy + 4, "tick end haloed")] : [];
+    return [rule(x, top, x, bottom, "axis"), ...marks, ...slot, ...words, name];
+  });
+}
+
+/**
+ * They point off each end beyond which the axis has values.
+ * @type {(axis: Shown, place: number, scale: Scale, before: Shown[]) => SVGElement[]}
+ */
+function scaleArrows(axis, place, scale, before) {
+  const x = scale.left(place);
+  if (!isScaled(axis) || x < 0 || x > scale.width) return [];
+  const heights = [axis.whole.min ?? 0, axis.whole.max ?? 0].map((end) => axisHeight(axis, end));
+  const earlier = before.find(({ whole }) => whole === axis.whole) ?? axis;
+  const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
+  return [axis.min ?? 0, axis.max ?? 0].flatMap((value, end) => {
+    const [y, outwards] = [scale.top(end), end ? -1 : 1];
+    const beyond = heights.some((height) => (end - height) * outwards > 1e-9);
+    if (!beyond || y < 0 || y > scale.height) return [];
+    const arrow = svg("path", { d: `M${x - 5},${y}h10l-5,${8 * outwards}z`, class: "scaled" });
+    const from = scale.top(axisHeight(earlier, value)) - y;
+    if (!still) arrow.animate({ translate: [`0 ${from}px`, "0 0"] }, SLIDING);
+    return arrow;
   });
 }
 
@@ -99,7 +138,8 @@ function parallelAxes(dataset, scale) {
  * @param {number} count
  */
 function axisTicks(axis, count) {
-  const { min = 0, max = 0, scale } = axis;
+  const [min, max] = [axis.min ?? 0, axis.max ?? 0].sort((a, b) => a - b);
+  const { scale } = axis;
   if (scale === "SCALE_LOG") return logTicks(min, max, count);
   return ticksOf(axis, min, max, scale === "SCALE_CATEGORICAL" ? count * 4 : count);
 }

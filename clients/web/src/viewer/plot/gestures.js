@@ -1,5 +1,8 @@
 import { grabbed, placed, started, turned } from "../brushes/editing.js";
 import { brushOf } from "../brushes/tools.js";
+import { priorityAt, reordering, scaling } from "../parallel/axis-gestures.js";
+import { conditionsOf } from "../parallel/sketch.js";
+import { axisAt, pointingAt, reshaping, sketching, widen } from "../parallel/sketching.js";
 import { Scale } from "./scale.js";
 
 /** @import { Point } from "../../client/index.js" */
@@ -8,7 +11,12 @@ import { Scale } from "./scale.js";
 /** @import { hoverLayer } from "./hover.js" */
 /** @import { Navigation } from "./navigation.js" */
 
-/** @typedef {{ move: (to: Point, from: Point) => void, click?: () => void }} Gesture */
+/**
+ * @typedef {object} Gesture
+ * @property {(to: Point, from: Point) => void} move
+ * @property {() => void} [end] After a drag that was not cancelled.
+ * @property {() => void} [click]
+ */
 
 const CLICK_PIXELS = 4;
 const WHEEL_LINE_PIXELS = 33;
@@ -33,12 +41,13 @@ const floats = (event) => Boolean(/** @type {Element} */ (event.target).closest(
 /**
  * Mouse, pen and touch on the plot.
  * @param {App} app
- * @param {HTMLElement} surface The plot with its axes.
- * @param {HTMLElement} area The plot without them.
+ * @param {{ surface: HTMLElement, area: HTMLElement, ghost: SVGElement }} elements The plot with
+ *   its axes, the plot without them, and the layer in which a drag shows what it will do.
  * @param {Navigation} navigation
  * @param {ReturnType<typeof hoverLayer>} hover
  */
-export function followPointers({ store, recipe, embedded }, surface, area, navigation, hover) {
+export function followPointers(app, { surface, area, ghost }, navigation, hover) {
+  const { store, recipe, embedded } = app;
   /** @type {Map<number, Point>} */
   const pointers = new Map();
   /** @type {Gesture & { start: Point, dragged?: boolean } | undefined} */
@@ -67,8 +76,24 @@ export function followPointers({ store, recipe, embedded }, surface, area, navig
     const { tool, mode, steps } = store.state;
     const [held, part, scale] = [heldMode(event), partOf(event), new Scale(store.state)];
     const beyondAxis = start.x < -8 || start.y > scale.height + 8;
+    const title = /** @type {Element} */ (event.target).closest("[data-axis]");
+    if (title && !event.button) {
+      return reordering(app, Number(title.getAttribute("data-axis")), ghost);
+    }
     if (tool === "pan" || (event.button !== 0 && !event.ctrlKey) || beyondAxis) {
       return { move: (to, from) => navigation.move(from, to) };
+    }
+    if (tool === "priority") {
+      const fix = (/** @type {Point} */ at) => store.set({ priority: priorityAt(store.state, at) });
+      return { move: fix, click: () => fix(start) };
+    }
+    if (part && !held && conditionsOf(steps[part.index])) {
+      // With the Sketch tool, a click where the sketch passes a free axis places a point there.
+      const free = tool === "ranges" && !/^(point|top|bottom)/.test(part.name);
+      const own = reshaping(app, start, part.index, part.name);
+      return free && axisAt(store.state, start)
+        ? { ...own, click: sketching(app, start).click }
+        : own;
     }
     if (part && !held && (part.name !== "inside" || mode === "new")) {
       const edit = grabbed(steps[part.index], part.name, scale);
@@ -76,6 +101,10 @@ export function followPointers({ store, recipe, embedded }, surface, area, navig
       return {
         move: (to) => recipe.move(steps.with(part.index, edit(to.x - start.x, to.y - start.y))),
       };
+    }
+    if (tool === "ranges") {
+      const [own, axis] = [sketching(app, start, held), axisAt(store.state, start)];
+      return held === "add" && axis ? { ...own, ...scaling(app, start, axis.place, ghost) } : own;
     }
     const state = { ...store.state, mode: held ?? mode };
     const stroke = [start];
@@ -90,8 +119,8 @@ export function followPointers({ store, recipe, embedded }, surface, area, navig
         if (tool !== "similar") return store.set({ active: -1 });
         const line = (await hover.find(start))?.line?.index;
         if (line === undefined) return;
-        const { similar } = started(state, tool, stroke);
-        const brush = { similar: { line, count: similar?.count ?? 1 } };
+        const { similar, ...rest } = started(state, tool, stroke);
+        const brush = { ...rest, similar: { line, count: similar?.count ?? 1 } };
         recipe.change(...placed({ ...store.state, mode: state.mode }, brush));
       },
     };
@@ -100,7 +129,24 @@ export function followPointers({ store, recipe, embedded }, surface, area, navig
   function cancel() {
     if (gesture) recipe.cancel();
     gesture = undefined;
+    ghost.replaceChildren();
   }
+
+  /**
+   * Near an axis, the tools for axes show what they would do there instead of naming a line.
+   * @param {Point | undefined} pixel Undefined when the pointer has left, or drags.
+   */
+  function point(pixel) {
+    const { state } = store;
+    const pointing = pixel && state.tool === "ranges" ? pointingAt(state, pixel) : undefined;
+    const wanted = pixel && state.tool === "priority" ? priorityAt(state, pixel) : undefined;
+    if (pointing || state.pointing) store.set({ pointing });
+    if (JSON.stringify(wanted) !== JSON.stringify(state.pointedPriority)) {
+      store.set({ pointedPriority: wanted });
+    }
+    hover.point(pointing || wanted ? undefined : pixel);
+  }
+  store.watch(["tool", "dataset", "axes"], () => point(undefined));
 
   surface.addEventListener("pointerdown", (event) => {
     if (!store.state.dataset || floats(event)) return;
@@ -116,7 +162,7 @@ export function followPointers({ store, recipe, embedded }, surface, area, navig
 
   surface.addEventListener("pointermove", (event) => {
     const [to, from] = [pixelOf(event), pointers.get(event.pointerId)];
-    if (!from) return hover.point(inside(to) && !pointers.size && !floats(event) ? to : undefined);
+    if (!from) return point(inside(to) && !pointers.size && !floats(event) ? to : undefined);
     const before = [...pointers.values()];
     pointers.set(event.pointerId, to);
     if (pointers.size > 1) return navigation.pinch(before, [...pointers.values()]);
@@ -124,7 +170,7 @@ export function followPointers({ store, recipe, embedded }, surface, area, navig
     const { start, dragged } = gesture;
     if (!dragged && Math.hypot(to.x - start.x, to.y - start.y) < CLICK_PIXELS) return;
     gesture.dragged = true;
-    hover.point(undefined);
+    point(undefined);
     gesture.move(to, dragged ? from : start);
   });
 
@@ -132,10 +178,15 @@ export function followPointers({ store, recipe, embedded }, surface, area, navig
     pointers.delete(event.pointerId);
     if (gesture && !gesture.dragged) {
       gesture.click?.();
-      if (event.pointerType === "touch" && store.state.tool !== "similar")
-        hover.point(gesture.start);
+      const { tool } = store.state;
+      if (event.pointerType === "touch" ? tool !== "similar" : tool === "ranges")
+        point(gesture.start);
+    } else if (gesture) {
+      gesture.end?.();
+      point(undefined);
     }
     gesture = undefined;
+    ghost.replaceChildren();
     recipe.finish();
   });
 
@@ -144,7 +195,7 @@ export function followPointers({ store, recipe, embedded }, surface, area, navig
     cancel();
   });
   surface.addEventListener("pointerleave", (event) => {
-    if (event.pointerType !== "touch") hover.point(undefined);
+    if (event.pointerType !== "touch") point(undefined);
   });
   surface.addEventListener("contextmenu", (event) => event.preventDefault());
   surface.addEventListener("keydown", (event) => {
@@ -154,7 +205,7 @@ export function followPointers({ store, recipe, embedded }, surface, area, navig
   });
 
   /** What the wheel began on stays its target, though the brush may shrink from under it. */
-  let wheel = { index: -1, time: -Infinity };
+  let wheel = { time: -Infinity, part: /** @type {ReturnType<typeof partOf>} */ (undefined) };
 
   /** @param {WheelEvent} event */
   function turn(event) {
@@ -164,14 +215,20 @@ export function followPointers({ store, recipe, embedded }, surface, area, navig
     const pixels = (event.deltaY || event.deltaX) * (event.deltaMode ? WHEEL_LINE_PIXELS : 1);
     const notches = Math.max(-3, Math.min(3, -pixels / 100));
     const continued = event.timeStamp - wheel.time < WHEEL_PAUSE_MS;
-    const index = event.ctrlKey ? -1 : continued ? wheel.index : (partOf(event)?.index ?? -1);
-    wheel = { index, time: event.timeStamp };
+    const part = event.ctrlKey ? undefined : continued ? wheel.part : partOf(event);
+    const [index, pixel, { tool, steps }] = [part?.index ?? -1, pixelOf(event), store.state];
+    wheel = { part, time: event.timeStamp };
+    const onSketch = Boolean(conditionsOf(steps[index]));
+    if (onSketch || (tool === "ranges" && !event.ctrlKey && axisAt(store.state, pixel))) {
+      widen(app, onSketch ? part : undefined, notches);
+      return point(pixel);
+    }
     if (brushOf(store.state.steps[index])?.tool.parameter) {
       store.set({ active: index });
       return recipe.nudge(turned(store.state, index, notches));
     }
     const pinching = event.ctrlKey && Math.abs(pixels) < 50; // As touchpads report it
-    navigation.zoom(pixelOf(event), (pinching ? 2.5 : 1.2) ** notches);
+    navigation.zoom(pixel, (pinching ? 2.5 : 1.2) ** notches);
   }
   surface.addEventListener("wheel", turn, { passive: false });
 }

@@ -1,9 +1,11 @@
 import { html, show, svg } from "../dom.js";
 import { valueText } from "../format.js";
+import { axisText, layoutOf, onPlot, shownAxes } from "../parallel/layout.js";
 import { linePath } from "./paths.js";
-import { axisValue, isParallel, Scale } from "./scale.js";
+import { axisValue, Scale } from "./scale.js";
 
 /** @import { Dataset, Line, Point, Step } from "../../client/index.js" */
+/** @import { Shown } from "../parallel/layout.js" */
 /** @import { App } from "../workspace.js" */
 
 const REACH_PIXELS = 12;
@@ -29,7 +31,8 @@ export function hoverLayer({ store, service, signal }) {
     const { dataset, result } = store.state;
     if (!dataset) return undefined;
     const scale = new Scale(store.state);
-    const place = { ...scale.data(pixel), view: scale.view, radius: REACH_PIXELS };
+    const layout = layoutOf(store.state);
+    const place = { ...scale.data(pixel), view: scale.view, layout, radius: REACH_PIXELS };
     /** @param {Step[]} steps */
     const among = (steps) =>
       stream.send({ nearest: { dataset: dataset.name, ...place, steps } }).catch(() => null);
@@ -69,12 +72,14 @@ export function hoverLayer({ store, service, signal }) {
     card.hidden = !line;
     if (!line || !dataset) return show(marks);
     const [scale, { at }] = [new Scale(state), hover];
-    const d = linePath(dataset.x, line.values, scale);
+    const d = linePath(...onPlot(state, line.values), scale);
     show(marks, svg("path", { d, class: "halo" }), svg("path", { d }));
-    const facts = [
-      ...sampleFacts(dataset, line, scale.data(at).x, scale),
-      ...Object.entries(hover.attributes).slice(0, MOST_ATTRIBUTES),
-    ];
+    const [shown, pointed] = [shownAxes(state), scale.data(at).x];
+    const own = shown.length
+      ? axisFacts(shown, line, pointed)
+      : sampleFacts(dataset, line, pointed, scale);
+    const others = Object.entries(hover.attributes).filter(([name]) => name !== own[0]?.[0]);
+    const facts = [...own, ...others.slice(0, MOST_ATTRIBUTES)];
     const rows = facts.flatMap(([name, value]) => [html("dt", {}, name), html("dd", {}, value)]);
     const title = dataset.hasIds ? line.id : `Line ${line.id}`;
     show(card, html("strong", {}, title), html("dl", {}, ...rows));
@@ -87,6 +92,17 @@ export function hoverLayer({ store, service, signal }) {
 }
 
 /**
+ * The line's value on the axis nearest to x.
+ * @type {(shown: Shown[], line: Line, x: number) => string[][]}
+ */
+function axisFacts(shown, line, x) {
+  const axis = shown[Math.min(Math.max(Math.round(x), 0), shown.length - 1)];
+  const height = line.values[axis.sample];
+  const text = Number.isFinite(height) ? axisText(axis, axisValue(axis.whole, height)) : "missing";
+  return [[axis.name, text]];
+}
+
+/**
  * The line's sample nearest to x.
  * @type {(dataset: Dataset, line: Line, x: number, scale: Scale) => string[][]}
  */
@@ -95,11 +111,6 @@ function sampleFacts(dataset, line, x, scale) {
   const j = places.findIndex((place, i) => !(places[i + 1] - x < x - place));
   const value = line.values[j];
   if (!Number.isFinite(value)) return [];
-  if (isParallel(dataset)) {
-    const axis = dataset.axes[j];
-    const own = axisValue(axis, value);
-    return [[axis.name, valueText(own, axis, axisValue(axis, value + 0.001) - own || 1e-6)]];
-  }
   const spacing = Math.abs(places[j] - (places[j + 1] ?? places[j - 1])) || 1;
   const step = dataset.xAxis?.scale === "SCALE_DATE" ? spacing : spacing / 100;
   return [

@@ -1,5 +1,7 @@
 import { grabbed, placed, started, turned } from "../brushes/editing.js";
 import { brushOf } from "../brushes/tools.js";
+import { standsAs } from "../parallel/layout.js";
+import { sketchKey } from "../parallel/sketching.js";
 import { heldMode } from "./gestures.js";
 import { Scale } from "./scale.js";
 
@@ -19,12 +21,14 @@ const PAN_PIXELS = 48;
  * @param {Navigation} navigation
  * @param {KeyboardEvent} event
  */
-export function plotKey({ store, recipe }, navigation, event) {
+export function plotKey(app, navigation, event) {
+  if (sketchKey(app, event, heldMode(event), ARROWS[event.key])) return true;
+  const { store, recipe } = app;
   const { state } = store;
   const { steps, active, tool } = state;
   const [scale, brush, { key }] = [new Scale(state), brushOf(steps[active]), event];
   const centre = { x: scale.width / 2, y: scale.height / 2 };
-  if (key === "Enter" && tool !== "pan") {
+  if (key === "Enter" && tool !== "pan" && tool !== "priority" && tool !== "ranges") {
     /** @type {(right: number, down: number) => typeof centre} */
     const near = (right, down) => ({ x: centre.x + right, y: centre.y + down });
     const stroke = [near(-40, -24), near(40, -24), near(40, 24)];
@@ -34,7 +38,7 @@ export function plotKey({ store, recipe }, navigation, event) {
     );
   } else if ((event.ctrlKey && !event.altKey) || event.metaKey) {
     return false;
-  } else if (key in ARROWS && brush?.points.length) {
+  } else if (key in ARROWS && brush?.points.length && standsAs(state, brush.layout)) {
     const [right, down] = ARROWS[key].map((sign) => sign * (event.altKey ? 1 : STEP_PIXELS));
     const corner = brush.tool.form === "stroke" ? "end1" : "se";
     const part = event.shiftKey && brush.tool.form !== "spot" ? corner : "outline";

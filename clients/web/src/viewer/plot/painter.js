@@ -1,4 +1,6 @@
+import { onPlot } from "../parallel/layout.js";
 import { distanceColour } from "./colours.js";
+import { colouring } from "./legend.js";
 import { linePath } from "./paths.js";
 import { Scale } from "./scale.js";
 
@@ -25,7 +27,7 @@ export function paint(canvas, state) {
   /** @type {(values: number[], ink: string, lineWidth: number, opacity?: number) => void} */
   const stroke = (values, ink, lineWidth, opacity = 1) => {
     Object.assign(pen, { strokeStyle: ink, lineWidth, globalAlpha: opacity });
-    pen.stroke(new Path2D(linePath(dataset.x, values, scale)));
+    pen.stroke(new Path2D(linePath(...onPlot(state, values), scale)));
   };
   /** @type {(lines: Line[], inkOf: (line: Line) => string) => void} */
   const strokeAll = (lines, inkOf) => {
@@ -41,12 +43,15 @@ export function paint(canvas, state) {
   };
 
   const brushed = result ? result.steps.length > 0 : steps.length > 0;
-  if (Array.isArray(context)) strokeAll(context, () => colour(brushed ? "unselected" : "line"));
-  else if (context && brushed) place(context, 0.6);
+  const coloured = Boolean(colouring(state) && result?.picture);
+  if (brushed ? state.marks.context : !coloured) {
+    if (Array.isArray(context)) strokeAll(context, () => colour(brushed ? "unselected" : "line"));
+    else if (context && brushed) place(context, 0.6);
+  }
   if (!result) return;
 
   const { count, polylines, histogram, median, envelope } = result.selection;
-  if (brushed && polylines.length === count) {
+  if (brushed && polylines.length === count && !coloured) {
     const edges = histogram?.edges ?? [];
     strokeAll(polylines, (line) =>
       edges.length ? distanceColour(line.distance ?? 0, edges) : colour("line"),

@@ -1,12 +1,16 @@
 import { outlines } from "../brushes/outlines.js";
 import { html, show, svg } from "../dom.js";
+import { guidanceLayer } from "../parallel/guidance.js";
+import { shownAxes } from "../parallel/layout.js";
+import { followStatistics, statisticMarks } from "../parallel/statistics.js";
 import { axes, leftMargin } from "./axes.js";
 import { followPointers } from "./gestures.js";
 import { hoverLayer } from "./hover.js";
 import { plotKey } from "./keys.js";
+import { colourLegend } from "./legend.js";
 import { Navigation } from "./navigation.js";
 import { paint } from "./painter.js";
-import { isParallel, Scale } from "./scale.js";
+import { isParallel } from "./scale.js";
 import { suggestionCard } from "./suggestions.js";
 
 /** @import { App } from "../workspace.js" */
@@ -18,20 +22,25 @@ export function plot(app) {
   const { store, signal } = app;
   const [navigation, hover] = [new Navigation(store), hoverLayer(app)];
   const [canvas, guides, brushes] = [html("canvas"), svg("svg", { class: "axes" }), svg("g")];
-  const overlay = svg("svg", { class: "overlay" }, hover.marks, brushes);
+  const ghost = svg("g", { class: "ghost" });
+  const statistics = svg("svg", { class: "overlay statistics" });
+  const overlay = svg("svg", { class: "overlay" }, hover.marks, brushes, guidanceLayer(app), ghost);
   const area = html(
     "div",
     { class: "area" },
+    statistics,
     guides,
     canvas,
     overlay,
     hover.card,
     suggestionCard(app),
+    colourLegend(app),
   );
   const attributes = { class: "plot", tabindex: 0, role: "application", "aria-label": DESCRIPTION };
   const surface = html("div", attributes, area);
 
-  followPointers(app, surface, area, navigation, hover);
+  followPointers(app, { surface, area, ghost }, navigation, hover);
+  followStatistics(app);
   surface.addEventListener("keydown", (event) => {
     if (event.target === surface && store.state.dataset && plotKey(app, navigation, event))
       event.preventDefault();
@@ -54,18 +63,35 @@ export function plot(app) {
     query.addEventListener("change", changed, { once: true, signal });
   })();
 
-  store.watch(["dataset", "range", "size"], (state) => {
+  let before = shownAxes(store.state);
+  store.watch(["dataset", "axes", "range", "size"], (state) => {
     const { dataset } = state;
     if (!dataset || !state.size.width) return show(guides);
-    area.style.left = `${Math.round(leftMargin(dataset, state.range))}px`;
+    area.style.left = `${Math.round(leftMargin(dataset, state))}px`;
     guides.classList.toggle("in-front", isParallel(dataset));
-    show(guides, ...axes(dataset, new Scale(state)));
+    show(guides, ...axes(dataset, state, before));
+    before = shownAxes(state);
   });
-  store.watch(["steps", "active", "result", "range", "size"], (state) =>
+  store.watch(["statistics", "marks", "axes", "range", "size"], (state) =>
+    show(statistics, ...(state.size.width ? statisticMarks(state) : [])),
+  );
+  store.watch(["active"], () => store.state.pins.length && store.set({ pins: [] }));
+  store.watch(["steps", "active", "pins", "result", "axes", "range", "size"], (state) =>
     show(brushes, ...(state.size.width ? outlines(state) : [])),
   );
   store.watch(
-    ["result", "context", "changes", "range", "size", "refining", "sampled", "dark"],
+    [
+      "result",
+      "context",
+      "changes",
+      "axes",
+      "range",
+      "size",
+      "marks",
+      "refining",
+      "sampled",
+      "dark",
+    ],
     (state) => paint(canvas, state),
   );
   store.watch(["tool", "mode"], ({ tool, mode }) => Object.assign(surface.dataset, { tool, mode }));

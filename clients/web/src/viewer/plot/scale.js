@@ -5,6 +5,9 @@ import { snapped } from "../format.js";
 
 const CLOCK_UNITS = [86_400, 3600, 60];
 
+/** Where lines pass a parallel axis on which they have no value. */
+export const MISSING_Y = -0.07;
+
 /** Between data units and CSS pixels from the plot's top left corner. */
 export class Scale {
   #dated;
@@ -82,16 +85,18 @@ export const isParallel = (dataset) => dataset.kind === "DATASET_KIND_PARALLEL";
 /**
  * All of the data, with a little room around it.
  * @param {Dataset} dataset
+ * @param {number} [axes] How many parallel axes are shown.
  * @returns {Range}
  */
-export function wholeRange(dataset) {
-  const [x0, x1] = padded(dataset.xAxis, isParallel(dataset) ? 0.035 : 0);
-  const [y0, y1] = padded(dataset.yAxis, isParallel(dataset) ? 0.05 : 0.02);
-  return { x0, x1, y0, y1 };
+export function wholeRange(dataset, axes = dataset.axes.length) {
+  const parallel = isParallel(dataset);
+  const [x0, x1] = parallel ? padded({ min: 0, max: axes - 1 }, 0.035) : padded(dataset.xAxis, 0);
+  const [y0, y1] = padded(dataset.yAxis, parallel ? 0.05 : 0.02);
+  return { x0, x1, y0: parallel && dataset.gapFraction ? MISSING_Y - 0.03 : y0, y1 };
 }
 
 /**
- * @param {Variable | undefined} axis
+ * @param {Pick<Variable, "min" | "max"> | undefined} axis
  * @param {number} share
  */
 function padded(axis, share) {
