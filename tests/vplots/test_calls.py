@@ -14,7 +14,6 @@ import linebrush as lb
 from linebrush.json_form import to_json
 from linebrush_service.cli.main import app
 from linebrush_service.errors import ServiceError
-from tests.support.commands import linebrush
 from tests.support.datasets import walks
 from tools.server_process import TOKEN
 
@@ -28,6 +27,10 @@ TWO_SAMPLES = {"sides": [{"quantity": {"axis": "1"}}, {"quantity": {"axis": "7"}
 @pytest.fixture(scope="module")
 def lines(client):
     return client.upload(VALUES, "vplot-walks", attributes={"site": SITES})
+
+
+def sweep(*arguments):
+    app(["vplot-sweep", *map(str, arguments)], standalone_mode=False)
 
 
 def test_selections_groups_and_axes(lines):
@@ -92,16 +95,15 @@ def test_refusals(lines, quantities, options, message):
         lines.vplot(quantities, **options)
 
 
-def test_the_sweep_measures_every_configuration(lines, tmp_path):
+def test_the_sweep_measures_every_configuration(lines, tmp_path, capsys):
     np.save(tmp_path / "walks.npy", VALUES)
     comparison = {"sides": [{"quantity": {"axis": x}} for x in (1, 7, 3)]}
     factors = ["--sizes", "40x60,300x240", "--bins", "5,30", "--comparison", json.dumps(comparison)]
-    done = linebrush("vplot-sweep", tmp_path / "walks.npy", "-o", tmp_path, "--pictures", *factors)
-    assert done.returncode == 0, done.stderr
+    sweep(tmp_path / "walks.npy", "-o", tmp_path, "--pictures", *factors)
     rows = list(csv.DictReader(io.StringIO((tmp_path / "measures.csv").read_text())))
     assert len(rows) == len(list(tmp_path.glob("pictures/*.png"))) == 2 * 2 * 3 * 2
     readable = sum(row["readable"] == "True" for row in rows if row["width"] == "40")
-    assert done.stdout.startswith(f"40x60\t{readable} of 12 readable\n300x240\t")
+    assert capsys.readouterr().out.startswith(f"40x60\t{readable} of 12 readable\n300x240\t")
 
     (row,) = [one for one in rows if list(one.values())[:5] == ["300", "240", "3", "shape", "30"]]
     halves = {"layers": {"density": "shape"}, "lower_layers": {}}
@@ -133,7 +135,6 @@ def test_the_sweep_measures_every_configuration(lines, tmp_path):
 )
 def test_the_sweep_refuses_bad_flags(tmp_path, flags, message):
     np.save(tmp_path / "walks.npy", VALUES[:20])
-    arguments = ["vplot-sweep", str(tmp_path / "walks.npy"), "-o", str(tmp_path / "out"), *flags]
     with pytest.raises(ServiceError, match=message):
-        app(arguments, standalone_mode=False)
+        sweep(tmp_path / "walks.npy", "-o", tmp_path / "out", *flags)
     assert not (tmp_path / "out").exists()

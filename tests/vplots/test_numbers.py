@@ -108,6 +108,26 @@ def test_log_axes_are_binned_and_smoothed_in_logarithms():
     assert numbers(dataset, sides=axes("a", "b"), min=0).scale == SCALE_LINEAR
 
 
+def test_normalising_puts_each_quantity_on_its_own_range(trees):
+    sides = [{**side, "steps": FIRST} for side in axes(1, "grade")]
+    found = numbers(trees, sides=sides, normalize=True, bins=11)
+    assert found.edges == np.linspace(0, 1, 12).tolist()
+    for side, column in zip(found.sides, (VALUES[:, 1], GRADES * 1.0), strict=True):
+        values = present((column[:600] - np.nanmin(column)) / np.ptp(present(column)))
+        assert side.counts == np.histogram(values, found.edges)[0].tolist()
+        summary = [side.statistics.median, side.statistics.mean, side.statistics.deviation]
+        assert_allclose(summary, [np.median(values), values.mean(), values.std(ddof=1)])
+        assert_allclose(side.curves.kernel, stats.gaussian_kde(values)(found.points), atol=2e-3)
+        fit = stats.lognorm(*stats.lognorm.fit(values[values > 0], floc=0))
+        assert_allclose(side.curves.log_normal, fit.pdf(found.points) * np.mean(values > 0), 1e-9)
+
+
+def test_samples_with_dates_go_by_those():
+    dataset = on_cpu(VALUES[:9, :2], x=[0, 86_400], x_axis={"scale": SCALE_DATE})
+    found = numbers(dataset, sides=axes(0, "1970-01-02"))
+    assert [side.name for side in found.sides] == ["1970-01-01", "1970-01-02"]
+
+
 def test_groups_split_a_selection(trees):
     grouping = {"quantity": {"name": "kind"}}
     found = numbers(trees, sides=[{"steps": FIRST}], quantity={"axis": "2"}, group_by=grouping)

@@ -236,7 +236,12 @@ def test_ticks_are_round(ruler, labels):
     st.lists(st.floats(-1e299, 1e299) | st.just(np.nan), min_size=3, max_size=9),
     st.sampled_from([SCALE_LINEAR, SCALE_LOG, SCALE_DATE]),
     st.fixed_dictionaries(
-        {}, optional={"min": st.floats(-1e300, 1e300), "bandwidth": st.floats(0, 1e308)}
+        {},
+        optional={
+            "min": st.floats(-1e300, 1e300),
+            "bandwidth": st.floats(0, 1e308),
+            "normalize": st.just(True),
+        },
     ),
     st.sampled_from([16, 70, 260]),
     st.sampled_from(["kernel", "shape", "normal", "log_normal"]),

@@ -32,6 +32,7 @@ class Comparing(TypedDict, total=False):
     bandwidth: float
     points: int
     keep_order: bool
+    normalize: bool
 
 
 class Layers(TypedDict, total=False):

@@ -19,7 +19,7 @@ from linebrush_service.limits import Limits
 
 if TYPE_CHECKING:
     from linebrush_service.data.resident import ResidentDataset
-    from linebrush_service.vplots.sides import Side
+    from linebrush_service.vplots.side import Side
     from linebrush_service.vplots.sweep import Plan
 
 DIMENSIONS = (1, 3, 4, 5, 6)
@@ -179,6 +179,7 @@ def _add_samples(comparison: Comparison, dataset: "ResidentDataset", count: int)
     ]
     if len(samples) < 2:
         raise invalid("--comparison", "The file has no two numeric axes; say what to compare.")
+    comparison.normalize = bool(axes)
     count = min(count, len(samples))
     for number in range(count):
         sample = samples[number * (len(samples) - 1) // (count - 1)]

@@ -8,7 +8,7 @@ from linebrush.v1.dataset_pb2 import SCALE_LOG
 from linebrush.v1.vplot_pb2 import SideCurves
 from linebrush_kernels.arrays import Doubles
 from linebrush_service.vplots.ruler import Ruler
-from linebrush_service.vplots.sides import Side
+from linebrush_service.vplots.side import Side
 from linebrush_service.vplots.statistics import moments
 
 FINE_BINS = 4096
@@ -55,14 +55,14 @@ def fitted_curves(side: Side, ruler: Ruler, points: Doubles, bandwidth: float | 
 def _kernel(side: Side, ruler: Ruler, points: Doubles, bandwidth: float) -> Doubles:
     """Every value within reach is counted, at the middle of the fine bin that it lies in."""
     size, *ends = side.extent()
-    least, greatest = ruler.straight(side.column.to_values(ends)).tolist()
+    least, greatest = ruler.straight(side.to_values(ends)).tolist()
     at = ruler.straight(points)
     low = max(least, float(at[0]) - _REACH * bandwidth, -1e307)
     high = min(greatest, float(at[-1]) + _REACH * bandwidth, 1e307)
     if low > high:
         return np.zeros(len(points))
     edges = np.linspace(low, high, FINE_BINS + 1)
-    entries = side.column.to_entries(np.exp(edges) if ruler.scale == SCALE_LOG else edges)
+    entries = side.to_entries(np.exp(edges) if ruler.scale == SCALE_LOG else edges)
     entries[0] = -math.inf if low == least else entries[0]
     entries[-1] = math.inf if high == greatest else entries[-1]
     counts = np.diff(side.count_below(np.maximum.accumulate(entries)))

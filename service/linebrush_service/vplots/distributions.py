@@ -16,7 +16,8 @@ from linebrush.v1.vplot_pb2 import (
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_service.vplots.curves import fitted_curves, spline
 from linebrush_service.vplots.ranges import shared_ruler
-from linebrush_service.vplots.sides import Side
+from linebrush_service.vplots.side import Side
+from linebrush_service.vplots.sides import label_of
 from linebrush_service.vplots.similarity import by_similarity
 from linebrush_service.vplots.statistics import statistics
 
@@ -42,8 +43,9 @@ class Distributions:
     def binned(self, bins: int) -> CompareResponse:
         ruler, edges = self.ruler, self.ruler.edges(bins)
         first = self.sides[0].column
+        is_shared = all(side.column.key == first.key for side in self.sides)
         response = CompareResponse(
-            quantity=first.name if all(side.column.key == first.key for side in self.sides) else "",
+            quantity=label_of(first) if is_shared else "",
             scale=ruler.scale,
             categories=ruler.categories,
             edges=edges.tolist(),
@@ -97,6 +99,6 @@ class Distributions:
             counts = np.diff(side.count_below(np.arange(len(own) + 1.0))).tolist()
             by_name = dict(zip(own, counts, strict=True))
             return np.array([0, *(by_name.get(name, 0) for name in names), 0])
-        entries = side.column.to_entries(edges)
+        entries = side.to_entries(edges)
         entries[-1] = np.nextafter(entries[-1], math.inf)
         return np.diff(side.count_below(entries), prepend=0, append=side.extent().size)

@@ -7,6 +7,7 @@ from linebrush.v1.vplot_pb2 import VPlotStyle
 from linebrush_service.vplots.fonts import printable, shortened, text_width
 from linebrush_service.vplots.marks import Cell
 from linebrush_service.vplots.profiles import Profile
+from linebrush_service.vplots.ruler import Ruler
 from linebrush_service.vplots.ticks import Ticks, value_ticks
 
 TICK_SIZE = 10
@@ -39,22 +40,13 @@ def layout_of(profiles: Sequence[Profile], style: VPlotStyle) -> Layout:
 
     tall = (height - top - bottom - 2 * TICK_ROW) // count
     is_roomy = min(tall, (width - 44) // count) >= _TICKED_CELL
-    ruler = profiles[0].ruler
-    ticks = (
-        value_ticks(ruler, max(tall // (13 if ruler.categories else 24 if count > 1 else 30), 3))
-        if is_roomy
-        else []
-    )
-    if ruler.categories:
-        ticks = [(value, shortened(text, width / 5, TICK_SIZE)) for value, text in ticks]
+    ticks = _ticks(profiles[0].ruler, tall, width) if is_roomy else []
     widest = int(max((text_width(text, TICK_SIZE) for _, text in ticks), default=0)) + 6
     has_ticks = style.labels and is_roomy and widest < width / 2
     if has_ticks:
-        left, bottom, top = (
-            left + widest,
-            bottom + TICK_ROW - margin // 2,
-            top + TICK_ROW * (count > 1),
-        )
+        left += widest
+        bottom += TICK_ROW - margin // 2
+        top += TICK_ROW if count > 1 else 0
 
     gap = min(14, min(width, height) // count // 9)
     across, down = (width - left - right + gap) // count, (height - top - bottom + gap) // count
@@ -65,3 +57,11 @@ def layout_of(profiles: Sequence[Profile], style: VPlotStyle) -> Layout:
         for row in range(count)
     ]
     return Layout(cells, ticks, has_ticks, style.grid and is_roomy, has_names, title_y)
+
+
+def _ticks(ruler: Ruler, cell_height: int, picture_width: int) -> Ticks:
+    if ruler.categories:
+        ticks = value_ticks(ruler, cell_height // 13)
+        return [(value, shortened(text, picture_width / 5, TICK_SIZE)) for value, text in ticks]
+    ticks = value_ticks(ruler, min(max(cell_height // 26, 3), 12))
+    return ticks if len(ticks) > 1 else value_ticks(ruler, 6)  # One alone gives no scale.

@@ -8,7 +8,7 @@ from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE, SCALE_LINEAR
 from linebrush.v1.vplot_pb2 import Comparison
 from linebrush_service.errors import invalid, quoted
 from linebrush_service.vplots.ruler import Ruler
-from linebrush_service.vplots.sides import Side
+from linebrush_service.vplots.side import Side
 
 MOST_CATEGORIES = 256
 _WIDEST_WHOLE = 300  # Past this, one whole number more or less in a bin hardly shows.
@@ -18,8 +18,8 @@ _KINDS = {SCALE_CATEGORICAL: "categories", SCALE_DATE: "dates"}
 
 
 def shared_ruler(sides: Sequence[Side], comparison: Comparison) -> Ruler:
-    scales = {side.column.scale for side in sides}
-    kinds = {_KINDS.get(side.column.scale, "numbers"): side.column.name for side in sides}
+    scales = {side.scale for side in sides}
+    kinds = {_KINDS.get(side.scale, "numbers"): side.column.name for side in sides}
     if len(kinds) > 1:
         held = " and ".join(f"{quoted(name)} holds {kind}" for kind, name in kinds.items())
         raise invalid("sides", f"The sides must share a scale, but {held}.")
@@ -28,8 +28,9 @@ def shared_ruler(sides: Sequence[Side], comparison: Comparison) -> Ruler:
     scale = scales.pop() if len(scales) == 1 else SCALE_LINEAR
     low, high = _range(sides, comparison)
     is_free = not (comparison.bins or comparison.HasField("min") or comparison.HasField("max"))
-    is_whole = scale == SCALE_LINEAR and all(side.column.whole for side in sides)
-    if is_free and is_whole and high - low <= _WIDEST_WHOLE and abs(low) < _LARGEST_WHOLE:
+    is_whole = not comparison.normalize and all(side.column.whole for side in sides)
+    is_short = high - low <= _WIDEST_WHOLE and abs(low) < _LARGEST_WHOLE
+    if is_free and is_whole and is_short and scale == SCALE_LINEAR:
         return Ruler(scale, low - 0.5, high + 0.5, whole=True)
     # The kernel's fine bins must still differ.
     if high - low < (least := max(abs(low) * 1e-11, 1 / _LARGEST)):
@@ -51,8 +52,10 @@ def _of_categories(sides: Sequence[Side]) -> Ruler:
 
 
 def _range(sides: Sequence[Side], comparison: Comparison) -> tuple[float, float]:
-    ends = [side.column.to_values(side.extent()[1:]) for side in sides if side.extent().size]
+    ends = [side.to_values(side.extent()[1:]) for side in sides if side.extent().size]
     low, high = (float(np.min(ends)), float(np.max(ends))) if ends else (0.0, 1.0)
+    if comparison.normalize:
+        low, high = 0.0, 1.0
     if comparison.HasField("min"):
         low, high = comparison.min, max(high, comparison.min)
     if comparison.HasField("max"):

@@ -1,53 +1,23 @@
 """From a request's sides and groups to masks and vectors."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+import math
+from dataclasses import replace
 from itertools import pairwise
-from typing import TypeVar
 
+from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE
 from linebrush.v1.grouping_pb2 import Grouping
 from linebrush.v1.vplot_pb2 import Comparison, ComparisonSide
-from linebrush_kernels.arrays import Doubles, Integers
-from linebrush_kernels.lines import Lines, Mask
-from linebrush_kernels.summaries import Extent
 from linebrush_service.analysis.groupings import Defaults, Groups, groups_of
 from linebrush_service.analysis.quantities import Column, resolve
 from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.errors import invalid, within
+from linebrush_service.errors import invalid, quoted, within
 from linebrush_service.limits import Limits
 from linebrush_service.selection.recipes import evaluate_or_all, refined_selection
 from linebrush_service.selection.selection import Selection
+from linebrush_service.vplots.side import Side
 from linebrush_service.vplots.ticks import edge_texts
 
-Derived = TypeVar("Derived")
-
 _OPEN_GROUPING = Defaults(bins=4, categories=12)
-
-
-@dataclass(frozen=True)
-class Side:
-    name: str
-    column: Column
-    key: Hashable  # Of the mask
-    mask: Mask
-
-    @property
-    def lines(self) -> Lines:
-        return self.column.dataset.lines
-
-    def remember(self, name: Hashable, compute: Callable[[], Derived]) -> Derived:
-        return self.column.dataset.cache.remember((self.column.key, self.key, name), compute)
-
-    def extent(self) -> Extent:
-        """Of the column's entries."""
-        return self.remember("extent", lambda: self.lines.extent(self.column.vector, self.mask))
-
-    def count_below(self, entries: Doubles) -> Integers:
-        counts = self.remember(
-            ("below", entries.tobytes()),
-            lambda: self.lines.count_below(self.column.vector, [self.mask], entries),
-        )
-        return counts.ravel()
 
 
 def sides_of(dataset: ResidentDataset, comparison: Comparison, limits: Limits) -> list[Side]:
@@ -60,7 +30,7 @@ def sides_of(dataset: ResidentDataset, comparison: Comparison, limits: Limits) -
     columns = [_column(centre, comparison, side, number) for number, side in enumerate(given)]
     names = _names(given, selections, columns)
     sides = [
-        Side(name, column, selection.key, selection.mask)
+        Side(name, column, selection.key, selection.mask, _is_normalized(column, comparison))
         for name, column, selection in zip(names, columns, selections, strict=True)
     ]
     if comparison.HasField("group_by"):
@@ -70,6 +40,23 @@ def sides_of(dataset: ResidentDataset, comparison: Comparison, limits: Limits) -
         problem = f"A comparison needs at least two sides or groups, and this has {len(sides)}."
         raise invalid(field, problem, "TOO_FEW_SIDES")
     return sides
+
+
+def label_of(column: Column) -> str:
+    """A sample that has a date goes by that."""
+    info = column.dataset.info
+    match column.key:
+        case ("sample", int(sample)) if not info.axes and info.x_axis.scale == SCALE_DATE:
+            return edge_texts([info.x[sample]], SCALE_DATE)[0]
+    return column.name
+
+
+def _is_normalized(column: Column, comparison: Comparison) -> bool:
+    if not comparison.normalize or column.scale == SCALE_CATEGORICAL:
+        return False
+    if column.extent().high - column.extent().low == math.inf:
+        raise invalid("normalize", f"The range of {quoted(column.name)} is too wide for that.")
+    return True
 
 
 def _column(centre: Selection, comparison: Comparison, side: ComparisonSide, number: int) -> Column:
@@ -93,7 +80,7 @@ def _names(
         lines = "Selection" if side.steps else "All lines"
         if side.steps and len(recipes) > 1:
             lines += f" {recipes.index(selection.key) + 1}"
-        parts = [lines] * (lines_differ or not columns_differ) + [column.name] * columns_differ
+        parts = [lines] * (lines_differ or not columns_differ) + [label_of(column)] * columns_differ
         names.append(side.name or ", ".join(parts))
     return names
 
@@ -109,7 +96,7 @@ def _split(sides: list[Side], centre: Selection, grouping: Grouping, limits: Lim
             mask = lines.combine(side.mask, "intersection", masks[number])
             label = f"{side.name}, {name}" if len(sides) > 1 else name
             if not is_open or lines.count(mask):
-                parts.append(Side(label, side.column, (side.key, key, number), mask))
+                parts.append(replace(side, name=label, key=(side.key, key, number), mask=mask))
     return parts
 
 

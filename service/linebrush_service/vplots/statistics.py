@@ -5,14 +5,14 @@ import math
 from linebrush.v1.vplot_pb2 import SideStatistics
 from linebrush_kernels.order import quantile
 from linebrush_kernels.summaries import Moments
-from linebrush_service.vplots.sides import Side
+from linebrush_service.vplots.side import Side
 
 _QUARTILES = {"lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75}
 
 
 def moments(side: Side, logarithmic: bool = False) -> Moments:
-    """Of the values in the user's units, or of the logarithms of the positive ones."""
-    origin, factor = 0.0 if logarithmic else None, side.column.factor
+    """Of the values themselves, or of the logarithms of the positive ones."""
+    origin, factor = side.origin if logarithmic else None, side.factor
     size, mean, variance = side.remember(
         ("moments", origin), lambda: side.lines.moments(side.column.vector, side.mask, origin)
     )
@@ -20,7 +20,7 @@ def moments(side: Side, logarithmic: bool = False) -> Moments:
         variance = 0
     if logarithmic:
         return Moments(size, mean - math.log(factor), variance)
-    return Moments(size, mean / factor, variance / factor / factor)
+    return Moments(size, (mean - side.origin) / factor, variance / factor / factor)
 
 
 def statistics(side: Side) -> SideStatistics:
@@ -28,7 +28,7 @@ def statistics(side: Side) -> SideStatistics:
     if not size:
         return SideStatistics()
     entries = {"min": low, "max": high} | side.remember("quartiles", lambda: _quartiles(side))
-    found = {name: entry / side.column.factor for name, entry in entries.items()}
+    found = {name: float(side.to_values(entry)) for name, entry in entries.items()}
     _, found["mean"], variance = moments(side)
     if size > 1:
         found["error"] = math.sqrt(variance / (size - 1))

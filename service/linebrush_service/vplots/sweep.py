@@ -14,7 +14,7 @@ from linebrush.v1 import vplot_pb2 as pb
 from linebrush_service.vplots.distributions import Distributions
 from linebrush_service.vplots.measures import pixel_measures
 from linebrush_service.vplots.pictures import Picture, fitted
-from linebrush_service.vplots.sides import Side
+from linebrush_service.vplots.side import Side
 
 MEASURES = ("data_ink", "foreground", "discriminability")
 _BARS = {"histogram": True, "difference": "bars", "statistics": "mean_deviation"}

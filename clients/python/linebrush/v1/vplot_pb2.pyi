@@ -183,6 +183,7 @@ class Comparison(_message.Message):
     BANDWIDTH_FIELD_NUMBER: _builtins.int
     POINTS_FIELD_NUMBER: _builtins.int
     KEEP_ORDER_FIELD_NUMBER: _builtins.int
+    NORMALIZE_FIELD_NUMBER: _builtins.int
     bins: _builtins.int
     """The number of equal bins. Default: up to 30, to suit the data and the picture. Categories always
     have a bin each.
@@ -199,6 +200,10 @@ class Comparison(_message.Message):
     """The number of points on each curve. Default: 200."""
     keep_order: _builtins.bool
     """Leave the sides of a matrix in the order given. Default: sort them by similarity."""
+    normalize: _builtins.bool
+    """Scale each quantity linearly to run from 0, its least value among all lines, to 1, its greatest,
+    so that axes in different units can be compared. All numbers are then on that scale.
+    """
     @_builtins.property
     def sides(self) -> _containers.RepeatedCompositeFieldContainer[Global___ComparisonSide]:
         """Default: one side of all lines, for `group_by` to split."""
@@ -225,10 +230,11 @@ class Comparison(_message.Message):
         bandwidth: _builtins.float | None = ...,
         points: _builtins.int | None = ...,
         keep_order: _builtins.bool = ...,
+        normalize: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_bandwidth", b"_bandwidth", "_bins", b"_bins", "_max", b"_max", "_min", b"_min", "_points", b"_points", "bandwidth", b"bandwidth", "bins", b"bins", "group_by", b"group_by", "max", b"max", "min", b"min", "points", b"points", "quantity", b"quantity"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bandwidth", b"_bandwidth", "_bins", b"_bins", "_max", b"_max", "_min", b"_min", "_points", b"_points", "bandwidth", b"bandwidth", "bins", b"bins", "group_by", b"group_by", "keep_order", b"keep_order", "max", b"max", "min", b"min", "points", b"points", "quantity", b"quantity", "sides", b"sides"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bandwidth", b"_bandwidth", "_bins", b"_bins", "_max", b"_max", "_min", b"_min", "_points", b"_points", "bandwidth", b"bandwidth", "bins", b"bins", "group_by", b"group_by", "keep_order", b"keep_order", "max", b"max", "min", b"min", "normalize", b"normalize", "points", b"points", "quantity", b"quantity", "sides", b"sides"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bandwidth: _TypeAlias = _typing.Literal["bandwidth"]  # noqa: Y015
     _WhichOneofArgType__bandwidth: _TypeAlias = _typing.Literal["_bandwidth", b"_bandwidth"]  # noqa: Y015

@@ -198,6 +198,7 @@
  * @property {number} [bandwidth] The standard deviation of the Gaussian kernel, in the quantity's units, or on a log scale in natural logarithms. Default: Scott's rule. Either is raised to the distance between two points.
  * @property {number} [points] The number of points on each curve. Default: 200.
  * @property {boolean} [keepOrder] Leave the sides of a matrix in the order given. Default: sort them by similarity.
+ * @property {boolean} [normalize] Scale each quantity linearly to run from 0, its least value among all lines, to 1, its greatest, so that axes in different units can be compared. All numbers are then on that scale.
  */
 
 /**

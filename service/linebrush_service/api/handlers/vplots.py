@@ -7,7 +7,8 @@ from linebrush_service.api.context import Context
 from linebrush_service.api.operation import ONE_DATASET, Operation
 from linebrush_service.errors import within
 from linebrush_service.vplots.distributions import Distributions
-from linebrush_service.vplots.sides import Side, sides_of
+from linebrush_service.vplots.side import Side
+from linebrush_service.vplots.sides import sides_of
 
 if TYPE_CHECKING:  # Drawing needs Matplotlib, which is slow to import.
     from linebrush_service.vplots.pictures import Picture
@@ -54,12 +55,16 @@ def _distributions(sides: list[Side], request: Request) -> Distributions:
 def _picture(context: Context, request: Request) -> "Picture":
     from linebrush_service.vplots.pictures import fitted, sized
 
+    def check_pixels(sides: int) -> None:
+        style = sized(request.style, sides)
+        scale = style.scale if style.format == pb.PICTURE_FORMAT_PNG else 1
+        pixels = style.width * style.height * scale**2
+        context.settings.check("max_pixels", pixels, "pixels", "style.width")
+
+    check_pixels(2)  # Before any work; more sides can only make the default size larger.
     sides = _sides(context, request)
-    style = sized(request.style, len(sides))
-    scale = style.scale if style.format == pb.PICTURE_FORMAT_PNG else 1
-    pixels = style.width * style.height * scale**2
-    context.settings.check("max_pixels", pixels, "pixels", "style.width")
-    return fitted(_distributions(sides, request), style)
+    check_pixels(len(sides))
+    return fitted(_distributions(sides, request), request.style)
 
 
 OPERATIONS = [
