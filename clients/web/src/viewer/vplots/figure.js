@@ -1,0 +1,88 @@
+import { html } from "../dom.js";
+import { messageOf } from "../format.js";
+import { variableOf } from "../groups/quantities.js";
+import { comparisonOf } from "./choices.js";
+
+/** @import { CompareRequest, CompareResponse, Comparison, VPlotStyle } from "../../client/index.js" */
+/** @import { App } from "../workspace.js" */
+/** @import { Choices } from "./choices.js" */
+
+const [LEAST_SIZE, MOST_SIZE] = [16, 4096];
+
+/**
+ * A picture that the server draws at the size of its frame, whenever the recipe is at rest.
+ * @param {App} app
+ * @param {Choices} choices
+ * @param {() => { binning?: Comparison, style?: VPlotStyle }} options
+ * @param {(answer: CompareResponse | undefined) => void} [onAnswer]
+ */
+export function vplotFigure({ store, service, signal }, choices, options, onAnswer) {
+  const image = html("img", { hidden: true });
+  const note = html("p", { role: "status", hidden: true });
+  const frame = html("div", { class: "vplot-frame" }, image);
+  const element = html("figure", { class: "vplot-figure" }, frame, note);
+
+  /** @returns {CompareRequest | string} Or why there is none. */
+  function request() {
+    const [{ dataset, dark, failure }, { binning, style }] = [store.state, options()];
+    const comparison = comparisonOf(choices.now, store.state);
+    if (failure || !dataset) return "The recipe has no answer.";
+    if (typeof comparison === "string") return comparison;
+    const [width, height] = [frame.clientWidth, frame.clientHeight].map((size) =>
+      Math.min(Math.max(size, LEAST_SIZE), MOST_SIZE),
+    );
+    const title = comparison.quantity && variableOf(comparison.quantity, dataset).name;
+    return {
+      dataset: dataset.name,
+      comparison: { ...comparison, ...binning },
+      style: { width, height, title, theme: dark ? "dark" : "light", ...style },
+    };
+  }
+
+  /** @type {(answer: CompareResponse | undefined, text: string, kind: string) => void} */
+  function present(answer, text, kind) {
+    const picture = answer?.picture;
+    image.hidden = !picture;
+    // In an image, nothing in an SVG can run or load.
+    if (picture) image.src = `data:${picture.contentType};base64,${picture.image}`;
+    image.alt = `V-plot of ${answer?.sides.map(({ name }) => name).join(", ")}`;
+    Object.assign(note, { textContent: text, className: kind, hidden: !text });
+    onAnswer?.(answer);
+  }
+
+  let [asking, asked] = [false, ""];
+  /** One call at a time, and then one more if anything has changed. */
+  async function update() {
+    if (signal.aborted || !frame.clientWidth) return;
+    const wanted = request();
+    const key = JSON.stringify([wanted, store.state.dataset?.version]);
+    element.ariaBusy = `${asking || key !== asked}`;
+    if (asking || key === asked || store.state.moving) return;
+    [asking, asked] = [true, key];
+    try {
+      if (typeof wanted === "string") present(undefined, wanted, "muted");
+      else {
+        const answer = await service.compare(wanted, { signal });
+        present(answer, answer.picture?.warning ?? "", "muted");
+      }
+    } catch (error) {
+      present(undefined, messageOf(error).replace(/^comparison\S*: /, ""), "problem");
+    }
+    asking = false;
+    update();
+  }
+
+  const sizes = new ResizeObserver(update);
+  sizes.observe(frame);
+  return {
+    element,
+    request,
+    update,
+    /** Asks again even if nothing has changed. */
+    retry() {
+      asked = "";
+      update();
+    },
+    close: () => sizes.disconnect(),
+  };
+}

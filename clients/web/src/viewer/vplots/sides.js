@@ -1,0 +1,87 @@
+import { button, field, toggle } from "../controls.js";
+import { html, show } from "../dom.js";
+import { quantityChooser, variableOf } from "../groups/quantities.js";
+import { icon } from "../icons.js";
+import { isPinned, sideChoices } from "./choices.js";
+
+/** @import { Quantity } from "../../client/index.js" */
+/** @import { App } from "../workspace.js" */
+/** @import { Choices } from "./choices.js" */
+
+/**
+ * The controls for what is compared.
+ * @param {App} app
+ * @param {Choices} choices
+ */
+export function sideControls({ store }, choices) {
+  const sides = html("select", { "aria-label": "Sides" });
+  sides.addEventListener("change", () => choices.set({ sides: sides.value, ...unranged() }));
+  const chooser = quantityChooser("Quantity", (quantity) =>
+    choices.set({ quantity, ...unranged() }),
+  );
+  const chips = html("div", { class: "chips" });
+  const add = button("Add", () => {
+    const { several, quantity } = choices.now;
+    if (quantity) choices.set({ several: [...several, quantity] });
+  });
+  const pin = button("Pin this selection", () =>
+    choices.set({ pinned: [...choices.now.pinned, store.state.steps] }),
+  );
+  const normalize = toggle("Each from 0 to 1", (on) =>
+    choices.set({ normalize: on, ...unranged() }),
+  );
+  const quantity = html("div", { class: "field" }, html("span", {}, "Quantity"), chooser.element);
+  chooser.element.after(add);
+  const element = html(
+    "div",
+    { class: "vplot-sides" },
+    field("Sides", sides),
+    quantity,
+    chips,
+    normalize.element,
+    pin,
+  );
+
+  /** A range or a bandwidth means nothing for another quantity. */
+  function unranged() {
+    const { bins, points, keepOrder } = choices.now.binning;
+    return { binning: { bins, points, keepOrder } };
+  }
+
+  /** @type {(name: string, remove: () => void) => HTMLElement} */
+  const chip = (name, remove) =>
+    html(
+      "button",
+      { type: "button", class: "chip", "aria-label": `Remove ${name}`, onclick: remove },
+      html("span", { class: "name" }, name),
+      icon("close"),
+    );
+
+  let listed = "";
+  function update() {
+    const [{ dataset, steps }, now] = [store.state, choices.now];
+    if (!dataset) return;
+    const options = sideChoices(store.state);
+    if (JSON.stringify(options) !== listed) {
+      listed = JSON.stringify(options);
+      show(sides, ...options.map(([value, text]) => html("option", { value }, text)));
+    }
+    sides.value = now.sides;
+    chooser.update(dataset, now.quantity);
+    /** @param {Quantity} one */
+    const nameOf = (one) => variableOf(one, dataset).name;
+    const several = now.several.map((one, i) =>
+      chip(nameOf(one), () => choices.set({ several: now.several.toSpliced(i, 1) })),
+    );
+    const pinned = now.pinned.map((_, i) =>
+      chip(`Pinned ${i + 1}`, () => choices.set({ pinned: now.pinned.toSpliced(i, 1) })),
+    );
+    show(chips, ...(now.sides === "several" ? several : now.sides === "pinned" ? pinned : []));
+    normalize.input.checked = now.normalize;
+    add.hidden = normalize.element.hidden = now.sides !== "several";
+    add.disabled = now.several.some((one) => JSON.stringify(one) === JSON.stringify(now.quantity));
+    pin.hidden = now.sides !== "pinned";
+    pin.disabled = !steps.length || isPinned(steps, now.pinned);
+  }
+  return { element, update };
+}
