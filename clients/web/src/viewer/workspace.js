@@ -16,7 +16,7 @@ import { followPredictions } from "./predictions.js";
 import { followPreview } from "./preview.js";
 import { Recipe } from "./recipe.js";
 import { followShortcuts } from "./shortcuts.js";
-import { Store } from "./store.js";
+import { PLAIN_VIEW, Store } from "./store.js";
 
 /** @import { Client, Dataset, Step } from "../client/index.js" */
 /** @import { State } from "./store.js" */
@@ -75,7 +75,14 @@ export function workspace(host) {
   function open(dataset, steps = [], settings = {}) {
     recipe.reset(steps);
     const nothing = { result: undefined, context: undefined, hover: undefined, goal: undefined };
-    const fresh = { refining: false, groups: undefined, failure: "", notice: "", busy: true };
+    const fresh = {
+      ...PLAIN_VIEW,
+      refining: false,
+      groups: undefined,
+      failure: "",
+      notice: "",
+      busy: true,
+    };
     store.set({ dataset, range: wholeRange(dataset), ...nothing, ...fresh, ...settings });
   }
 
@@ -86,7 +93,7 @@ export function workspace(host) {
       const dataset = before && (await host.service.dataset(before.name));
       if (!dataset || before !== store.state.dataset || dataset.version === before.version) return;
       const notice = "The dataset was replaced. The recipe now runs on the new data.";
-      store.set({ dataset, range: wholeRange(dataset), notice });
+      store.set({ dataset, range: wholeRange(dataset), axes: undefined, notice });
     } catch (error) {
       store.set({ failure: messageOf(error) });
     }
