@@ -1,4 +1,4 @@
-"""The chart of groups, used by pointer and keyboard. Every count on screen is held against NumPy."""
+"""The chart of groups, used by pointer and keyboard. Counts on screen are held against NumPy."""
 
 import json
 
