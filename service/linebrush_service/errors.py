@@ -1,7 +1,6 @@
 """The one form of error that every transport and the command line report."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import Literal
 
@@ -68,14 +67,21 @@ def client_left() -> ServiceError:
     return ServiceError("CANCELLED", "DISCONNECTED", "The client left.")
 
 
-@contextmanager
-def within(field: str) -> Iterator[None]:
-    """Put `field` in front of the field that any error raised inside names."""
-    try:
-        yield
-    except ServiceError as error:
-        error.place_within(field)
-        raise
+class within:
+    """Puts `field` in front of the field that any error raised inside names.
+
+    Not a generator, which would cost several times as much at each step of each frame.
+    """
+
+    def __init__(self, field: str) -> None:
+        self._field = field
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, ServiceError):
+            error.place_within(self._field)
 
 
 def quoted(text: str) -> str:

@@ -5,9 +5,12 @@ works itself, and idle helpers join in by claiming blocks from a shared cursor. 
 waits for helpers that are busy with someone else's.
 """
 
+import threading
+import weakref
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from typing import Concatenate, ParamSpec, TypeVar
+from functools import partial
+from queue import SimpleQueue
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -19,10 +22,46 @@ Result = TypeVar("Result")
 VALUES_FOR_A_THREAD = 1 << 17  # Less work than this is done before a helper has woken
 
 
+class _Offer:
+    """Work that a helper may take, unless the caller has withdrawn it. Lighter than a `Future`."""
+
+    __slots__ = ("done", "error", "result", "taken", "work")
+
+    def __init__(self, work: Callable[[], Any]) -> None:
+        self.work: Callable[[], Any] | None = work
+        self.error: BaseException | None = None
+        self.result: Any = None
+        self.taken, self.done = threading.Lock(), threading.Lock()
+        self.done.acquire()
+
+    def withdraw_or_wait(self) -> bool:
+        """Whether a helper did the work."""
+        if self.taken.acquire(blocking=False):
+            self.work = None  # Or the queue would keep the dataset in memory.
+            return False
+        self.done.acquire()
+        return True
+
+
+def _help(offers: "SimpleQueue[_Offer | None]") -> None:
+    while offer := offers.get():
+        if offer.taken.acquire(blocking=False) and offer.work:
+            try:
+                offer.result = offer.work()
+            except BaseException as error:
+                offer.error = error
+            offer.work = None
+            offer.done.release()
+        del offer
+
+
 class Workers:
     def __init__(self, threads: int) -> None:
         self.threads = threads
-        self._helpers = ThreadPoolExecutor(max(threads - 1, 1), "linebrush-kernel")
+        self._offers: SimpleQueue[_Offer | None] = SimpleQueue()
+        for _ in range(threads - 1):
+            threading.Thread(None, _help, "linebrush-kernel", [self._offers], daemon=True).start()
+            weakref.finalize(self, self._offers.put, None)
 
     def run(
         self,
@@ -32,10 +71,15 @@ class Workers:
         **keywords: Arguments.kwargs,
     ) -> list[Result]:
         """Run `kernel(cursor, ...)` over about this many values; answer each thread's result."""
-        cursor = np.zeros(1, np.int64)
-        helpers = [
-            self._helpers.submit(kernel, cursor, *arguments, **keywords)
-            for _ in range(min(self.threads, values // VALUES_FOR_A_THREAD) - 1)
-        ]
-        own = kernel(cursor, *arguments, **keywords)
-        return [own, *(helper.result() for helper in helpers if not helper.cancel())]
+        work = partial(kernel, np.zeros(1, np.int64), *arguments, **keywords)
+        offers = [_Offer(work) for _ in range(min(self.threads, values // VALUES_FOR_A_THREAD) - 1)]
+        for offer in offers:
+            self._offers.put(offer)
+        try:
+            own = work()
+        finally:
+            taken = [offer for offer in offers if offer.withdraw_or_wait()]
+        for offer in taken:
+            if offer.error:
+                raise offer.error
+        return [own, *(offer.result for offer in taken)]

@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import cache
 from typing import Any
 
 from google.protobuf.message import Message
@@ -28,8 +29,17 @@ def json_text(message: Message) -> str:
         items = document.pop(key)
         pieces = (items[start : start + _PIECE] for start in range(0, len(items), _PIECE))
         members.append(f'"{key}":[{",".join(_ENCODER.encode(piece)[1:-1] for piece in pieces)}]')
+    for field in _bytes_fields(message.DESCRIPTOR):  # Base64 has nothing to search for and escape.
+        if field in document:
+            members.append(f'"{field}":"{document.pop(field)}"')
     rest = _ENCODER.encode(document)
     return "{" + ",".join(filter(None, [rest[1:-1], *members])) + "}" if members else rest
+
+
+@cache
+def _bytes_fields(descriptor: Any) -> list[str]:
+    single = (field for field in descriptor.fields if not field.is_repeated)
+    return [field.json_name for field in single if field.type == field.TYPE_BYTES]
 
 
 def json_document(text: str | bytes, descriptor: Any, limits: Limits) -> Any:

@@ -1,7 +1,8 @@
 """The checks that the proto itself states: see `Rule` in rules.proto."""
 
 import math
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from google.protobuf.descriptor import FieldDescriptor
@@ -14,11 +15,19 @@ from linebrush_service.errors import ServiceError, invalid
 from linebrush_service.limits import Limits
 
 
+class _Check(NamedTuple):
+    """What is asked of one field, read from its descriptor once, since that is slow."""
+
+    name: str
+    repeated: bool
+    limit: str
+    item: Callable[[Any, Limits], None] | None
+
+
 class _Plan(NamedTuple):
     required: frozenset[Any]
     oneofs: list[Any]
-    bounds: dict[Any, tuple[float, float]]
-    limits: dict[Any, str]
+    checks: dict[Any, _Check]
 
 
 def rule_of(field: Any) -> rules_pb2.Rule:
@@ -28,59 +37,59 @@ def rule_of(field: Any) -> rules_pb2.Rule:
 
 @cache
 def _plan(descriptor: Any) -> _Plan:
-    rules = {field: rule_of(field) for field in descriptor.fields}
-    bounds = {
-        field: (
-            rule.min if rule.HasField("min") else -math.inf,
-            rule.max if rule.HasField("max") else math.inf,
-        )
-        for field, rule in rules.items()
-        if field.type in (FieldDescriptor.TYPE_DOUBLE, FieldDescriptor.TYPE_FLOAT)
-        or rule.HasField("min")
-        or rule.HasField("max")
+    checks = {
+        field: _Check(field.json_name, field.is_repeated, rule_of(field).limit, _item_check(field))
+        for field in descriptor.fields
     }
-    required = frozenset(field for field, rule in rules.items() if rule.required)
-    limits = {field: rule.limit for field, rule in rules.items() if rule.limit}
-    return _Plan(required, real_oneofs(descriptor), bounds, limits)
+    required = frozenset(field for field in descriptor.fields if rule_of(field).required)
+    return _Plan(required, real_oneofs(descriptor), checks)
+
+
+def _item_check(field: Any) -> Callable[[Any, Limits], None] | None:
+    if field.message_type:
+        return None if field.message_type.GetOptions().map_entry else validate
+    if field.enum_type:
+        return partial(_check_enum, field.enum_type)
+    rule = rule_of(field)
+    low = rule.min if rule.HasField("min") else -math.inf
+    high = rule.max if rule.HasField("max") else math.inf
+    is_real = field.type in (FieldDescriptor.TYPE_DOUBLE, FieldDescriptor.TYPE_FLOAT)
+    is_bounded = (low, high) != (-math.inf, math.inf)
+    return partial(_check_number, low, high) if is_real or is_bounded else None
 
 
 def validate(message: Message, limits: Limits) -> None:
-    plan, fields = _plan(message.DESCRIPTOR), message.ListFields()
+    plan, fields = _plan(message.DESCRIPTOR), dict(message.ListFields())
     if unknown := UnknownFieldSet(message):
         problem = f"Field number {unknown[0].field_number} is unknown; is the client newer?"
         raise invalid("", problem, "UNKNOWN_FIELD")
-    if missing := plan.required.difference(field for field, _ in fields):
+    if missing := plan.required.difference(fields):
         name = min(missing, key=lambda field: field.number).json_name
         raise invalid(name, "It is required.", "MISSING_FIELD")
     for oneof in plan.oneofs:
         if message.WhichOneof(oneof.name) is None:
             names = ", ".join(field.json_name for field in oneof.fields)
             raise invalid("", f"Give one of {names}.", "MISSING_FIELD")
-    for field, value in fields:
-        if field in plan.limits:
-            limits.check(plan.limits[field], len(value), field.json_name, field.json_name)
-        if field.message_type or field.enum_type or field in plan.bounds:
-            _validate_field(field, value, plan, limits)
+    for field, value in fields.items():
+        name, repeated, limit, check = plan.checks[field]
+        if limit:
+            limits.check(limit, len(value), name, name)
+        if check is None:
+            continue
+        for number, item in enumerate(value if repeated else [value]):
+            try:  # Not `within`: this runs for every field of every frame, and `try` is free.
+                check(item, limits)
+            except ServiceError as error:
+                error.place_within(f"{name}[{number}]" if repeated else name)
+                raise
 
 
-def _validate_field(field: Any, value: Any, plan: _Plan, limits: Limits) -> None:
-    if field.message_type and field.message_type.GetOptions().map_entry:
-        return
-    for number, item in enumerate(value) if field.is_repeated else [(None, value)]:
-        try:  # Not `within`: this runs for every field of every frame, and `try` is free.
-            if field.message_type:
-                validate(item, limits)
-            elif field.enum_type:
-                if item not in field.enum_type.values_by_number:
-                    raise invalid("", f"{item} is no value of {field.enum_type.name}.")
-            else:
-                _check_number(item, *plan.bounds[field])
-        except ServiceError as error:
-            error.place_within(field.json_name + ("" if number is None else f"[{number}]"))
-            raise
+def _check_enum(enum: Any, number: int, _: Limits) -> None:
+    if number not in enum.values_by_number:
+        raise invalid("", f"{number} is no value of {enum.name}.")
 
 
-def _check_number(number: float, low: float, high: float) -> None:
+def _check_number(low: float, high: float, number: float, _: Limits) -> None:
     if not math.isfinite(number):
         raise invalid("", f"It must be a finite number, not {number}.")
     if not low <= number <= high:
