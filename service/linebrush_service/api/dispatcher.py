@@ -21,6 +21,7 @@ from linebrush_service.api.latest import answer_latest
 from linebrush_service.api.metrics import Metrics
 from linebrush_service.api.operation import Operation
 from linebrush_service.api.operations import BRUSH, UPLOAD
+from linebrush_service.api.settling import Settling
 from linebrush_service.api.validation import validate
 from linebrush_service.errors import ServiceError, too_busy
 from linebrush_service.settings import Settings
@@ -52,7 +53,7 @@ class Dispatcher:
         self.obstacle: Callable[[], str | None] = lambda: None  # Why calls cannot be served
         self._contexts: list[Context] = []  # For the full token, and for read-only ones
         self._loads: dict[str, asyncio.Task[None]] = {}
-        record = self.metrics.record_job
+        self._settling, record = Settling(), self._record_job
         self._frames = Lane("frames", QUICK_WIDTH, QUICK_THREADS, record)
         self._calls = Lane("calls", QUICK_WIDTH, QUICK_THREADS, record)
         self._slow = Lane("slow", 2, 6, record)
@@ -204,6 +205,10 @@ class Dispatcher:
                 "--max-stall-seconds raises it."
             )
             raise ServiceError("DEADLINE_EXCEEDED", "STALLED", problem) from None
+
+    def _record_job(self, name: str, waited: float, ran: float) -> None:
+        self.metrics.record_job(name, waited, ran)
+        self._settling.note_work()
 
     def _load(self, context: Context, name: str) -> "asyncio.Task[None]":
         """One load for all who wait for it, which goes on if they leave."""
