@@ -2,9 +2,10 @@
 PYTHON ?= python3
 UV := .tools/bin/uv
 BIN := .venv/bin
+RELEASED_API := proto/released.binpb
 KERNELS := $(wildcard $(addprefix kernels/linebrush_kernels/,cpu/*.py geometry.py jit.py summaries.py))
 
-.PHONY: demo test lint format bench stubs lock wheel clean
+.PHONY: demo test lint format bench stubs release-api lock wheel clean
 
 demo: .venv/server.ready
 	$(BIN)/linebrush demo $(ARGS)
@@ -32,6 +33,10 @@ stubs: .venv/dev.ready
 	$(BIN)/python tools/generate_stubs.py
 	$(BIN)/python tools/generate_web_types.py
 
+# Run at a release: from then on, `make lint` refuses a change that breaks this API.
+release-api: lint
+	$(BIN)/buf build --exclude-source-info -o $(RELEASED_API)
+
 wheel: $(UV)
 	$(UV) build --wheel
 
@@ -57,7 +62,7 @@ $(BIN)/python: | $(UV)
 
 .PRECIOUS: .venv/%.installed
 .venv/%.installed: locks/%.txt pyproject.toml | $(BIN)/python
-	$(UV) pip install --quiet --python .venv -r $<
+	$(UV) pip install --quiet --python .venv --compile-bytecode -r $<
 	$(UV) pip install --quiet --python .venv --no-deps --editable .
 	@touch $@
 
