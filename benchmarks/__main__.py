@@ -17,6 +17,7 @@ SUITES = [
     "memory",
     "kernels",
     "intent",
+    "vplots",
     "loading",
     "load",
     "crashes",

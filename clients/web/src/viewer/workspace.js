@@ -1,6 +1,7 @@
 import { html } from "./dom.js";
 import { messageOf } from "./format.js";
 import { followFrames } from "./frames.js";
+import { comparePanel } from "./panels/compare.js";
 import { countPanel } from "./panels/count.js";
 import { goalPanel } from "./panels/goal.js";
 import { groupsPanel } from "./panels/groups.js";
@@ -48,7 +49,7 @@ export function workspace(host) {
   const groups = groupsPanel(app);
   const panels = [
     ...[countPanel(app), stepsPanel(app), refinePanel(app), suggest.element],
-    ...[groups.element, goalPanel(app)],
+    ...[groups.element, comparePanel(app), goalPanel(app)],
     ...(host.panels ?? []).map((panel) => panel(app)),
   ];
   const element = html(
