@@ -40,13 +40,14 @@ def exported(table: Table, indices: Integers, request: export_pb2.ExportRequest)
     content, suffix = request.content or export_pb2.EXPORT_CONTENT_ROWS, short_names(request)[1]
     if suffix == "npy":
         return _npy(table, indices, content)
-    return encoded(batches(table, indices, content), suffix)
+    info = table.info if content == export_pb2.EXPORT_CONTENT_ROWS else None
+    return encoded(batches(table, indices, content), suffix, info)
 
 
-def encoded(parts: Iterator[pa.Table], suffix: str) -> Iterator[bytes]:
-    """At least one table, as CSV, Arrow or Parquet."""
+def encoded(parts: Iterator[pa.Table], suffix: str, info: Dataset | None = None) -> Iterator[bytes]:
+    """At least one table, as CSV, Arrow or Parquet. `info` says that they hold its lines."""
     if suffix == "csv":
-        return _csv(parts, table.info if content == export_pb2.EXPORT_CONTENT_ROWS else Dataset())
+        return _csv(parts, info or Dataset())
     if suffix == "arrow":
         return _written(parts, pa.ipc.new_file)
     from pyarrow.parquet import ParquetWriter
