@@ -15,11 +15,12 @@ from linebrush.v1.pattern_pb2 import PatternBrush
 from linebrush_kernels.arrays import Doubles, Floats, Integers
 from linebrush_kernels.lines import Mask
 from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.data.sampling import stable_sample
+from linebrush_service.data.sampling import sampled_lines
 from linebrush_service.selection.axes import axis_name
 from linebrush_service.selection.pattern_brush import Frame, frame_of
 
 MOST_AXES = 512  # Longer lines are read at so many evenly spread samples
+FEW_COLUMNS = 64
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,8 @@ class Features:
 
     def distinct(self) -> "Features":
         """Without repeated lines."""
-        firsts = np.unique(np.nan_to_num(self.values, nan=-1), axis=0, return_index=True)[1]
-        firsts.sort()
+        backwards = reversed(list(enumerate(np.nan_to_num(self.values, nan=-1))))
+        firsts = sorted({row.tobytes(): number for number, row in backwards}.values())
         return replace(self, lines=self.lines[firsts], values=self.values[firsts])
 
     def deviations(self) -> tuple[Floats, Doubles]:
@@ -48,6 +49,15 @@ class Features:
             latest = np.maximum.accumulate(present * np.arange(present.shape[1]), axis=1)
             deviations = np.take_along_axis(deviations, latest, axis=1)
         return centre, deviations
+
+    def filled(self) -> Doubles:
+        """Without gaps, and without a jump where a line starts late."""
+        centre, deviations = self.deviations()
+        if self.hold:
+            firsts = np.isnan(self.values).argmin(axis=1)[:, None]
+            places = np.maximum(np.arange(len(centre)), firsts)
+            deviations = np.take_along_axis(deviations, places, axis=1)
+        return deviations + centre
 
 
 class Projection(NamedTuple):
@@ -79,7 +89,7 @@ def features_of(
         lows=[axis.min for axis in ranges],
         highs=[axis.max for axis in ranges],
     )
-    frame, lines = frame_of(dataset, template), dataset.indices(stable_sample(dataset, among, size))
+    frame, lines = frame_of(dataset, template), sampled_lines(dataset, among, size)
     values = (gather_at(dataset, lines, frame.samples) - frame.lows) / frame.spans
     some = ~np.isnan(values).all(axis=1)
     sampled = len(lines) < dataset.lines.count(among)
@@ -94,7 +104,14 @@ def gather_at(dataset: ResidentDataset, lines: Integers, samples: Integers) -> F
 
 def principal_axes(table: Doubles, most: int) -> Doubles:
     """Shaped (columns, dimensions), the direction of greatest variance first."""
-    return np.linalg.svd(table - table.mean(axis=0), full_matrices=False)[2][:most].T
+    centred = table - table.mean(axis=0)
+    if table.shape[1] <= FEW_COLUMNS:
+        return np.linalg.eigh(centred.T @ centred)[1][:, ::-1][:, :most]
+    # A random subspace, turned towards the leading directions, is far quicker and as good here.
+    basis = np.random.default_rng(0).normal(size=(table.shape[1], most + 8))
+    for _ in range(2):
+        basis = np.linalg.qr(centred.T @ (centred @ basis))[0]
+    return basis @ principal_axes(centred @ basis, most)
 
 
 def project(features: Features, most: int, without_level: bool = False) -> Projection:
@@ -107,12 +124,21 @@ def project(features: Features, most: int, without_level: bool = False) -> Proje
     return Projection(centre, weights.astype(np.float32), deviations @ weights.astype(np.float32))
 
 
+@cache
+def use_one_blas_thread() -> None:
+    """For good: results are then repeatable, and the service multiplies no large matrices."""
+    from threadpoolctl import threadpool_limits
+
+    threadpool_limits(1, "blas")
+
+
 _FITTING = threading.RLock()
 
 
 @contextmanager
 def fitting() -> Iterator[None]:
     """One fit at a time, on one thread: that makes it repeatable, and leaves the cores to drags."""
+    use_one_blas_thread()
     with _FITTING, _thread_pools().limit(limits=1), warnings.catch_warnings(action="ignore"):
         yield
 

@@ -1,137 +1,130 @@
 """Many overlapping guesses at the natural groups of a dataset.
 
-No one clustering is right for all data, so a sample is partitioned in several ways, at several
-granularities, and in three views: the values, the shape regardless of level and scale, and the
-spectrum, which ignores shifts along x. Every other line goes with the nearest sampled one.
+No one clustering is right for all data, so a sample is split into several trees in each of several
+views. A group is a branch, or two branches of one tree, since a class may have two forms. Every
+other line goes with the nearest sampled one.
 """
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from linebrush_kernels.arrays import Doubles, Floats, Integers
 from linebrush_kernels.lines import Mask, Vector
-from linebrush_kernels.models import MOST_DIMENSIONS
 from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.learning.features import Features, fitting, principal_axes, project
-from linebrush_service.selection.pattern_brush import prototypes_in
+from linebrush_service.learning.features import Features, project, use_one_blas_thread
+from linebrush_service.learning.trees import Tree, neighbour_links, trees_of
+from linebrush_service.learning.views import views_of
+from linebrush_service.selection.pattern_brush import Frame, prototypes_in
 
-CLUSTER_COUNTS = (2, 3, 4, 5, 6, 8, 12, 16, 24)
-MOST_GAUSSIANS = 12
-NEIGHBOURS = 10
-FREQUENCIES = 32
-# How far a group is believed, as a logarithm. These were chosen on generated data and on UCR sets.
-LEAKAGE_COST = 20.0  # For the share of its neighbour links that leave it
-SHAPE_BONUS = 1.0
-REPETITION_COST = 0.5  # For the logarithm of how often the same group was found
+# How far a group is believed, as a logarithm; see `selection.auto` for where these come from.
+LEAKAGE_COST = 34.0  # For the share of its neighbour links that leave it
+REPETITION_COST = 1.7  # For the logarithm of how often the same branch was found
+PAIR_COST = 2.0
+WALK_BONUS = 1.0
+MOTIF_BONUS = 1.0
 
 
 class Groups(NamedTuple):
     """A cell is a sampled line with the lines nearest to it."""
 
     lines: Integers  # The sampled line of each cell
-    values: Floats  # (cells, axes), gaps filled
+    values: Floats  # (cells, axes) in the frame's units, gaps filled
+    frame: Frame
     labels: Vector
     distances: Vector
     sizes: Doubles  # Lines in each cell, among those that were grouped
-    members: Floats  # (groups, cells), 1 or 0
-    partitions: Integers  # Which partition each group is from
+    branches: Floats  # (branches, cells), 1 or 0; the first is empty
+    cuts: list[Integers]  # Sets of branches that hold each cell once
+    pairs: Integers  # (2, groups): the branches of each group
     leakages: Doubles
     priors: Doubles
-    walk: Any  # Sparse (cells, cells): one step of a random walk between neighbours
     sampled: bool
+
+    def in_branches(self, of_cells: Doubles) -> Doubles:
+        return np.asarray(self.branches @ of_cells.astype(np.float32), np.float64)
+
+    def totals(self, of_cells: Doubles) -> Doubles:
+        """The sum over each group."""
+        sums = self.in_branches(of_cells)
+        return sums[self.pairs[0]] + sums[self.pairs[1]]
+
+    def votes(self, weights: Doubles) -> Doubles:
+        """For each cell, the weight of the groups that it is in."""
+        of_branches = np.bincount(self.pairs.ravel(), np.tile(weights, 2), len(self.branches))
+        return np.asarray(of_branches.astype(np.float32) @ self.branches, np.float64)
 
 
 def cell_counts(dataset: ResidentDataset, labels: Vector, mask: Mask, cells: int) -> Doubles:
     return dataset.lines.bin_summary(labels, mask, -0.5, cells - 0.5, cells).counts.astype(float)
 
 
-def find_groups(dataset: ResidentDataset, features: Features, among: Mask) -> Groups:
-    """`features` has at least three lines, all distinct, so that no cell is empty."""
-    with fitting():
-        centre, weights, points = project(features, MOST_DIMENSIONS)
-        values = features.deviations()[1] + centre
-        views = {"values": points, **_other_views(values, features.hold)}
-        links = {view: _neighbour_links(table) for view, table in views.items()}
-        members, partitions, leakages, priors = [], [], [], []
-        for view, table in views.items():
-            for labels in _partitions(table, links[view], gaussians=view != "spectrum"):
-                groups = (labels == np.unique(labels)[:, None]).astype(np.float32)
-                members.append(groups)
-                partitions += [len(members) - 1] * len(groups)
-                leakages.append(_leakage(groups, links[view]))
-                priors.append(SHAPE_BONUS * (view == "shape") - LEAKAGE_COST * leakages[-1])
-        every = np.vstack(members)
-        shared, sizes = every @ every.T, every.sum(axis=1)
-        repetitions = ((shared / (sizes[:, None] + sizes - shared)) ** 4).sum(axis=1)
+def find_groups(
+    dataset: ResidentDataset, features: Features, among: Mask, dimensions: int
+) -> Groups:
+    """`features` has at least five lines, all distinct; others join them in so many dimensions."""
+    use_one_blas_thread()
+    centre, weights, points = project(features, dimensions)
+    values = features.filled()
+    branches, cuts, pairs, leakages, priors = (
+        [np.zeros((1, len(values)), np.float32)],
+        [],
+        [],
+        [],
+        [],
+    )
+    for view, table in views_of(values, features.hold).items():
+        links = neighbour_links(table)
+        both_ways = (links + links.T).astype(np.float32)
+        for tree in trees_of(table, links):
+            offset, (own, leakage) = sum(map(len, branches)), _groups_in(tree, both_ways)
+            branches.append(tree.members)
+            cuts += [cut + offset for cut in tree.cuts]
+            pairs.append(np.where(own >= 0, own + offset, 0))
+            leakages.append(leakage)
+            bonus = MOTIF_BONUS * (view == "motifs") + WALK_BONUS * tree.is_walked
+            priors.append(bonus - LEAKAGE_COST * leakage - PAIR_COST * (own[1] >= 0))
+    every, (first, second) = np.vstack(branches), np.hstack(pairs)
+    repeats = _log_repetitions(every)
+    repeated = (repeats[first] + repeats[np.where(second, second, first)]) / 2
     cells, distances = dataset.lines.nearest_prototypes(
         prototypes_in(dataset, features.frame, centre, weights, points.astype(np.float32))
     )
-    both_ways = links["values"] + links["values"].T
     return Groups(
         lines=features.lines,
         values=values.astype(np.float32),
+        frame=features.frame,
         labels=cells,
         distances=distances,
         sizes=cell_counts(dataset, cells, among, len(points)),
-        members=every,
-        partitions=np.array(partitions),
+        branches=every,
+        cuts=cuts,
+        pairs=np.hstack(pairs),
         leakages=np.concatenate(leakages),
-        priors=np.concatenate(priors) - REPETITION_COST * np.log(repetitions),
-        walk=both_ways.multiply(1 / both_ways.sum(axis=1)).tocsr(),
+        priors=np.concatenate(priors) - REPETITION_COST * repeated,
         sampled=features.sampled,
     )
 
 
-def _other_views(values: Doubles, ordered: bool) -> dict[str, Doubles]:
-    """Neither says anything about a few samples, nor a spectrum about axes in no order."""
-    if values.shape[1] < 6:
-        return {}
-    levelled = values - values.mean(axis=1, keepdims=True)
-    views = {"shape": levelled / np.maximum(levelled.std(axis=1, keepdims=True), 1e-9)}
-    if ordered:
-        views["spectrum"] = np.sqrt(np.abs(np.fft.rfft(levelled))[:, 1 : FREQUENCIES + 1])
-    return {view: table @ principal_axes(table, MOST_DIMENSIONS) for view, table in views.items()}
+def _groups_in(tree: Tree, links: Any) -> tuple[Integers, Doubles]:
+    """Each branch with -1, and each two apart; and their conductances.
+
+    That is a group's links to the rest, as a share of the smaller side's links.
+    """
+    members, count = tree.members, len(tree.members)
+    reached = links @ members.T
+    volumes, between = np.append(reached.sum(axis=0), 0), np.pad(members @ reached, (0, 1))
+    apart = np.triu(members @ members.T == 0)
+    apart[range(0, count, 2), range(1, count, 2)] = False  # Two halves are just their parent.
+    first, second = pairs = np.hstack([[range(count), [-1] * count], np.nonzero(apart)])
+    volume = volumes[first] + volumes[second]
+    inner = between[first, first] + between[second, second] + 2 * between[first, second]
+    smaller = np.minimum(volume, volumes[0] + volumes[1] - volume)
+    return pairs, np.asarray((volume - inner) / np.maximum(smaller, 1), np.float64)
 
 
-def _neighbour_links(points: Doubles) -> Any:
-    from sklearn.neighbors import kneighbors_graph
-
-    return kneighbors_graph(points, max(2, min(NEIGHBOURS, len(points) // 10)))
-
-
-def _leakage(groups: Floats, links: Any) -> Doubles:
-    """Each group's conductance: its links to the rest, as a share of the smaller side's links."""
-    both_ways = links + links.T
-    degrees = np.asarray(both_ways.sum(axis=1)).ravel()
-    volumes = groups @ degrees
-    leaving = volumes - ((both_ways @ groups.T).T * groups).sum(axis=1)
-    return np.asarray(leaving / np.maximum(np.minimum(volumes, degrees.sum() - volumes), 1))
-
-
-def _partitions(points: Doubles, links: Any, gaussians: bool) -> Iterator[Integers]:
-    """Spectral clusterings, which follow a group along its shifts, and Gaussian mixtures."""
-    from scipy.linalg import eigh
-    from sklearn.cluster import k_means
-    from sklearn.mixture import GaussianMixture
-
-    size = len(points)
-    counts = [k for k in CLUSTER_COUNTS if k == 2 or 3 * k <= size]
-    # Mutual neighbours count most, so that stray lines do not bridge two groups.
-    affinity = (links.multiply(links.T) + 0.05 * (links + links.T)).toarray()
-    roots = np.sqrt(affinity.sum(axis=1))
-    vectors = eigh(
-        affinity / roots / roots[:, None], subset_by_index=(size - counts[-1], size - 1)
-    )[1]
-    for k in counts:
-        embedded = vectors[:, -k:] / np.maximum(
-            np.linalg.norm(vectors[:, -k:], axis=1)[:, None], 1e-12
-        )
-        yield k_means(embedded, k, n_init=1, random_state=0)[1]
-        if gaussians and k <= MOST_GAUSSIANS:
-            table = points[:, : max(2, min(8, size // (8 * k)))]
-            floor = 1e-4 * table.var(axis=0).mean() + 1e-18
-            yield GaussianMixture(k, reg_covar=floor, max_iter=40, random_state=0).fit_predict(
-                table
-            )
+def _log_repetitions(branches: Floats) -> Doubles:
+    """A near copy counts by the fourth power of its Jaccard index."""
+    shared, sizes = branches @ branches.T, branches.sum(axis=1).clip(1)
+    alike = np.square(shared / (sizes[:, None] + sizes - shared))
+    return np.log(np.einsum("ij,ij->i", alike, alike).clip(1), dtype=np.float64)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from hashlib import blake2b
+from hashlib import sha256
 from typing import Any
 
 from linebrush.v1.brush_pb2 import Brush
@@ -47,7 +47,7 @@ def applied(dataset: ResidentDataset, proposal: Proposal) -> Pattern:
     for brush in proposal.brushes:
         kind = str(brush.WhichOneof("kind"))
         mask = lines.combine(mask, "union", BRUSHES[kind](dataset, getattr(brush, kind)).mask)
-    digest = blake2b(lines.to_bitmap(mask).tobytes(), digest_size=16).digest()
+    digest = sha256(lines.to_bitmap(mask).tobytes()).digest()
     return Pattern(proposal, mask, lines.count(mask), digest)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from linebrush.v1.prediction_pb2 import Prediction, PredictResponse
 from linebrush.v1.recipe_pb2 import Step
-from linebrush_service.data.resident import model_bytes
+from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_service.prediction.library import (
     CATEGORIES,
     find_later,
@@ -20,6 +20,8 @@ from linebrush_service.selection.pattern_brush import pattern_key
 from linebrush_service.selection.selection import Selection
 
 UNSELECTED_COST = 0.2
+NO_CHANCE = 40  # The logarithm of odds that vanish in a float64 sum
+ROUND = 24  # Patterns that are counted before the rest are looked at again
 PRIOR_LINES = 3  # Keeps a match of a few lines from scoring as high as one of many
 
 
@@ -29,8 +31,7 @@ def predict(selection: Selection, steps: Sequence[Step], limit: int, wait: bool)
         return PredictResponse()
     scopes = scopes_of(dataset, steps)
     # Without room to keep them, patterns found in the background would never be at hand.
-    cramped = dataset.models.capacity < model_bytes(dataset.lines.line_count)
-    fetch = patterns_of if wait or cramped else patterns_at_hand
+    fetch = patterns_of if wait or dataset.is_cramped else patterns_at_hand
     found = {scope: fetch(dataset, scope) for scope in [CATEGORIES, *scopes]}
     if missing := [scope for scope, patterns in found.items() if patterns is None]:
         find_later(dataset, missing)
@@ -46,26 +47,37 @@ def predict(selection: Selection, steps: Sequence[Step], limit: int, wait: bool)
 
 def _best(selection: Selection, patterns: list[Pattern], limit: int) -> list[Prediction]:
     dataset, lines = selection.dataset, selection.dataset.lines
-    matched = np.array(
-        [lines.count(lines.combine(selection.mask, "intersection", p.mask)) for p in patterns]
-    )
     sizes = np.array([pattern.count for pattern in patterns])
     simplicity = np.array([pattern.proposal.simplicity for pattern in patterns])
+
+    def scores(matched: Integers) -> tuple[Doubles, Doubles]:
+        """Completion, and the logarithm of the likelihood. Both grow with `matched`."""
+        weighed = selection.count + UNSELECTED_COST * (sizes - matched) + PRIOR_LINES
+        # With Laplace smoothing a pattern draws each of its lines twice as often as any other line.
+        likelihoods = matched * np.log(2) - selection.count * np.log(sizes + lines.line_count)
+        return simplicity * matched / weighed, likelihoods
+
+    # A pattern is not counted if even a full match could change nothing in the answer.
+    matched, uncounted = np.zeros_like(sizes), np.ones(len(sizes), np.bool_)
+    best_completion, best_likelihood = scores(np.minimum(sizes, selection.count))
+    while True:
+        completion, likelihoods = scores(matched)
+        uncounted &= (best_completion >= np.sort(completion)[-min(limit, len(sizes))]) | (
+            best_likelihood >= likelihoods.max() - NO_CHANCE
+        )
+        if not uncounted.any():
+            break
+        for at in np.flatnonzero(uncounted)[np.argsort(-best_completion[uncounted])[:ROUND]]:
+            both = lines.combine(selection.mask, "intersection", patterns[at].mask)
+            matched[at], uncounted[at] = lines.count(both), False
     not_predicted, not_selected = selection.count - matched, sizes - matched
     intent = simplicity * matched / (selection.count + not_selected)
-    completion = (
-        simplicity * matched / (selection.count + UNSELECTED_COST * not_selected + PRIOR_LINES)
-    )
-    # With Laplace smoothing a pattern draws each of its lines twice as often as any other line.
-    likelihoods = matched * np.log(2) - selection.count * np.log(sizes + lines.line_count)
     odds = np.exp(likelihoods - likelihoods.max())
 
     predictions = []
     for at in np.argsort(-completion, kind="stable")[: min(limit, np.count_nonzero(matched))]:
         proposal = patterns[at].proposal
-        if proposal.brushes[0].HasField(
-            "pattern"
-        ):  # So that previewing it takes no pass over the data
+        if proposal.brushes[0].HasField("pattern"):  # So that a preview takes no pass over the data
             dataset.cache.put(pattern_key(proposal.brushes[0].pattern), patterns[at].mask)
         predictions.append(
             Prediction(

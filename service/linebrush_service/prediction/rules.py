@@ -9,7 +9,7 @@ from linebrush.v1.brush_pb2 import Brush, RangesBrush
 from linebrush.v1.dataset_pb2 import SCALE_LINEAR
 from linebrush_kernels.arrays import Integers
 from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.data.sampling import stable_sample
+from linebrush_service.data.sampling import sampled_lines
 from linebrush_service.learning.features import gather_at, spread
 from linebrush_service.prediction.patterns import Proposal
 from linebrush_service.prediction.scopes import Scope, listed, number_label, sample_label
@@ -19,12 +19,13 @@ from linebrush_service.selection.selection import Selection
 MOST_DEPTH = 4  # A deeper rule would score under 4%.
 FEWEST_LINES = 5  # Some range fits fewer by chance.
 MOST_SAMPLES = 12
-LINES_A_SIDE = 400
+LINES_A_SIDE = 250
 
 Rule = dict[int, tuple[float, float]]  # The range at each column, in resident units
 
 
 def rule_patterns(selection: Selection, scope: Scope) -> Iterator[Proposal]:
+    from sklearn import config_context
     from sklearn.tree import DecisionTreeClassifier
 
     dataset, lines = selection.dataset, selection.dataset.lines
@@ -32,7 +33,7 @@ def rule_patterns(selection: Selection, scope: Scope) -> Iterator[Proposal]:
         return
     samples = np.array(spread(scope, MOST_SAMPLES))
     sides = [lines.combine(lines.all_lines(), "difference", selection.mask), selection.mask]
-    picked = [dataset.indices(stable_sample(dataset, side, LINES_A_SIDE)) for side in sides]
+    picked = [sampled_lines(dataset, side, LINES_A_SIDE) for side in sides]
     values = gather_at(dataset, np.concatenate(picked), samples)
     chosen = np.repeat([0, 1], list(map(len, picked)))
     weights = np.array(
@@ -44,7 +45,9 @@ def rule_patterns(selection: Selection, scope: Scope) -> Iterator[Proposal]:
     # The tree takes values within 1e-7 of each other as equal, whatever their scale.
     scale = 2.0 ** -np.ceil(np.log2(dataset.units.y_span * dataset.units.factor))
     model = DecisionTreeClassifier(max_depth=MOST_DEPTH, random_state=0)
-    model.fit(values[complete] * scale, chosen[complete], weights[chosen[complete]])
+    table = (values[complete] * scale).astype(np.float32)
+    with config_context(assume_finite=True, skip_parameter_validation=True):
+        model.fit(table, chosen[complete], weights[chosen[complete]], check_input=False)
     for algorithm, depth in (("tree", model.get_depth()), ("pruned_tree", model.get_depth() - 1)):
         if depth > 0 and (rules := list(_rules(model.tree_, scale, 0, depth, {}))):
             brushes = [_brush(dataset, samples, rule) for rule in rules]

@@ -10,7 +10,7 @@ from linebrush.v1.pattern_pb2 import SkylineModel
 from linebrush_kernels.arrays import Floats
 from linebrush_kernels.models import Frontier
 from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.data.sampling import stable_sample
+from linebrush_service.data.sampling import sampled_lines
 from linebrush_service.learning.features import Features, gather_at
 from linebrush_service.prediction.patterns import Proposal, fitted
 from linebrush_service.prediction.scopes import listed
@@ -46,7 +46,7 @@ def _skyline(dataset: ResidentDataset, frontier: Frontier) -> Floats | None:
     """Each round takes the skyline of a sample of the lines that the last one left standing."""
     for _ in range(ROUNDS):
         standing = dataset.lines.undominated(frontier)
-        lines = dataset.indices(stable_sample(dataset, standing, CANDIDATES))
+        lines = sampled_lines(dataset, standing, CANDIDATES)
         scores = gather_at(dataset, lines, frontier.samples) * frontier.signs
         points = _best_of(np.vstack([frontier.points, scores]))
         if points is None or np.array_equal(points, frontier.points):

@@ -5,34 +5,42 @@ catch; groups that they cross by accident are caught in part. Every candidate gr
 how well it fits that, and each line follows the weighted vote. No single clustering is trusted.
 """
 
+import threading
+
 import numpy as np
-from numpy.typing import NDArray
 
 from linebrush.v1.recipe_pb2 import AutoRefinement, StepReport
 from linebrush_kernels import order
-from linebrush_kernels.arrays import Doubles, Floats
+from linebrush_kernels.arrays import Doubles
 from linebrush_kernels.lines import Mask
+from linebrush_service.data.sampling import holds
+from linebrush_service.learning.aim import aimed_box, best_box, overshoots
 from linebrush_service.learning.features import features_of, numeric_samples
 from linebrush_service.learning.groups import Groups, cell_counts, find_groups
 from linebrush_service.selection.hits import Hits
 from linebrush_service.selection.selection import Selection
 
-CELLS = 1500
+CELLS, DIMENSIONS = 1500, 16
 FEWEST_LINES = 5
-FEWEST_CELLS = 25  # A selection that meets fewer of the sampled lines is studied close up
-NEARBY_CELLS = 400
-NEARBY_LINES = 6  # For each selected line
+FEWEST_CELLS = 25  # A selection that meets fewer of the sampled lines is studied close up,
+NEARBY_CELLS, NEARBY_DIMENSIONS = 160, 8  # on each call, and so in less detail.
+NEARBY_LINES = 5  # For each selected line
 
-# These were chosen on generated data and on UCR sets.
+# Costs are logarithms of odds. They, and those in `learning.groups`, are rounded from a fit to
+# rough boxes on generated classes and on labelled sets, most of them from the UCR archive.
 MISSED_SHARE = 0.08  # The scale of how much of its target a brush misses
 LEAST_SHARE, LEAST_SHARE_POWER = 0.4, 6  # A target is unlikely to be less of the selection
-MOST_SHARE, MOST_SHARE_COST = 0.8, 4  # A group that is more of it is likely several merged
+MOST_SHARE, MOST_SHARE_COST = 0.8, 5  # A group that is more of it is likely several merged
+LOPSIDED_COST = 9.0  # A box is drawn around its target, so that as much is above it as below
+OVERSHOOT_BONUS = 2.5  # And it is drawn tight.
 WITHIN_SHARE, LARGEST_BUNDLE = 0.97, 0.6  # Of the selection, and of the dataset
 ISOLATED, NO_SEAM = 0.01, 0.06  # Leakages
-NEIGHBOUR_VOTE = 0.1
-KEEP_ABOVE, ADD_ABOVE = 0.5, 0.75
-SAME_GROUP = 0.92  # The Jaccard index from which a selection is one of the groups
+KEEP_ABOVE, ADD_ABOVE = 0.5, 0.65
+LIKE_A_CLEAR_GROUP, LIKE_ANY_GROUP = 0.92, 0.97  # Jaccard indices of a selection that is good
+CLEAR, LARGEST_GROUP = 0.05, 0.8  # A leakage, and a share of the dataset
 BETTER_THAN_A_BOX, SOMEWHAT_GROUPED = 0.03, 0.6
+
+_FIRST_FIT = threading.Lock()  # Calls that come together wait for one fit.
 
 
 def refine_automatically(selection: Selection, refinement: AutoRefinement) -> Hits:
@@ -42,19 +50,15 @@ def refine_automatically(selection: Selection, refinement: AutoRefinement) -> Hi
         return _unchanged(selection, "there are too few lines to tell groups apart", False)
     groups, among = found
     caught = cell_counts(dataset, groups.labels, selection.mask, len(groups.sizes))
-    both, sizes = groups.members @ caught, np.maximum(groups.members @ groups.sizes, 1)
-    if not (both / sizes > 0.5).any():
+    recall = groups.totals(caught) / np.maximum(groups.totals(groups.sizes), 1)
+    if not (recall > 0.5).any():
         return _unchanged(selection, "it covers no group of similar lines by half", groups.sampled)
-    if _is_already_a_group(selection, groups, both, sizes):
+    if _is_already_a_group(selection, groups, caught):
         return _unchanged(
             selection, "it already follows the groups of similar lines", groups.sampled
         )
-
-    weights = _weights(groups, both / sizes, both / caught.sum())
-    nearby = caught / np.maximum(groups.sizes, 1)
-    for _ in range(4):
-        nearby = groups.walk @ nearby
-    votes = (1 - NEIGHBOUR_VOTE) * (weights @ groups.members) + NEIGHBOUR_VOTE * nearby
+    share = groups.totals(caught) / caught.sum()
+    votes = groups.votes(_weights(groups, recall, share, _aim_scores(selection, groups)))
 
     def voted(share: float, pool: Mask) -> Mask:
         limits = np.where(votes > share, np.inf, -1.0)
@@ -89,69 +93,68 @@ def _groups_around(selection: Selection) -> tuple[Groups, Mask] | None:
     if selection.count < FEWEST_LINES or not samples:
         return None
 
-    def among(pool: Mask, cells: int) -> tuple[Groups, Mask] | tuple[()]:
+    def among(pool: Mask, cells: int, dimensions: int) -> tuple[Groups, Mask] | tuple[()]:
         features = features_of(dataset, samples, pool, cells).distinct()
         enough = len(features.lines) >= FEWEST_LINES
-        return (find_groups(dataset, features, pool), pool) if enough else ()
+        return (find_groups(dataset, features, pool, dimensions), pool) if enough else ()
 
     if selection.count * CELLS >= FEWEST_CELLS * lines.line_count:
-        return dataset.models.remember("groups", lambda: among(lines.all_lines(), CELLS)) or None
+        if (known := dataset.models.get("groups")) is None:
+            with _FIRST_FIT:
+                known = dataset.models.remember(
+                    "groups", lambda: among(lines.all_lines(), CELLS, DIMENSIONS)
+                )
+        return known or None
     distances = selection.distances()
     extent = lines.extent(distances, lines.all_lines())
     nearest, _ = order.smallest(lines, distances, extent, NEARBY_LINES * selection.count)
-    return among(lines.combine(nearest, "union", selection.mask), NEARBY_CELLS) or None
+    pool = lines.combine(nearest, "union", selection.mask)
+    return among(pool, NEARBY_CELLS, NEARBY_DIMENSIONS) or None
 
 
-def _weights(groups: Groups, recall: Doubles, share: Doubles) -> Doubles:
+def _aim_scores(selection: Selection, groups: Groups) -> Doubles:
+    if (box := aimed_box(selection.steps)) is None:
+        return np.zeros_like(groups.priors)
+    sizes = np.maximum(groups.totals(groups.sizes), 1)
+    above, below = (
+        groups.totals(shares * groups.sizes) / sizes
+        for shares in overshoots(selection.dataset, groups, box)
+    )
+    return OVERSHOOT_BONUS * (above + below) - LOPSIDED_COST * np.abs(above - below)
+
+
+def _weights(groups: Groups, recall: Doubles, share: Doubles, aim: Doubles) -> Doubles:
     """How likely each group is the target, from how much of it is caught and of the catch it is."""
     with np.errstate(divide="ignore"):
         small = LEAST_SHARE_POWER * np.log(np.minimum(share / LEAST_SHARE, 1))
     large = MOST_SHARE_COST * np.clip((share - MOST_SHARE) / (1 - MOST_SHARE), 0, 1)
-    scores = groups.priors - ((1 - recall) / MISSED_SHARE) ** 2 / 2 + small - large
+    scores = groups.priors + aim - ((1 - recall) / MISSED_SHARE) ** 2 / 2 + small - large
     scores[recall <= 0.5] = -np.inf
     weights = np.exp(scores - scores.max())
     weights /= weights.sum()
     # Part of one isolated bundle is that bundle, unless the bundle has a seam to be split along.
-    sizes = groups.members @ groups.sizes / groups.sizes.sum()
+    sizes = groups.totals(groups.sizes) / groups.sizes.sum()
     around = (share >= WITHIN_SHARE) & (groups.leakages <= ISOLATED) & (sizes <= LARGEST_BUNDLE)
+    around &= groups.pairs[1] == 0
     if around.any() and weights @ groups.leakages >= NO_SEAM:
         weights = np.zeros_like(weights)
         weights[np.where(around, sizes, np.inf).argmin()] = 1
     return np.asarray(weights)
 
 
-def _is_already_a_group(
-    selection: Selection, groups: Groups, both: Doubles, sizes: Doubles
-) -> bool:
-    """Whether one group matches the selection, or several explain it better than any box does."""
-    total, mostly = selection.count, both / sizes > 0.5
-    if (both / (sizes + total - both)).max() > SAME_GROUP:
+def _is_already_a_group(selection: Selection, groups: Groups, caught: Doubles) -> bool:
+    """Whether one branch matches the selection, or several explain it better than any box does."""
+    total, both, sizes = selection.count, *map(groups.in_branches, (caught, groups.sizes))
+    alike, leakages = both / (sizes + total - both), groups.leakages[groups.pairs[1] == 0]
+    alike = np.where(sizes <= LARGEST_GROUP * groups.sizes.sum(), alike, 0)[1:]
+    if (alike > np.where(leakages <= CLEAR, LIKE_A_CLEAR_GROUP, LIKE_ANY_GROUP)).any():
         return True
-    matched = np.bincount(groups.partitions, both * mostly)
-    by_groups = (matched / (total + np.bincount(groups.partitions, (sizes - both) * mostly))).max()
-    bitmap = selection.dataset.lines.to_bitmap(selection.mask)
-    chosen = (bitmap[groups.lines >> 3] >> (groups.lines & 7) & 1).astype(np.bool_)
+    if len(selection.steps) == 1 and aimed_box(selection.steps) is not None:
+        return False
+    mostly = 2 * both > sizes
+    matched, extra = both * mostly, (sizes - both) * mostly
+    by_groups = max(matched[cut].sum() / (total + extra[cut].sum()) for cut in groups.cuts)
+    chosen = holds(selection.dataset, selection.mask, groups.lines)
     if by_groups < SOMEWHAT_GROUPED or not chosen.any():
         return False
-    return bool(by_groups > _best_box(groups.values, chosen) + BETTER_THAN_A_BOX)
-
-
-def _best_box(values: Floats, chosen: NDArray[np.bool_]) -> float:
-    """The greatest Jaccard index between the chosen lines and those that touch a narrow box."""
-    count, best = values.shape[1], 0.0
-    columns = np.ascontiguousarray(values.T)
-    starts = np.arange(0, count, max(1, count // 64))
-    lows = highs = columns[starts]
-    widths = {1, 2, *(round(count * share) for share in (0.03, 0.06, 0.1, 0.15))}
-    for width in range(1, max(widths) + 1):
-        following = columns[np.minimum(starts + width - 1, count - 1)]
-        lows, highs = np.minimum(lows, following), np.maximum(highs, following)
-        if width in widths:
-            spare = int(chosen.sum()) // 100  # A box need not hold the last hundredth.
-            top = np.sort(lows[:, chosen])[:, -1 - spare, None]
-            bottom = np.sort(highs[:, chosen])[:, spare, None]
-            touched = (lows <= top) & (highs >= bottom)
-            best = max(
-                best, ((touched & chosen).sum(axis=1) / (touched | chosen).sum(axis=1)).max()
-            )
-    return best
+    return bool(by_groups > best_box(groups.values, chosen) + BETTER_THAN_A_BOX)

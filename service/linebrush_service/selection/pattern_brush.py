@@ -1,5 +1,6 @@
 """Applying the fitted model of a predicted pattern to every line."""
 
+from collections.abc import Callable
 from hashlib import blake2b
 from typing import NamedTuple
 
@@ -19,6 +20,8 @@ from linebrush_service.data.resident import ResidentDataset
 from linebrush_service.errors import invalid, within
 from linebrush_service.selection.axes import samples_named
 from linebrush_service.selection.hits import Hits
+
+Verdict = tuple[Mask, Callable[[], Mask]]  # The accepted lines, and how to get all that were judged
 
 
 class Frame(NamedTuple):
@@ -73,7 +76,7 @@ def _select(dataset: ResidentDataset, brush: PatternBrush) -> Mask:
             accepted, judged = _near_fit(dataset, frame, brush.fit)
         else:
             accepted, judged = _on_skyline(dataset, frame, brush.skyline)
-    return dataset.lines.combine(judged, "difference", accepted) if brush.outside else accepted
+    return dataset.lines.combine(judged(), "difference", accepted) if brush.outside else accepted
 
 
 def _table(data: bytes, field: str, columns: int, most_rows: int) -> Floats:
@@ -83,9 +86,7 @@ def _table(data: bytes, field: str, columns: int, most_rows: int) -> Floats:
     return np.frombuffer(data, "<f4").reshape(rows, columns)
 
 
-def _near_prototypes(
-    dataset: ResidentDataset, frame: Frame, model: PrototypeModel
-) -> tuple[Mask, Mask]:
+def _near_prototypes(dataset: ResidentDataset, frame: Frame, model: PrototypeModel) -> Verdict:
     lines, axes = dataset.lines, len(frame.samples)
     centre = _table(model.centre, "centre", axes, 1)[0]
     weights = _table(model.weights, "weights", axes, MOST_DIMENSIONS).reshape(axes, -1)
@@ -100,10 +101,10 @@ def _near_prototypes(
         lambda: lines.nearest_prototypes(prototypes_in(dataset, frame, centre, weights, points)),
     )
     accepted = lines.within_limits(labels, distances, radii * np.abs(radii))
-    return accepted, lines.between(labels, -np.inf, np.inf)
+    return accepted, lambda: lines.between(labels, -np.inf, np.inf)
 
 
-def _near_fit(dataset: ResidentDataset, frame: Frame, model: FitModel) -> tuple[Mask, Mask]:
+def _near_fit(dataset: ResidentDataset, frame: Frame, model: FitModel) -> Verdict:
     if len(frame.samples) != 2 or len(model.coefficients) > 3:
         raise invalid("", "A fit has two axes and up to three coefficients.")
     with np.errstate(over="ignore"):
@@ -114,12 +115,12 @@ def _near_fit(dataset: ResidentDataset, frame: Frame, model: FitModel) -> tuple[
     residuals = lines.residuals(
         Parabola(x_sample, y_sample, frame.lows[0], 1 / frame.spans[0], coefficients)
     )
-    return lines.between(residuals, -tolerance, tolerance), lines.between(
+    return lines.between(residuals, -tolerance, tolerance), lambda: lines.between(
         residuals, -np.inf, np.inf
     )
 
 
-def _on_skyline(dataset: ResidentDataset, frame: Frame, model: SkylineModel) -> tuple[Mask, Mask]:
+def _on_skyline(dataset: ResidentDataset, frame: Frame, model: SkylineModel) -> Verdict:
     axes = len(frame.samples)
     if len(model.maximize) != axes or len(model.points) % axes:
         raise invalid("", "A skyline has a direction for each axis, and so many values a point.")
@@ -128,6 +129,6 @@ def _on_skyline(dataset: ResidentDataset, frame: Frame, model: SkylineModel) -> 
     resident = np.array(list(map(dataset.units.axis_bound, samples, model.points)), np.float32)
     points = resident.reshape(-1, axes) * signs
     undominated = dataset.lines.undominated
-    return undominated(Frontier(frame.samples, signs, points)), undominated(
+    return undominated(Frontier(frame.samples, signs, points)), lambda: undominated(
         Frontier(frame.samples, signs, points[:0])
     )
