@@ -1,6 +1,7 @@
 """The viewer's calls, which come over the widget's comm and go on by gRPC.
 
-They can only read, and only the one dataset that is shown. The token stays in the kernel.
+They reach only the one dataset that is shown, and change nothing but its history. The token stays
+in the kernel.
 """
 
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from linebrush.client import Dataset
 from linebrush.errors import LinebrushError
 from linebrush.json_form import JsonFormError, from_json, to_json
+from linebrush.v1 import history_pb2
 from linebrush.v1.axes_pb2 import DescribeAxesRequest, FitAxesRequest, GuideRequest
 from linebrush.v1.dataset_pb2 import GetDatasetRequest
 from linebrush.v1.error_pb2 import Error
@@ -34,6 +36,14 @@ _CALLS: dict[str, tuple[str, Any]] = {
     "predict": ("PredictionService/Predict", PredictRequest),
     "compare": ("VPlotService/Compare", CompareRequest),
     "export": ("ExportService/Export", ExportRequest),
+    "recordNode": ("HistoryService/RecordNode", history_pb2.RecordNodeRequest),
+    "listNodes": ("HistoryService/ListNodes", history_pb2.ListNodesRequest),
+    "getNode": ("HistoryService/GetNode", history_pb2.GetNodeRequest),
+    "updateNode": ("HistoryService/UpdateNode", history_pb2.UpdateNodeRequest),
+    "deleteNode": ("HistoryService/DeleteNode", history_pb2.DeleteNodeRequest),
+    "clearHistory": ("HistoryService/ClearHistory", history_pb2.ClearHistoryRequest),
+    "exportHistory": ("HistoryService/ExportHistory", history_pb2.ExportHistoryRequest),
+    "importHistory": ("HistoryService/ImportHistory", history_pb2.ImportHistoryRequest),
 }
 
 
@@ -49,7 +59,7 @@ def relay(dataset: Dataset, calls: Json) -> tuple[Json, list[bytes]]:
             request = from_json(document, request_type())
             request.dataset = dataset.name
             reply = dataset._client._send(rpc, request)
-            if name == "export":
+            if name in ("export", "exportHistory"):
                 with dataset._client._endpoint.translating():
                     chunks += [part.chunk for part in reply]
             else:

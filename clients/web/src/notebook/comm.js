@@ -22,7 +22,7 @@ const PATIENCE_MS = 86_400_000;
  * The server as it is reached through the notebook's kernel, which may be on another machine.
  * @param {Model} model
  * @param {AbortSignal} signal
- * @returns {Service}
+ * @returns {Service & { call: (calls: object) => Promise<Answer> }}
  */
 export function commService(model, signal) {
   /** @type {Map<string, (answer: Answer) => void>} */
@@ -73,6 +73,7 @@ export function commService(model, signal) {
   }
 
   return {
+    call,
     dataset: async () => (await call({ dataset: {} })).replies.dataset.dataset,
     select: async (select) => reviveSelection((await call({ select })).replies.select),
     describeAxes: async (describeAxes) => (await call({ describeAxes })).replies.describeAxes,
