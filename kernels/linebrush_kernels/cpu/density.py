@@ -27,7 +27,7 @@ from linebrush_kernels.jit import kernel
 
 BLOCK = 1024
 COUNT_FROM_LINES_A_ROW = 6  # Counting costs a walk over all pairs of rows
-COUNT_FROM_COLUMNS = 2
+COUNT_ONE_COLUMN_FROM_LINES_A_ROW = 64  # There, drawing each line is cheap as well
 COUNT_UP_TO_ROWS = 2048  # Beyond it, float32 cannot number the pairs
 LEVELS_UP_TO_LINES = 200_000  # With more, tracking the rises costs more than searching them all
 
@@ -196,7 +196,8 @@ def density(
         leaves = last < len(columns)
         width = columns[last] - columns[first] if leaves else 1
         marks, shares = np.zeros((width, height + 1), np.int64), np.arange(width + 1) / width
-        counting = many and last == first + 1 and width >= COUNT_FROM_COLUMNS
+        pays = width > 1 or line_count >= COUNT_ONE_COLUMN_FROM_LINES_A_ROW * height
+        counting = many and pays and leaves and last == first + 1
         levels = (len(pairs), 0) if line_count < LEVELS_UP_TO_LINES else (0, len(pairs) - 1)
         for start in range(0, line_count, BLOCK):
             if 0 < start == erased:

@@ -193,8 +193,7 @@ class CpuLines:
                 self._work(mask), moments.summarise_few, self._values, masks.indices(mask), table
             )
         else:
-            chosen = np.unpackbits(mask.view(np.uint8), bitorder="little")
-            self._run(self._values.size, moments.summarise_many, self._values, mask, chosen, table)
+            self._run(self._values.size, moments.summarise_many, self._values, mask, table)
         counts, minima, maxima, means, variances = table.T.copy()
         return SampleSummary(counts.astype(np.int64), minima, maxima, means, variances)
 

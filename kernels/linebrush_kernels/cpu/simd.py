@@ -22,7 +22,7 @@ Words = NDArray[np.int64]
 LANES = 64
 _WORD = ir.IntType(LANES)
 _INT = ir.IntType(32)
-_PART = 8
+_REGISTER_BITS = 512
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
@@ -93,13 +93,14 @@ above = _comparison(">")
 def _append_entries(typing: Any, row: Any, word: Any, bits: Any, found: Any, size: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         source, at, chosen, target, end = arguments
-        first, part = builder.mul(at, _WORD(LANES)), ir.IntType(_PART)
-        entries = ir.VectorType(context.get_data_type(row.dtype), _PART)
-        flags = ir.VectorType(ir.IntType(1), _PART)
-        name = f"llvm.experimental.vector.compress.v{_PART}f{row.dtype.bitwidth}"
+        width = _REGISTER_BITS // row.dtype.bitwidth
+        first, part = builder.mul(at, _WORD(LANES)), ir.IntType(width)
+        entries = ir.VectorType(context.get_data_type(row.dtype), width)
+        flags = ir.VectorType(ir.IntType(1), width)
+        name = f"llvm.experimental.vector.compress.v{width}f{row.dtype.bitwidth}"
         kind = ir.FunctionType(entries, [entries, flags, entries])
         compress = cgutils.get_or_insert_function(builder.module, kind, name)
-        for lane in range(0, LANES, _PART):
+        for lane in range(0, LANES, width):
             address = _address(context, builder, row, source, builder.add(first, _WORD(lane)))
             values = builder.load(builder.bitcast(address, entries.as_pointer()), align=1)
             own = builder.trunc(builder.lshr(chosen, _WORD(lane)), part)

@@ -1,6 +1,9 @@
 """Reductions of one number for each line."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.cpu.simd import (
@@ -34,6 +37,19 @@ def between(cursor: Integers, vector: Doubles, low: float, high: float, mask: Wo
 
 
 @kernel
+def widened(
+    row: NDArray[Any], word: int, bits: int, low: float, high: float
+) -> tuple[float, float]:
+    """The range, widened to hold the chosen entries of a word. Few of them set a record."""
+    records = bits & (below(row, word, low) | above(row, word, high))
+    while records:
+        value = row[word * LANES + lowest_bit(records)]
+        low, high = min(low, value), max(high, value)
+        records &= records - 1
+    return low, high
+
+
+@kernel
 def extent(cursor: Integers, vector: Doubles, mask: Words) -> tuple[int, float, float]:
     size, low, high = 0, np.inf, -np.inf
     while True:
@@ -44,11 +60,7 @@ def extent(cursor: Integers, vector: Doubles, mask: Words) -> tuple[int, float, 
             if not mask[word]:
                 continue
             size += count_bits(mask[word] & at_least(vector, word, -np.inf))
-            records = mask[word] & (below(vector, word, low) | above(vector, word, high))
-            while records:
-                value = vector[word * LANES + lowest_bit(records)]
-                low, high = min(low, value), max(high, value)
-                records &= records - 1
+            low, high = widened(vector, word, mask[word], low, high)
     return size, low, high
 
 
