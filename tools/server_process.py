@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 import urllib.request
 from collections.abc import Sequence
 from pathlib import Path
@@ -41,12 +42,22 @@ def launch(
 class ServerProcess:
     """Listens on free loopback ports, and is ready once constructed."""
 
-    def __init__(self, directory: Path, *arguments: object, **options: Any) -> None:
-        """The options are those of `launch`."""
+    def __init__(
+        self, directory: Path, *arguments: object, waits: bool = True, **options: Any
+    ) -> None:
+        """The options are those of `launch`. Without `waits` it listens, ready or not."""
         self.data_dir, self.log = directory / "data", directory / "server.log"
         self.state_dir = directory / "state"
         self.process = launch(directory, *arguments, **options)
         self.banner = ""
+        if waits:
+            self._await_banner()
+            return
+        while not (listening := self.events("listening")) and self.process.poll() is None:
+            time.sleep(0.02)
+        self.address, self.url = listening[-1]["grpc"], listening[-1]["http"]
+
+    def _await_banner(self) -> None:
         for line in self.process.stdout or ():
             self.banner += line
             if line.startswith("Viewer"):
@@ -73,9 +84,10 @@ class ServerProcess:
             if sample.name == name and labels.items() <= sample.labels.items()
         )
 
-    def events(self) -> list[dict[str, Any]]:
-        """What it has logged."""
-        return [json.loads(line) for line in self.log.read_text().splitlines() if line[:1] == "{"]
+    def events(self, name: str | None = None) -> list[dict[str, Any]]:
+        """What it has logged, or the events of one name."""
+        events = [json.loads(line) for line in self.log.read_text().splitlines() if line[:1] == "{"]
+        return [event for event in events if name in (None, event["event"])]
 
     def kill(self) -> None:
         self.process.kill()

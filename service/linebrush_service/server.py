@@ -98,6 +98,7 @@ async def running(
         await grpc.report(ready=False)
         await grpc.server.start()
         serving = asyncio.create_task(http.serve_on(listener))
+        log.info("listening", extra={"grpc": address, "http": url})
         try:
             context = await dispatcher.loading.run("Start", warm_context)
             dispatcher.open(context)

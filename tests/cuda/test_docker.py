@@ -7,6 +7,8 @@ import subprocess
 import sys
 
 import pytest
+import yaml
+from distributed.cli import dask_scheduler
 
 from linebrush_service.settings import Settings
 from tests.support.datasets import ROOT
@@ -36,6 +38,22 @@ def test_each_image_sets_real_settings_and_leaves_root(target):
     assert {name.removeprefix("LINEBRUSH_").lower() for name in names} <= set(Settings.model_fields)
     assert variables(target)["LINEBRUSH_BACKEND"] == target
     assert STAGES[target].strip().endswith("USER 10001")
+
+
+def test_the_clusters_compose_file_has_real_commands_and_keeps_dask_private():
+    compose = yaml.safe_load((ROOT / "docker/compose.cluster.yaml").read_text())
+    scheduler, workers, server = (
+        compose["services"][n] for n in ("scheduler", "workers", "server")
+    )
+    options = dask_scheduler.main.make_context("scheduler", list(scheduler["command"])).params
+    address = f"tcp://{options['host']}:{options['port']}"
+    assert Settings(scheduler=address).scheduler == workers["command"][0]
+    assert f"LINEBRUSH_SCHEDULER={address}" in server["environment"]
+    for service in (scheduler, workers):
+        assert "ports" not in service
+        assert all(compose["networks"][name]["internal"] for name in service["networks"])
+    for extra in ("cuda12", "cuda13"):
+        assert "\ndask-cuda==" in (ROOT / f"locks/{extra}.txt").read_text()
 
 
 def test_the_start_command_serves_and_the_health_check_follows_it(tmp_path):

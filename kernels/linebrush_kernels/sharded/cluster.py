@@ -4,9 +4,9 @@ import asyncio
 import logging
 import pickle
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import asynccontextmanager, suppress
 from importlib.metadata import version
 from typing import Any
 
@@ -26,7 +26,12 @@ log = logging.getLogger(__name__)
 POLL_SECONDS = 0.5
 CONNECT_SECONDS = 3
 RETRY_SECONDS = 10  # For a worker that could not be enlisted
-READERS = 4  # Parts that are read for workers at once
+READERS, PARTS = 4, 16  # Parts that are being read for workers, and that are under way at all
+
+
+def patience() -> float:
+    """For how many seconds a worker or the scheduler may be silent: as long as Dask allows."""
+    return float(parse_timedelta(dask.config.get("distributed.comm.timeouts.tcp")))
 
 
 class Cluster:
@@ -37,11 +42,12 @@ class Cluster:
         self.address, self._choice, self._tend = address, choice, tend
         self.traffic = Traffic()
         self._links: tuple[Link, ...] = ()
-        self._unreachable: str | None = f"Connecting to the Dask scheduler at {address}."
+        self._is_reachable: bool | None = None
         self._refusals: dict[str, str] = {}
         self._tasks: dict[str, asyncio.Task[None]] = {}
-        self._patience = parse_timedelta(dask.config.get("distributed.comm.timeouts.tcp"))
+        self._patience = patience()
         self._readers = ThreadPoolExecutor(READERS, "linebrush-supply")
+        self._parts = asyncio.Semaphore(PARTS)
         self._loop = asyncio.new_event_loop()
         self._main = self._loop.create_task(self._run())
         self._thread = threading.Thread(
@@ -56,16 +62,18 @@ class Cluster:
         return [link for link in self._links if not link.is_lost]
 
     def obstacle(self) -> str | None:
-        """Why there is no cluster to use, for people."""
-        if self._unreachable or self.links:
-            return self._unreachable
-        for address, refusal in self._refusals.copy().items():
-            return f"The Dask worker at {address} cannot be used. {refusal}"
+        """Why there is no cluster to use. Anyone may be told, so it names no address."""
+        if self._is_reachable is None:
+            return "The server is connecting to the Dask scheduler; try again soon."
+        if not self._is_reachable:
+            return "The Dask scheduler cannot be reached; the server's log says why."
+        if self.links:
+            return None
+        if self._refusals:
+            return "The Dask workers cannot be used; the server's log says why."
         if self._tasks:
             return "The Dask workers are warming up; try again soon."
-        return (
-            f"The Dask scheduler at {self.address} has no workers; start some with `dask worker`."
-        )
+        return "The Dask scheduler has no workers; start some with `dask worker`."
 
     def required_links(self) -> list[Link]:
         if not (links := self.links):
@@ -97,8 +105,10 @@ class Cluster:
         self._thread.join(CONNECT_SECONDS)
 
     def _supply_of(self, source: LineSource) -> Supply:
-        async def supply(start: int, stop: int) -> Floats:
-            return await self._loop.run_in_executor(self._readers, source.read, start, stop)
+        @asynccontextmanager
+        async def supply(start: int, stop: int) -> AsyncIterator[Floats]:
+            async with self._parts:
+                yield await self._loop.run_in_executor(self._readers, source.read, start, stop)
 
         return supply
 
@@ -120,28 +130,32 @@ class Cluster:
             while True:
                 async with asyncio.timeout(self._patience):
                     listed = (await client.scheduler.identity(n_workers=-1))["workers"]
-                if self._unreachable:
+                if not self._is_reachable:
                     log.info("scheduler reached", extra={"scheduler": self.address})
-                self._unreachable = None
-                for address in listed.keys() - self._tasks.keys():
-                    self._tasks[address] = asyncio.create_task(self._use(client, address))
-                for address in self._refusals.keys() - listed.keys():
-                    del self._refusals[address]
-                warm = {link.address for link in self.links}
-                if warm:
-                    self._tend(self._tasks.keys() <= warm | self._refusals.keys())
+                self._is_reachable = True
+                self._follow_workers(client, set(listed))
                 await asyncio.sleep(POLL_SECONDS)
 
+    def _follow_workers(self, client: Any, listed: set[str]) -> None:
+        warm = {link.address for link in self._links}
+        for address in self._tasks.keys() - listed - warm:
+            self._tasks[address].cancel()
+        for address in self._refusals.keys() - listed:
+            del self._refusals[address]
+        for address in listed - self._tasks.keys():
+            self._tasks[address] = asyncio.create_task(self._use(client, address))
+        if warm:
+            self._tend(listed <= warm | self._refusals.keys())
+
     def _report_unreachable(self, error: Exception) -> None:
-        cause = error.__cause__ or error
+        cause = str(error.__cause__ or error) or "no answer in time"
         problem = (
-            f"The Dask scheduler at {self.address} cannot be reached ({type(cause).__name__}: "
-            f"{cause}). Check that it runs, and --scheduler and Dask's TLS settings; the server "
-            "keeps trying."
+            f"The Dask scheduler at {self.address} cannot be reached ({cause}). Check that it "
+            "runs, and --scheduler and Dask's TLS settings; the server keeps trying."
         )
-        if not self._unreachable or self._unreachable.startswith("Connecting"):
+        if self._is_reachable is not False:
             log.error("scheduler unreachable", extra={"problem": problem})
-        self._unreachable = problem
+        self._is_reachable = False
 
     async def _use(self, client: Any, address: str) -> None:
         link = Link(address, client.connection_args, self.traffic)
@@ -149,7 +163,8 @@ class Cluster:
             if await self._enlist(client, link):
                 self._links += (link,)
                 log.info(
-                    "worker joined", extra={"worker": address, "is": link.greeting.description}
+                    "worker joined",
+                    extra={"worker": address, "hardware": link.greeting.description},
                 )
                 await link.watch(self._patience)
                 self.traffic.lost_workers += 1

@@ -4,7 +4,8 @@ import asyncio
 import pickle
 import uuid
 from collections import deque
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
+from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +17,7 @@ from linebrush_kernels.sharded.messages import ATTACH, CALL, Choice, Greeting, S
 
 HEARTBEAT_SECONDS = 0.5
 
-Supply = Callable[[int, int], Awaitable[Floats]]
+Supply = Callable[[int, int], AbstractAsyncContextManager[Floats]]
 
 
 @dataclass
@@ -73,8 +74,8 @@ class Link:
             reply = await self._exchange(connection, {**header, "request": request})
             self._traffic.sent_bytes += len(request)
             while supply and isinstance(reply, tuple):
-                part = await supply(*reply)
-                reply = await self._exchange(connection, to_serialize(part))
+                async with supply(*reply) as part:
+                    reply = await self._exchange(connection, to_serialize(part))
                 self._traffic.sent_bytes += part.nbytes
         except BaseException:
             connection.abort()

@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 Result = TypeVar("Result")
 
 WAIT_SECONDS = 5  # For lost shards to come back, before a call is told to try again
-RETRY_SECONDS = 30  # After a move that no call was waiting for has failed
+RETRY_SECONDS = 30  # After a move has failed, unless a call needs it sooner
 ATTEMPTS = 3  # More could go on killing workers, if it is the work that kills them
 ALIGNED_FROM = 4096  # Lines from which shards begin at whole bytes of a bitmap
 
@@ -103,7 +103,7 @@ class Placement:
         self.layout = Layout(0, [], frozenset())
         self._lock = threading.Lock()
         self._moving: Future[None] | None = None
-        self._rest_until = 0.0
+        self._failure = (0.0, list[Link]())  # Until when not to try again with the same workers
         despite_losses(self._move)
 
     def on_shards(self, work: Callable[[Layout], Result]) -> Result:
@@ -112,8 +112,9 @@ class Placement:
 
     def tend(self, all_warm: bool) -> None:
         """Start to reload what is lost, or to spread onto new workers once all of them are warm."""
-        grown = all_warm and not self.layout.planned_for.issuperset(self.cluster.links)
-        if (grown or not self.layout.is_whole) and time.monotonic() >= self._rest_until:
+        links, (until, tried) = self.cluster.links, self._failure
+        grown = all_warm and not self.layout.planned_for.issuperset(links)
+        if (grown or not self.layout.is_whole) and (links != tried or time.monotonic() >= until):
             self._start_moving()
 
     def _whole_layout(self) -> Layout:
@@ -144,7 +145,7 @@ class Placement:
             log.info("shards moved", extra={"shards": len(self.layout.shards)})
         except Exception as error:
             log.error("shards not moved", extra={"problem": str(error)})
-            self._rest_until = time.monotonic() + RETRY_SECONDS
+            self._failure = (time.monotonic() + RETRY_SECONDS, self.cluster.links)
             # Evicting other datasets, as a MemoryError would have it, cannot help with this one.
             unfit = isinstance(error, NeverFitsError)
             failure = ClusterUnavailableError(str(error)) if unfit else error.with_traceback(None)
@@ -157,9 +158,11 @@ class Placement:
 
     def _move(self) -> None:
         """Shards that are there answer until the new ones are, unless memory forbids that."""
-        count = self._source.line_count
+        count, old = self._source.line_count, self.layout
+        if old.is_whole and old.planned_for.issuperset(self.cluster.links):
+            return  # Another move has just ended.
         weights = weights_for(self.cluster, count, self._source.sample_count)
-        even, old = split(0, count, weights), self.layout
+        even = split(0, count, weights)
         there = [shard for shard in old.shards if shard.is_there]
         try:
             if there and not old.is_whole:
