@@ -5,6 +5,8 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import interpolate, stats
 
@@ -65,6 +67,14 @@ def test_two_selections_on_every_back_end(backend):
     assert_allclose(found.pairs[0].differences, shares[0] - shares[1], atol=1e-15)
     assert_allclose(found.pairs[0].distance, np.abs(shares[0] - shares[1]).sum() / 2)
     assert [side.name for side in found.sides] == ["Selection 1", "Selection 2"]
+
+
+@given(st.lists(st.sampled_from([0, 1, 1 + 1e-9, 1e9]) | st.floats(-9, 9), min_size=1, max_size=30))
+def test_quartiles_are_exact_among_ties_and_outliers(values):
+    dataset = on_cpu(np.zeros((len(values), 2)), attributes={"value": np.array(values, float)})
+    found = numbers(dataset, sides=axes("value", "value")).sides[0].statistics
+    quartiles = found.lower_quartile, found.median, found.upper_quartile
+    assert_allclose(quartiles, np.quantile(values, [0.25, 0.5, 0.75]), 1e-14, 1e-14)
 
 
 def test_the_shape_is_a_catmull_rom_spline_through_the_bars(trees):
@@ -194,6 +204,11 @@ def test_sides_without_values_or_without_spread():
     assert constant.statistics.deviation == 0 and not constant.curves.normal
     assert (found.edges[0], found.edges[-1]) == (0.3 - 0.5, 0.3 + 0.5)
     assert [pair.distance for pair in found.pairs] == [1, 1, 0]
+
+
+def test_a_given_end_stays_even_beyond_every_value(trees):
+    found = numbers(trees, sides=axes(1, 2), min=100)
+    assert (found.edges[0], found.sides[0].below) == (100, found.sides[0].size)
 
 
 @pytest.mark.parametrize(

@@ -73,6 +73,11 @@ def test_bars_are_mirrored_and_a_surplus_stands_on_the_side_that_has_it():
     assert left < 0.5 < right
 
 
+def test_nothing_differs_from_a_side_without_values():
+    drawn = picture(of_columns([0, 0.5, 1], [np.nan] * 3))
+    assert marks(drawn, "histogram") and not marks(drawn, "difference")
+
+
 def test_counts_make_a_smaller_side_shorter():
     found = of_columns([0, 0, 1, 1], [0, np.nan, 1, np.nan], bins=2)
     for counts, ratio in ((False, 1), (True, 2)):

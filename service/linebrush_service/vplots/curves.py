@@ -56,9 +56,9 @@ def _kernel(side: Side, ruler: Ruler, points: Doubles, bandwidth: float) -> Doub
     """Every value within reach is counted, at the middle of the fine bin that it lies in."""
     size, *ends = side.extent()
     least, greatest = ruler.straight(side.to_values(ends)).tolist()
-    at = ruler.straight(points)
-    low = max(least, float(at[0]) - _REACH * bandwidth, -1e307)
-    high = min(greatest, float(at[-1]) + _REACH * bandwidth, 1e307)
+    at, reach = ruler.straight(points), min(_REACH * bandwidth, 1e307)
+    low = max(least, float(at[0]) - reach)
+    high = min(greatest, float(at[-1]) + reach)
     if low > high:
         return np.zeros(len(points))
     edges = np.linspace(low, high, FINE_BINS + 1)
@@ -67,10 +67,14 @@ def _kernel(side: Side, ruler: Ruler, points: Doubles, bandwidth: float) -> Doub
     entries[-1] = math.inf if high == greatest else entries[-1]
     counts = np.diff(side.count_below(np.maximum.accumulate(entries)))
     filled = np.flatnonzero(counts)
+    if not len(filled):
+        return np.zeros(len(points))
     middles = (edges[filled] + edges[filled + 1]) / 2
-    return np.asarray(
-        (_bell(at[:, None], middles, bandwidth) * (counts[filled] / size)).sum(axis=1)
-    )
+    starts, stops = middles.searchsorted([at - reach, at + reach])
+    near = starts[:, None] + np.arange((stops - starts).max() + 1)
+    weights = np.where(near < len(filled), counts[filled].take(near, mode="clip") / size, 0)
+    bells = _bell(at[:, None], middles.take(near, mode="clip"), bandwidth)
+    return np.asarray((bells * weights).sum(axis=1))
 
 
 def _bell(values: Doubles, mean: Doubles | float, deviation: float) -> Doubles:

@@ -18,6 +18,12 @@ _BARS = pb.DIFFERENCE_MARK_BARS, pb.DIFFERENCE_MARK_BOTH
 _SHAPE = pb.DIFFERENCE_MARK_SHAPE, pb.DIFFERENCE_MARK_BOTH
 
 
+def surplus_of(pair: Pair) -> Doubles:
+    """Of the left side in each bin. A side without values has no distribution to differ from."""
+    left, right = pair
+    return (left.bars - right.bars) * bool(left.source.size and right.source.size)
+
+
 def reach_of(pairs: Iterable[Pair], layers: pb.VPlotLayers) -> float:
     """The length that half a cell stands for, so that all marks fit; 0 if none has a length."""
     lengths = [0.0]
@@ -25,7 +31,7 @@ def reach_of(pairs: Iterable[Pair], layers: pb.VPlotLayers) -> float:
     for left, right in pairs:
         sides |= {left.number: left, right.number: right}
         if layers.difference:
-            surplus = left.bars - right.bars
+            surplus = surplus_of((left, right))
             drawn = smoothed(surplus)[1] if layers.difference in _SHAPE else surplus
             lengths.append(np.abs(drawn).max())
     for side in sides.values():
@@ -72,7 +78,7 @@ class VPlot:
                 yield from self._area("density", side, curve, self._colour(side), 0.3)
 
     def _difference(self) -> Iterator[Shape]:
-        kind, surplus = self.layers.difference, self.pair[0].bars - self.pair[1].bars
+        kind, surplus = self.layers.difference, surplus_of(self.pair)
         is_over = bool(self.layers.histogram or self.layers.density)
         places, smooth = smoothed(surplus)
         for side, sign in enumerate((1, -1)):

@@ -14,7 +14,7 @@ TICK_SIZE = 10
 TICK_ROW = 16
 NAME_ROW = 20
 _TITLE_ROW = 22
-_TICKED_CELL = 56  # A smaller one has no ticks and no grid.
+_TICKED_WIDTH, _TICKED_HEIGHT = 56, 44  # A smaller cell has no ticks and no grid.
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def layout_of(profiles: Sequence[Profile], style: VPlotStyle) -> Layout:
     top += NAME_ROW * has_names
 
     tall = (height - top - bottom - 2 * TICK_ROW) // count
-    is_roomy = min(tall, (width - 44) // count) >= _TICKED_CELL
+    is_roomy = tall >= _TICKED_HEIGHT and (width - 44) // count >= _TICKED_WIDTH
     ticks = _ticks(profiles[0].ruler, tall, width) if is_roomy else []
     widest = int(max((text_width(text, TICK_SIZE) for _, text in ticks), default=0)) + 6
     has_ticks = style.labels and is_roomy and widest < width / 2
@@ -64,4 +64,4 @@ def _ticks(ruler: Ruler, cell_height: int, picture_width: int) -> Ticks:
         ticks = value_ticks(ruler, cell_height // 13)
         return [(value, shortened(text, picture_width / 5, TICK_SIZE)) for value, text in ticks]
     ticks = value_ticks(ruler, min(max(cell_height // 26, 3), 12))
-    return ticks if len(ticks) > 1 else value_ticks(ruler, 6)  # One alone gives no scale.
+    return ticks if len(ticks) > 1 else value_ticks(ruler, 5)  # One alone gives no scale.

@@ -13,7 +13,7 @@ import numpy as np
 from linebrush.v1.vplot_pb2 import DENSITY_CURVE_SHAPE, VPlotLayers, VPlotStyle
 from linebrush_kernels.arrays import Doubles
 from linebrush_service.vplots.drawing import halves
-from linebrush_service.vplots.layers import VPlot
+from linebrush_service.vplots.layers import VPlot, surplus_of
 from linebrush_service.vplots.layout import layout_of
 from linebrush_service.vplots.marks import Cell, Drawing, LayerName
 from linebrush_service.vplots.measures import pixel_measures
@@ -40,10 +40,14 @@ def flaw(profiles: Sequence[Profile], style: VPlotStyle) -> str:
         return f"{size} has no room for {bins} bins"
     if min(cell.width, cell.height) >= ROOMY_CELL:
         return ""
+    room = max(cell.half, ROOMY_CELL // 2), max(cell.height, ROOMY_CELL)
     for half in plots:
+        small = [_bare(plot, cell.half, cell.height) for plot in half]
+        roomy = [_bare(plot, *room) for plot in half]
         for layer in _LAYERS:
             if getattr(half[0].layers, layer):
-                cover, contrast = np.mean([_drifts(plot, layer) for plot in half], axis=0)
+                drifts = [_drifts(*both, layer) for both in zip(small, roomy, strict=True)]
+                cover, contrast = np.mean(drifts, axis=0)
                 if (drift := max(cover, contrast)) > MOST_DRIFT:
                     measure = "data ink" if cover > contrast else "discriminability"
                     return f"in {size}, the {measure} of the {layer} layer is off by {drift:.0%}"
@@ -56,20 +60,23 @@ def _has_bins(layers: VPlotLayers) -> bool:
 
 def _typical(half: list[VPlot]) -> list[VPlot]:
     """From the most similar pair to the least."""
-    ranked = sorted(half, key=lambda plot: np.abs(plot.pair[0].bars - plot.pair[1].bars).sum())
+    ranked = sorted(half, key=lambda plot: np.abs(surplus_of(plot.pair)).sum())
     places = np.linspace(0, len(ranked) - 1, min(len(ranked), _CELLS_A_HALF))
     return [ranked[round(place)] for place in places]
 
 
-def _drifts(plot: VPlot, layer: LayerName) -> Doubles:
-    half, height = plot.cell.half, plot.cell.height
-    small = _measures(plot, layer, Cell(0, 0, half, height))
-    roomy = _measures(plot, layer, Cell(0, 0, max(half, ROOMY_CELL // 2), max(height, ROOMY_CELL)))
-    return np.asarray(np.abs(small - roomy) / np.maximum(roomy, _NEGLIGIBLE))
-
-
-def _measures(plot: VPlot, layer: LayerName, cell: Cell) -> Doubles:
+def _bare(plot: VPlot, half: int, height: int) -> Drawing:
     """Without the grid and the sharpening of bars, which come and go with the size."""
-    shapes = [one for one in replace(plot, cell=cell, sharp=False).shapes() if one.layer == layer]
-    found = pixel_measures(Drawing(cell.width, cell.height, plot.colours.page, shapes, [], [cell]))
-    return np.array([found.data_ink * found.foreground, found.discriminability])
+    cell = Cell(0, 0, half, height)
+    shapes = replace(plot, cell=cell, sharp=False).shapes()
+    return Drawing(cell.width, height, plot.colours.page, shapes, [], [cell])
+
+
+def _drifts(small: Drawing, roomy: Drawing, layer: LayerName) -> Doubles:
+    """Of the share of the cell that is data ink, and of the discriminability."""
+    measures = []
+    for drawing in (small, roomy):
+        shapes = [shape for shape in drawing.shapes if shape.layer == layer]
+        found = pixel_measures(replace(drawing, shapes=shapes))
+        measures.append(np.array([found.data_ink * found.foreground, found.discriminability]))
+    return np.asarray(np.abs(measures[0] - measures[1]) / np.maximum(measures[1], _NEGLIGIBLE))

@@ -6,6 +6,7 @@ from itertools import product
 
 from linebrush.json_form import from_json
 from linebrush.v1 import vplot_pb2 as pb
+from linebrush.v1.dataset_pb2 import SCALE_LOG
 from linebrush.v1.render_pb2 import THEME_LIGHT
 from linebrush_service.vplots.distributions import Distributions
 from linebrush_service.vplots.drawing import draw
@@ -89,4 +90,8 @@ def _ladder(distributions: Distributions, style: pb.VPlotStyle) -> list[pb.VPlot
     ladder = _SINGLE if len(distributions.sides) == 2 else _UPPER
     if distributions.ruler.categories:  # They have no order to smooth or average along.
         ladder = [{"histogram": True, "difference": "bars"}] * (ladder is _SINGLE) + ladder[-1:]
-    return [from_json(layers, pb.VPlotLayers()) for layers in ladder]
+    steps = [from_json(layers, pb.VPlotLayers()) for layers in ladder]
+    for layers in steps:  # A mean less its deviation is often below 0, and so off a log scale.
+        if layers.statistics and distributions.ruler.scale == SCALE_LOG:
+            layers.statistics = pb.STATISTICS_MARK_MEDIAN_QUARTILES
+    return steps

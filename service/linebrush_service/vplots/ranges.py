@@ -32,10 +32,7 @@ def shared_ruler(sides: Sequence[Side], comparison: Comparison) -> Ruler:
     is_short = high - low <= _WIDEST_WHOLE and abs(low) < _LARGEST_WHOLE
     if is_free and is_whole and is_short and scale == SCALE_LINEAR:
         return Ruler(scale, low - 0.5, high + 0.5, whole=True)
-    # The kernel's fine bins must still differ.
-    if high - low < (least := max(abs(low) * 1e-11, 1 / _LARGEST)):
-        room = max(0.5, least) if low == high else least
-        low, high = low - room, high + room
+    low, high = _widened(low, high, comparison)
     return Ruler(SCALE_LINEAR if scale == SCALE_LOG and low <= 0 else scale, low, high)
 
 
@@ -66,3 +63,15 @@ def _range(sides: Sequence[Side], comparison: Comparison) -> tuple[float, float]
         problem = f"Bins must lie within ±{_LARGEST:g}; give a min and a max that do."
         raise invalid("min" if -low > high else "max", problem)
     return low, high
+
+
+def _widened(low: float, high: float, comparison: Comparison) -> tuple[float, float]:
+    """So that the kernel's fine bins still differ. An end that was given stays."""
+    least = max(abs(low) * 1e-11, 1 / _LARGEST)
+    if high - low >= least:
+        return low, high
+    has_min, has_max = comparison.HasField("min"), comparison.HasField("max")
+    if has_min and has_max:
+        raise invalid("max", f"It is too near min to be divided; leave at least {least:.1g}.")
+    room = max(0.5, least) if low == high else least
+    return low if has_min else low - room, high if has_max else high + room

@@ -36,7 +36,10 @@ def png(drawing: Drawing, title: str, warning: str, scale: int) -> bytes:
 def ink(drawing: Drawing, data: bool) -> NDArray[np.bool_]:
     """The pixels that the data's layers cover, or else those that the grid and the labels do."""
     shapes = [replace(shape, opacity=1) for shape in drawing.shapes if shape.is_data == data]
-    return _painted(drawing, shapes, [] if data else drawing.texts, 1)[..., 3] >= INK_COVERAGE
+    texts = [] if data else drawing.texts
+    if not shapes and not texts:
+        return np.zeros((drawing.height, drawing.width), np.bool_)
+    return _painted(drawing, shapes, texts, 1)[..., 3] >= INK_COVERAGE
 
 
 def _painted(size: Drawing, shapes: Iterable[Shape], texts: Iterable[Text], scale: int) -> Bytes:
