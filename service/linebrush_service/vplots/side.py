@@ -44,7 +44,7 @@ class Side:
         return self._ends()[1] - self._ends()[0] if self.normalized else self.column.factor
 
     def to_values(self, entries: ArrayLike) -> Doubles:
-        return (np.asarray(entries, float) - self.origin) / self.factor
+        return np.asarray((np.asarray(entries, float) - self.origin) / self.factor)
 
     def to_entries(self, edges: Doubles) -> Doubles:
         """Of edges that never decrease."""
