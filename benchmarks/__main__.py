@@ -21,6 +21,7 @@ SUITES = [
     "loading",
     "load",
     "crashes",
+    "cluster",
 ]
 
 

@@ -28,4 +28,4 @@ gpu-after-%: .venv/%.ready
 
 docker-lint: .venv/dev.ready
 	$(BIN)/hadolint docker/Dockerfile
-	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker/compose.yaml
+	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker/compose*.yaml

@@ -128,6 +128,33 @@ def test_a_replaced_dataset_is_followed_and_a_deleted_one_reported(visit, client
     expect(viewer.page.locator(".count")).to_have_text("–")
 
 
+def test_a_frame_is_asked_for_again_while_a_cluster_recovers(new_page, server, walks):
+    viewer, outage = Driver(new_page()), []
+    error = {"status": "UNAVAILABLE", "reason": "CLUSTER_UNAVAILABLE", "message": "Reloading."}
+
+    def relay(socket):
+        real = socket.connect_to_server()
+
+        def pass_on(text):
+            if outage and (sequence := json.loads(text).get("sequence")):
+                socket.send(json.dumps({"sequence": sequence, "error": error}))
+            else:
+                real.send(text)
+
+        socket.on_message(pass_on)
+
+    viewer.page.route_web_socket("**/v1/**", relay)
+    viewer.open(server.url, token=TOKEN, dataset=walks.name)
+    viewer.drag(*BOX)
+    inverse = ~touching(viewer.steps()[0])
+    outage.append(True)
+    viewer.press("Invert")
+    expect(viewer.page.locator(".banner.error")).to_contain_text("Reloading.")
+    outage.clear()
+    viewer.expect_count(inverse.sum())
+    expect(viewer.page.locator(".banner.error")).to_be_hidden()
+
+
 def test_from_an_empty_server_through_a_drop_a_restart_and_a_deletion(new_page, tmp_path):
     viewer, flags = Driver(page := new_page()), ["--backend", "cpu"]
     with ServerProcess(tmp_path, *flags, LINEBRUSH_READ_TOKENS="reader") as server:

@@ -6,6 +6,7 @@ import { colouring } from "./plot/legend.js";
 /** @import { App } from "./workspace.js" */
 /** @import { Picture, State } from "./store.js" */
 
+const RETRY_MS = 1000;
 const MOVING_PIXELS = 1_200_000;
 const RESTING_PIXELS = 8_000_000;
 const MOST_POLYLINES = 500;
@@ -60,6 +61,10 @@ export function followFrames({ store, service, signal }, onReplaced) {
         });
       },
       onError(error, request) {
+        if (request === asked && error.reason === "CLUSTER_UNAVAILABLE") {
+          store.set({ failure: error.message });
+          setTimeout(() => request === asked && stream.send(request), RETRY_MS);
+        }
         if (request !== asked || error.status === "UNAVAILABLE") return;
         if (leads && stream.state === "open") store.set({ connection: "open" });
         inOrder = inOrder.then(() => {
