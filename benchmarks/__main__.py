@@ -12,6 +12,7 @@ from benchmarks.timing import reported
 SUITES = [
     "brushing",
     "rendering",
+    "parallel",
     "grouping",
     "scaling",
     "memory",

@@ -194,6 +194,13 @@ def _stay_at_sides(values: Floats, box: FlatBox, start: int, hits: Words) -> Non
 
 
 @kernel
+def _test_sample(row: Floats, low: float, high: float, hits: Words) -> None:
+    """A box on one sample, as a range on an axis is. Codes would cost more in look-ups."""
+    for word in range(len(hits)):
+        hits[word] = at_least(row, word, low) & at_most(row, word, high)
+
+
+@kernel
 def hit_box(
     cursor: Integers,
     values: Floats,
@@ -205,7 +212,7 @@ def hit_box(
     mask: Words,
 ) -> None:
     """The lines that touch the box or, if `staying`, that stay in it."""
-    start_sample, _, stop_sample, _, low, high = box
+    start_sample, _, stop_sample, stop_fraction, low, high = box
     bounds = (low, high, code_of(low, centre, code_table), code_of(high, centre, code_table))
     # Interpolating at a side reads the samples beside it, so touches test those exactly as well.
     coded = (start_sample + 1, stop_sample + 1) if staying else (start_sample + 2, stop_sample)
@@ -216,6 +223,9 @@ def hit_box(
         if block >= len(mask):
             break
         hits = mask[block : block + BLOCK_WORDS]
+        if start_sample == stop_sample and not stop_fraction:
+            _test_sample(values[stop_sample, block * LANES :], low, high, hits)
+            continue
         if staying:
             _stay_at_sides(values, box, block * LANES, hits)
         else:
