@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+import re
 from urllib.parse import unquote
 
 import numpy as np
@@ -61,6 +62,12 @@ def test_the_panel_follows_the_selection_and_compares_pins_groups_and_samples(vi
 
     sides.select_option("Groups of site")
     assert "<b>" not in drawn(panel, "<b>north</b>, south, west")
+
+    viewer.page.get_by_role("switch", name="Groups").check()
+    sides.select_option("The groups in the chart")
+    chart = viewer.page.get_by_role("region", name="Chart of groups")
+    chart.get_by_role("combobox", name="Group by").select_option("Total variation")
+    expect(panel.locator("img")).to_have_attribute("alt", re.compile(r"V-plot of \d+ to \d+, "))
 
     sides.select_option("Several samples")
     viewer.press("Remove At 2")
