@@ -1,7 +1,11 @@
-"""Counting a vector's entries below each of many edges."""
+"""Counting a vector's entries below each of many edges.
+
+Entries and edges are put in 16-bit cells, which never decrease as numbers grow. A block's cells are
+sliced into a plane of words for each bit, so that one operation compares hundreds of lines with an
+edge. Only a word with an entry in the edge's own cell is compared in float64.
+"""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.cpu.masks import count
@@ -13,15 +17,15 @@ from linebrush_kernels.cpu.simd import (
     below,
     claim,
     count_bits,
+    having_bit,
 )
 from linebrush_kernels.jit import kernel
 
-BLOCK_WORDS = 32
-CELLS = 1 << 13
-# In cycles: comparing a word's lines with one edge, and looking up one line among all edges
-COMPARING, LOOKING_UP = 20, 5
-
-Counts = NDArray[np.uint32]
+BLOCK_WORDS = 256
+BITS = 16
+LAST_CELL = (1 << BITS) - 1
+# In cycles: slicing a word, comparing its planes with one edge, and searching for one entry
+SLICING, COMPARING, SEARCHING = 100, 4, 30
 
 
 @kernel
@@ -29,99 +33,94 @@ def count_below(cursor: Integers, vector: Doubles, masks: Words, edges: Doubles)
     """`masks` is shaped (masks, words). Each block takes the cheaper of two ways."""
     totals = np.zeros((len(masks), len(edges)), np.int64)
     places = np.zeros((len(masks), len(edges) + 1), np.int64)
-    in_cells = np.zeros((len(masks), CELLS), np.uint32)
-    low, scale, cell_starts = _grid(edges)
-    entries, scratch = np.empty(BLOCK_WORDS * LANES), np.empty(BLOCK_WORDS * LANES, np.int64)
+    low, scale = _grid(edges)
+    entries, cells = np.empty(BLOCK_WORDS * LANES), np.empty(BLOCK_WORDS * LANES, np.uint16)
+    planes, scratch = np.zeros(BITS * BLOCK_WORDS, np.int64), np.empty((2, BLOCK_WORDS), np.int64)
     while True:
         start = claim(cursor, BLOCK_WORDS)
         if start >= masks.shape[1]:
             break
-        stop, chosen = min(start + BLOCK_WORDS, masks.shape[1]), 0
+        block, chosen = vector[start * LANES : (start + BLOCK_WORDS) * LANES], 0
+        words = len(block) // LANES
         for own in range(len(masks)):
-            chosen += count(masks[own, start:stop])
-        if (stop - start) * len(edges) * (COMPARING + len(masks)) <= chosen * LOOKING_UP:
-            _compare(vector, masks, start, stop, edges, scratch, totals)
+            chosen += count(masks[own, start : start + words])
+        if chosen * SEARCHING < words * (SLICING + len(edges) * (COMPARING + len(masks))):
+            for own in range(len(masks)):
+                _search(block, masks[own, start : start + words], edges, entries, places[own])
             continue
-        for own in range(len(masks)):
-            size = 0
-            for word in range(start, stop):
-                present = masks[own, word] & at_least(vector, word, -np.inf)
-                size = append_entries(vector, word, present, entries, size)
-            for i in range(size):
-                scratch[i] = _cell(entries[i], low, scale)
-            _look_up(entries[:size], scratch, edges, cell_starts, in_cells[own], places[own])
+        for i in range(len(block)):
+            cells[i] = _cell(block[i], low, scale)
+        for word in range(words):
+            for bit in range(BITS):
+                planes[bit * BLOCK_WORDS + word] = having_bit(cells, word, 1 << bit)
+        _compare(block, planes, masks, start, edges, (low, scale), scratch, totals)
     for own in range(len(masks)):
-        for cell in range(CELLS):
-            places[own, cell_starts[cell]] += in_cells[own, cell]
         totals[own] += np.cumsum(places[own, :-1])
     return totals
 
 
 @kernel
+def _grid(edges: Doubles) -> tuple[float, float]:
+    finite = edges[np.isfinite(edges)]
+    if len(finite) and 1e-290 < finite[-1] - finite[0] < np.inf:
+        return finite[0], (LAST_CELL - 2) / (finite[-1] - finite[0])
+    return finite[0] if len(finite) else 0.0, 1e290
+
+
+@kernel
+def _cell(value: float, low: float, scale: float) -> np.uint16:
+    """What lies beyond the finite edges has the first or last cell, and NaN the last."""
+    place = (value - low) * scale + 1.5
+    place = place if place < LAST_CELL else LAST_CELL
+    return np.uint16(np.int32(place if place > 0 else 0.0))
+
+
+@kernel
 def _compare(
-    vector: Doubles,
+    block: Doubles,
+    planes: Words,
     masks: Words,
     start: int,
-    stop: int,
     edges: Doubles,
-    bits: Words,
+    grid: tuple[float, float],
+    scratch: Words,
     totals: Integers,
 ) -> None:
+    lower, ties, words = scratch[0], scratch[1], len(block) // LANES
     for edge in range(len(edges)):
-        bound = edges[edge]
-        for word in range(stop - start):
-            bits[word] = below(vector, start + word, bound)
+        cell, tied = np.int64(_cell(edges[edge], *grid)), 0
+        for word in range(BLOCK_WORDS):
+            less = differs = 0
+            for bit in range(BITS):  # From the lowest, so that the highest difference decides
+                plane, wanted = planes[bit * BLOCK_WORDS + word], -(cell >> bit & 1)
+                less = (wanted & ~plane) | (less & ~(wanted ^ plane))
+                differs |= wanted ^ plane
+            lower[word], ties[word] = less, ~differs
+            tied |= ~differs
+        for word in range(words if tied else 0):
+            if ties[word]:
+                lower[word] = below(block, word, edges[edge])
         for own in range(len(masks)):
-            mask, total = masks[own, start:stop], 0
-            for word in range(len(mask)):
-                total += count_bits(bits[word] & mask[word])
+            total = 0
+            for word in range(words):
+                total += count_bits(lower[word] & masks[own, np.uint64(start + word)])
             totals[own, edge] += total
 
 
 @kernel
-def _cell(value: float, low: float, scale: float) -> np.uint64:
-    """Never decreases as the value grows, so only the edges in its own cell need comparing."""
-    place = (value - low) * scale
-    place = place if place > 0 else 0.0
-    return np.uint64(np.int64(place if place < CELLS - 1 else CELLS - 1))
-
-
-@kernel
-def _grid(edges: Doubles) -> tuple[float, float, Integers]:
-    """Equal cells over the edges, and the number of edges before each cell."""
-    finite = edges[np.isfinite(edges)]
-    low, scale = 0.0, 1.0
-    if len(finite) and 1e-290 < finite[-1] - finite[0] < np.inf:
-        low, scale = finite[0], CELLS / (finite[-1] - finite[0])
-    sizes = np.zeros(CELLS + 1, np.int64)
-    for edge in edges:
-        sizes[_cell(edge, low, scale) + np.uint64(1)] += 1
-    return low, scale, np.cumsum(sizes)
-
-
-@kernel
-def _look_up(
-    entries: Doubles,
-    cells: Integers,
-    edges: Doubles,
-    cell_starts: Integers,
-    in_cells: Counts,
-    places: Integers,
+def _search(
+    block: Doubles, mask: Words, edges: Doubles, entries: Doubles, places: Integers
 ) -> None:
-    """Count each entry in its cell or, if that has edges, at the first edge that is greater.
-
-    Cells are many, so a count seldom has to wait for the one before it.
-    """
-    for i in range(len(entries)):
-        cell = np.uint64(cells[i])
-        first, stop = cell_starts[cell], cell_starts[cell + np.uint64(1)]
-        if first == stop:
-            in_cells[cell] += np.uint32(1)
-            continue
-        while first < stop:
-            middle = (first + stop) >> 1
-            if entries[i] < edges[middle]:
-                stop = middle
-            else:
-                first = middle + 1
-        places[first] += 1
+    """Count each chosen entry at the first edge that is greater."""
+    size = 0
+    for word in range(len(mask)):
+        if mask[word]:
+            present = mask[word] & at_least(block, word, -np.inf)
+            size = append_entries(block, word, present, entries, size)
+    for i in range(size):
+        first, span = np.uint64(0), np.uint64(len(edges))
+        while span > 1:  # The same rounds for every entry, and no branch within them
+            half = span >> np.uint64(1)
+            first += half * np.uint64(edges[first + half] <= entries[i])
+            span -= half
+        places[first + np.uint64(edges[first] <= entries[i])] += 1

@@ -56,6 +56,15 @@ def _comparison(operator: str) -> Callable[[NDArray[Any], int, Any], int]:
     return cast(Callable[[NDArray[Any], int, Any], int], intrinsic(compare))
 
 
+def _having_bit(typing: Any, row: Any, word: Any, bit: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        values = _load_word(context, builder, row, *arguments[:2])
+        kept = builder.and_(values, _broadcast(builder, arguments[2]))
+        return builder.bitcast(builder.icmp_unsigned("!=", kept, kept.type(None)), _WORD)
+
+    return types.int64(row, types.int64, row.dtype), generate
+
+
 def _sides_between(
     typing: Any, left: Any, right: Any, word: Any, fraction: Any, low: Any, high: Any
 ) -> Any:
@@ -156,6 +165,7 @@ append_entries: Callable[[NDArray[Any], int, int, NDArray[Any], int], int]
 append_entries = intrinsic(_append_entries)
 """`f(row, word, bits, found, size)`: copy the chosen entries after the first `size` of `found`,
 which needs room for the whole word, and answer the new size."""
+having_bit: Callable[[NDArray[Any], int, int], int] = intrinsic(_having_bit)
 count_bits: Callable[[Any], int] = intrinsic(_count_bits)
 lowest_bit: Callable[[Any], int] = intrinsic(_lowest_bit)
 bits_of: Callable[[Any], int] = intrinsic(_bits_of)
