@@ -9,7 +9,7 @@ from linebrush_kernels.cpu import masks
 from linebrush_kernels.cpu.layout import GAP, Resident, code_of
 from linebrush_kernels.cpu.simd import Words, at_most, below, claim, count_bits, prefetch
 from linebrush_kernels.jit import kernel
-from linebrush_kernels.windows import Window, window_of
+from linebrush_kernels.windows import Tally, Window, sort_into
 
 SPARSE = 128  # With fewer than one line in this many, fetching each beats reading the codes
 
@@ -27,7 +27,8 @@ def sample_window(
         results = (counts, starts, packed, np.zeros(1, np.int64))
         work = min(count * SPARSE, line_count) * len(samples)
         run(work, _fill, *resident, mask, few, *wanted, *results)
-    return window_of(counts, _unpacked(packed, starts, counts[:, 2].copy()))
+    tally = Tally._make(counts.T.copy())
+    return Window(tally, _unpacked(packed, starts, tally.inside))
 
 
 @kernel
@@ -93,18 +94,15 @@ def _fill(
             tally[column] += lower
         tally[4] += higher
         starts[place] = claim(filled, tally[2])
-        _copy(inside[: tally[2]], packed[starts[place] :])
+        sort_into(inside[: tally[2]], packed[starts[place] :])
 
 
 @kernel
 def _unpacked(packed: Floats, starts: Integers, sizes: Integers) -> Floats:
     rows = np.empty((len(starts), sizes.max()), np.float32)
-    for place in range(len(starts)):
-        _copy(packed[starts[place] : starts[place] + sizes[place]], rows[place])
+    for place, row in enumerate(rows):
+        own = packed[starts[place] : starts[place] + sizes[place]]
+        for i in range(len(own)):
+            row[i] = own[i]
+        row[len(own) :] = np.inf
     return rows
-
-
-@kernel
-def _copy(source: Floats, target: Floats) -> None:
-    for i in range(len(source)):
-        target[i] = source[i]
