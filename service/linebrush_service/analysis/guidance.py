@@ -8,7 +8,9 @@ from functools import partial
 
 import numpy as np
 
+from linebrush.layouts import given
 from linebrush.v1.axes_pb2 import AngularBin, GuideRequest, GuideResponse
+from linebrush.v1.brush_pb2 import Interval
 from linebrush_kernels.arrays import Doubles
 from linebrush_service.analysis.axis_statistics import BINS, bin_edges
 from linebrush_service.data.units import FAR
@@ -25,7 +27,8 @@ def guidance(selection: Selection, request: GuideRequest) -> GuideResponse:
     shown = shown_axes(dataset, request.layout)
     place = place_of(dataset, shown, request.axis, "axis")
     axis = shown[place]
-    low, high = (dataset.units.axis_bound(axis.sample, bound) for bound in bounds_of(request))
+    interval = Interval(min=given(request, "min"), max=given(request, "max"))
+    low, high = (dataset.units.axis_bound(axis.sample, bound) for bound in bounds_of(interval))
     count = partial(_count, selection, axis.sample)
     present = selection.remember(("present", axis.sample), lambda: count(-FAR, FAR))
     inside, up_to = count(low, high), count(-FAR, high)

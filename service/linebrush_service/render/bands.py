@@ -62,13 +62,14 @@ def quantity_bands(refined: Selection, quantity: Quantity, layout: AxisLayout, f
         for axis in shown_axes(dataset, layout):
             if dataset.info.axes[axis.sample].name == column.name:
                 low, high = column.to_entries(sorted((axis.bottom, axis.top))).tolist()
+    edges: Doubles
     if column.scale == SCALE_CATEGORICAL:
-        edges = np.arange(min(max(len(column.categories), 1), BANDS) + 1) - 0.5
+        edges = np.arange(-0.5, min(max(len(column.categories), 1), BANDS), dtype=np.float64)
     elif not size or low == high:
         edges = np.full(2, low if size else 0.0)
     else:
         spaced = np.geomspace if column.scale == SCALE_LOG and low > 0 else np.linspace
-        edges = np.asarray(spaced(low, high, BANDS + 1))
+        edges = np.asarray(spaced(low, high, BANDS + 1), np.float64)
     key = ("bands", column.key, edges.tobytes())
     masks = dataset.cache.remember(key, lambda: _cut(dataset.lines, column.vector, edges))
     return Bands(dataset.lines, key, edges, masks, column)
@@ -86,10 +87,10 @@ def farthest_first(bands: Bands, priority: Priority) -> list[int]:
         entry = float(list(column.categories).index(priority.category))
     else:
         entry = float(column.to_entries(priority.value))
-    count = len(bands.masks)
     band = int(bands.edges[1:-1].searchsorted(entry, side="right"))
     upper_half = entry >= bands.edges[band : band + 2].mean()
-    return np.argsort(-np.abs(np.arange(count) - band - (0.25 if upper_half else -0.25))).tolist()
+    place = band + (0.25 if upper_half else -0.25)
+    return sorted(range(len(bands.masks)), key=lambda number: -abs(number - place))
 
 
 def _cut(lines: Lines, vector: Vector, edges: Doubles) -> list[Mask]:

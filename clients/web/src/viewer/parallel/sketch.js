@@ -115,7 +115,7 @@ export function conditionAt(axis, spans, before) {
 }
 
 /**
- * The conditions with these spans on an axis, in place of any that it had.
+ * A step's conditions with this one, in place of any that was on its axis.
  * @type {(state: State, step: Step | undefined, condition: AxisRanges) => AxisRanges[]}
  */
 export function including(state, step, condition) {
