@@ -91,3 +91,34 @@ def test_part_of_one_bundle_is_completed_and_not_cut_down():
     )
     assert len(rising & set(selected(data, part))) < 0.7 * len(rising)
     assert len(rising ^ set(selected(data, part, AUTO))) < 0.02 * len(rising)
+
+
+def test_the_place_of_a_box_tells_apart_two_groups_that_it_catches_whole():
+    rng, labels = np.random.default_rng(0), np.arange(200) % 2
+    t = np.linspace(-1, 1, 21)
+    values = np.array([t, 2 * t * t - 1])[labels] + rng.normal(0, 0.03, (200, 21))
+    data = resident(CpuBackend(), values)
+    for target, corners in enumerate([box(8, 18, -0.3, 0.9), box(2, 18, -0.9, 0.1)]):
+        aimed = {"add": {"rectangle": corners}}
+        assert len(selected(data, aimed)) == 200
+        assert selected(data, aimed, AUTO) == np.flatnonzero(labels == target).tolist()
+
+
+def test_a_class_is_followed_through_its_shifts():
+    rng, labels = np.random.default_rng(0), np.arange(240) % 3
+    t = np.arange(96) - rng.uniform(15, 80, (240, 1))
+    forms = np.array(
+        [np.exp(-((t / 5) ** 2)), np.cos(1.2 * t) * np.exp(-((t / 7) ** 2)), 0.5 * (t > 0)]
+    )
+    data = resident(CpuBackend(), forms[labels, range(240)] + rng.normal(0, 0.03, t.shape))
+    peaks = {"add": {"rectangle": box(0, 95, 0.95, 1.2)}}
+    assert 100 < len(selected(data, peaks)) < 150
+    assert selected(data, peaks, AUTO) == np.flatnonzero(labels == 0).tolist()
+
+
+def test_a_small_selection_s_answer_owes_nothing_to_what_is_cached():
+    values, _ = crossing(40_000, (0.004, 0.003, 0.993))
+    fresh, used = (resident(CpuBackend(), values) for _ in range(2))
+    run(used, {"add": {"rectangle": box(9.5, 10, -0.2, 1.1)}}, AUTO)
+    run(used, {"add": {"rectangle": box(9.5, 10, -0.1, 0.3)}}, AUTO)
+    assert selected(used, ROUGH, AUTO) == selected(fresh, ROUGH, AUTO) != selected(fresh, ROUGH)

@@ -9,6 +9,7 @@ from linebrush_kernels.arrays import Doubles, Floats, Integers
 
 NEIGHBOURS = 10
 ONE_WAY_WEIGHT = 0.05  # Mutual neighbours count most, so that stray lines do not bridge two groups.
+MANY_POINTS = 300
 SPLITS = 32
 WALK_DIMENSIONS = 24
 WALK_STEPS = (8, 40)
@@ -22,14 +23,15 @@ class Tree(NamedTuple):
 
 
 def neighbour_links(points: Doubles) -> Any:
-    """Sparse (points, points): 1 from each point to its nearest few."""
+    """Shaped (points, points), sparse if they are many: 1 from each to its nearest few."""
     from scipy.sparse import csr_array
 
     size, count = len(points), max(2, min(NEIGHBOURS, len(points) // 12))
     apart = (points**2).sum(axis=1) - 2 * points @ points.T
     np.fill_diagonal(apart, np.inf)
     nearest = np.argpartition(apart, count, axis=1)[:, :count].ravel()
-    return csr_array((np.ones(len(nearest)), nearest, np.arange(size + 1) * count), (size, size))
+    links = csr_array((np.ones(len(nearest)), nearest, np.arange(size + 1) * count), (size, size))
+    return links.toarray() if size < MANY_POINTS else links
 
 
 def trees_of(points: Doubles, links: Any) -> Iterator[Tree]:
@@ -43,12 +45,13 @@ def trees_of(points: Doubles, links: Any) -> Iterator[Tree]:
 
 def _slow_modes(links: Any) -> tuple[Doubles, Doubles]:
     """The leading eigenpairs of the walk, by subspace iteration: Lanczos misses repeated ones."""
-    affinity = (links.multiply(links.T) + ONE_WAY_WEIGHT * (links + links.T)).tocsr()
+    affinity = links * links.T + ONE_WAY_WEIGHT * (links + links.T)
     scales = affinity.sum(axis=1) ** -0.5
-    affinity.data *= np.repeat(scales, np.diff(affinity.indptr)) * scales[affinity.indices]
+    affinity = affinity * scales * scales[:, None]
+    affinity = affinity if isinstance(affinity, np.ndarray) else affinity.tocsr()
     size = len(scales)
     basis = np.random.default_rng(0).normal(size=(size, max(2, min(WALK_DIMENSIONS, size // 3))))
-    for _ in range(2 if size < 400 else 4):
+    for _ in range(2 if size < MANY_POINTS else 4):
         for _ in range(15):
             basis = affinity @ basis + 0.3 * basis  # The shift keeps negative eigenvalues small.
         basis = np.linalg.qr(basis)[0]

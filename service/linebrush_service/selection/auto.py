@@ -1,11 +1,12 @@
 """Automatic refinement: which natural group was a rough selection aimed at?
 
-Someone who aims at a group catches nearly all of it, and it makes up a good part of what they
-catch; groups that they cross by accident are caught in part. Every candidate group is weighed by
-how well it fits that, and each line follows the weighted vote. No single clustering is trusted.
+Someone who aims at a group catches nearly all of it, it makes up a good part of their catch, and
+their box is centred on it; groups that they cross by accident are caught in part. Every candidate
+is weighed by how well it fits that, and each line follows the vote. No one clustering is trusted.
 """
 
 import threading
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from linebrush.v1.recipe_pb2 import AutoRefinement, StepReport
 from linebrush_kernels import order
 from linebrush_kernels.arrays import Doubles
 from linebrush_kernels.lines import Mask
-from linebrush_service.data.sampling import holds
+from linebrush_service.data.sampling import holds, stable_sample
 from linebrush_service.learning.aim import aimed_box, best_box, overshoots
 from linebrush_service.learning.features import features_of, numeric_samples
 from linebrush_service.learning.groups import Groups, cell_counts, find_groups
@@ -33,8 +34,10 @@ LEAST_SHARE, LEAST_SHARE_POWER = 0.4, 6  # A target is unlikely to be less of th
 MOST_SHARE, MOST_SHARE_COST = 0.8, 5  # A group that is more of it is likely several merged
 LOPSIDED_COST = 9.0  # A box is drawn around its target, so that as much is above it as below
 OVERSHOOT_BONUS = 2.5  # And it is drawn tight.
-WITHIN_SHARE, LARGEST_BUNDLE = 0.97, 0.6  # Of the selection, and of the dataset
-ISOLATED, NO_SEAM = 0.01, 0.06  # Leakages
+WITHIN_SHARE, LARGEST_BUNDLE = 0.85, 0.6  # Of the selection, and of the dataset
+PART_SHARE = 0.75  # A group that is less of the selection would split it
+ISOLATED, NO_SEAM = 0.01, 0.07  # Leakages
+NEARLY_ALL = 0.75  # A Jaccard index
 KEEP_ABOVE, ADD_ABOVE = 0.5, 0.65
 LIKE_A_CLEAR_GROUP, LIKE_ANY_GROUP = 0.92, 0.97  # Jaccard indices of a selection that is good
 CLEAR, LARGEST_GROUP = 0.05, 0.8  # A leakage, and a share of the dataset
@@ -58,7 +61,8 @@ def refine_automatically(selection: Selection, refinement: AutoRefinement) -> Hi
             selection, "it already follows the groups of similar lines", groups.sampled
         )
     share = groups.totals(caught) / caught.sum()
-    votes = groups.votes(_weights(groups, recall, share, _aim_scores(selection, groups)))
+    weights = _weights(groups, recall, share, _aim_scores(selection, groups))
+    votes = _made_whole(groups, groups.votes(weights))
 
     def voted(share: float, pool: Mask) -> Mask:
         limits = np.where(votes > share, np.inf, -1.0)
@@ -93,8 +97,11 @@ def _groups_around(selection: Selection) -> tuple[Groups, Mask] | None:
     if selection.count < FEWEST_LINES or not samples:
         return None
 
-    def among(pool: Mask, cells: int, dimensions: int) -> tuple[Groups, Mask] | tuple[()]:
-        features = features_of(dataset, samples, pool, cells).distinct()
+    def among(pool: Mask, cells: Mask, dimensions: int) -> tuple[Groups, Mask] | tuple[()]:
+        features = features_of(dataset, samples, cells, CELLS).distinct()
+        features = replace(
+            features, sampled=features.sampled or lines.count(cells) < lines.count(pool)
+        )
         enough = len(features.lines) >= FEWEST_LINES
         return (find_groups(dataset, features, pool, dimensions), pool) if enough else ()
 
@@ -102,14 +109,22 @@ def _groups_around(selection: Selection) -> tuple[Groups, Mask] | None:
         if (known := dataset.models.get("groups")) is None:
             with _FIRST_FIT:
                 known = dataset.models.remember(
-                    "groups", lambda: among(lines.all_lines(), CELLS, DIMENSIONS)
+                    "groups", lambda: among(lines.all_lines(), lines.all_lines(), DIMENSIONS)
                 )
         return known or None
     distances = selection.distances()
     extent = lines.extent(distances, lines.all_lines())
     nearest, _ = order.smallest(lines, distances, extent, NEARBY_LINES * selection.count)
-    pool = lines.combine(nearest, "union", selection.mask)
-    return among(pool, NEARBY_CELLS, NEARBY_DIMENSIONS) or None
+    around = lines.combine(nearest, "difference", selection.mask)
+    # Half of the cells go to the selection, since it is there that groups must be told apart.
+    own, others = (
+        stable_sample(dataset, part, NEARBY_CELLS // 2) for part in (selection.mask, around)
+    )
+    pool, cells = (
+        lines.combine(around, "union", selection.mask),
+        lines.combine(own, "union", others),
+    )
+    return among(pool, cells, NEARBY_DIMENSIONS) or None
 
 
 def _aim_scores(selection: Selection, groups: Groups) -> Doubles:
@@ -136,10 +151,23 @@ def _weights(groups: Groups, recall: Doubles, share: Doubles, aim: Doubles) -> D
     sizes = groups.totals(groups.sizes) / groups.sizes.sum()
     around = (share >= WITHIN_SHARE) & (groups.leakages <= ISOLATED) & (sizes <= LARGEST_BUNDLE)
     around &= groups.pairs[1] == 0
-    if around.any() and weights @ groups.leakages >= NO_SEAM:
+    parts = weights * (share < PART_SHARE)
+    if around.any() and parts @ groups.leakages >= NO_SEAM * parts.sum():
         weights = np.zeros_like(weights)
         weights[np.where(around, sizes, np.inf).argmin()] = 1
     return np.asarray(weights)
+
+
+def _made_whole(groups: Groups, votes: Doubles) -> Doubles:
+    """A vote for nearly all of an isolated bundle is one for the bundle, stragglers included."""
+    voted = votes * groups.sizes
+    both = groups.totals(voted)
+    alike = both / np.maximum(groups.totals(groups.sizes) + voted.sum() - both, 1)
+    leakages = np.where(alike >= NEARLY_ALL, groups.leakages, np.inf)
+    if leakages.min() > ISOLATED:
+        return votes
+    best = np.lexsort((-alike, leakages))[0]
+    return groups.votes((np.arange(len(alike)) == best).astype(float))
 
 
 def _is_already_a_group(selection: Selection, groups: Groups, caught: Doubles) -> bool:
