@@ -2,6 +2,7 @@
 
 import errno
 import zlib
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,13 @@ from pydantic import BaseModel
 from linebrush.v1.dataset_pb2 import Dataset
 from linebrush_service.data.table import Table
 from linebrush_service.storage.disk import new_file, sync_directory
-from linebrush_service.storage.values_file import StoredValues, ValuesLayout, damaged, write_values
+from linebrush_service.storage.values_file import (
+    BLOCK_BYTES,
+    StoredValues,
+    ValuesLayout,
+    damaged,
+    write_values,
+)
 
 MANIFEST, VALUES, IDS, ATTRIBUTES = "dataset.json", "values.npy", "ids.arrow", "attributes.arrow"
 
@@ -23,8 +30,11 @@ class Checksum(BaseModel):
     crc32: int
 
     @staticmethod
-    def of(data: Any) -> "Checksum":
-        return Checksum(size=len(data), crc32=zlib.crc32(data))
+    def of(blocks: Iterable[bytes]) -> "Checksum":
+        size = crc32 = 0
+        for block in blocks:
+            size, crc32 = size + len(block), zlib.crc32(block, crc32)
+        return Checksum(size=size, crc32=crc32)
 
 
 class Manifest(BaseModel):
@@ -90,18 +100,20 @@ class StoredDataset:
 
     def _read_arrow(self, filename: str) -> pa.Table:
         data = (self.directory / filename).read_bytes()
-        if Checksum.of(data) != self.tables[filename]:
+        if Checksum.of([data]) != self.tables[filename]:
             raise damaged(self.info.name, f"{filename} does not match its checksum")
         return pa.ipc.open_file(pa.py_buffer(data)).read_all()
 
 
 def _write_arrow(table: pa.Table, path: Path) -> Checksum:
-    sink = pa.BufferOutputStream()
     # Arrow's file format takes one dictionary for each column.
     options = pa.ipc.IpcWriteOptions(unify_dictionaries=True)
-    with pa.ipc.new_file(sink, table.schema, options=options) as writer:
+    with new_file(path) as file, pa.ipc.new_file(file, table.schema, options=options) as writer:
         writer.write_table(table)
-    data = sink.getvalue()
-    with new_file(path) as file:
-        file.write(data)
-    return Checksum.of(data)
+    return Checksum.of(_blocks(path))
+
+
+def _blocks(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        while block := file.read(BLOCK_BYTES):
+            yield block
