@@ -111,7 +111,7 @@ def narrowed(
     first, last = (rank - skipped for rank in ranks)
     marks = np.hstack([one.marks for one in outlines])
     weights = np.hstack([np.isfinite(one.marks) * one.steps[:, None] for one in outlines])
-    order = marks.argsort()
+    order = marks.argsort(kind="stable")  # Which merges the sorted runs
     marks, weights = np.take_along_axis(marks, order, 1), np.take_along_axis(weights, order, 1)
     # At least `through` values are <= a mark, and at most `slack` more than those of earlier marks
     # are below it.
