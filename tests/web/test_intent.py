@@ -129,3 +129,41 @@ def test_edits_branch_and_any_node_can_be_named_and_checked_out(new_page, server
         [TOKEN, families.name, exported],
     )
     assert outcome == [3, 1, 200, 1, 3]
+
+
+def test_history_is_imported_replayed_and_deleted(new_page, server, client, families, tmp_path):
+    first = families.history.record(ROUGH, name="rough")
+    families.history.record(lb.Recipe(ROUGH).invert(), first)
+    families.history.export(tmp_path / "saved.json")
+    (tmp_path / "other.json").write_text("id,x")
+    newer = client.upload(VALUES[:300], "web-newer", kind="series")
+    viewer = opened(new_page(), server, families)
+    page, nodes = viewer.page, viewer.page.locator(".node")
+    page.get_by_role("switch", name="History").click()
+    page.get_by_label("History file").set_input_files(tmp_path / "other.json")
+    expect(page.get_by_text("other.json is not a history")).to_be_visible()
+    page.get_by_label("History file").set_input_files(tmp_path / "saved.json")
+    expect(page.get_by_text("Imported 2 nodes. “rough” is now “rough (2)”.")).to_be_visible()
+    expect(nodes).to_have_count(4)
+
+    viewer.press("Replay…")
+    page.get_by_role("combobox", name="On dataset").select_option(newer.name)
+    here, there = families.select(ROUGH).count, newer.select(ROUGH).count
+    expect(page.locator(".replay tbody tr")).to_have_count(4)
+    cells = page.locator(".replay tbody tr").first.locator("td:not(:first-child)")
+    expect(cells).to_have_text([str(here), str(there), f"+0 −{here - there}"])
+    page.keyboard.press("Escape")
+    newer.delete()
+
+    nodes.nth(1).click()
+    expect(nodes.nth(1)).to_have_attribute("aria-current", "step")
+    viewer.press("Delete…")
+    viewer.press("The current node")
+    expect(nodes).to_have_count(3)
+    viewer.press("Invert")
+    expect(nodes).to_have_count(4)
+    assert families.history.nodes()[-1].parent == first.id
+    viewer.press("Delete…")
+    viewer.press("The whole history")
+    expect(page.get_by_text("Deleted 4 nodes.")).to_be_visible()
+    assert not families.history.nodes()

@@ -18,6 +18,7 @@ from linebrush.notebook import embedded, show
 from linebrush.notebook.relay import relay
 from tests.reference import distances, shapes
 from tests.support.datasets import ROOT
+from tests.web import test_intent as intent
 from tests.web.driver import VALUES, Driver, touching
 
 # The part of anywidget's model that a view uses, with the kernel behind `toKernel`
@@ -80,12 +81,47 @@ def test_brushing_is_readable_from_python_and_python_can_brush(new_page, walks):
     assert len(widget.recipe) == 1
 
 
+def test_auto_suggestions_and_history_work_through_the_kernel(new_page, client):
+    dataset = client.upload(intent.VALUES, "web-widget-intent", kind="series")
+    widget = show(dataset, intent.ROUGH)
+    viewer = displayed(new_page(), widget)
+    page, nodes = viewer.page, viewer.page.locator(".node")
+    viewer.press("Auto")
+    viewer.press("Apply")
+    viewer.expect_lines(intent.FAMILY == 0)
+    assert widget.recipe == intent.ROUGH.refine(lb.Auto())
+    viewer.press("Undo")
+    page.get_by_role("switch", name="Suggest").click()
+    expect(page.get_by_text("patterns ranked")).to_be_visible(timeout=120_000)
+    page.locator(".suggestions div > button").first.click()
+    page.get_by_role("switch", name="Suggest").click()
+    page.get_by_role("switch", name="History").click()
+    expect(page.locator(".node.insight")).to_have_count(1)
+    root, refined, accepted = dataset.history.nodes()
+    assert refined.parent == accepted.parent == root.id
+    assert accepted.count == len(widget.indices)
+
+    nodes.nth(1).click()
+    expect(nodes.nth(1)).to_have_attribute("aria-current", "step")
+    page.get_by_label("Name this selection").fill("rising")
+    page.keyboard.press("Enter")
+    expect(page.locator(".node.named .name")).to_have_text("rising")
+    assert (
+        dataset.history.checkout(name="rising") == widget.recipe == intent.ROUGH.refine(lb.Auto())
+    )
+    with page.expect_download() as started:
+        viewer.press("Save as JSON")
+    page.get_by_label("History file").set_input_files(started.value.path())
+    expect(nodes).to_have_count(6)
+    dataset.delete()
+
+
 def test_a_failure_is_shown_in_the_widget(new_page, walks):
     viewer = displayed(new_page(), show(walks, lb.Attribute("colour", ["red"])))
     expect(viewer.page.locator(".banner.error")).to_contain_text(re.compile("attribute.*colour"))
 
 
-def test_the_browser_can_only_read_the_dataset_that_is_shown(client, walks):
+def test_the_browser_can_only_reach_the_dataset_that_is_shown(client, walks):
     client.upload(np.zeros((5, 4)), "web-private")
     replies, _ = relay(walks, {"select": {"dataset": "web-private"}})
     assert replies["select"]["lineCount"] == len(walks)

@@ -25,6 +25,7 @@ class Viewer(anywidget.AnyWidget):
 
     _esm = web_files()["notebook/loader.js"]
     _files = traitlets.Dict(web_files()).tag(sync=True)
+    _read_only = traitlets.Bool().tag(sync=True)
     steps: traitlets.List[dict[str, Any]] = traitlets.List().tag(sync=True)
     """The recipe as parsed JSON."""
     height = traitlets.Int(DEFAULT_HEIGHT, min=300).tag(sync=True)
@@ -34,7 +35,8 @@ class Viewer(anywidget.AnyWidget):
         self, dataset: Dataset, recipe: RecipeLike = (), *, height: int = DEFAULT_HEIGHT
     ) -> None:
         self.dataset = dataset
-        super().__init__(steps=Recipe(recipe).to_list(), height=height)
+        read_only = dataset._client.info().read_only
+        super().__init__(steps=Recipe(recipe).to_list(), height=height, _read_only=read_only)
         self.on_msg(self._answer)
 
     @property

@@ -31,8 +31,7 @@ export class History {
    * @param {CallOptions} [options]
    */
   accept(prediction, request, options) {
-    const fields = Object.entries(prediction).filter(([name]) => INSIGHT_FIELDS.includes(name));
-    const insight = /** @type {api.Insight} */ (Object.fromEntries(fields));
+    const insight = insightOf(prediction);
     return this.record({ ...request, steps: prediction.steps, insight }, options);
   }
 
@@ -41,21 +40,10 @@ export class History {
    * @param {{ namedOnly?: boolean }} [filter]
    * @param {CallOptions} [options]
    */
-  async nodes({ namedOnly = false } = {}, options) {
-    /** @type {api.HistoryNode[]} */
-    const nodes = [];
-    let pageToken = "";
-    do {
-      const page = await this.#json(
-        "GET",
-        `/nodes${query({ namedOnly, pageToken })}`,
-        undefined,
-        options,
-      );
-      nodes.push(...page.nodes);
-      pageToken = page.nextPageToken;
-    } while (pageToken);
-    return nodes;
+  nodes({ namedOnly = false } = {}, options) {
+    return allNodes((pageToken) =>
+      this.#json("GET", `/nodes${query({ namedOnly, pageToken })}`, undefined, options),
+    );
   }
 
   /**
@@ -108,6 +96,23 @@ const INSIGHT_FIELDS = [
   ...["pattern", "algorithm", "description", "intentScore", "completionScore", "probability"],
   ...["matched", "notPredicted", "notSelected", "sampled"],
 ];
+
+/** @param {api.Prediction} prediction */
+export function insightOf(prediction) {
+  const fields = Object.entries(prediction).filter(([name]) => INSIGHT_FIELDS.includes(name));
+  return /** @type {api.Insight} */ (Object.fromEntries(fields));
+}
+
+/** @param {(pageToken: string) => Promise<api.ListNodesResponse>} pageAt */
+export async function allNodes(pageAt) {
+  let page = await pageAt("");
+  const nodes = [...page.nodes];
+  while (page.nextPageToken) {
+    page = await pageAt(page.nextPageToken);
+    nodes.push(...page.nodes);
+  }
+  return nodes;
+}
 
 /** @param {string} id */
 const nodePath = (id) => `/nodes/${encodeURIComponent(id)}`;

@@ -1,173 +1,102 @@
-import { button, offer, toggle } from "../controls.js";
-import { html, saveFile, show } from "../dom.js";
-import { messageOf, whole } from "../format.js";
-import { recorder } from "./recorder.js";
+import { button, dialog, dropdown, field, toggle } from "../controls.js";
+import { html, show } from "../dom.js";
+import { counted, messageOf, whole } from "../format.js";
+import { changeCounts } from "../panels/auto.js";
+import { historyTree, labelOf } from "../panels/history.js";
 
-/** @import { Client, HistoryNode } from "../../client/index.js" */
+/** @import { Client, ReplayedNode } from "../../client/index.js" */
 /** @import { App } from "../workspace.js" */
 
-const MOST_ROWS = 300;
-const DEEPEST_INDENT = 6;
+const SHOWN_IDS = 10;
+const PAGE_NODES = 25;
 
 /**
- * The dataset's tree of recipes. A click checks a node out.
+ * The history as the page has it, which unlike a notebook's widget can reach other datasets.
  * @param {App} app
  * @param {Client} client
  * @param {boolean} readOnly
  */
-export function historyPanel({ store, recipe }, client, readOnly) {
-  const history = () => client.history(store.state.dataset?.name ?? "");
-  const status = html("p", { class: "problem" });
-  /** @param {unknown} error */
-  const complain = (error) => status.replaceChildren(messageOf(error));
-  const trail = recorder(store, client, readOnly, (problem = "") => {
-    status.replaceChildren(problem);
-    refresh();
-  });
-  const [tree, note] = [
-    html("div", { class: "tree", role: "group", "aria-label": "Nodes" }),
-    html("p", { class: "muted" }),
-  ];
-  const texts = /** @type {const} */ (["name", "note"]).map((field) => {
-    const label = field === "name" ? "Name this selection" : "Add a note";
-    const input = html("input", {
-      type: "text",
-      placeholder: label,
-      "aria-label": label,
-      readonly: readOnly,
-    });
-    input.addEventListener("change", () =>
-      history()
-        .update(trail.current(), { [field]: input.value })
-        .then(refresh, complain),
-    );
-    return { field, input };
-  });
-  /** @type {(label: string, format: "json" | "python", suffix: string) => HTMLElement} */
-  const exporter = (label, format, suffix) =>
-    button(
-      label,
-      () =>
-        history()
-          .export({ format })
-          .then(
-            (file) => saveFile(file, `${store.state.dataset?.name}-history.${suffix}`),
-            complain,
-          ),
-      { class: "link" },
-    );
-  const exports = html(
-    "div",
-    { class: "actions" },
-    exporter("Save as JSON", "json", "json"),
-    exporter("Save as Python", "python", "py"),
-  );
-  const body = html(
-    "div",
-    { class: "stack", hidden: true },
-    tree,
-    note,
-    ...texts.map(({ input }) => input),
-    exports,
-  );
-  const opened = toggle("History", (on) => {
-    body.hidden = !on;
-    refresh();
-  });
-
-  /** @param {string} id */
-  async function checkOut(id) {
-    const { dataset } = store.state;
-    const { steps } = await history().node(id);
-    if (dataset !== store.state.dataset) return;
-    trail.recognise(steps, id);
-    recipe.change(steps, -1);
-  }
-
-  /** @param {ReturnType<typeof laidOut>[number]} row */
-  function nodeButton({ node, depth, grouped }) {
-    const kinds = [
-      "node",
-      node.insight && "insight",
-      grouped && "grouped",
-      node.name && "named",
-      !node.parent && "root",
-    ];
-    const words = node.name || node.insight?.description || node.summary;
-    const element = html(
-      "button",
-      {
-        type: "button",
-        class: kinds.filter(Boolean).join(" "),
-        title: [words, new Date(node.time * 1000).toLocaleString(), node.note].join("\n").trim(),
-        "aria-current": node.id === trail.current() && "step",
-        onclick: () => checkOut(node.id).catch(complain),
-      },
-      html("span", { class: "name" }, words),
-      html("span", { class: "number" }, whole(node.count)),
-    );
-    element.style.marginLeft = `${Math.min(depth, DEEPEST_INDENT) * 14}px`;
-    return element;
-  }
-
-  let turn = 0;
-  async function refresh() {
-    if (body.hidden || !store.state.dataset) return;
-    const own = ++turn;
-    const nodes = await history().nodes().catch(complain);
-    if (!nodes || own !== turn) return;
-    const recent = nodes.filter(
-      (node, i) => i >= nodes.length - MOST_ROWS || node.name || node.insight,
-    );
-    const focused = tree.matches(":focus-within");
-    show(tree, ...laidOut(recent).map(nodeButton));
-    const row = /** @type {HTMLElement | null} */ (tree.querySelector("[aria-current]"));
-    if (row) tree.scrollTop = row.offsetTop - tree.clientHeight / 2;
-    if (focused) row?.focus({ preventScroll: true });
-    note.hidden = nodes.length > 0 && recent.length === nodes.length;
-    note.textContent = nodes.length
-      ? `${whole(nodes.length - recent.length)} older nodes are not shown.`
-      : "Nothing is recorded yet.";
-    const current = nodes.find(({ id }) => id === trail.current());
-    for (const { field, input } of texts) {
-      input.hidden = !current;
-      offer(input, current?.[field] ?? "");
-    }
-  }
-
-  return html(
-    "section",
-    { "aria-label": "History" },
-    html("header", {}, opened.element),
-    status,
-    body,
-  );
+export function historyPanel(app, client, readOnly) {
+  const replay = button("Replay…", () => replayDialog(app, client), { class: "link" });
+  return historyTree(app, (name) => client.history(name), readOnly, replay);
 }
 
 /**
- * Depth first. A node's newest child carries on in line, and earlier branches are indented.
- * @param {HistoryNode[]} nodes Oldest first.
+ * Runs the history on another dataset, and reports what changes.
+ * @param {App} app
+ * @param {Client} client
  */
-function laidOut(nodes) {
-  const byId = new Map(nodes.map((node) => [node.id, node]));
-  const grouped = new Set();
-  for (const insight of nodes) {
-    let node = byId.get(insight.parent);
-    for (let left = insight.groupSize; node && left > 0; left--) {
-      grouped.add(node);
-      node = byId.get(node.parent);
+async function replayDialog({ root, store }, client) {
+  const source = store.state.dataset?.name ?? "";
+  const [choices, status, body] = [html("div", { class: "stack" }), html("p"), html("tbody")];
+  const heads = ["Node", "Here", "There", "Change"].map((th) => html("th", { scope: "col" }, th));
+  const table = html("table", { hidden: true }, html("thead", {}, html("tr", {}, ...heads)), body);
+  const more = button("More", () => run(pageToken), { hidden: true });
+  const named = toggle("Named selections only", () => run());
+  dialog(
+    root,
+    "Replay the history",
+    choices,
+    html("div", { class: "replay" }, table),
+    status,
+    more,
+  );
+  let [target, pageToken, turn] = ["", "", 0];
+
+  async function run(from = "") {
+    if (!target) return;
+    const own = ++turn;
+    if (!from) show(body);
+    [status.textContent, more.hidden] = ["Replaying…", true];
+    const wanted = { target, namedOnly: named.input.checked, idLimit: SHOWN_IDS };
+    try {
+      const page = await client
+        .history(source)
+        .replay({ ...wanted, pageSize: PAGE_NODES, pageToken: from });
+      if (own !== turn) return;
+      body.append(...page.nodes.map(row));
+      pageToken = page.nextPageToken;
+      [table.hidden, more.hidden] = [!body.rows.length, !pageToken];
+      status.textContent = `Replayed ${counted(body.rows.length, "node")}. Lines are matched by id.`;
+    } catch (error) {
+      if (own === turn) status.textContent = messageOf(error);
     }
   }
-  const rows = [];
-  const waiting = nodes
-    .filter(({ parent }) => !byId.has(parent))
-    .map((node) => ({ node, depth: 0 }))
-    .reverse();
-  for (let next = waiting.pop(); next; next = waiting.pop()) {
-    const { node, depth } = next;
-    rows.push({ node, depth, grouped: grouped.has(node) });
-    const children = nodes.filter(({ parent }) => parent === node.id).reverse();
-    waiting.push(...children.map((child, i) => ({ node: child, depth: depth + Math.min(i, 1) })));
+
+  try {
+    const others = (await client.datasets()).filter(({ name }) => name !== source);
+    const names = others.map(({ name }) => /** @type {[string, string]} */ ([name, name]));
+    const chooser = dropdown("On dataset", [["", "Choose…"], ...names], (name) => {
+      target = name;
+      run();
+    });
+    if (others.length) show(choices, field("On dataset", chooser), named.element);
+    else status.textContent = "There is no other dataset. Open the newer file first.";
+  } catch (error) {
+    status.textContent = messageOf(error);
   }
-  return rows;
+}
+
+/** @param {ReplayedNode} replayed */
+function row({ node, sourceCount, targetCount, problems, ...change }) {
+  /** @type {(verb: string, ids: string[], count: number) => HTMLElement | false} */
+  const some = (verb, ids, count) =>
+    count > 0 &&
+    html("p", { class: "muted" }, `${verb} ${ids.join(", ")}${count > ids.length ? ", …" : ""}`);
+  const about = [
+    node && labelOf(node),
+    some("Adds", change.addedIds, change.addedCount),
+    some("Drops", change.removedIds, change.removedCount),
+    ...problems.map(({ step, message }) =>
+      html("p", { class: "problem" }, `Step ${step + 1}: ${message}`),
+    ),
+  ];
+  return html(
+    "tr",
+    {},
+    html("td", {}, ...about),
+    html("td", {}, whole(sourceCount)),
+    html("td", {}, whole(targetCount)),
+    html("td", {}, changeCounts(change.addedCount, change.removedCount)),
+  );
 }

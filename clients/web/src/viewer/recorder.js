@@ -1,22 +1,29 @@
-import { messageOf } from "../format.js";
+import { messageOf } from "./format.js";
 
-/** @import { Client, Step } from "../../client/index.js" */
-/** @import { State, Store } from "../store.js" */
+/** @import { History } from "../client/history.js" */
+/** @import { HistoryNode, Step } from "../client/index.js" */
+/** @import { State, Store } from "./store.js" */
+
+/** @typedef {Omit<History, "replay" | "effort">} HistoryCalls */
 
 /**
  * Records each finished edit in the dataset's history. Undo and redo bring back the very same list
  * of steps, so they move among the nodes, and the next edit starts a branch.
  * @param {Store} store
- * @param {Client} client
+ * @param {(dataset: string) => HistoryCalls} historyOf
  * @param {boolean} readOnly
  * @param {(problem?: string) => void} onChange
  */
-export function recorder(store, client, readOnly, onChange) {
+export function recorder(store, historyOf, readOnly, onChange) {
   /** @type {WeakMap<Step[], string>} */
   const ids = new WeakMap();
   /** @type {{ name?: string, steps: Step[], node: string }} The last recipe, and the node reached. */
   let place = { steps: [], node: "" };
   let queue = Promise.resolve();
+  /** @type {Set<string>} */
+  const deleted = new Set();
+  const isKnown = (/** @type {Step[]} */ steps) =>
+    ids.has(steps) && !deleted.has(ids.get(steps) ?? "");
 
   /**
    * @param {typeof place} at
@@ -24,10 +31,10 @@ export function recorder(store, client, readOnly, onChange) {
    * @param {State} state
    */
   async function record(at, before, { steps, accepted }) {
-    const history = client.history(at.name ?? "");
+    const history = historyOf(at.name ?? "");
     const same = JSON.stringify(steps) === JSON.stringify(before);
-    if (ids.has(steps) || readOnly || same) {
-      at.node = ids.get(steps) ?? at.node;
+    if (isKnown(steps) || readOnly || same) {
+      if (isKnown(steps)) at.node = ids.get(steps) ?? "";
     } else {
       if (!at.node) ids.set(before, (await history.record({ steps: before })).id);
       const parent = at.node || ids.get(before);
@@ -64,5 +71,16 @@ export function recorder(store, client, readOnly, onChange) {
     current: () => place.node,
     /** @type {(steps: Step[], id: string) => void} */
     recognise: (steps, id) => void ids.set(steps, id),
+    /**
+     * After a deletion, work goes on from the nearest ancestor that is left.
+     * @type {(before: HistoryNode[], after: HistoryNode[]) => void}
+     */
+    forget(before, after) {
+      const left = new Set(after.map(({ id }) => id));
+      for (const { id, parent } of before.toReversed().filter(({ id }) => !left.has(id))) {
+        deleted.add(id);
+        if (place.node === id) place.node = parent;
+      }
+    },
   };
 }

@@ -1,0 +1,28 @@
+import { allNodes, insightOf } from "../client/history.js";
+
+/** @import { HistoryCalls } from "../viewer/recorder.js" */
+/** @import { Answer } from "./comm.js" */
+
+/**
+ * The history of the widget's dataset, as it is reached through the kernel.
+ * @param {(calls: object) => Promise<Answer>} call
+ * @returns {HistoryCalls}
+ */
+export function commHistory(call) {
+  /** @type {(name: string, request?: object) => Promise<any>} */
+  const ask = async (name, request = {}) => (await call({ [name]: request })).replies[name];
+  /** @type {HistoryCalls["record"]} */
+  const record = async (request) => (await ask("recordNode", request)).node;
+  return {
+    record,
+    accept: (prediction, request) =>
+      record({ ...request, steps: prediction.steps, insight: insightOf(prediction) }),
+    nodes: () => allNodes((pageToken) => ask("listNodes", { pageToken })),
+    node: async (node) => (await ask("getNode", { node })).node,
+    update: async (node, changes) => (await ask("updateNode", { node, ...changes })).node,
+    delete: (node, extent) => ask("deleteNode", { node, ...extent }),
+    clear: () => ask("clearHistory"),
+    export: async (exportHistory = {}) => new Blob((await call({ exportHistory })).buffers),
+    import: (file) => ask("importHistory", file),
+  };
+}

@@ -1,0 +1,95 @@
+import { button, dialog } from "../controls.js";
+import { html, saveFile } from "../dom.js";
+import { counted } from "../format.js";
+
+/** @import { App } from "../workspace.js" */
+/** @import { HistoryCalls, recorder } from "../recorder.js" */
+
+/**
+ * @typedef {object} Panel What the history panel gives its actions.
+ * @property {() => HistoryCalls} history
+ * @property {ReturnType<typeof recorder>} trail
+ * @property {(work: () => Promise<string | void>) => Promise<void>} attempt Shows the outcome.
+ */
+
+const LINK = { class: "link" };
+
+/**
+ * @param {App} app
+ * @param {Panel} panel
+ */
+export function savingActions({ store }, { history, attempt }) {
+  /** @type {(label: string, format: "json" | "python", suffix: string) => HTMLElement} */
+  function saver(label, format, suffix) {
+    const save = async () =>
+      saveFile(
+        await history().export({ format }),
+        `${store.state.dataset?.name}-history.${suffix}`,
+      );
+    return button(label, () => attempt(save), LINK);
+  }
+  return [saver("Save as JSON", "json", "json"), saver("Save as Python", "python", "py")];
+}
+
+/** @param {Panel} panel */
+export function importAction({ history, attempt }) {
+  const label = "History file";
+  const input = html("input", { type: "file", accept: ".json", hidden: true, "aria-label": label });
+
+  /** @param {File} file */
+  async function load(file) {
+    const calls = history();
+    const content = await new Response(file).json().catch(() => undefined);
+    if (content?.format !== "linebrush-history") {
+      throw new Error(`${file.name} is not a history that was saved as JSON.`);
+    }
+    const { ids, renamed } = await calls.import(content);
+    const names = Object.entries(renamed).map(([old, now]) => ` “${old}” is now “${now}”.`);
+    return `Imported ${counted(ids.length, "node")}.${names.join("")}`;
+  }
+
+  input.addEventListener("change", () => {
+    const file = input.files?.[0];
+    input.value = "";
+    if (file) attempt(() => load(file));
+  });
+  return [button("Import…", () => input.click(), LINK), input];
+}
+
+/**
+ * @param {App} app
+ * @param {Panel} panel
+ */
+export function deleteAction({ root }, { history, trail, attempt }) {
+  function ask() {
+    const [calls, id] = [history(), trail.current()];
+
+    /** @type {(label: string, remove: () => Promise<{ deleted: number }>) => HTMLElement} */
+    function choice(label, remove) {
+      async function work() {
+        const before = await calls.nodes();
+        const { deleted } = await remove();
+        trail.forget(before, await calls.nodes());
+        return `Deleted ${counted(deleted, "node")}.`;
+      }
+      return button(label, () => {
+        question.close();
+        attempt(work);
+      });
+    }
+
+    const question = dialog(
+      root,
+      "Delete from the history",
+      html("p", {}, "This cannot be undone. The selection on the plot stays."),
+      html(
+        "div",
+        { class: "actions" },
+        id && choice("The current node", () => calls.delete(id)),
+        id && choice("It and all below it", () => calls.delete(id, { descendants: true })),
+        choice("The whole history", () => calls.clear()),
+      ),
+    );
+  }
+  return button("Delete…", ask, LINK);
+}
