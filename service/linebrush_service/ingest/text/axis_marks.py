@@ -13,7 +13,7 @@ from linebrush_service.ingest.layouts.rows import MOST_AXES, MOST_CATEGORIES
 from linebrush_service.ingest.names import names_id, names_x
 from linebrush_service.ingest.reading import Reading
 
-_MARKED = re.compile(r"(.+) \[(log )?axis\]", re.DOTALL)
+_MARKED = re.compile(r"(.+) \[(log )?axis\]", re.DOTALL | re.IGNORECASE)
 
 
 def marked(schema: pa.Schema, info: Dataset) -> list[str]:
