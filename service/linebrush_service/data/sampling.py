@@ -42,7 +42,7 @@ def sampled_lines(dataset: ResidentDataset, mask: Mask, size: int) -> Integers:
 
 def holds(dataset: ResidentDataset, mask: Mask, indices: Integers) -> NDArray[np.bool_]:
     bitmap = dataset.lines.to_bitmap(mask)
-    return (bitmap[indices >> 3] >> (indices & 7).astype(np.uint8) & 1).astype(np.bool_)
+    return np.asarray(bitmap[indices >> 3] >> (indices & 7).astype(np.uint8) & 1, np.bool_)
 
 
 def _earliest(dataset: ResidentDataset) -> Integers:

@@ -47,7 +47,7 @@ class Groups(NamedTuple):
     def totals(self, of_cells: Doubles) -> Doubles:
         """The sum over each group."""
         sums = self.in_branches(of_cells)
-        return sums[self.pairs[0]] + sums[self.pairs[1]]
+        return np.asarray(sums[self.pairs[0]] + sums[self.pairs[1]])
 
     def votes(self, weights: Doubles) -> Doubles:
         """For each cell, the weight of the groups that it is in."""
@@ -127,4 +127,4 @@ def _log_repetitions(branches: Floats) -> Doubles:
     """A near copy counts by the fourth power of its Jaccard index."""
     shared, sizes = branches @ branches.T, branches.sum(axis=1).clip(1)
     alike = np.square(shared / (sizes[:, None] + sizes - shared))
-    return np.log(np.einsum("ij,ij->i", alike, alike).clip(1), dtype=np.float64)
+    return np.asarray(np.log(np.einsum("ij,ij->i", alike, alike).clip(1)), np.float64)
