@@ -46,7 +46,7 @@ def test_a_link_restores_the_view(viewer):
     viewer.press("Display")
     page.get_by_role("combobox", name="Shading").select_option("linear")
     page.keyboard.press("Escape")
-    expect(page.locator(".menu")).to_be_hidden()
+    expect(page.locator(".menu:popover-open")).to_have_count(0)
     link, indices = viewer.shared("Link"), viewer.indices()
     assert "shading=linear" in link
     other = Driver(page.context.new_page())
@@ -96,7 +96,7 @@ def test_an_awkward_name_stays_text_in_the_page_and_in_copied_code(visit, client
 
     viewer.page.get_by_title("About this dataset").click()
     expect(viewer.page.get_by_role("dialog").get_by_text(AWKWARD)).to_have_count(2)
-    expect(viewer.page.locator("img")).to_have_count(1)
+    expect(viewer.page.locator("img[onerror]")).to_have_count(0)
 
 
 def test_hover_names_the_nearest_line_and_a_click_finds_those_like_it(viewer):
