@@ -95,7 +95,7 @@ def test_ids_and_attributes_named_like_tags_stay_text(viewer):
     expect(page.get_by_text("1 too many · 2 missed")).to_be_visible()
     with viewer.download("ids").path().open() as ids:
         assert list(csv.reader(ids))[1:] == [[f"{TAG}a"]]
-    expect(page.locator("img")).to_have_count(1)
+    expect(page.locator("img[onerror]")).to_have_count(0)
 
 
 def test_rows_are_downloaded_with_their_values(viewer):
