@@ -151,7 +151,7 @@ def _check_agreement(sharded: lb.Dataset, single: lb.Dataset) -> None:
         check(np.array_equal(ours.mask, theirs.mask), f"the lines of {recipe}")
         check(np.array_equal(ours.median, theirs.median), f"the median of {recipe}")
     images = [dataset.density(box, width=WIDTH, height=HEIGHT) for dataset in (sharded, single)]
-    check(np.array_equal(*images), "the density")
+    check(np.array_equal(images[0], images[1]), "the density")
 
 
 def _exercise_the_rest(dataset: lb.Dataset) -> None:
