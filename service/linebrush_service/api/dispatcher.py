@@ -53,7 +53,7 @@ class Dispatcher:
         self.obstacle: Callable[[], str | None] = lambda: None  # Why calls cannot be served
         self._contexts: list[Context] = []  # For the full token, and for read-only ones
         self._loads: dict[str, asyncio.Task[None]] = {}
-        self._settling, record = Settling(), self._record_job
+        self._settling, record = Settling(self._settle), self._record_job
         self._frames = Lane("frames", QUICK_WIDTH, QUICK_THREADS, record)
         self._calls = Lane("calls", QUICK_WIDTH, QUICK_THREADS, record)
         self._slow = Lane("slow", 2, 6, record)
@@ -209,6 +209,10 @@ class Dispatcher:
     def _record_job(self, name: str, waited: float, ran: float) -> None:
         self.metrics.record_job(name, waited, ran)
         self._settling.note_work()
+
+    def _settle(self) -> None:
+        if self._contexts:
+            self._contexts[0].catalog.residency.settle()
 
     def _load(self, context: Context, name: str) -> "asyncio.Task[None]":
         """One load for all who wait for it, which goes on if they leave."""

@@ -1,8 +1,7 @@
-"""Giving freed memory back to the system once the server has gone quiet."""
+"""Tidying up once the server has gone quiet."""
 
 import asyncio
-
-from linebrush_service.storage.memory import release_freed_memory
+from collections.abc import Callable
 
 QUIET_SECONDS = 3.0  # No sooner: in a drag, each frame reuses the pages that the last one freed.
 
@@ -10,7 +9,8 @@ QUIET_SECONDS = 3.0  # No sooner: in a drag, each frame reuses the pages that th
 class Settling:
     """Used on the event loop only."""
 
-    def __init__(self, seconds: float = QUIET_SECONDS) -> None:
+    def __init__(self, settle: Callable[[], object], seconds: float = QUIET_SECONDS) -> None:
+        self._settle = settle
         self._loop, self._seconds = asyncio.get_running_loop(), seconds
         self._due: float | None = None
 
@@ -24,4 +24,4 @@ class Settling:
             self._loop.call_at(self._due, self._check)
             return
         self._due = None
-        self._loop.run_in_executor(None, release_freed_memory)
+        self._loop.run_in_executor(None, self._settle)

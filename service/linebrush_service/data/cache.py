@@ -36,7 +36,7 @@ class Cache:
                 return
             self.nbytes += size - self._entries.pop(key, (None, 0))[1]
             self._entries[key] = value, size
-            self._trim()
+            self._trim(self.capacity)
 
     def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """The cached value, or else a computed one. Two threads may both compute it."""
@@ -54,10 +54,15 @@ class Cache:
     def resize(self, capacity: int) -> None:
         with self._lock:
             self.capacity = capacity
-            self._trim()
+            self._trim(self.capacity)
 
-    def _trim(self) -> None:
-        while self.nbytes > self.capacity:
+    def shed(self) -> None:
+        """For a pause in the work: the oldest entries are mostly the trail of a finished drag."""
+        with self._lock:
+            self._trim(self.capacity * 2 // 3)
+
+    def _trim(self, room: int) -> None:
+        while self.nbytes > room:
             self.nbytes -= self._entries.popitem(last=False)[1][1]
 
 

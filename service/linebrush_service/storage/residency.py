@@ -100,6 +100,14 @@ class Residency:
             self._share_out()
             return True
 
+    def settle(self) -> None:
+        """Give back what a pause in the work has no use for."""
+        with self._lock:
+            caches = [dataset.cache for dataset in self._resident.values()]
+        for cache in caches:
+            cache.shed()
+        release_freed_memory()
+
     def usage(self) -> Usage:
         with self._lock:
             now = Usage(**vars(self._past))
