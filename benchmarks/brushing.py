@@ -96,7 +96,3 @@ def _other_brushes(workload: Workload, report: Report, gestures: Gestures) -> No
         report.scans(name, time, workload.scan, 3 if name == "Parallel" else 1.5)
     hover = seconds(lambda point: dataset.nearest(*point), [gestures.point() for _ in range(31)])
     report.scans("Hover", hover, workload.scan, 1.5)
-
-
-def half_selecting_box(workload: Workload, rng: np.random.Generator) -> lb.Rectangle:
-    return Gestures(workload, rng).half_selecting_box()

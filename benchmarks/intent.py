@@ -8,7 +8,7 @@ import numpy as np
 
 import linebrush as lb
 from benchmarks import labelled
-from benchmarks.brushing import half_selecting_box
+from benchmarks.gestures import Gestures
 from benchmarks.timing import Report, check, print_row, seconds
 from benchmarks.workloads import KINDS, served
 from tools.server_process import ServerProcess
@@ -65,7 +65,7 @@ def _quality(client: lb.Client) -> None:
 def _speed(kind: str, lines: int) -> None:
     with served(kind, lines) as workload:
         dataset, rng = workload.dataset, np.random.default_rng(2)
-        report, box = Report(f"Intent: {workload.title}"), half_selecting_box(workload, rng)
+        report, box = Report(f"Intent: {workload.title}"), Gestures(workload, rng).half_selecting_box()
         # One x range, so that its patterns are cached, and a new selection each time
         boxes = [
             lb.Rectangle(box.x0, box.x1, box.y0, box.y1 - lower)

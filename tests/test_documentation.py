@@ -33,7 +33,9 @@ def run(command, server, directory):
     return done.stdout
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/parallel.md", "docs/vplots.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/parallel.md", "docs/vplots.md"]
+)
 def test_python_examples(page, server, tmp_path):
     assert run([sys.executable, "-c", examples(page, "python")], server, tmp_path)
 

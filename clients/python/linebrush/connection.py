@@ -15,7 +15,13 @@ from linebrush.errors import from_rpc
 from linebrush.local_servers import LocalServer, running_servers
 
 DEFAULT_ADDRESS = "127.0.0.1:8751"
-CHANNEL_OPTIONS = [("grpc.max_receive_message_length", -1)]
+CHANNEL_OPTIONS = [
+    ("grpc.max_receive_message_length", -1),
+    # A bitmap then comes as one frame, into a window that no pings have to measure and widen.
+    ("grpc.http2.max_frame_size", 1 << 22),
+    ("grpc.http2.lookahead_bytes", 1 << 24),
+    ("grpc.http2.bdp_probe", 0),
+]
 
 Tls = bool | str | os.PathLike[str]
 

@@ -26,6 +26,7 @@ from linebrush_kernels.cpu.simd import (
 from linebrush_kernels.jit import kernel
 
 BLOCK_WORDS = 256
+AHEAD = 8 * LANES  # Lines by which loading runs ahead; runs are too short for the hardware's own
 TOGETHER = 8  # Rows of codes that are read side by side, and share a word of doubts
 GROUPS = 8  # Of such rows between look-ups; later samples often decide a line for free
 
@@ -47,6 +48,11 @@ def _touch_sides(values: Floats, box: FlatBox, start: int, ends: Words, hits: Wo
     last, beyond = _side_rows(values, stop_sample, stop_fraction, start)
     first = values[min(start_sample + 1, stop_sample), start:]
     for word in range(len(hits)):
+        for line in range(word * LANES + AHEAD, (word + 1) * LANES + AHEAD, 16):
+            prefetch(before, line)
+            prefetch(after_start, line)
+            prefetch(last, line)
+            prefetch(beyond, line)
         entry = sides_between(before, after_start, word, start_fraction, low, high)
         leave = sides_between(last, beyond, word, stop_fraction, low, high)
         if start_sample == stop_sample:
@@ -68,6 +74,7 @@ def _touch_by_code(
         hit, was_over, was_under, doubt = hits[word], ends[0, word], ends[1, word], 0
         for row in range(len(rows)):
             at = row * stride + block + word
+            prefetch(flat, at * LANES + 2 * AHEAD)
             over, under = above(flat, at, low) & below(flat, at, GAP), below(flat, at, high)
             doubt |= equal(flat, at, low) | equal(flat, at, high)
             hit |= (over | was_over) & (under | was_under)
@@ -82,6 +89,7 @@ def _stay_by_code(rows: Bytes, block: int, bounds: Bounds, hits: Words, doubts: 
         hit, doubt = hits[word], 0
         for row in range(len(rows)):
             at = row * stride + block + word
+            prefetch(flat, at * LANES + 2 * AHEAD)
             hit &= at_least(flat, at, low) & at_most(flat, at, high)
             doubt |= equal(flat, at, low) | equal(flat, at, high)
         hits[word], doubts[word] = hit, doubt

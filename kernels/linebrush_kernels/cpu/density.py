@@ -100,8 +100,12 @@ def _count(
         for ahead in range(BLOCK, BLOCK + LANES, 16):
             prefetch(left, first + ahead)
             prefetch(right, first + ahead)
-        for i in range(np.uint64(first), np.uint64(first + lanes)):
-            flat[cells[i]] += sign
+        if lanes == LANES:  # A loop of a known length is unrolled.
+            for lane in range(LANES):
+                flat[cells[np.uint64(first + lane)]] += sign
+        else:
+            for lane in range(lanes):
+                flat[cells[first + lane]] += sign
     return size
 
 

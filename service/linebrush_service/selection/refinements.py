@@ -1,6 +1,7 @@
 """Refinements by distance from the median line."""
 
 from linebrush.v1.recipe_pb2 import KMeansRefinement, RangeRefinement, StepReport
+from linebrush_kernels.lines import Mask
 from linebrush_service.errors import invalid
 from linebrush_service.selection.hits import Hits, bounds_of
 from linebrush_service.selection.selection import Selection
@@ -30,5 +31,13 @@ def by_kmeans(selection: Selection, refinement: KMeansRefinement) -> Hits:
     ):
         report.clusters.add(size=size, min=low, max=high, mean=mean, kept=number in keep)
         if number in keep:
-            mask = lines.combine(mask, "union", lines.between(selection.distances(), low, high))
+            mask = lines.combine(mask, "union", _within(selection, low, high))
     return Hits(lines.combine(selection.mask, "intersection", mask), report)
+
+
+def _within(selection: Selection, low: float, high: float) -> Mask:
+    """Cached, so that toggling a cluster reads no distances."""
+    between = selection.dataset.lines.between
+    return selection.remember(
+        ("between", low, high), lambda: between(selection.distances(), low, high)
+    )
