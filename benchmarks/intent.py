@@ -65,7 +65,10 @@ def _quality(client: lb.Client) -> None:
 def _speed(kind: str, lines: int) -> None:
     with served(kind, lines) as workload:
         dataset, rng = workload.dataset, np.random.default_rng(2)
-        report, box = Report(f"Intent: {workload.title}"), Gestures(workload, rng).half_selecting_box()
+        report, box = (
+            Report(f"Intent: {workload.title}"),
+            Gestures(workload, rng).half_selecting_box(),
+        )
         # One x range, so that its patterns are cached, and a new selection each time
         boxes = [
             lb.Rectangle(box.x0, box.x1, box.y0, box.y1 - lower)

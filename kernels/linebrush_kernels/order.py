@@ -1,39 +1,51 @@
 """Exact order statistics of a vector, built on reductions that shards can merge."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
+from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.lines import Lines, Mask, Vector
 from linebrush_kernels.summaries import Extent
 
 BINS = 2048
 
 
-def value_at_rank(lines: Lines, vector: Vector, mask: Mask, extent: Extent, rank: int) -> float:
-    """The entry with `rank` others before it. Each pass narrows the search to one bin."""
+def values_at_ranks(
+    lines: Lines, vector: Vector, mask: Mask, extent: Extent, ranks: Integers
+) -> Doubles:
+    """The entries with so many others before them. Each pass narrows the search to one bin.
+
+    Ranks that lie in one bin share the passes that lead there.
+    """
     size, low, high = extent
-    while low < high and 0 < rank < size - 1:
-        summary = lines.bin_summary(vector, mask, low, high, BINS)
-        ends = np.cumsum(summary.counts)
-        chosen = int(ends.searchsorted(rank, side="right"))
-        size = int(summary.counts[chosen])
-        rank -= int(ends[chosen]) - size
-        low, high = float(summary.minima[chosen]), float(summary.maxima[chosen])
-    return low if rank == 0 else high
+    entries = np.where(ranks == 0, low, high)
+    if low < high and ((ranks > 0) & (ranks < size - 1)).any():
+        counts, minima, maxima, _ = lines.bin_summary(vector, mask, low, high, BINS)
+        ends = np.cumsum(counts)
+        chosen = ends.searchsorted(ranks, side="right")
+        for one in set(chosen.tolist()):
+            inner = Extent(int(counts[one]), float(minima[one]), float(maxima[one]))
+            within = ranks[chosen == one] - (ends[one] - inner.size)
+            entries[chosen == one] = values_at_ranks(lines, vector, mask, inner, within)
+    return entries
+
+
+def quantiles(
+    lines: Lines, vector: Vector, mask: Mask, extent: Extent, fractions: Sequence[float]
+) -> list[float]:
+    """Of at least one entry, interpolated between ranks as NumPy does."""
+    ranks = np.array(fractions) * (extent.size - 1)
+    around = np.concatenate([np.floor(ranks), np.ceil(ranks)]).astype(np.int64)
+    below, above = np.split(values_at_ranks(lines, vector, mask, extent, around), 2)
+    return list(map(float, below + (above - below) * (ranks % 1)))
 
 
 def quantile(lines: Lines, vector: Vector, mask: Mask, fraction: float) -> float | None:
-    """The quantile, interpolated between ranks as NumPy does, or None without entries."""
+    """One of `quantiles`, or None without entries."""
     extent = lines.extent(vector, mask)
-    if extent.size == 0:
-        return None
-    rank = fraction * (extent.size - 1)
-    below = value_at_rank(lines, vector, mask, extent, math.floor(rank))
-    if rank.is_integer():
-        return below
-    above = value_at_rank(lines, vector, mask, extent, math.ceil(rank))
-    return below + (above - below) * (rank - math.floor(rank))
+    return quantiles(lines, vector, mask, extent, [fraction])[0] if extent.size else None
 
 
 def smallest(lines: Lines, vector: Vector, extent: Extent, count: int) -> tuple[Mask, float | None]:
@@ -44,7 +56,7 @@ def smallest(lines: Lines, vector: Vector, extent: Extent, count: int) -> tuple[
     count = min(count, extent.size)
     if count == 0:
         return lines.no_lines(), None
-    limit = value_at_rank(lines, vector, lines.all_lines(), extent, count - 1)
+    limit = values_at_ranks(lines, vector, lines.all_lines(), extent, np.array([count - 1])).item()
     reached = lines.between(vector, -math.inf, limit)
     surplus = lines.count(reached) - count
     if surplus:

@@ -112,7 +112,7 @@ def test_vector_reductions(backend, case):
     extent = lines.extent(vector, mask)
     assert extent == (len(present), present.min(initial=np.inf), present.max(initial=-np.inf))
     for rank in range(0, len(present), 17):
-        assert order.value_at_rank(lines, vector, mask, extent, rank) == present[rank]
+        assert order.values_at_ranks(lines, vector, mask, extent, np.array([rank])) == present[rank]
     quantile = order.quantile(lines, vector, mask, 0.9)
     assert quantile == (pytest.approx(np.quantile(present, 0.9)) if len(present) else None)
 

@@ -205,6 +205,8 @@ def _stay_at_sides(values: Floats, box: FlatBox, start: int, hits: Words) -> Non
 def _test_sample(row: Floats, low: float, high: float, hits: Words) -> None:
     """A box on one sample, as a range on an axis is. Codes would cost more in look-ups."""
     for word in range(len(hits)):
+        for lane in range(0, LANES, 16):
+            prefetch(row, word * LANES + 4 * AHEAD + lane)
         hits[word] = at_least(row, word, low) & at_most(row, word, high)
 
 

@@ -18,10 +18,12 @@ from linebrush_kernels.cpu.simd import (
     claim,
     count_bits,
     having_bit,
+    prefetch,
 )
 from linebrush_kernels.jit import kernel
 
 BLOCK_WORDS = 256
+PLANE = BLOCK_WORDS + 8  # Or all planes would fall in the same sets of the cache
 BITS = 16
 LAST_CELL = (1 << BITS) - 1
 # In cycles: slicing a word, comparing its planes with one edge, and searching for one entry
@@ -35,9 +37,10 @@ def count_below(cursor: Integers, vector: Doubles, masks: Words, edges: Doubles)
     places = np.zeros((len(masks), len(edges) + 1), np.int64)
     low, scale = _grid(edges)
     entries, cells = np.empty(BLOCK_WORDS * LANES), np.empty(BLOCK_WORDS * LANES, np.uint16)
-    planes, scratch = np.zeros(BITS * BLOCK_WORDS, np.int64), np.empty((2, BLOCK_WORDS), np.int64)
+    planes, scratch = np.zeros(BITS * PLANE, np.int64), np.empty((2, BLOCK_WORDS), np.int64)
+    following = claim(cursor, BLOCK_WORDS)
     while True:
-        start = claim(cursor, BLOCK_WORDS)
+        start, following = following, claim(cursor, BLOCK_WORDS)  # Early, to start loading it
         if start >= masks.shape[1]:
             break
         block, chosen = vector[start * LANES : (start + BLOCK_WORDS) * LANES], 0
@@ -51,8 +54,10 @@ def count_below(cursor: Integers, vector: Doubles, masks: Words, edges: Doubles)
         for i in range(len(block)):
             cells[i] = _cell(block[i], low, scale)
         for word in range(words):
+            for lane in range(0, LANES, 8):
+                prefetch(vector, (following + word) * LANES + lane)
             for bit in range(BITS):
-                planes[bit * BLOCK_WORDS + word] = having_bit(cells, word, 1 << bit)
+                planes[bit * PLANE + word] = having_bit(cells, word, 1 << bit)
         _compare(block, planes, masks, start, edges, (low, scale), scratch, totals)
     for own in range(len(masks)):
         totals[own] += np.cumsum(places[own, :-1])
@@ -92,8 +97,8 @@ def _compare(
         for word in range(BLOCK_WORDS):
             less = differs = 0
             for bit in range(BITS):  # From the lowest, so that the highest difference decides
-                plane, wanted = planes[bit * BLOCK_WORDS + word], -(cell >> bit & 1)
-                less = (wanted & ~plane) | (less & ~(wanted ^ plane))
+                plane, wanted = planes[bit * PLANE + word], -(cell >> bit & 1)
+                less ^= (less ^ wanted) & (wanted ^ plane)
                 differs |= wanted ^ plane
             lower[word], ties[word] = less, ~differs
             tied |= ~differs

@@ -1,7 +1,8 @@
 """The numbers of a histogram or a bar chart: a selection against the whole, stacked or not."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from hashlib import blake2b
 
 import numpy as np
 
@@ -18,7 +19,7 @@ _EDGES_AT_ONCE, _MASKS_AT_ONCE = 4097, 64  # What `count_below` takes
 
 def group_counts(selection: Selection, groups: Groups, stack: Groups | None) -> CountGroupsResponse:
     layers = _layers(selection, stack)
-    runs, present = _count_runs(groups, [mask for mask, _ in layers])
+    runs, present = _count_runs(selection, groups, stack, [mask for mask, _ in layers])
     ends = np.cumsum(np.pad(runs, ((0, 0), (1, 0))), axis=1)
     inside = np.diff(ends[:, groups.starts], axis=1)
     sizes = np.array([size for _, size in layers])
@@ -59,7 +60,7 @@ def _layers(selection: Selection, stack: Groups | None) -> list[tuple[Mask, int]
     totals = [(selection.mask, selection.count), (lines.all_lines(), lines.line_count)]
     if stack is None:
         return totals
-    key = "stack", stack.column.key, stack.grouping.SerializeToString()
+    key = _stack_key(stack)
 
     def divide() -> list[tuple[Mask, int]]:
         wholes = selection.dataset.cache.remember(
@@ -71,10 +72,20 @@ def _layers(selection: Selection, stack: Groups | None) -> list[tuple[Mask, int]
     return totals + selection.remember(key, divide)
 
 
-def _count_runs(groups: Groups, masks: Sequence[Mask]) -> tuple[Integers, Integers]:
+def _stack_key(stack: Groups | None) -> Hashable:
+    if stack is None:
+        return None
+    return "stack", stack.column.key, stack.grouping.SerializeToString()
+
+
+def _count_runs(
+    selection: Selection, groups: Groups, stack: Groups | None, masks: Sequence[Mask]
+) -> tuple[Integers, Integers]:
     """For each mask, its entries in each run, and how many entries it has."""
     edges = np.unique(np.concatenate([groups.lows, groups.highs, [math.inf]]))
-    below = _count_below(groups.column, masks, edges)
+    # Merging and splitting categories keeps the edges, and so counts nothing again.
+    key = "below", groups.column.key, blake2b(edges.tobytes()).digest(), _stack_key(stack)
+    below = selection.remember(key, lambda: _count_below(groups.column, masks, edges))
     runs = below[:, edges.searchsorted(groups.highs)] - below[:, edges.searchsorted(groups.lows)]
     return runs, below[:, -1]
 

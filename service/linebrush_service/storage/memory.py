@@ -9,7 +9,7 @@ from pathlib import Path
 import pyarrow as pa
 
 DEFAULT_SHARE = 0.7  # The rest is for reading uploads, and for calls under way.
-_M_ARENA_MAX = -8
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 
 def default_budget(root: Path = Path("/")) -> int:
@@ -49,3 +49,6 @@ def share_one_heap() -> None:
     """
     if set_option := getattr(ctypes.CDLL(None), "mallopt", None):
         set_option(_M_ARENA_MAX, 1)
+        # Masks, vectors and images reuse freed pages, which new ones would each have to fault in.
+        set_option(_M_MMAP_THRESHOLD, 32 << 20)
+        set_option(_M_TRIM_THRESHOLD, 128 << 20)

@@ -2,12 +2,9 @@
 
 import math
 
-import numpy as np
-
 from linebrush.v1.vplot_pb2 import SideStatistics
-from linebrush_kernels.arrays import Doubles, Integers
-from linebrush_kernels.order import BINS
-from linebrush_kernels.summaries import Extent, Moments
+from linebrush_kernels.order import quantiles
+from linebrush_kernels.summaries import Moments
 from linebrush_service.vplots.side import Side
 
 _QUARTILES = {"lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75}
@@ -40,24 +37,5 @@ def statistics(side: Side) -> SideStatistics:
 
 
 def _quartiles(side: Side) -> dict[str, float]:
-    ranks = np.array([*_QUARTILES.values()]) * (side.extent().size - 1)
-    around = np.concatenate([np.floor(ranks), np.ceil(ranks)]).astype(np.int64)
-    below, above = np.split(_entries_at(side, side.extent(), around), 2)
-    return dict(zip(_QUARTILES, (below + (above - below) * (ranks % 1)).tolist(), strict=True))
-
-
-def _entries_at(side: Side, extent: Extent, ranks: Integers) -> Doubles:
-    """As `order.value_at_rank`, but ranks that lie in one bin share the passes that lead there."""
-    size, low, high = extent
-    entries = np.where(ranks == 0, low, high)
-    if low < high and ((ranks > 0) & (ranks < size - 1)).any():
-        counts, minima, maxima, _ = side.lines.bin_summary(
-            side.column.vector, side.mask, low, high, BINS
-        )
-        ends = np.cumsum(counts)
-        chosen = ends.searchsorted(ranks, side="right")
-        for one in set(chosen.tolist()):
-            inner = Extent(int(counts[one]), float(minima[one]), float(maxima[one]))
-            within = ranks[chosen == one] - (ends[one] - inner.size)
-            entries[chosen == one] = _entries_at(side, inner, within)
-    return entries
+    entries = side.lines, side.column.vector, side.mask, side.extent()
+    return dict(zip(_QUARTILES, quantiles(*entries, [*_QUARTILES.values()]), strict=True))
