@@ -33,7 +33,8 @@ def run(lines: int) -> None:
             f"Parallel coordinates: {5 * lines:,} × {AXES}, on {client.info().device}; "
             f"a scan takes {scan * 1e3:.1f} ms"
         )
-        _sketches(dataset, columns, report, rng)
+        with dataset.stream() as stream:
+            _sketches(stream, columns, report, rng)
         _guidance(dataset, columns, scan, report, rng)
         _views(dataset, columns, scan, report, rng)
 
@@ -56,14 +57,13 @@ def _sketch(columns: Floats, rng: np.random.Generator) -> Sketch:
     return {axis: (low, high) for axis, (low, high) in zip(SKETCHED, pairs, strict=True)}
 
 
-def _sketches(
-    dataset: lb.Dataset, columns: Floats, report: Report, rng: np.random.Generator
-) -> None:
+def _sketches(stream: lb.Stream, columns: Floats, report: Report, rng: np.random.Generator) -> None:
     duck = duckdb.connect()
     duck.from_arrow(pa.table({f"a{j}": column for j, column in enumerate(columns)})).create("calls")
 
     def ours(sketch: Sketch) -> lb.Selection:
-        return dataset.select(lb.Ranges(sketch))
+        stream.send(lb.Ranges(sketch))
+        return stream.latest()
 
     def test(sketch: Sketch) -> str:
         bounds = (f"a{j} BETWEEN {a!r}::FLOAT AND {b!r}::FLOAT" for j, (a, b) in sketch.items())
@@ -79,7 +79,7 @@ def _sketches(
     for sketch in (_sketch(columns, rng) for _ in range(3)):
         expected = rows(sketch)
         wrong = len(np.setxor1d(ours(sketch).indices, expected))
-        check(len(expected) and wrong <= ROUNDING_SHARE * len(dataset), f"{sketch}")
+        check(len(expected) and wrong <= ROUNDING_SHARE * columns.shape[1], f"{sketch}")
     trials = [_sketch(columns, rng) for _ in range(5)]
     faster = min((rows, flags), key=lambda query: seconds(query, trials))
     time, theirs = in_turns(ours, faster, [_sketch(columns, rng) for _ in range(100)])

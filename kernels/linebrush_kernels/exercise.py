@@ -42,6 +42,7 @@ def exercise(
         "first": lines.first(some, line_count // 5),
         "combine": lines.combine(everything, "difference", some),
         "touching": lines.touching(box._replace(low=1.5 * unit, high=1.75 * unit)),
+        "touching at a sample": lines.touching(Box(Position(3, 0.0), Position(3, 0.0), 0.0, unit)),
         "staying_in": lines.staying_in(box),
         "hitting": lines.hitting(probes),
     }

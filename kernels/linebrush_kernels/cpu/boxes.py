@@ -9,7 +9,7 @@ that of a bound leaves a doubt, which is looked up afterwards if the line is sti
 import numpy as np
 
 from linebrush_kernels.arrays import Bytes, Floats, Integers
-from linebrush_kernels.cpu.layout import GAP, code_of
+from linebrush_kernels.cpu.layout import GAP, code_of, standard_of
 from linebrush_kernels.cpu.simd import (
     LANES,
     Words,
@@ -18,6 +18,7 @@ from linebrush_kernels.cpu.simd import (
     at_most,
     below,
     claim,
+    count_bits,
     equal,
     lowest_bit,
     prefetch,
@@ -31,7 +32,7 @@ TOGETHER = 8  # Rows of codes that are read side by side, and share a word of do
 GROUPS = 8  # Of such rows between look-ups; later samples often decide a line for free
 
 FlatBox = tuple[int, float, int, float, float, float]
-Bounds = tuple[float, float, np.uint8, np.uint8]  # low and high, then their codes
+Bounds = tuple[float, float, Bytes]  # low, high, and their codes at each sample: (samples, 2)
 
 
 @kernel
@@ -67,13 +68,13 @@ def _touch_sides(values: Floats, box: FlatBox, start: int, ends: Words, hits: Wo
 
 @kernel
 def _touch_by_code(
-    rows: Bytes, block: int, bounds: Bounds, ends: Words, hits: Words, doubts: Words
+    rows: Bytes, block: int, limits: Bytes, ends: Words, hits: Words, doubts: Words
 ) -> None:
-    flat, stride, low, high = rows.reshape(-1), rows.shape[1] // LANES, bounds[2], bounds[3]
+    flat, stride = rows.reshape(-1), rows.shape[1] // LANES
     for word in range(len(hits)):
         hit, was_over, was_under, doubt = hits[word], ends[0, word], ends[1, word], 0
         for row in range(len(rows)):
-            at = row * stride + block + word
+            at, low, high = row * stride + block + word, limits[row, 0], limits[row, 1]
             prefetch(flat, at * LANES + 2 * AHEAD)
             over, under = above(flat, at, low) & below(flat, at, GAP), below(flat, at, high)
             doubt |= equal(flat, at, low) | equal(flat, at, high)
@@ -83,12 +84,12 @@ def _touch_by_code(
 
 
 @kernel
-def _stay_by_code(rows: Bytes, block: int, bounds: Bounds, hits: Words, doubts: Words) -> None:
-    flat, stride, low, high = rows.reshape(-1), rows.shape[1] // LANES, bounds[2], bounds[3]
+def _stay_by_code(rows: Bytes, block: int, limits: Bytes, hits: Words, doubts: Words) -> None:
+    flat, stride = rows.reshape(-1), rows.shape[1] // LANES
     for word in range(len(hits)):
         hit, doubt = hits[word], 0
         for row in range(len(rows)):
-            at = row * stride + block + word
+            at, low, high = row * stride + block + word, limits[row, 0], limits[row, 1]
             prefetch(flat, at * LANES + 2 * AHEAD)
             hit &= at_least(flat, at, low) & at_most(flat, at, high)
             doubt |= equal(flat, at, low) | equal(flat, at, high)
@@ -106,13 +107,13 @@ def _open_doubts(
     found: Integers,
 ) -> int:
     """List the (sample, word, lines) behind a group's doubts, and start loading their values."""
-    flat, stride, size = codes.reshape(-1), codes.shape[1] // LANES, 0
+    flat, stride, limits, size = codes.reshape(-1), codes.shape[1] // LANES, bounds[2], 0
     for word in range(len(doubts)):
         if not doubts[word]:
             continue
         for sample in range(*samples):
-            at = sample * stride + block + word
-            bits = doubts[word] & (equal(flat, at, bounds[2]) | equal(flat, at, bounds[3]))
+            at, low, high = sample * stride + block + word, limits[sample, 0], limits[sample, 1]
+            bits = doubts[word] & (equal(flat, at, low) | equal(flat, at, high))
             found[size, 0], found[size, 1], found[size, 2] = sample, word, bits
             size += bits != 0
     for own in range(size):
@@ -126,7 +127,7 @@ def _settle_touches(
     values: Floats, codes: Bytes, bounds: Bounds, block: int, found: Integers, hits: Words
 ) -> None:
     """Test the two segments that meet at each doubted sample."""
-    low, high, low_code, high_code = bounds
+    low, high, limits = bounds
     for own in range(len(found)):
         word = found[own, 1]
         bits = found[own, 2] & ~hits[word]
@@ -136,7 +137,11 @@ def _settle_touches(
             line = (block + word) * LANES + lane
             over = under = False
             for sample in range(found[own, 0] - 1, found[own, 0] + 2):
-                code = codes[sample, line]
+                code, low_code, high_code = (
+                    codes[sample, line],
+                    limits[sample, 0],
+                    limits[sample, 1],
+                )
                 if (code == low_code) | (code == high_code):
                     over |= values[sample, line] >= low
                     under |= values[sample, line] <= high
@@ -151,6 +156,10 @@ def _settle_stays(values: Floats, bounds: Bounds, block: int, found: Integers, h
     for own in range(len(found)):
         word = found[own, 1]
         bits = found[own, 2] & hits[word]
+        if count_bits(bits) > 2:  # As where a bound is a category, or another common value
+            at = found[own, 0] * (values.shape[1] // LANES) + block + word
+            hits[word] &= at_least(values, at, bounds[0]) & at_most(values, at, bounds[1])
+            continue
         while bits:
             lane = lowest_bit(bits)
             bits &= bits - 1
@@ -176,9 +185,9 @@ def _test_by_code(
         for group, first in enumerate(range(begin, stop, TOGETHER)):
             rows = codes[first : min(first + TOGETHER, stop)]
             if staying:
-                _stay_by_code(rows, block, bounds, hits, doubts[group])
+                _stay_by_code(rows, block, bounds[2][first:], hits, doubts[group])
             else:
-                _touch_by_code(rows, block, bounds, ends, hits, doubts[group])
+                _touch_by_code(rows, block, bounds[2][first:], ends, hits, doubts[group])
         for group, first in enumerate(range(begin, stop, TOGETHER)):
             own, run = doubts[group, : len(hits)], (first, min(first + TOGETHER, stop))
             for word in range(len(hits)):
@@ -202,28 +211,23 @@ def _stay_at_sides(values: Floats, box: FlatBox, start: int, hits: Words) -> Non
 
 
 @kernel
-def _test_sample(row: Floats, low: float, high: float, hits: Words) -> None:
-    """A box on one sample, as a range on an axis is. Codes would cost more in look-ups."""
-    for word in range(len(hits)):
-        for lane in range(0, LANES, 16):
-            prefetch(row, word * LANES + 4 * AHEAD + lane)
-        hits[word] = at_least(row, word, low) & at_most(row, word, high)
-
-
-@kernel
 def hit_box(
     cursor: Integers,
     values: Floats,
     codes: Bytes,
-    centre: float,
+    standards: Floats,
     code_table: Bytes,
     box: FlatBox,
     staying: bool,
     mask: Words,
 ) -> None:
     """The lines that touch the box or, if `staying`, that stay in it."""
-    start_sample, _, stop_sample, stop_fraction, low, high = box
-    bounds = (low, high, code_of(low, centre, code_table), code_of(high, centre, code_table))
+    start_sample, _, stop_sample, _, low, high = box
+    limits = np.empty((stop_sample + 1, 2), np.uint8)
+    for sample in range(start_sample, stop_sample + 1):
+        standard = standard_of(standards, sample)
+        limits[sample] = code_of(low, standard, code_table), code_of(high, standard, code_table)
+    bounds = (low, high, limits)
     # Interpolating at a side reads the samples beside it, so touches test those exactly as well.
     coded = (start_sample + 1, stop_sample + 1) if staying else (start_sample + 2, stop_sample)
     ends, doubts = np.empty((4, BLOCK_WORDS), np.int64), np.empty((GROUPS, BLOCK_WORDS), np.int64)
@@ -233,9 +237,6 @@ def hit_box(
         if block >= len(mask):
             break
         hits = mask[block : block + BLOCK_WORDS]
-        if start_sample == stop_sample and not stop_fraction:
-            _test_sample(values[stop_sample, block * LANES :], low, high, hits)
-            continue
         if staying:
             _stay_at_sides(values, box, block * LANES, hits)
         else:

@@ -122,10 +122,11 @@ def _search(
         if mask[word]:
             present = mask[word] & at_least(block, word, -np.inf)
             size = append_entries(block, word, present, entries, size)
+    firsts, span = np.zeros(size, np.uint64), len(edges)
+    while span > 1:  # All entries take each round together, so that none waits for its last one.
+        half = np.uint64(span >> 1)
+        for i in range(size):
+            firsts[i] += half * np.uint64(edges[firsts[i] + half] <= entries[i])
+        span -= span >> 1
     for i in range(size):
-        first, span = np.uint64(0), np.uint64(len(edges))
-        while span > 1:  # The same rounds for every entry, and no branch within them
-            half = span >> np.uint64(1)
-            first += half * np.uint64(edges[first + half] <= entries[i])
-            span -= half
-        places[first + np.uint64(edges[first] <= entries[i])] += 1
+        places[firsts[i] + np.uint64(edges[firsts[i]] <= entries[i])] += 1

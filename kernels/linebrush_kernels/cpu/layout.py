@@ -1,7 +1,8 @@
 """How a dataset lies in RAM: sample-major float32, and an 8-bit copy that decides most tests.
 
 Codes never decrease as values grow, so unequal codes order two values, and only equal ones need the
-float32. They follow the data's quantiles, so that outliers do not squeeze the rest into one code.
+float32. Each sample has a centre and scale of its own, and the codes follow the quantiles of what
+those leave, so that neither outliers nor a narrow axis squeeze many values into one code.
 """
 
 import math
@@ -19,14 +20,15 @@ from linebrush_kernels.sources import read_parts
 
 GAP = 255
 _CACHE_LINE = 64
-_SAMPLED_VALUES = 1 << 16
+_SAMPLED_VALUES = 1 << 17
+_LEAST_SAMPLED_LINES = 32
 
 
 class Resident(NamedTuple):
     values: Floats  # (samples, padded lines), NaN in the padding
     codes: Bytes  # The same shape, GAP where a value is NaN
-    centre: float
-    code_table: Bytes  # By the upper 16 bits of float32(value - centre)
+    standards: Floats  # (samples, 2): a centre, and a positive scale
+    code_table: Bytes  # By the upper 16 bits of (value - centre) * scale
 
 
 def padded(line_count: int) -> int:
@@ -53,40 +55,57 @@ def make_resident(source: LineSource, workers: Workers) -> Resident:
 
 
 def with_codes(values: Floats, workers: Workers) -> Resident:
-    centre, table = _code_table(values)
+    wanted = max(_LEAST_SAMPLED_LINES, _SAMPLED_VALUES // len(values))
+    picks = np.random.default_rng(0).integers(values.shape[1], size=wanted)
+    sampled = np.sort(values[:, np.unique(picks)], axis=1)
+    standards = _standards(sampled)
+    with np.errstate(over="ignore"):
+        table = _code_table((sampled - standards[:, :1]) * standards[:, 1:])
     codes = aligned_empty(values.shape, np.uint8)
-    workers.run(values.size, _encode, values.reshape(-1), centre, table, codes.reshape(-1))
-    return Resident(values, codes, centre, table)
+    workers.run(values.size, _encode, values, standards, table, codes)
+    return Resident(values, codes, standards, table)
 
 
-def _code_table(values: Floats) -> tuple[float, Bytes]:
-    picks = np.random.default_rng(0).integers(values.size, size=min(values.size, _SAMPLED_VALUES))
-    sampled = values.reshape(-1)[picks]
-    sampled = np.sort(np.append(sampled[~np.isnan(sampled)], np.float32(0)))
-    centre = sampled[len(sampled) // 2]
-    edges = sampled[np.arange(1, GAP) * len(sampled) // GAP] - centre
+def _standards(ascending: Floats) -> Floats:
+    """By the median and the middle 80% of each row, whose gaps come last."""
+    last = np.maximum((ascending == ascending).sum(axis=1, keepdims=True) - 1, 0)
+    ranks = (last * np.array([0.1, 0.5, 0.9])).astype(np.int64)
+    low, centres, high = np.nan_to_num(np.take_along_axis(ascending, ranks, axis=1)).T
+    spans = np.where(high > low, np.maximum(high - low, 2.0**-120), 1)
+    return np.column_stack([centres, 1 / spans]).astype(np.float32)
+
+
+def _code_table(standardised: Floats) -> Bytes:
+    sampled = np.sort(np.append(standardised[~np.isnan(standardised)], np.float32(0)))
+    edges = sampled[np.arange(1, GAP) * len(sampled) // GAP]
     keys = (np.arange(1 << 16, dtype=np.uint32) << 16).view(np.float32)
     table = np.searchsorted(edges, keys, side="right").astype(np.uint8)
     table[np.isnan(keys)] = GAP
-    return float(centre), table
+    return table
 
 
 @kernel
-def code_of(value: Any, centre: float, table: Bytes) -> np.uint8:
-    code: np.uint8 = table[bits_of(np.float32(value) - np.float32(centre)) >> 16]
+def code_of(value: Any, standard: tuple[Any, Any], table: Bytes) -> np.uint8:
+    code: np.uint8 = table[bits_of((np.float32(value) - standard[0]) * standard[1]) >> 16]
     return code
 
 
 @kernel
-def _encode(cursor: Integers, values: Floats, centre: float, table: Bytes, codes: Bytes) -> None:
-    block = 1 << 16
+def standard_of(standards: Floats, sample: int) -> tuple[Any, Any]:
+    return standards[sample, 0], standards[sample, 1]
+
+
+@kernel
+def _encode(
+    cursor: Integers, values: Floats, standards: Floats, table: Bytes, codes: Bytes
+) -> None:
     while True:
-        start = claim(cursor, block)
-        if start >= len(values):
+        sample = claim(cursor, 1)
+        if sample >= len(values):
             break
-        source, target = values[start : start + block], codes[start : start + block]
+        source, target, standard = values[sample], codes[sample], standard_of(standards, sample)
         for i in range(len(source)):
-            target[i] = code_of(source[i], centre, table)
+            target[i] = code_of(source[i], standard, table)
 
 
 @kernel

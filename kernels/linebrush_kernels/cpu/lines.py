@@ -13,6 +13,7 @@ from linebrush_kernels.cpu import boxes, distances, masks, models, moments, quan
 from linebrush_kernels.cpu.arranging import arranged
 from linebrush_kernels.cpu.counts import count_below
 from linebrush_kernels.cpu.drawing import draw
+from linebrush_kernels.cpu.intervals import in_interval
 from linebrush_kernels.cpu.layout import aligned_empty, make_resident
 from linebrush_kernels.cpu.probes import hitting
 from linebrush_kernels.cpu.simd import LANES, Words
@@ -67,7 +68,7 @@ class CpuLines:
 
     def combine(self, left: Words, operation: SetOperation, right: Words) -> Words:
         if operation == "union":
-            return left | right
+            return right if left is self._none else left | right  # As every recipe begins
         return left & (right if operation == "intersection" else ~right)
 
     def count(self, mask: Words) -> int:
@@ -224,6 +225,9 @@ class CpuLines:
         return min(self.count(mask) * SPARSE, self.line_count) * self.sample_count
 
     def _test_box(self, box: Box, staying: bool) -> Words:
+        if box.start == box.stop and not box.start.fraction:
+            interval = (box.start.sample, float(box.low), float(box.high))
+            return self._fill_mask(1, in_interval, *self._resident, interval)
         flat = (*box.start, *box.stop, float(box.low), float(box.high))
         rows = box.stop.sample - box.start.sample + 2
         return self._fill_mask(rows, boxes.hit_box, *self._resident, flat, staying)

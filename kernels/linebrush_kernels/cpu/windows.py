@@ -6,7 +6,7 @@ import numpy as np
 
 from linebrush_kernels.arrays import Bytes, Floats, Integers
 from linebrush_kernels.cpu import masks
-from linebrush_kernels.cpu.layout import GAP, Resident, code_of
+from linebrush_kernels.cpu.layout import GAP, Resident, code_of, standard_of
 from linebrush_kernels.cpu.simd import Words, at_most, below, claim, count_bits, prefetch
 from linebrush_kernels.jit import kernel
 from linebrush_kernels.windows import Tally, Window, sort_into
@@ -65,7 +65,7 @@ def _fill(
     cursor: Integers,
     values: Floats,
     codes: Bytes,
-    centre: float,
+    standards: Floats,
     code_table: Bytes,
     mask: Words,
     few: Integers,
@@ -85,8 +85,9 @@ def _fill(
             break
         sample, tally, lines, lower, higher = samples[place], counts[place], few, 0, 0
         if not len(few):
-            low = code_of(bounds[place, 0], centre, code_table)
-            high = code_of(bounds[place, 1], centre, code_table)
+            standard = standard_of(standards, samples[place])
+            low = code_of(bounds[place, 0], standard, code_table)
+            high = code_of(bounds[place, 1], standard, code_table)
             size, lower, higher = _near(codes[sample], mask, int(low), int(high), found)
             lines = found[:size]
         _sift(values[sample], lines, bounds[place], inside, tally)

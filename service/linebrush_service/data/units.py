@@ -51,8 +51,12 @@ class Units:
         if not self._parallel:
             return self.bound(value)
         with np.errstate(over="ignore"):
-            loaded = np.array([[value]], np.float32 if self._single else np.float64)
-            return self.bound(float(self._normalised(loaded, slice(axis, axis + 1))[0, 0]))
+            loaded = float(np.float32(value)) if self._single else value
+        low, high = float(self._lows[axis]), float(self._highs[axis])
+        if low < high and not self._logarithmic[axis]:  # The usual case, without array overhead
+            return self.bound((loaded - low) / (high - low))
+        with np.errstate(over="ignore"):
+            return self.bound(self._normalised(np.array([[loaded]]), slice(axis, axis + 1)).item())
 
     def axis_values(self, samples: Integers, resident: NDArray[Any]) -> Doubles:
         """Resident values, shaped (lines, samples), in each axis's own units."""

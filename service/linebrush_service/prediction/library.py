@@ -15,7 +15,7 @@ from linebrush_service.prediction.clusters import (
     mixture_clusters,
 )
 from linebrush_service.prediction.fits import fit_patterns
-from linebrush_service.prediction.patterns import Pattern, Proposal, applied
+from linebrush_service.prediction.patterns import Pattern, Proposal, applied, distinct
 from linebrush_service.prediction.scopes import MOST_PAIRED_AXES, Scope, sample_label, scope_label
 from linebrush_service.prediction.skylines import skyline_patterns
 
@@ -62,12 +62,9 @@ def _find_wanted(reference: "weakref.ref[ResidentDataset]") -> None:
 
 def _find(dataset: ResidentDataset, scope: Scope) -> list[Pattern]:
     """Of patterns with the same lines, the first stays; none is empty or everything."""
-    distinct: dict[bytes, Pattern] = {}
-    for proposal in _proposals(dataset, scope) if scope else category_patterns(dataset):
-        pattern = applied(dataset, proposal)
-        if 0 < pattern.count < dataset.lines.line_count:
-            distinct.setdefault(pattern.digest, pattern)
-    return list(distinct.values())
+    proposals = _proposals(dataset, scope) if scope else category_patterns(dataset)
+    patterns, lines = (applied(dataset, proposal) for proposal in proposals), dataset.lines
+    return list(distinct(lines, (one for one in patterns if 0 < one.count < lines.line_count)))
 
 
 def _proposals(dataset: ResidentDataset, scope: Scope) -> Iterator[Proposal]:

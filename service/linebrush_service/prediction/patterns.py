@@ -1,14 +1,13 @@
 """What a pattern is."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from hashlib import sha256
 from typing import Any
 
 from linebrush.v1.brush_pb2 import Brush
 from linebrush.v1.pattern_pb2 import PatternBrush
 from linebrush.v1.recipe_pb2 import Step
-from linebrush_kernels.lines import Mask
+from linebrush_kernels.lines import Lines, Mask
 from linebrush_service.data.resident import ResidentDataset
 from linebrush_service.learning.features import Features
 from linebrush_service.selection.recipes import BRUSHES
@@ -34,7 +33,6 @@ class Pattern:
     proposal: Proposal
     mask: Mask
     count: int
-    digest: bytes  # Equal for equal lines
 
     @property
     def nbytes(self) -> int:
@@ -47,8 +45,17 @@ def applied(dataset: ResidentDataset, proposal: Proposal) -> Pattern:
     for brush in proposal.brushes:
         kind = str(brush.WhichOneof("kind"))
         mask = lines.combine(mask, "union", BRUSHES[kind](dataset, getattr(brush, kind)).mask)
-    digest = sha256(lines.to_bitmap(mask).tobytes()).digest()
-    return Pattern(proposal, mask, lines.count(mask), digest)
+    return Pattern(proposal, mask, lines.count(mask))
+
+
+def distinct(lines: Lines, patterns: Iterable[Pattern]) -> Iterator[Pattern]:
+    """Of those with the same lines, the first. No mask has to leave the place where it is."""
+    by_count: dict[int, list[Mask]] = {}
+    for pattern in patterns:
+        others = by_count.setdefault(pattern.count, [])
+        if all(lines.count(lines.combine(pattern.mask, "difference", other)) for other in others):
+            others.append(pattern.mask)
+            yield pattern
 
 
 def fitted(

@@ -13,7 +13,7 @@ from linebrush_service.prediction.library import (
     patterns_at_hand,
     patterns_of,
 )
-from linebrush_service.prediction.patterns import Pattern, applied
+from linebrush_service.prediction.patterns import Pattern, applied, distinct
 from linebrush_service.prediction.rules import rule_patterns
 from linebrush_service.prediction.scopes import scopes_of
 from linebrush_service.selection.pattern_brush import pattern_key
@@ -38,10 +38,9 @@ def predict(selection: Selection, steps: Sequence[Step], limit: int, wait: bool)
     patterns = [pattern for some in found.values() for pattern in some or ()]
     if scopes:
         patterns += [applied(dataset, rule) for rule in rule_patterns(selection, scopes[0])]
-    distinct: dict[bytes, Pattern] = {}
-    for pattern in sorted(patterns, key=lambda pattern: -pattern.proposal.simplicity):
-        distinct.setdefault(pattern.digest, pattern)
-    predictions = _best(selection, list(distinct.values()), limit) if distinct else []
+    patterns.sort(key=lambda pattern: -pattern.proposal.simplicity)
+    patterns = list(distinct(dataset.lines, patterns))
+    predictions = _best(selection, patterns, limit) if patterns else []
     return PredictResponse(predictions=predictions, count=selection.count, pending=bool(missing))
 
 

@@ -80,14 +80,14 @@ def _number(text: str) -> int | float | None:
 
 
 def ranges(dataset: ResidentDataset, brush: RangesBrush) -> Hits:
-    mask = dataset.lines.all_lines()
+    mask = None
     for number, condition in enumerate(brush.axes):
         with within(f"axes[{number}]"):
             # Rules share most of their conditions, and a drag changes only one.
             key = ("on axis", condition.SerializeToString())
             met = dataset.cache.remember(key, partial(_on_axis, dataset, condition))
-        mask = dataset.lines.combine(mask, "intersection", met)
-    return Hits(mask)
+        mask = met if mask is None else dataset.lines.combine(mask, "intersection", met)
+    return Hits(dataset.lines.all_lines() if mask is None else mask)
 
 
 def _on_axis(dataset: ResidentDataset, condition: AxisRanges) -> Mask:
