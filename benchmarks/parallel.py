@@ -82,7 +82,7 @@ def _sketches(stream: lb.Stream, columns: Floats, report: Report, rng: np.random
         check(len(expected) and wrong <= ROUNDING_SHARE * columns.shape[1], f"{sketch}")
     trials = [_sketch(columns, rng) for _ in range(5)]
     faster = min((rows, flags), key=lambda query: seconds(query, trials))
-    time, theirs = in_turns(ours, faster, [_sketch(columns, rng) for _ in range(100)])
+    time, theirs = in_turns(ours, faster, [_sketch(columns, rng) for _ in range(300)])
     report.faster("Five-axis sketch, every point moved", time, "DuckDB", theirs, 3)
 
 
