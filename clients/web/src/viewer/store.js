@@ -50,6 +50,7 @@
  * @property {boolean} sampled Whether a sample of the selected lines is drawn over their density.
  * @property {boolean} dark
  * @property {boolean} refining Whether the refinement panel is open.
+ * @property {boolean} proposing Whether automatic refinement is waiting to be applied or dismissed.
  * @property {{ name: string, steps: api.Step[] } | undefined} goal
  * @property {{ grouping: api.Grouping, stack?: api.Grouping } | undefined} groups What is charted.
  * @property {boolean} suggesting
@@ -101,6 +102,7 @@ const INITIAL = {
   sampled: false,
   dark: false,
   refining: false,
+  proposing: false,
   goal: undefined,
   groups: undefined,
   suggesting: true,

@@ -69,7 +69,7 @@ export function tokenForm(refused, submit) {
   }
   return message(
     "Enter the server's token",
-    "It is in the address that the server printed when it started, or in its LINEBRUSH_TOKEN.",
+    "The server printed where to find it when it started: in a file, or in its LINEBRUSH_TOKEN.",
     html(
       "form",
       { onsubmit },

@@ -5,6 +5,7 @@ import { changeCounts } from "../panels/auto.js";
 import { offering } from "../predictions.js";
 import { Scale } from "./scale.js";
 
+/** @import { State } from "../store.js" */
 /** @import { App } from "../workspace.js" */
 
 const SHOWN = 3;
@@ -23,11 +24,12 @@ export function suggestionCard(app) {
   const card = html("div", attributes, header, list);
   let shown = "";
 
-  store.watch(["suggestions", "suggesting", "moving", "refining", "range", "size"], (state) => {
-    const { suggestions, suggesting, moving, steps } = state;
+  /** @param {State} state */
+  function update(state) {
+    const { suggestions, suggesting, moving, refining, proposing, steps } = state;
     const others = suggestions?.predictions.filter((each) => each.notPredicted + each.notSelected);
     const best = others?.slice(0, SHOWN) ?? [];
-    const occupied = moving || state.refining || state.accepted?.steps === steps;
+    const occupied = moving || refining || proposing || state.accepted?.steps === steps;
     card.hidden = !suggesting || occupied || !best.length;
     // While patterns are still being found, the same three must not be rebuilt under the pointer.
     const text = JSON.stringify(best);
@@ -55,6 +57,11 @@ export function suggestionCard(app) {
     const above = Math.min(...ys) - GAP_PIXELS - card.offsetHeight;
     const y = Math.min(above >= 0 || below > lowest ? above : below, lowest);
     card.style.translate = `${Math.max(0, Math.min(x, room))}px ${Math.max(0, y)}px`;
-  });
+  }
+
+  store.watch(
+    ["suggestions", "suggesting", "moving", "refining", "proposing", "range", "size"],
+    update,
+  );
   return card;
 }
