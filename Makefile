@@ -11,6 +11,7 @@ demo: .venv/server.ready
 	$(BIN)/linebrush demo $(ARGS)
 
 test: .venv/test.ready
+	$(BIN)/python -m compileall -q clients/python kernels service
 	$(BIN)/python -c 'from linebrush_kernels.backends import open_backend; open_backend("cpu").warm_up()'
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 

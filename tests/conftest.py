@@ -28,6 +28,15 @@ def pytest_itemcollected(item):
         item.add_marker("cuda")
 
 
+def pytest_collection_modifyitems(items):
+    """The order of a GPU's threads can matter only within a kernel, so methods need just one."""
+    items[:] = [
+        item
+        for item in items
+        if "cuda-reversed" not in item.name or item.path.parent.name in ("kernels", "cuda")
+    ]
+
+
 @pytest.fixture(scope="session", params=BACKENDS)
 def backend(request):
     """Every test that takes this runs on each back end."""

@@ -122,6 +122,7 @@ def test_errors_are_typed(client, server, dataset):
         client.dataset("clinet")
     with pytest.raises(lb.InvalidArgumentError) as caught:
         dataset.select(lb.Percentile(1, 1, 200))
+    assert caught.value.__context__ is None
     assert pickle.loads(pickle.dumps(caught.value)).field == "steps[0].add.percentile.percent"
     with lb.connect(server.address, "wrong") as stranger, pytest.raises(lb.AccessError):
         stranger.datasets()

@@ -12,6 +12,7 @@ from tests.support.datasets import ROOT
 SUITES = [
     "tests/kernels/test_primitives.py",
     "tests/kernels/test_models.py",
+    "tests/kernels/test_counts.py",
     "tests/selection/test_against_reference.py",
     "tests/render/test_pictures.py",
     "tests/cuda/test_against_cpu.py",

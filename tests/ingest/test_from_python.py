@@ -153,3 +153,12 @@ def test_progress_shows_only_on_a_terminal(monkeypatch, is_terminal):
     read("id,1,2\na,3,4\n")
     shown = screen.getvalue()
     assert ("Uploading [" in shown and "Reading [" in shown) if is_terminal else not shown
+
+
+def test_dates_at_the_ends_of_the_calendar_can_be_shown_grouped_and_exported(client, tmp_path):
+    path = tmp_path / "ends.csv"
+    path.write_text("id,when,0,1\na,0001-01-01 00:00+23:59,1,2\nb,9999-12-31 23:00-05:00,3,4\n")
+    dataset, both = client.upload(path), lb.Lines([0, 1])
+    assert dataset.nearest(0, 1).attributes["when"].startswith("0000-12-31 00:01")
+    assert dataset.count_groups("when").counts.sum() == 2
+    assert b"0000-12-31" in dataset.export(both)

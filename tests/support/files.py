@@ -58,7 +58,8 @@ def read(source, limits=None, **options):
         table = read_table(path, "", wanted, Limits(**limits or {}), Path(scratch))
         ids = None if table.ids is None else table.ids.to_pylist()
         values = np.concatenate(list(parts(table.values)))
-        return Loaded(table.info, values, ids, table.attributes.to_pydict())
+        attributes = {name: _listed(table.attributes[name]) for name in table.attributes.column_names}
+    return Loaded(table.info, values, ids, attributes)
 
 
 def refusal(source, limits=None, **options):
@@ -69,3 +70,10 @@ def refusal(source, limits=None, **options):
 
 def seconds(*moments):
     return [np.datetime64(moment, "us").astype(np.int64) / 1e6 for moment in moments]
+
+
+def _listed(column):
+    try:
+        return column.to_pylist()
+    except OverflowError:  # Arrow holds years that Python's dates cannot.
+        return column.cast("string").to_pylist()

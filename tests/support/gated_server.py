@@ -14,14 +14,14 @@ PROGRAM = [sys.executable, __file__]
 
 
 def gated(function, applies):
-    def waiting(*arguments):
+    def waiting(*arguments, **keywords):
         if applies(*arguments):
             gate = Path(os.environ["GATE"])
             with (gate / "entered").open("a") as entered:
                 entered.write("\n")
             while (gate / "closed").exists():
                 time.sleep(0.02)
-        return function(*arguments)
+        return function(*arguments, **keywords)
 
     return waiting
 

@@ -11,7 +11,7 @@ from typing import Any
 from google.protobuf import descriptor_pool, message_factory
 from grpc import RpcError, ssl_channel_credentials
 
-from linebrush.errors import from_rpc
+from linebrush.errors import LinebrushError, from_rpc
 from linebrush.local_servers import LocalServer, running_servers
 
 DEFAULT_ADDRESS = "127.0.0.1:8751"
@@ -72,7 +72,12 @@ class Endpoint:
         try:
             yield
         except RpcError as failure:
-            raise from_rpc(failure, self.address) from None
+            try:
+                raise from_rpc(failure, self.address) from None
+            except LinebrushError as error:
+                # gRPC's error holds a lock, and where Dask is imported, pickling takes it along.
+                error.__context__ = None
+                raise
 
     @property
     def metadata(self) -> tuple[tuple[str, str], ...]:

@@ -43,7 +43,7 @@ def run_server(settings: Settings, prepare: Prepare, throwaway: bool = False) ->
         resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
     waits = f" Waiting for the workers of {settings.scheduler}." if settings.scheduler else ""
     print(
-        f"Starting.{waits} The first start compiles the kernels, which takes about half a minute.",
+        f"Starting.{waits} If the kernels are not compiled yet, that takes about a minute.",
         flush=True,
     )
     import uvloop

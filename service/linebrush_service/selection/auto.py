@@ -75,7 +75,7 @@ def refine_automatically(selection: Selection, refinement: AutoRefinement) -> Hi
     mask = lines.combine(kept, "union", voted(ADD_ABOVE, among))
     added, removed = lines.count(mask) - lines.count(kept), selection.count - lines.count(kept)
     explanation = (
-        f"The selection caught {lines.count(kept) / lines.count(mask):.0%} of a group of "
+        f"The selection caught {100 * lines.count(kept) // lines.count(mask)}% of a group of "
         f"{lines.count(mask):,} similar lines. Added the {added:,} that it missed, and removed "
         f"{removed:,} that are more like other groups."
     )
