@@ -20,6 +20,7 @@ lint: .venv/dev.ready
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/buf lint
+	$(BIN)/buf breaking --against $(RELEASED_API)
 	$(BIN)/lint-imports
 	$(BIN)/python tools/generate_stubs.py --check
 

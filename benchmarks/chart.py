@@ -19,7 +19,7 @@ def draw_chart(ratios: Sequence[Ratio], path: Path) -> None:
     left, right = figure.subplots(1, 2)
     charted = [ratio for ratio in ratios if ratio.kind in KINDS]
     _bars(left, [ratio for ratio in charted if ratio.peer])
-    left.set(xscale="log", xlim=(1, 600), xlabel="Times as fast as the peer; longer is better")
+    left.set(xscale="log", xlim=(0.5, 400), xlabel="Times as fast as the peer; longer is better")
     left.set_xticks([1, 3, 10, 30, 100, 300], ["1", "3", "10", "30", "100", "300"])
     _bars(right, [ratio for ratio in charted if not ratio.peer])
     right.set(xlabel="Scans of the data; shorter is better")

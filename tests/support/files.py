@@ -58,7 +58,9 @@ def read(source, limits=None, **options):
         table = read_table(path, "", wanted, Limits(**limits or {}), Path(scratch))
         ids = None if table.ids is None else table.ids.to_pylist()
         values = np.concatenate(list(parts(table.values)))
-        attributes = {name: _listed(table.attributes[name]) for name in table.attributes.column_names}
+        attributes = {
+            name: _listed(table.attributes[name]) for name in table.attributes.column_names
+        }
     return Loaded(table.info, values, ids, attributes)
 
 
