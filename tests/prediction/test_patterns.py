@@ -1,5 +1,8 @@
 """Each kind of pattern is found where it was planted, is scored as defined, and replays."""
 
+import re
+from itertools import combinations
+
 import numpy as np
 import pytest
 from google.protobuf.json_format import MessageToDict, ParseDict
@@ -173,6 +176,49 @@ def test_the_brushed_range_is_searched_too():
     best = ranked(data, {"timebox": box(10.5, 12.5, 0.8, 1.2)})[0]
     assert members(data, best) == set(range(1, 200, 2))
     assert best.description.endswith("from 10 to 13.")
+
+
+@pytest.mark.parametrize("x", [np.arange(6.0), 1000 + np.arange(6) / 10_000])
+def test_no_two_descriptions_are_alike_and_they_use_the_data_s_names(x):
+    data = resident(CPU, walks(300, 6), x)
+    data.info.y_axis.name = "load"
+    brushed = {"rectangle": box(x[1], x[2], -1, 1)}
+    descriptions = [prediction.description for prediction in ranked(data, brushed)]
+    assert len(set(descriptions)) == len(descriptions) > 50
+    named = {
+        found for text in descriptions for found in re.findall(r"(\w+) at (\d[\d.]*\d|\d)", text)
+    }
+    assert {name for name, _ in named} == {"load"}
+    assert {float(place) for _, place in named} == {x[0], x[1], x[2], x[5]}
+
+
+def test_nearly_all_lines_are_suggested_only_for_examples_or_for_most_of_them():
+    strays = [[5, 3], [-6, 7], [15, 8], [2, -7], [14, -6]]
+    data = table(np.vstack([blobs(), strays]))
+
+    def largest(selection):
+        return max(prediction.count for prediction in ranked(data, selection))
+
+    def up_to(a):
+        return {"ranges": {"axes": [{"axis": "a", "intervals": [{"min": -1, "max": a}]}]}}
+
+    assert largest(up_to(1)) < 150
+    assert largest(up_to(10.5)) >= 180
+    assert largest(range(0, 180, 5)) >= 180
+
+
+def test_variants_of_a_cluster_are_left_out_but_a_category_is_not():
+    values = np.random.default_rng(0).normal(0, 1, (600, 2)) + 5 * (np.arange(600) % 2)[:, None]
+    data = table(values, attributes={"site": ["north", "south"] * 299 + ["south", "north"]})
+    predictions = ranked(data, range(0, 400, 2))
+    clusters = [members(data, p) for p in predictions if p.pattern == "cluster"]
+    (north,) = (members(data, p) for p in predictions if p.description.endswith("north."))
+
+    def jaccard(one, other):
+        return len(one & other) / len(one | other)
+
+    assert 0.8 < max(jaccard(*pair) for pair in combinations(clusters, 2)) < 0.95
+    assert jaccard(north, clusters[0]) > 0.95
 
 
 def test_scopes_are_the_brushed_axes_and_their_pairs():

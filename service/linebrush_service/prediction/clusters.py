@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linebrush.v1.pattern_pb2 import PrototypeModel
-from linebrush_kernels.arrays import Doubles
+from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_service.data.resident import ResidentDataset
 from linebrush_service.learning.features import Features, Projection, project
 from linebrush_service.prediction.patterns import Proposal, fitted
@@ -17,7 +17,8 @@ STARTS = 3
 LEAST_SHARE = 0.05  # k-means rounds up strays as smaller clusters; outliers describe those better
 LINES_A_GAUSSIAN = 20
 CORE_NEIGHBOURS = 5
-REACHES = (1.0, 1.5, 2.0, 3.0, 4.5)  # DBSCAN's radius, in usual distances to the fifth neighbour
+# DBSCAN's radius, in usual distances to the fifth neighbour, and the word for its groups
+REACHES = {1.0: "very tight", 1.5: "tight", 2.0: "dense", 3.0: "loose", 4.5: "very loose"}
 MOST_DENSE_CLUSTERS = 8
 FACTOR_NEIGHBOURS = 20
 OUTLIER_FACTORS = (1.5, 2.0, 3.0)
@@ -36,11 +37,10 @@ def kmeans_clusters(
             (dataset.lines.fit_centres(points, start) for start in starts),
             key=lambda centres: _squared_distances(points, centres).min(axis=1).sum(),
         )
-        alike = "have the same shape, whatever their level," if by_shape else "run close together"
         sizes = np.bincount(_squared_distances(points, centres).argmin(axis=1), minlength=k)
-        for number in np.flatnonzero(sizes >= LEAST_SHARE * len(points)):
+        for place, number in _largest_first(sizes, LEAST_SHARE * len(points)):
             model = _model(projection, centres, np.where(np.arange(k) == number, np.inf, -1))
-            description = f"One of {k} clusters of lines that {alike} {where}."
+            description = f"Cluster {place} of {k}{' by shape' if by_shape else ''} {where}."
             kind = "shape" if by_shape else "cluster"
             yield fitted(features, kind, "kmeans", f"k={k}", description, prototypes=model)
 
@@ -56,9 +56,9 @@ def mixture_clusters(features: Features, where: str) -> Iterator[Proposal]:
         labels = GaussianMixture(k, reg_covar=floor, max_iter=40, random_state=0).fit_predict(
             points
         )
-        for label in np.flatnonzero(np.bincount(labels) >= LEAST_SHARE * len(points)):
+        for place, label in _largest_first(np.bincount(labels), LEAST_SHARE * len(points)):
             model = _model(projection, points, np.where(labels == label, np.inf, -1))
-            description = f"One of {k} bundles of lines, each with its own spread, {where}."
+            description = f"Bundle {place} of {k} {where}."
             yield fitted(
                 features, "cluster", "gaussian_mixture", f"k={k}", description, prototypes=model
             )
@@ -85,20 +85,18 @@ def density_patterns(features: Features, where: str) -> Iterator[Proposal]:
             features, kind, algorithm, parameters, description, prototypes=model, outside=outside
         )
 
-    for radius in usual * np.array(REACHES):
+    for reach, tight in REACHES.items():
+        radius = usual * reach
         labels = dbscan(points, eps=radius, min_samples=CORE_NEIGHBOURS)[1]
         parameters = f"eps={radius:.4g}, min_samples={CORE_NEIGHBOURS}"
         sizes = np.bincount(labels + 1)[1:]
         dense = np.where(labels >= 0, radius, -1)
-        yield proposal(
-            "outliers", "dbscan", parameters, "Lines that lie apart from every dense group", dense
-        )
-        yield proposal(
-            "inliers", "dbscan", parameters, "Lines that belong to some dense group", dense
-        )
-        for label in np.argsort(-sizes, kind="stable")[:MOST_DENSE_CLUSTERS]:
+        yield proposal("outliers", "dbscan", parameters, f"Lines in no {tight} group", dense)
+        yield proposal("inliers", "dbscan", parameters, f"Lines in any {tight} group", dense)
+        for place, label in _largest_first(sizes, 1)[:MOST_DENSE_CLUSTERS]:
             radii = np.where(labels == label, radius, -1)
-            yield proposal("cluster", "dbscan", parameters, "A dense group of lines", radii)
+            words = f"{tight.capitalize()} group {place} of {len(sizes)}"
+            yield proposal("cluster", "dbscan", parameters, words, radii)
 
     neighbours = min(FACTOR_NEIGHBOURS, len(points) - 1)
     model = LocalOutlierFactor(neighbours).fit(points)
@@ -106,14 +104,15 @@ def density_patterns(features: Features, where: str) -> Iterator[Proposal]:
     for factor in OUTLIER_FACTORS:
         radii = np.where(-model.negative_outlier_factor_ <= factor, factor * local, -1)
         parameters = f"neighbours={neighbours}, factor={factor:g}"
-        yield proposal(
-            "outliers",
-            "lof",
-            parameters,
-            "Lines that are more isolated than their neighbours",
-            radii,
-        )
-        yield proposal("inliers", "lof", parameters, "Lines that are no outliers", radii)
+        isolated = f"{factor:g} times as isolated as their neighbours"
+        yield proposal("outliers", "lof", parameters, f"Lines over {isolated}", radii)
+        yield proposal("inliers", "lof", parameters, f"Lines at most {isolated}", radii)
+
+
+def _largest_first(sizes: Integers, least: float) -> list[tuple[int, int]]:
+    """The place, from 1, and the label of each cluster of at least this size."""
+    order = np.argsort(-sizes, kind="stable")
+    return list(enumerate(order[sizes[order] >= least].tolist(), 1))
 
 
 def _squared_distances(points: Doubles, centres: Doubles) -> Doubles:

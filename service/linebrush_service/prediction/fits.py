@@ -30,8 +30,9 @@ def fit_patterns(features: Features, x_label: str, y_label: str) -> Iterator[Pro
             model = FitModel(
                 coefficients=coefficients.tolist(), tolerance=width * DEVIATION * usual + _ROUNDING
             )
-            for kind, verb in (("within_fit", "follows"), ("outside_fit", "strays from")):
-                description = f"Lines whose {y_label} {verb} a {name} relation with {x_label}."
+            for kind, side in (("within_fit", "within"), ("outside_fit", "beyond")):
+                band = f"{side} {width} deviations of a {name} fit on {x_label}"
+                description = f"Lines whose {y_label} is {band}."
                 parameters, outside = f"deviations={width}", kind == "outside_fit"
                 yield fitted(
                     features, kind, name, parameters, description, fit=model, outside=outside

@@ -1,6 +1,7 @@
 """Scoring patterns against a selection."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from linebrush_service.prediction.library import (
     patterns_of,
 )
 from linebrush_service.prediction.patterns import Pattern, applied, distinct
+from linebrush_service.prediction.relevance import Variants, are_examples, is_sweeping
 from linebrush_service.prediction.rules import rule_patterns
 from linebrush_service.prediction.scopes import scopes_of
 from linebrush_service.selection.pattern_brush import pattern_key
@@ -38,6 +40,8 @@ def predict(selection: Selection, steps: Sequence[Step], limit: int, wait: bool)
     patterns = [pattern for some in found.values() for pattern in some or ()]
     if scopes:
         patterns += [applied(dataset, rule) for rule in rule_patterns(selection, scopes[0])]
+    if not are_examples(steps):
+        patterns = [pattern for pattern in patterns if not is_sweeping(pattern, selection)]
     patterns.sort(key=lambda pattern: -pattern.proposal.simplicity)
     patterns = list(distinct(dataset.lines, patterns))
     predictions = _best(selection, patterns, limit) if patterns else []
@@ -59,14 +63,18 @@ def _best(selection: Selection, patterns: list[Pattern], limit: int) -> list[Pre
     # A pattern is not counted if even a full match could change nothing in the answer.
     matched, uncounted = np.zeros_like(sizes), np.ones(len(sizes), np.bool_)
     best_completion, best_likelihood = scores(np.minimum(sizes, selection.count))
+    variants = Variants(selection, patterns)
     while True:
         completion, likelihoods = scores(matched)
-        uncounted &= (best_completion >= np.sort(completion)[-min(limit, len(sizes))]) | (
-            best_likelihood >= likelihoods.max() - NO_CHANCE
+        order = np.argsort(-completion, kind="stable")[: np.count_nonzero(matched)]
+        best = list(islice(variants.left_out_of(order.tolist(), matched), limit))
+        to_beat = completion[best[-1]] if len(best) == limit else 0
+        wanted = uncounted & (
+            (best_completion >= to_beat) | (best_likelihood >= likelihoods.max() - NO_CHANCE)
         )
-        if not uncounted.any():
+        if not wanted.any():
             break
-        for at in np.flatnonzero(uncounted)[np.argsort(-best_completion[uncounted])[:ROUND]]:
+        for at in np.flatnonzero(wanted)[np.argsort(-best_completion[wanted])[:ROUND]]:
             both = lines.combine(selection.mask, "intersection", patterns[at].mask)
             matched[at], uncounted[at] = lines.count(both), False
     not_predicted, not_selected = selection.count - matched, sizes - matched
@@ -74,7 +82,7 @@ def _best(selection: Selection, patterns: list[Pattern], limit: int) -> list[Pre
     odds = np.exp(likelihoods - likelihoods.max())
 
     predictions = []
-    for at in np.argsort(-completion, kind="stable")[: min(limit, np.count_nonzero(matched))]:
+    for at in best:
         proposal = patterns[at].proposal
         if proposal.brushes[0].HasField("pattern"):  # So that a preview takes no pass over the data
             dataset.cache.put(pattern_key(proposal.brushes[0].pattern), patterns[at].mask)

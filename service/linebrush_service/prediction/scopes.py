@@ -69,7 +69,14 @@ def _places(brush: Any) -> Iterator[float]:
 def sample_label(dataset: ResidentDataset, sample: int) -> str:
     if dataset.info.axes:
         return dataset.info.axes[sample].name
-    return f"y at {number_label(dataset.x[sample], dataset.info.x_axis.scale)}"
+    return f"{dataset.info.y_axis.name or 'value'} at {_x_label(dataset, sample)}"
+
+
+def _x_label(dataset: ResidentDataset, sample: int) -> str:
+    """With more digits if a neighbour would otherwise read the same."""
+    scale, near = dataset.info.x_axis.scale, dataset.x[max(sample - 1, 0) : sample + 2]
+    exact = len({number_label(x, scale) for x in near}) < len(near)
+    return number_label(dataset.x[sample], scale, exact)
 
 
 def scope_label(dataset: ResidentDataset, scope: Scope) -> str:
@@ -77,19 +84,21 @@ def scope_label(dataset: ResidentDataset, scope: Scope) -> str:
     if not dataset.info.axes:
         if len(scope) == dataset.lines.sample_count:
             return "over the whole line"
-        first, last = (
-            number_label(dataset.x[j], dataset.info.x_axis.scale) for j in (scope[0], scope[-1])
-        )
-        return f"from {first} to {last}" if len(scope) > 1 else f"at {first}"
+        first, last = (_x_label(dataset, j) for j in (scope[0], scope[-1]))
+        name = dataset.info.x_axis.name or "x"
+        return f"for {name} from {first} to {last}" if len(scope) > 1 else f"at {name} {first}"
     if len(scope) > MOST_PAIRED_AXES:
-        return f"on {len(scope)} axes"
+        every = len(scope) == len(numeric_samples(dataset, range(len(dataset.info.axes))))
+        return f"on all {len(scope)} numeric axes" if every else f"on the {len(scope)} brushed axes"
     return "on " + listed([sample_label(dataset, j) for j in scope])
 
 
-def number_label(number: float, scale: int) -> str:
+def number_label(number: float, scale: int, exact: bool = False) -> str:
     if scale == SCALE_DATE and 0 < number + 62_135_596_800 < 315_537_897_600:  # Years 1 to 9999
-        moment = datetime.fromtimestamp(number, UTC).isoformat(" ", "seconds")
+        moment = datetime.fromtimestamp(number, UTC).isoformat(" ", "auto" if exact else "seconds")
         return moment.removesuffix("+00:00").removesuffix(" 00:00:00")
+    if exact:
+        return repr(float(number))
     return f"{number:.6g}" if abs(number) < 1e6 else f"{number:.12g}"
 
 
