@@ -3,11 +3,20 @@
 import { connect, imageOf } from "linebrush";
 
 const { d3 } = globalThis;
+if (!d3) fail("D3 is not installed. Run: npm ci --prefix clients/web");
 const [WIDTH, HEIGHT] = [880, 450];
+const counted = d3.format(",");
 
 const settings = new URLSearchParams(location.hash.slice(1));
+addEventListener("hashchange", () => location.reload());
+if (!settings.get("token")) fail("Add #token=… to this address, with the server's token.");
 const client = connect(settings.get("server") ?? "http://127.0.0.1:8750", settings.get("token"));
 const status = d3.select("[role=status]");
+
+function fail(problem) {
+  document.querySelector("[role=status]").textContent = problem;
+  throw new Error(problem);
+}
 
 async function draw(name) {
   const { xAxis, yAxis, x: samples } = await client.dataset(name);
@@ -29,7 +38,7 @@ async function draw(name) {
       URL.revokeObjectURL(image.attr("href"));
       image.attr("href", URL.createObjectURL(imageOf(render)));
       median.attr("d", line(select.median));
-      status.text(`${select.count} of ${select.lineCount} lines selected`);
+      status.text(`${counted(select.count)} of ${counted(select.lineCount)} lines selected`);
     },
     onError: (error) => status.text(error.message),
   });

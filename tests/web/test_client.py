@@ -190,7 +190,7 @@ def test_the_d3_example_brushes_from_another_origin(node_modules, new_page, othe
         client.upload(VALUES, "walks")
         settings = urlencode({"server": server.url, "token": TOKEN, "dataset": "walks"})
         page.goto(f"{other_origin}/examples/d3/#{settings}")
-        expect(page.get_by_role("status")).to_have_text("0 of 3000 lines selected")
+        expect(page.get_by_role("status")).to_have_text("0 of 3,000 lines selected")
         area = page.locator(".overlay").bounding_box()
         page.mouse.move(area["x"] + 220, area["y"] + 90)
         page.mouse.down()
@@ -200,5 +200,5 @@ def test_the_d3_example_brushes_from_another_origin(node_modules, new_page, othe
         count = shapes.rectangle(
             X, VALUES, 29 / 4, 29 / 2, top - 0.4 * span, top - 0.2 * span
         ).sum()
-        expect(page.get_by_role("status")).to_have_text(f"{count} of 3000 lines selected")
+        expect(page.get_by_role("status")).to_have_text(f"{count:,} of 3,000 lines selected")
         expect(page.locator(".median")).to_have_attribute("d", re.compile(r"^M([^L]+L){29}"))
