@@ -46,6 +46,30 @@ def test_ticks_are_round_and_dates_are_in_utc(new_page, server):
     assert labels == [wanted for *_, wanted in DATES + NUMBERS]
 
 
+def test_whole_numbers_get_whole_ticks(visit, client):
+    def ticks(viewer, kind):
+        return viewer.page.locator(f".axes .tick.{kind}")
+
+    counts = np.array([[0.0, 1, 2], [2, 2, 0], [1, 0, 1]])
+    viewer = visit(client.upload(counts, "web-whole", kind="series").name)
+    expect(ticks(viewer, "middle")).to_have_text(["0", "1", "2"])
+    expect(ticks(viewer, "end")).to_have_text(["0", "1", "2"])
+
+    shares_and_years = np.array([[0, 2007], [0.3, 2008], [1, 2009]])
+    viewer = visit(client.upload(shares_and_years, "web-whole", kind="parallel").name)
+    shares = ["0", "0.2", "0.4", "0.6", "0.8", "1"]
+    expect(ticks(viewer, "end")).to_have_text([*shares, "2007", "2008", "2009"])
+    viewer.page.get_by_role("switch", name="Groups").check()
+    viewer.page.get_by_role("combobox", name="Group by").select_option(index=1)
+    viewer.page.locator(".groups[aria-busy=false]").wait_for()
+    viewer.page.locator(".groups .bars").press("ArrowRight")
+    viewer.page.locator(".groups .bars").press("Shift+ArrowRight")
+    viewer.page.locator(".groups .bars").press("m")
+    expect(viewer.page.locator(".groups .bar")).to_have_count(2)
+    years = viewer.page.locator(".groups text[text-anchor=middle]")
+    expect(years).to_have_text(["2007", "2008", "2009", "2010"])
+
+
 @pytest.mark.parametrize(
     ("values", "kind", "count"),
     [

@@ -80,6 +80,9 @@ def test_suggestions_preview_sort_and_become_insights(new_page, server, http, fa
     best = next(each for each in ranked if each["notPredicted"] + each["notSelected"])
     description = best["description"]
     expect(offered.first.locator(".words")).to_have_text(description)
+    words = offered.first.locator(".words")
+    words.evaluate("(words) => words.append(' and a long name'.repeat(8))")
+    assert words.evaluate("(words) => words.scrollHeight <= words.clientHeight")
     offered.first.click()
     viewer.expect_lines(families.select(best["steps"]).mask)
     page.get_by_role("switch", name="History").click()

@@ -146,6 +146,27 @@ def test_brushes_and_hover_follow_reordered_hidden_and_scaled_axes(viewer):
     expect(page.locator(".brush")).to_have_count(1)
 
 
+def test_no_line_runs_through_a_count_and_no_suggestion_covers_a_sketch(visit, client):
+    values = np.random.default_rng(0).normal(size=(60, 5))
+    values[:20, 1:3] = np.nan
+    viewer = visit(client.upload(values, "web-gappy", kind="parallel").name)
+    page, counts = viewer.page, viewer.page.locator(".outside text")
+    expect(counts).to_have_text(["20", "20"])
+    box = counts.first.bounding_box()
+    middle = {**box, "y": box["y"] + box["height"] / 2 - 3, "height": 6}
+    with_lines = page.screenshot(clip=middle)
+    page.locator("canvas").evaluate("(canvas) => { canvas.style.opacity = 0; }")
+    assert page.screenshot(clip=middle) == with_lines
+
+    viewer.press("Sketch")
+    click(viewer, (0, 0.5))
+    page.get_by_role("switch", name="Suggest").check()
+    expect(page.get_by_text("Esc shows the best")).to_be_visible()
+    expect(page.locator(".suggestions")).to_be_hidden()
+    page.locator(".plot").press("Escape")
+    expect(page.locator(".suggestions")).to_be_visible()
+
+
 def test_colour_and_priority(viewer):
     page, yellow, orange = (
         viewer.page,

@@ -40,6 +40,7 @@
  * @property {Marks} marks
  * @property {api.ShownAxis[] | undefined} axes Those that are shown, if not all as they come.
  * @property {api.AxisStatistics[] | undefined} statistics
+ * @property {api.Variable[]} wholeAxes Those of the dataset known to have only whole numbers.
  * @property {string} colour The axis or attribute that colours the lines; empty for density.
  * @property {Priority | undefined} priority
  * @property {Priority | undefined} pointedPriority It goes before the other.
@@ -86,6 +87,7 @@ const INITIAL = {
   ...PLAIN_VIEW,
   marks: DEFAULT_MARKS,
   statistics: undefined,
+  wholeAxes: [],
   pointedPriority: undefined,
   sketchWidth: 0.1,
   pins: [],

@@ -90,7 +90,7 @@ function drawBar(layout, bar) {
 function heightAxis({ heights, tallest, top, bottom, left, width, yOf, measure }) {
   const most = (bottom - top) / 32;
   const ticks = {
-    count: () => ticksOf(undefined, 0, tallest, Math.min(most, tallest)),
+    count: () => ticksOf(undefined, 0, tallest, most, true),
     log: () => logTicks(1, Math.expm1(tallest), most).filter(({ value }) => value % 1 === 0),
     share: () =>
       ticksOf(undefined, 0, tallest, most).map(({ value }) => {
@@ -114,13 +114,15 @@ function valueAxis({ counts, left, right, bottom, xOf }) {
   const [low, high] = [edges[0], edges[edges.length - 1]];
   if (!Number.isFinite(high - low)) return [];
   const most = (right - left) / 80;
-  const ticks = logarithmic ? logTicks(low, high, most) : ticksOf(counts.variable, low, high, most);
+  const ticks = logarithmic
+    ? logTicks(low, high, most, counts.wholeNumbers)
+    : ticksOf(counts.variable, low, high, most, counts.wholeNumbers);
   // A bar of one whole number has that number under its middle.
   const single = counts.wholeNumbers && edges.every((edge, i) => edge === low + i);
   let end = 0;
   return ticks.flatMap(({ value, label }) => {
     const [x, half] = [xOf(single ? value + 0.5 : value), (label.length * LETTER_WIDTH) / 2];
-    if (x - half < end || x > right + 0.5 || (single && value % 1)) return [];
+    if (x - half < end || x > right + 0.5) return [];
     end = x + half + 6;
     return [
       svg("line", { class: "base", x1: x, x2: x, y1: bottom, y2: bottom + 4 }),

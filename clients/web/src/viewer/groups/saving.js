@@ -29,7 +29,8 @@ export function savingButtons({ store, service }, chart) {
       const counts = await service.countGroups({ dataset: dataset.name, grouping });
       if (counts.grouping) chart.edit({ grouping: compact(counts.grouping), picked: [] });
     } catch (error) {
-      store.set({ notice: `${file.name} cannot be used here. ${messageOf(error)}` });
+      const why = error instanceof SyntaxError ? "It is not a saved grouping." : messageOf(error);
+      store.set({ notice: `${file.name} cannot be used here. ${why}` });
     }
     input.value = "";
   }

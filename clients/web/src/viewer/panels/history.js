@@ -60,7 +60,7 @@ export function historyTree(app, historyOf, readOnly, ...moreActions) {
   );
   const opened = toggle("History", (on) => {
     body.hidden = !on;
-    refresh();
+    refresh().then(() => on && body.scrollIntoView({ block: "nearest" }));
   });
 
   /** @param {() => Promise<string | void>} work */

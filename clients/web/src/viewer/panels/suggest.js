@@ -1,7 +1,7 @@
 import { button, toggle } from "../controls.js";
 import { html, show } from "../dom.js";
 import { counted, whole } from "../format.js";
-import { offering } from "../predictions.js";
+import { isSketching, offering } from "../predictions.js";
 
 /** @import { Prediction } from "../../client/index.js" */
 /** @import { App } from "../workspace.js" */
@@ -59,15 +59,12 @@ export function suggestPanel(app) {
 
   /** @param {Prediction} prediction */
   function row(prediction) {
-    const { description, sampled } = prediction;
-    const words = html(
-      "button",
-      { type: "button" },
-      description + (sampled ? " (fitted on a sample)" : ""),
-    );
+    const { description, algorithm, sampled } = prediction;
+    const title = `Found by ${algorithm.replace("_", " ")}${sampled ? ", fitted on a sample" : ""}`;
+    const words = html("button", { type: "button", title }, description);
     const numbers = COLUMNS.slice(1).map(([name], i) => {
       const value = Number(prediction[name]);
-      return html("td", {}, i < 3 ? value.toFixed(2) : whole(value));
+      return html("td", {}, i < 3 ? value.toFixed(3) : whole(value));
     });
     return html("tr", offering(app, prediction), html("td", {}, words), ...numbers);
   }
@@ -79,9 +76,9 @@ export function suggestPanel(app) {
     on.input.checked = suggesting;
     opener.hidden = status.hidden = !suggesting;
     opener.ariaExpanded = `${opened}`;
-    status.textContent =
-      problem ??
-      (pending ? "Looking for patterns…" : `${counted(predictions.length, "pattern")} ranked`);
+    const held = predictions.length && isSketching(store.state) ? ". Esc shows the best." : "";
+    const ranked = `${counted(predictions.length, "pattern")} ranked${held}`;
+    status.textContent = problem ?? (pending ? "Looking for patterns…" : ranked);
     drawer.hidden = !opened || !suggesting || !steps.length;
     if (drawer.hidden) return;
     const { by, sign } = order;
@@ -93,6 +90,6 @@ export function suggestPanel(app) {
     );
     show(body, ...sorted.map(row));
   }
-  store.watch(["steps", "suggesting", "suggestions"], update);
+  store.watch(["steps", "suggesting", "suggestions", "tool", "active"], update);
   return { element, drawer };
 }

@@ -11,6 +11,8 @@ import { axisText, layoutOf, shownAxes } from "./layout.js";
 
 const MOST_AXES = 60; // With more, there is no room between them.
 const HALF_WIDTH_PIXELS = 13;
+const DIGIT_PIXELS = 6;
+const MARGIN_PIXELS = 26; // At the right of the plot
 
 /**
  * Keeps `statistics` in step with the recipe and the axes, whenever they are at rest.
@@ -102,9 +104,9 @@ export function statisticMarks(state) {
    */
   function outside({ axis, x, found: { above, below, missing } }) {
     const [over, under] = (axis.min ?? 0) > (axis.max ?? 0) ? [below, above] : [above, below];
-    const places = [scale.top(1) - 2, scale.top(0) + 10, scale.top(MISSING_Y) + 4];
+    const places = [scale.top(1) - 8, scale.top(0) + 8, scale.top(MISSING_Y)];
     return [over, under, missing].flatMap((count, i) =>
-      count ? svg("text", { x: x + 10, y: places[i], class: "outside" }, whole(count)) : [],
+      count ? badge(whole(count), x, places[i], scale.width) : [],
     );
   }
 
@@ -114,14 +116,30 @@ export function statisticMarks(state) {
       violin(own, own.found.datasetCounts, "distribution"),
       ...(state.steps.length ? [violin(own, own.found.counts, "distribution selected")] : []),
     ]),
-    ...(marks.distributions ? visible : []).flatMap(outside),
     ...(marks.densest ? visible : []).flatMap(({ axis, x, found: { densest } }) => {
       if (!densest) return [];
       const [from, to] = [densest.min ?? 0, densest.max ?? 0].map((bound) => top(axis, bound));
       return svg("path", { d: `M${x},${from}V${to}`, class: "densest" });
     }),
     ...[...multiples, ...(marks.mean ? [0] : [])].flatMap(trace),
+    ...(marks.distributions ? visible : []).flatMap(outside),
   ];
+}
+
+/**
+ * A count beside an axis, on a ground of its own, since the lines that it counts run through there.
+ * @type {(text: string, axisX: number, y: number, plotWidth: number) => SVGElement}
+ */
+function badge(text, axisX, y, plotWidth) {
+  const width = text.length * DIGIT_PIXELS + 10;
+  const fits = axisX + 7 + width <= plotWidth + MARGIN_PIXELS;
+  const x = fits ? axisX + 7 : axisX - 7 - width;
+  return svg(
+    "g",
+    { class: "outside" },
+    svg("rect", { x, y: y - 7, width, height: 14, rx: 7 }),
+    svg("text", { x: x + width / 2, y: y + 3.5 }, text),
+  );
 }
 
 /** @type {(axis: Shown, found: AxisStatistics, deviations: number) => number | undefined} */

@@ -37,10 +37,10 @@ export function leftMargin(dataset, { axes, range }) {
  */
 export function axes(dataset, state, before) {
   const scale = new Scale(state);
-  if (!isParallel(dataset)) return seriesAxes(dataset, scale);
+  if (!isParallel(dataset)) return seriesAxes(dataset, state.wholeAxes, scale);
   const shown = shownAxes(state);
   const arrows = shown.flatMap((axis, place) => scaleArrows(axis, place, scale, before));
-  return [...parallelAxes(shown, dataset.gapFraction > 0, scale), ...arrows];
+  return [...parallelAxes(shown, state.wholeAxes, dataset.gapFraction > 0, scale), ...arrows];
 }
 
 /** @type {(text: string, x: number, y: number, kind: string) => SVGElement} */
@@ -61,17 +61,18 @@ function titleOf(variable, fallback) {
   return variable?.name || fallback;
 }
 
-/** @type {(dataset: Dataset, scale: Scale) => SVGElement[]} */
-function seriesAxes({ xAxis, yAxis }, scale) {
+/** @type {(dataset: Dataset, wholeAxes: Variable[], scale: Scale) => SVGElement[]} */
+function seriesAxes({ x: samples, xAxis, yAxis }, wholeAxes, scale) {
   const { width, height, range } = scale;
+  const [wholeX, wholeY] = [samples.every(Number.isInteger), yAxis && wholeAxes.includes(yAxis)];
   const longest = Math.max(...ticksOf(xAxis, range.x0, range.x1, 10).map((t) => t.label.length));
   const spacing = Math.max(72, Math.min(longest * CHARACTER_PIXELS + 12, 140));
   return [
-    ...ticksOf(yAxis, range.y0, range.y1, height / 48).flatMap((tick) => {
+    ...ticksOf(yAxis, range.y0, range.y1, height / 48, wholeY).flatMap((tick) => {
       const y = scale.top(tick.value);
       return [rule(0, y, width, y, "grid"), label(tick.label, -10, y + 4, "tick end")];
     }),
-    ...ticksOf(xAxis, range.x0, range.x1, width / spacing).flatMap((tick) => {
+    ...ticksOf(xAxis, range.x0, range.x1, width / spacing, wholeX).flatMap((tick) => {
       const [x, text] = [scale.left(tick.value), shortened(tick.label, spacing)];
       return [rule(x, height, x, height + 5, "rule"), label(text, x, height + 19, "tick middle")];
     }),
@@ -81,8 +82,8 @@ function seriesAxes({ xAxis, yAxis }, scale) {
   ];
 }
 
-/** @type {(shown: Shown[], gaps: boolean, scale: Scale) => SVGElement[]} */
-function parallelAxes(shown, gaps, scale) {
+/** @type {(shown: Shown[], wholeAxes: Variable[], gaps: boolean, scale: Scale) => SVGElement[]} */
+function parallelAxes(shown, wholeAxes, gaps, scale) {
   const every = Math.ceil(LEAST_AXIS_SPACING * scale.xPerPixel);
   const room = every / scale.xPerPixel;
   const [top, bottom] = [Math.max(scale.top(1), 0), Math.min(scale.top(0), scale.height)];
@@ -91,7 +92,7 @@ function parallelAxes(shown, gaps, scale) {
     const x = scale.left(number);
     if (number % every || x < 0 || x > scale.width || top > bottom) return [];
     const count = Math.min((scale.top(0) - scale.top(1)) / 70, 200);
-    const marks = axisTicks(axis, count)
+    const marks = axisTicks(axis, count, wholeAxes.includes(axis.whole))
       .map((tick) => ({ ...tick, y: scale.top(axisHeight(axis, tick.value)) }))
       .filter(({ y }) => y >= 0 && y <= scale.height)
       .flatMap((tick) => [
@@ -136,10 +137,11 @@ function scaleArrows(axis, place, scale, before) {
 /**
  * @param {Variable} axis
  * @param {number} count
+ * @param {boolean} [whole]
  */
-function axisTicks(axis, count) {
+function axisTicks(axis, count, whole) {
   const [min, max] = [axis.min ?? 0, axis.max ?? 0].sort((a, b) => a - b);
   const { scale } = axis;
-  if (scale === "SCALE_LOG") return logTicks(min, max, count);
-  return ticksOf(axis, min, max, scale === "SCALE_CATEGORICAL" ? count * 4 : count);
+  if (scale === "SCALE_LOG") return logTicks(min, max, count, whole);
+  return ticksOf(axis, min, max, scale === "SCALE_CATEGORICAL" ? count * 4 : count, whole);
 }

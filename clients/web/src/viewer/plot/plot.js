@@ -12,6 +12,7 @@ import { Navigation } from "./navigation.js";
 import { paint } from "./painter.js";
 import { isParallel } from "./scale.js";
 import { suggestionCard } from "./suggestions.js";
+import { followWholeNumbers } from "./whole-numbers.js";
 
 /** @import { App } from "../workspace.js" */
 
@@ -41,6 +42,7 @@ export function plot(app) {
 
   followPointers(app, { surface, area, ghost }, navigation, hover);
   followStatistics(app);
+  followWholeNumbers(app);
   surface.addEventListener("keydown", (event) => {
     if (event.target === surface && store.state.dataset && plotKey(app, navigation, event))
       event.preventDefault();
@@ -64,7 +66,7 @@ export function plot(app) {
   })();
 
   let before = shownAxes(store.state);
-  store.watch(["dataset", "axes", "range", "size"], (state) => {
+  store.watch(["dataset", "axes", "wholeAxes", "range", "size"], (state) => {
     const { dataset } = state;
     if (!dataset || !state.size.width) return show(guides);
     area.style.left = `${Math.round(leftMargin(dataset, state))}px`;

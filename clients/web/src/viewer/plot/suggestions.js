@@ -2,7 +2,7 @@ import { brushOf } from "../brushes/tools.js";
 import { iconButton } from "../controls.js";
 import { html, show } from "../dom.js";
 import { changeCounts } from "../panels/auto.js";
-import { offering } from "../predictions.js";
+import { isSketching, offering } from "../predictions.js";
 import { Scale } from "./scale.js";
 
 /** @import { State } from "../store.js" */
@@ -30,7 +30,7 @@ export function suggestionCard(app) {
     const others = suggestions?.predictions.filter((each) => each.notPredicted + each.notSelected);
     const best = others?.slice(0, SHOWN) ?? [];
     const occupied = moving || refining || proposing || state.accepted?.steps === steps;
-    card.hidden = !suggesting || occupied || !best.length;
+    card.hidden = !suggesting || occupied || isSketching(state) || !best.length;
     // While patterns are still being found, the same three must not be rebuilt under the pointer.
     const text = JSON.stringify(best);
     if (text !== shown) {
@@ -38,7 +38,7 @@ export function suggestionCard(app) {
       const buttons = best.map((prediction) =>
         html(
           "button",
-          { type: "button", title: prediction.description, ...offering(app, prediction) },
+          { type: "button", ...offering(app, prediction) },
           html("span", { class: "words" }, prediction.description),
           changeCounts(prediction.notSelected, prediction.notPredicted),
         ),
@@ -60,7 +60,17 @@ export function suggestionCard(app) {
   }
 
   store.watch(
-    ["suggestions", "suggesting", "moving", "refining", "proposing", "range", "size"],
+    [
+      "suggestions",
+      "suggesting",
+      "moving",
+      "refining",
+      "proposing",
+      "tool",
+      "active",
+      "range",
+      "size",
+    ],
     update,
   );
   return card;

@@ -20,9 +20,10 @@ const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
  * @param {number} low
  * @param {number} high
  * @param {number} count
+ * @param {boolean} [whole] Whether the values are whole numbers, and so the ticks if any is in range.
  * @returns {Tick[]}
  */
-export function ticksOf(variable, low, high, count) {
+export function ticksOf(variable, low, high, count, whole = false) {
   const least = (high - low) / Math.max(count, 1) || Math.abs(low) / 1e6 || 1;
   if (variable?.scale === "SCALE_DATE" && isoTime(low) && isoTime(high)) {
     return dateTicks(low, high, least);
@@ -31,7 +32,7 @@ export function ticksOf(variable, low, high, count) {
     const places = multiples(low, high, Math.ceil(least));
     return places.map((value) => ({ value, label: variable.categories[value] ?? "" }));
   }
-  const step = roundStep(least);
+  const step = roundStep(whole && Math.ceil(low) <= high ? Math.max(least, 1) : least);
   const values = low === high ? [low] : multiples(low, high, step);
   return values.map((value) => ({ value, label: decimal(value, step) }));
 }
@@ -41,11 +42,12 @@ export function ticksOf(variable, low, high, count) {
  * @param {number} low
  * @param {number} high
  * @param {number} count
+ * @param {boolean} [whole]
  */
-export function logTicks(low, high, count) {
+export function logTicks(low, high, count, whole = false) {
   const [first, last] = [Math.log10(low), Math.log10(high)];
   const powers = multiples(first, last, Math.ceil((last - first) / count) || 1);
-  if (powers.length < 2) return ticksOf(undefined, low, high, count / 2);
+  if (powers.length < 2) return ticksOf(undefined, low, high, count / 2, whole);
   return powers.map((power) => ({ value: 10 ** power, label: decimal(10 ** power, 10 ** power) }));
 }
 
