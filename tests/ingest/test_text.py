@@ -257,3 +257,10 @@ def test_values_are_stored_as_they_were_parsed(tmp_path, monkeypatch):
     finite = values[np.isfinite(values)]
     assert (table.info.y_axis.min, table.info.y_axis.max) == (finite.min(), finite.max())
     assert table.info.gap_fraction == 2 / values.size
+
+
+@pytest.mark.parametrize("last", ["L0", "L499"])
+def test_an_id_that_repeats_only_in_the_last_row_is_reported(last):
+    rows = "".join(f"L{number},1,2\n" for number in range(499))
+    warnings = list(read(f"id,0,1\n{rows}{last},1,2\n").info.warnings)
+    assert warnings == ["Several lines have the same id, such as 'L0'."] * (last == "L0")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 import polars as pl
 
 from linebrush_service.errors import ServiceError, quoted
@@ -39,6 +40,14 @@ def tidied(cells: pl.Series) -> pl.Series:
     cells = cells.str.strip_chars(" \t\r\n\0\xa0\u2009\u200b\u202f\u3000\ufeff")
     cells = cells.str.normalize("NFC").str.replace_all("\xa0", " ", literal=True)
     return cells.str.replace(r"^'('*(\s*[=+\-@]|[\t\r]))", "$1")
+
+
+def all_differ(cells: pl.Series) -> bool:
+    """Sorting hashes is many times quicker than a table of a million texts, and mostly enough."""
+    if (start := cells.head(_PROBED)).n_unique() < len(start):
+        return False
+    hashes = np.sort(cells.hash().to_numpy())
+    return bool((hashes[1:] != hashes[:-1]).all()) or cells.n_unique() == len(cells)
 
 
 def first_fault(cells: pl.Series, bad: pl.Series) -> tuple[int, str] | None:

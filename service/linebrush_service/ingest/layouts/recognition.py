@@ -6,6 +6,7 @@ import numpy as np
 
 from linebrush.v1 import reading_pb2
 from linebrush_service.errors import invalid
+from linebrush_service.ingest.cells import all_differ
 from linebrush_service.ingest.layouts.columns import read_columns
 from linebrush_service.ingest.layouts.keys import find_keys, long_keys
 from linebrush_service.ingest.layouts.long import read_long
@@ -102,7 +103,7 @@ def _runs_down(sheet: Sheet, column: int, free: Sequence[int]) -> bool:
     """Whether a column that could be x has each value about once, beside columns of numbers."""
     kinds = [sheet.kind(other) for other in free if other != column]
     words = [c for c in free if sheet.kind(c) == "text"]
-    if any(sheet.text(c).n_unique() == sheet.row_count > 1 for c in words) and "number" in kinds:
+    if sheet.row_count > 1 and "number" in kinds and any(all_differ(sheet.text(c)) for c in words):
         return False  # Something else names the rows, so they are the lines.
     if sheet.kind(column) == "date":
         if not is_filled(sheet, column) or (column != free[0] and words):

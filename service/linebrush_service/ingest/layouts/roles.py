@@ -11,6 +11,7 @@ from linebrush.v1.dataset_pb2 import SCALE_DATE
 from linebrush_kernels.arrays import Doubles
 from linebrush_service.data.values import Values
 from linebrush_service.errors import invalid, quoted
+from linebrush_service.ingest.cells import all_differ
 from linebrush_service.ingest.names import names_date, names_id
 from linebrush_service.ingest.reading import Reading, listed
 from linebrush_service.ingest.sheet import Sheet
@@ -79,7 +80,7 @@ def has_row_ids(sheet: Sheet) -> bool:
     """Whether the first column is called an id and differs in every row, as in an export."""
     first = sheet.columns[0]
     is_named = bool(sheet.header[first]) and is_id_column(sheet, first)
-    return is_named and sheet.cells(first).n_unique() == sheet.row_count
+    return is_named and all_differ(sheet.cells(first))
 
 
 def is_filled(sheet: Sheet, column: int) -> bool:

@@ -11,7 +11,7 @@ from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE, SCALE_LINEAR
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL
 from linebrush_service.data.values import Values
 from linebrush_service.errors import invalid, quoted
-from linebrush_service.ingest.cells import unify_spellings
+from linebrush_service.ingest.cells import all_differ, unify_spellings
 from linebrush_service.ingest.layouts import roles
 from linebrush_service.ingest.layouts.labels import label_columns
 from linebrush_service.ingest.layouts.ordering import in_order
@@ -101,7 +101,7 @@ def _id_column(sheet: Sheet, others: Sequence[int], is_table: bool) -> list[int]
     for column in (*named, *text, *(() if is_table else first)):
         ids = sheet.text(column)
         is_name = column in named or not sheet.attribute(column).dtype.is_float()
-        if is_name and not ids.has_nulls() and ids.n_unique() == len(ids):
+        if is_name and not ids.has_nulls() and all_differ(ids):
             return [column]
     # A few repeats or blanks do not make the first column any less the ids.
     mostly = [c for c in (*named, *first) if c in named or c in text]
@@ -116,7 +116,7 @@ def _ids(sheet: Sheet, columns: Sequence[int]) -> pl.Series | None:
     ids = roles.joined_ids(sheet, columns)
     if ids.has_nulls():
         sheet.reading.warn(f"Lines without an id ({ids.null_count():,}) go by their index.")
-    if (present := ids.drop_nulls()).n_unique() < len(present):
+    if not all_differ(present := ids.drop_nulls()):
         repeated = present.filter(present.is_duplicated())[0]
         sheet.reading.warn(f"Several lines have the same id, such as {quoted(repeated)}.")
     return ids
