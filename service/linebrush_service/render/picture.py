@@ -1,12 +1,10 @@
 """Composing layers into an encoded image."""
 
 import io
-import zlib
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
 from linebrush.v1 import render_pb2
 from linebrush.v1.brush_pb2 import View
@@ -18,6 +16,7 @@ from linebrush_service.errors import invalid
 from linebrush_service.render import palettes, tints
 from linebrush_service.render.bands import Bands, distance_bands, farthest_first, quantity_bands
 from linebrush_service.render.layers import Layers
+from linebrush_service.render.png import encode_png
 from linebrush_service.render.shading import shade
 from linebrush_service.selection.layouts import laid_out
 from linebrush_service.selection.recipes import evaluate_or_all, refined_selection
@@ -59,7 +58,7 @@ def picture(dataset: ResidentDataset, request: RenderRequest) -> RenderResponse:
     dark = request.theme == render_pb2.THEME_DARK
     palette = palettes.palette(request.colormap, dark, _meaning(bands), transparent)
     levels = _levels(layers, selection, density, bands, request)
-    response.image = _png(_upright(levels, screen), palette, transparent)
+    response.image = encode_png(_upright(levels, screen), palette, transparent)
     response.content_type = "image/png"
     if bands and bands.column:
         response.legend.CopyFrom(tints.legend_of(bands, palette))
@@ -141,18 +140,10 @@ def _levels(
 def _upright(image: NDArray[Any], screen: Screen) -> NDArray[Any]:
     """From (width, height) with row 0 lowest to (height, width) as the view shows it."""
     across, down = 1 if screen.x0 < screen.x1 else -1, -1 if screen.y0 < screen.y1 else 1
-    return np.ascontiguousarray(image.T[::down, ::across])
+    return image.T[::down, ::across]
 
 
 def _npy(array: NDArray[Any]) -> bytes:
     buffer = io.BytesIO()
-    np.save(buffer, array)
-    return buffer.getvalue()
-
-
-def _png(levels: Bytes, colours: Bytes, transparent: bool) -> bytes:
-    image, buffer = Image.fromarray(levels), io.BytesIO()
-    image.putpalette(colours[:, :3].tobytes())
-    options: dict[str, Any] = {"transparency": colours[:, 3].tobytes()} if transparent else {}
-    image.save(buffer, "PNG", compress_level=1, compress_type=zlib.Z_RLE, **options)
+    np.save(buffer, np.ascontiguousarray(array))
     return buffer.getvalue()

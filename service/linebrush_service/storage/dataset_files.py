@@ -1,7 +1,6 @@
 """One version of a dataset as a directory, never changed once written. See docs/storage.md."""
 
 import errno
-import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 
 import pyarrow as pa
 from google.protobuf import json_format
+from isal import isal_zlib
 from pydantic import BaseModel
 
 from linebrush.v1.dataset_pb2 import Dataset
@@ -33,7 +33,7 @@ class Checksum(BaseModel):
     def of(blocks: Iterable[bytes]) -> "Checksum":
         size = crc32 = 0
         for block in blocks:
-            size, crc32 = size + len(block), zlib.crc32(block, crc32)
+            size, crc32 = size + len(block), isal_zlib.crc32(block, crc32)
         return Checksum(size=size, crc32=crc32)
 
 
@@ -65,14 +65,14 @@ class StoredDataset:
             file.write(text)
         sync_directory(directory)
         sync_directory(directory.parent)
-        return StoredDataset(directory, table.info, zlib.crc32(text), layout, tables)
+        return StoredDataset(directory, table.info, isal_zlib.crc32(text), layout, tables)
 
     @staticmethod
     def find(directory: Path, name: str, manifest_crc32: int | None) -> "StoredDataset":
         """Reads only the manifest; the other files are checked as they are read."""
         try:
             text = (directory / MANIFEST).read_bytes()
-            if manifest_crc32 not in (None, zlib.crc32(text)):
+            if manifest_crc32 not in (None, isal_zlib.crc32(text)):
                 raise damaged(name, f"{MANIFEST} does not match its checksum")
             manifest = Manifest.model_validate_json(text)
             info = json_format.ParseDict(manifest.dataset, Dataset(), ignore_unknown_fields=True)
@@ -80,7 +80,9 @@ class StoredDataset:
             raise damaged(name, f"{MANIFEST}: {error.strerror}") from None
         except (ValueError, json_format.ParseError):
             raise damaged(name, f"{MANIFEST} cannot be understood") from None
-        return StoredDataset(directory, info, zlib.crc32(text), manifest.values, manifest.tables)
+        return StoredDataset(
+            directory, info, isal_zlib.crc32(text), manifest.values, manifest.tables
+        )
 
     @property
     def table_bytes(self) -> int:

@@ -3,11 +3,11 @@
 import errno
 import os
 import weakref
-import zlib
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
+from isal import isal_zlib
 from numpy.typing import NDArray
 from pydantic import BaseModel
 
@@ -64,7 +64,7 @@ def write_values(values: Values, path: Path) -> ValuesLayout:
                     checksums.append(0)
                     room = BLOCK_BYTES
                 piece, data = data[:room], data[room:]
-                checksums[-1] = zlib.crc32(piece, checksums[-1])
+                checksums[-1] = isal_zlib.crc32(piece, checksums[-1])
                 room -= len(piece)
     return ValuesLayout(
         dtype=dtype.str, shape=shape, offset=offset, block_bytes=BLOCK_BYTES, crc32=checksums
@@ -108,6 +108,6 @@ class StoredValues:
                 raise damaged(self._name, error.strerror) from None
             if size < len(block):
                 raise damaged(self._name, "the file of values is cut short")
-            if zlib.crc32(block) != layout.crc32[at // layout.block_bytes]:
+            if isal_zlib.crc32(block) != layout.crc32[at // layout.block_bytes]:
                 raise damaged(self._name, "the values do not match their checksums")
         return data

@@ -1,11 +1,11 @@
 """The numbers of a text file, written once in the form in which storage keeps them."""
 
 import os
-import zlib
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
+from isal import isal_zlib
 from numpy.typing import NDArray
 
 from linebrush_kernels.sources import PART_VALUES
@@ -42,9 +42,10 @@ class ValuesWriter:
         turned.reshape(columns.T.shape)[:] = columns.T
         data = turned.view(np.uint8).data
         if room := -(self._file.tell() - _HEADER_BYTES) % BLOCK_BYTES:
-            self._checksums[-1] = zlib.crc32(data[:room], self._checksums[-1])
+            self._checksums[-1] = isal_zlib.crc32(data[:room], self._checksums[-1])
         self._checksums += [
-            zlib.crc32(data[at : at + BLOCK_BYTES]) for at in range(room, len(data), BLOCK_BYTES)
+            isal_zlib.crc32(data[at : at + BLOCK_BYTES])
+            for at in range(room, len(data), BLOCK_BYTES)
         ]
         if self._reading.is_kept:
             write_through(self._file, data)
