@@ -39,7 +39,7 @@ Counts = NDArray[np.int32]
 def _fetch(
     values: Floats, sample: int, fraction: float, lines: Integers, start: int, scratch: Floats
 ) -> Floats:
-    """The values at a knot of a block of the listed lines. An empty list stands for all."""
+    """The values at a knot of a block of the listed lines, or else of all, in whole words."""
     if not len(lines):
         return values_at(values, sample, fraction, start, scratch)
     block = lines[start : start + len(scratch)]
@@ -50,7 +50,9 @@ def _fetch(
         right = values[sample + 1]
         for i in range(len(block)):
             scratch[i] = interpolate(scratch[i], right[np.uint64(block[i])], fraction)
-    return scratch[: len(block)]
+    words = scratch[: -(-len(block) // LANES) * LANES]
+    words[len(block) :] = np.nan
+    return words
 
 
 @kernel
@@ -79,33 +81,32 @@ def _count(
     sign: np.int32,
 ) -> int:
     """Count the segments within the grid, and copy to `others` the ends of the rest that show."""
-    level, stride, size = np.float32(len(pairs) // 2 - 1), np.float32(pairs.shape[1]), 0
-    for i in range(len(left)):
-        row = row_of(left[i], grid)
-        cells[i] = np.int32((row_of(right[i], grid) - row + level) * stride + row)
-    spare = (len(pairs) - 1) * pairs.shape[1]
-    flat = pairs.reshape(-1)
-    for word in range(-(-len(left) // LANES)):
-        over = at_least(left, word, limits[0]), at_least(right, word, limits[0])
-        under = below(left, word, limits[1]), below(right, word, limits[1])
-        shows = (over[0] | over[1]) & (under[0] | under[1])
-        lanes, first = min(LANES, len(left) - word * LANES), word * LANES
-        outside = ~(over[0] & over[1] & under[0] & under[1]) & ~(-2 << (lanes - 1))
-        while outside:
-            lane = lowest_bit(outside)
-            outside &= outside - 1
-            cells[first + lane] = spare + lane  # Apart, so that no count waits for the last
-            others[0, size], others[1, size] = left[first + lane], right[first + lane]
-            size += (shows >> lane) & 1
+    height, stride, size = np.float32(len(pairs) // 2), np.float32(pairs.shape[1]), 0
+    zero, level = np.float32(0), height - np.float32(1)
+    spare, flat = np.float32((len(pairs) - 1) * pairs.shape[1]), pairs.reshape(-1)
+    for word in range(len(left) // LANES):
+        first = np.uint64(word * LANES)
         for ahead in range(BLOCK, BLOCK + LANES, 16):
-            prefetch(left, first + ahead)
-            prefetch(right, first + ahead)
-        if lanes == LANES:  # A loop of a known length is unrolled.
-            for lane in range(LANES):
-                flat[cells[np.uint64(first + lane)]] += sign
-        else:
-            for lane in range(lanes):
-                flat[cells[first + lane]] += sign
+            prefetch(left, word * LANES + ahead)
+            prefetch(right, word * LANES + ahead)
+        for lane in range(np.uint64(LANES)):
+            start, end = row_of(left[first + lane], grid), row_of(right[first + lane], grid)
+            inside = (start >= zero) & (start < height) & (end >= zero) & (end < height)
+            apart = spare + np.float32(np.int32(lane))  # So that no count waits for the last
+            cells[first + lane] = np.int32(
+                (end - start + level) * stride + start if inside else apart
+            )
+        for lane in range(np.uint64(LANES)):
+            flat[cells[first + lane]] += sign
+        outside = at_least(cells, word, np.uint32(spare))
+        if outside:
+            outside &= at_least(left, word, limits[0]) | at_least(right, word, limits[0])
+            outside &= below(left, word, limits[1]) | below(right, word, limits[1])
+        while outside:
+            line = word * LANES + lowest_bit(outside)
+            outside &= outside - 1
+            others[0, size], others[1, size] = left[line], right[line]
+            size += 1
     return size
 
 
@@ -125,9 +126,10 @@ def _widen_levels(cells: Cells, pairs: Counts, levels: tuple[int, int]) -> tuple
 def _draw_counted(
     marks: NDArray[Any], shares: Doubles, pairs: Counts, levels: tuple[int, int], normalised: bool
 ) -> None:
-    """Draw and clear the counts."""
-    height, flat, counted = len(pairs) // 2, marks.reshape(-1), pairs.reshape(-1)
-    words = pairs.shape[1] // LANES
+    """Draw and clear the counts. `marks` has columns of whole words."""
+    height, margin, counted = len(pairs) // 2, marks.shape[1], pairs.reshape(-1)
+    words, flat = pairs.shape[1] // LANES, marks.reshape(-1)
+    spaced = np.zeros(3 * margin, np.int32)  # One rise's counts, with zeros to be shifted in
     for level in range(*levels):
         first, stop = height, 0
         for word in range(words):
@@ -138,33 +140,39 @@ def _draw_counted(
             continue
         while not pairs[level, stop - 1]:
             stop -= 1
-        counts, enter = pairs[level, first:stop], 0.0
+        counts, copy, enter = pairs[level, first:stop], spaced[margin + first : margin + stop], 0.0
+        for i in range(len(counts)):
+            copy[i] = counts[i]
+        counts[:] = 0
         for column in range(len(shares) - 1):
             leave = np.floor((level - height + 1) * shares[column + 1] + 0.5)
             low, high = cover(enter, leave)
             each = np.int32(weight(high - low + 1, normalised))
-            opens = np.uint64(column * marks.shape[1] + first + int(low))
-            closes = np.uint64(column * marks.shape[1] + first + int(high) + 1)
-            for i in range(np.uint64(len(counts))):
-                flat[opens + i] += np.int64(counts[i] * each)
-            for i in range(np.uint64(len(counts))):
-                flat[closes + i] -= np.int64(counts[i] * each)
+            for row in range((first + int(low)) & -LANES, stop + int(high) + 1, LANES):
+                at = np.uint64(column * margin + row)
+                opens = np.uint64(margin + row - int(low))
+                closes = np.uint64(margin + row - int(high) - 1)
+                for lane in range(np.uint64(LANES)):
+                    change = np.int32(spaced[opens + lane] - spaced[closes + lane])
+                    flat[at + lane] += np.int64(change) * each
             enter = leave
-        counts[:] = 0
+        copy[:] = 0
 
 
 @kernel
 def _add_counted(
-    marks: Integers, shares: Doubles, pairs: Counts, levels: tuple[int, int], normalised: bool
+    marks: Integers,
+    shares: Doubles,
+    pairs: Counts,
+    levels: tuple[int, int],
+    normalised: bool,
+    dtype: type[np.integer],
 ) -> None:
-    if normalised:
-        _draw_counted(marks, shares, pairs, levels, normalised)
-        return
-    narrow = np.zeros(marks.shape, np.int32)  # Plain counts fit 32 bits, which is twice as fast.
-    _draw_counted(narrow, shares, pairs, levels, normalised)
-    wide, counted = marks.reshape(-1), narrow.reshape(-1)
-    for i in range(len(wide)):
-        wide[i] += counted[i]
+    drawn = np.zeros((len(marks), -(-marks.shape[1] // LANES) * LANES), dtype)
+    _draw_counted(drawn, shares, pairs, levels, normalised)
+    for column in range(len(marks)):
+        for row in range(marks.shape[1]):
+            marks[column, row] += drawn[column, row]
 
 
 @kernel
@@ -224,6 +232,8 @@ def density(
                 left = _fetch(values, samples[knot], fractions[knot], lines, start, scratch[0])
                 extend_runs(marks, left, grid, runs, normalised)
             draw_runs(marks, shares, runs, right, grid, cells, normalised)
-        if counting:
-            _add_counted(marks, shares, pairs, levels, normalised)
+        if counting and normalised:
+            _add_counted(marks, shares, pairs, levels, normalised, np.int64)
+        elif counting:  # Plain counts fit 32 bits, which is twice as fast.
+            _add_counted(marks, shares, pairs, levels, normalised, np.int32)
         sum_marks(marks, image[columns[first] :])
