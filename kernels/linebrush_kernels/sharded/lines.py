@@ -127,8 +127,10 @@ class ShardedLines:
 
     def to_bitmap(self, mask: Handle) -> Bytes:
         bitmap = np.zeros(-(-self.line_count // 8), np.uint8)
-        for start, packed in self.ask(on_shard.to_bitmap, mask, FIRST_LINE):
+        parts = self.ask(on_shard.to_bitmap, mask, FIRST_LINE)
+        for start, packed, _ in parts:
             packed.add_to(bitmap[start:])
+        mask.count = sum(count for _, _, count in parts)
         return bitmap
 
     def from_bitmap(self, bitmap: Bytes) -> Handle:

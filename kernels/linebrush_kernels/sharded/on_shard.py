@@ -14,9 +14,10 @@ def item(lines: Lines, values: tuple[Any, ...], place: int) -> Any:
     return values[place]
 
 
-def to_bitmap(lines: Lines, mask: Mask, start: int) -> tuple[int, Packed]:
-    """Its bytes of the whole bitmap, and the number of the first."""
-    return start // 8, Packed.of(shifted(lines.to_bitmap(mask), start % 8, lines.line_count))
+def to_bitmap(lines: Lines, mask: Mask, start: int) -> tuple[int, Packed, int]:
+    """The number of its first byte in the whole bitmap, its bytes, and its count of lines."""
+    bits = shifted(lines.to_bitmap(mask), start % 8, lines.line_count)
+    return start // 8, Packed.of(bits), lines.count(mask)
 
 
 def from_bitmap(lines: Lines, packed: Packed, start: int) -> Mask:

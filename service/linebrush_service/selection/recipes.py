@@ -46,8 +46,13 @@ OPERATIONS: dict[str, SetOperation] = {
 }
 
 
-def evaluate(dataset: ResidentDataset, steps: Sequence[Step], field: str = "steps") -> Selection:
-    """The result of steps that have passed `validation`; errors name them as `field`."""
+def evaluate(
+    dataset: ResidentDataset, steps: Sequence[Step], field: str = "steps", fetch: bool = False
+) -> Selection:
+    """The result of steps that have passed `validation`; errors name them as `field`.
+
+    `fetch` says that its bitmap is wanted, which then brings the count along from a cluster.
+    """
     keys = [b""]
     for step in steps:
         keys.append(blake2b(keys[-1] + step.SerializeToString(), digest_size=16).digest())
@@ -60,9 +65,12 @@ def evaluate(dataset: ResidentDataset, steps: Sequence[Step], field: str = "step
         with within(f"{field}[{number}]"):
             mask, report = _take_step(selection, steps[number])
         report = report or StepReport()
+        fetched = dataset.lines.to_bitmap(mask) if fetch and number == len(steps) - 1 else None
         report.count = dataset.lines.count(mask)
         reports = (*selection.reports, report)
-        selection = Selection(dataset, keys[number + 1], mask, reports, steps[: number + 1])
+        selection = Selection(
+            dataset, keys[number + 1], mask, reports, steps[: number + 1], fetched
+        )
         # Not the Selection itself: a cycle through the cache would keep a deleted dataset resident.
         dataset.cache.put(selection.key, (mask, selection.reports))
     return selection

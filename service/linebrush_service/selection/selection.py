@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from linebrush.v1.recipe_pb2 import Step, StepReport
-from linebrush_kernels.arrays import Doubles
+from linebrush_kernels.arrays import Bytes, Doubles
 from linebrush_kernels.lines import Mask, Vector
 from linebrush_kernels.summaries import Cluster, Extent, SampleSummary
 from linebrush_service.data.resident import ResidentDataset
@@ -20,10 +20,14 @@ class Selection:
     mask: Mask
     reports: tuple[StepReport, ...]
     steps: Sequence[Step] = ()
+    fetched: Bytes | None = None  # The mask's bitmap, if it is on the host already
 
     @property
     def count(self) -> int:
         return self.reports[-1].count if self.reports else 0
+
+    def bitmap(self) -> Bytes:
+        return self.dataset.lines.to_bitmap(self.mask) if self.fetched is None else self.fetched
 
     def remember(self, name: object, compute: Callable[[], Derived]) -> Derived:
         return self.dataset.cache.remember((self.key, name), compute)

@@ -29,7 +29,7 @@ _ENTRIES_AT_ONCE = 16_384  # Each call holds the interpreter lock, and so every 
 
 def select(context: Context, request: SelectRequest) -> SelectResponse:
     dataset, include = context.catalog.resident(request.dataset), request.include
-    selection = evaluate(dataset, request.steps)
+    selection = evaluate(dataset, request.steps, fetch=include.bitmap)
     response = SelectResponse(
         count=selection.count,
         line_count=dataset.lines.line_count,
@@ -37,7 +37,7 @@ def select(context: Context, request: SelectRequest) -> SelectResponse:
         reports=selection.reports,
     )
     if include.bitmap:
-        response.bitmap = dataset.lines.to_bitmap(selection.mask).tobytes()
+        response.bitmap = selection.bitmap().tobytes()
     refined = refined_selection(selection, request.steps)
     if include.indices or include.ids or include.distances:
         _add_page(response, selection, refined, request)
