@@ -3,12 +3,15 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Floats, Integers
 from linebrush_kernels.jit import kernel
 
 _DIGIT_BITS, _DIGITS = 11, 2048
 _INSERTED_UP_TO = 64
+
+Keys = NDArray[np.uint32]
 
 
 class Tally(NamedTuple):
@@ -52,24 +55,34 @@ def sort_into(values: Floats, target: Floats) -> None:
                 place -= 1
             target[place] = value
         return
-    source, other = values.view(np.uint32), target.view(np.uint32)
-    places = np.zeros((3, _DIGITS), np.uint32)
-    for bits in source:
-        for turn in range(3):
-            places[turn, _digit(bits, turn)] += np.uint32(1)
-    for turn in range(3):
-        own, total = places[turn], np.uint32(0)
-        for digit in range(len(own)):
-            own[digit], total = total, np.uint32(total + own[digit])
-        for i in range(len(values)):
-            place = _digit(source[i], turn)
-            other[own[place]] = source[i]
-            own[place] += np.uint32(1)
-        source, other = other, source
+    source, other = values.view(np.uint32), target[: len(values)].view(np.uint32)
+    least, greatest = np.uint32(0xFFFFFFFF), np.uint32(0)
+    for i in range(len(source)):
+        source[i] = _key(source[i])
+        least, greatest = min(least, source[i]), max(greatest, source[i])
+    places, shift = np.empty(_DIGITS, np.uint32), 0
+    while (greatest - least) >> shift:  # A window is narrow, so two digits mostly tell it apart.
+        _place_by_digit(source, other, least, shift, places)
+        source, other, shift = other, source, shift + _DIGIT_BITS
+    bits = target.view(np.uint32)
+    for i in range(len(values)):
+        bits[i] = source[i] ^ (np.uint32(1 << 31) if source[i] >> 31 else np.uint32(0xFFFFFFFF))
 
 
 @kernel
-def _digit(bits: Any, turn: int) -> Any:
-    """Of an integer that sorts as the float32 with these bits does."""
-    key = np.int64(bits) ^ (np.int64(np.int32(bits)) >> 31 | 1 << 31)
-    return np.uint32(key & 0xFFFFFFFF) >> np.uint32(_DIGIT_BITS * turn) & np.uint32(_DIGITS - 1)
+def _key(bits: Any) -> Any:
+    """An integer that sorts as the float32 with these bits does."""
+    return np.uint32(bits ^ (np.uint32(0xFFFFFFFF) if bits >> 31 else np.uint32(1 << 31)))
+
+
+@kernel
+def _place_by_digit(keys: Keys, placed: Keys, least: Any, shift: int, places: Keys) -> None:
+    places[:], last, total = 0, np.uint64(_DIGITS - 1), np.uint32(0)
+    for i in range(len(keys)):
+        places[np.uint64((keys[i] - least) >> shift) & last] += np.uint32(1)
+    for digit in range(_DIGITS):
+        places[digit], total = total, np.uint32(total + places[digit])
+    for i in range(len(keys)):
+        own = np.uint64((keys[i] - least) >> shift) & last
+        placed[places[own]] = keys[i]
+        places[own] += np.uint32(1)

@@ -6,13 +6,12 @@ from linebrush_kernels.arrays import Floats, Integers
 from linebrush_kernels.cpu import masks
 from linebrush_kernels.cpu.density import BLOCK, density
 from linebrush_kernels.cpu.layout import padded
-from linebrush_kernels.cpu.simd import Words, claim, prefetch
+from linebrush_kernels.cpu.simd import FETCH_AHEAD, Words, claim, prefetch
 from linebrush_kernels.cpu.workers import Workers
 from linebrush_kernels.geometry import Raster
 from linebrush_kernels.jit import kernel
 
 COPY_BELOW_SHARE = 1 / 12  # Of the lines; the copy is that share of the dataset in size.
-AHEAD = 96
 _EVERY = np.empty(0, np.int64)
 
 
@@ -85,5 +84,5 @@ def _compact(
             break
         source, target = values[sample], copy[sample]
         for i in range(len(lines)):
-            prefetch(source, lines[min(i + AHEAD, len(lines) - 1)])
+            prefetch(source, lines[min(i + FETCH_AHEAD, len(lines) - 1)])
             target[np.uint64(places[i])] = source[np.uint64(lines[i])]

@@ -199,13 +199,14 @@ class CpuLines:
         return SampleSummary(counts.astype(np.int64), minima, maxima, means, variances)
 
     def sample_quantiles(self, mask: Words, fraction: float) -> Doubles:
-        result, lines = np.full(self.sample_count, np.nan), masks.indices(mask)
+        result = np.full(self.sample_count, np.nan)
         work, values, fraction = self._work(mask), self._values, float(fraction)
         if self._is_sparse(mask):
-            self._run(work, quantiles.quantiles_of_few, values, lines, fraction, result)
+            self._run(
+                work, quantiles.quantiles_of_few, values, masks.indices(mask), fraction, result
+            )
         else:
-            spread = lines[:: max(1, len(lines) // quantiles.GUESS_FROM)].copy()
-            codes = self._resident.codes
+            codes, spread = self._resident.codes, masks.spread(mask, quantiles.GUESS_FROM)
             self._run(
                 work, quantiles.quantiles_of_many, values, codes, mask, spread, fraction, result
             )

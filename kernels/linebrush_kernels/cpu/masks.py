@@ -49,3 +49,18 @@ def indices(mask: Words) -> Integers:
     for word in range(len(mask)):
         size = append_lines(mask[word], word, found, size)
     return found[:size]
+
+
+@kernel
+def spread(mask: Words, wanted: int) -> Integers:
+    """About so many of its lines, at even steps."""
+    step = max(1, count(mask) // wanted)
+    found, size, to_skip = np.empty(2 * wanted, np.int64), 0, 0
+    for word in range(len(mask)):
+        bits = mask[word]
+        while to_skip < count_bits(bits):
+            for _ in range(to_skip):
+                bits &= bits - 1
+            found[size], size, to_skip = word * LANES + lowest_bit(bits), size + 1, step
+        to_skip -= count_bits(bits)
+    return found[:size]

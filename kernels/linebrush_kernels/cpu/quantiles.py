@@ -5,7 +5,17 @@ import numpy as np
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
 from linebrush_kernels.cpu.layout import GAP
 from linebrush_kernels.cpu.masks import append_lines, count
-from linebrush_kernels.cpu.simd import Words, at_least, at_most, below, claim, count_bits, prefetch
+from linebrush_kernels.cpu.simd import (
+    FETCH_AHEAD,
+    LANES,
+    Words,
+    at_least,
+    at_most,
+    below,
+    claim,
+    count_bits,
+    prefetch,
+)
 from linebrush_kernels.jit import kernel
 
 GUESS_FROM = 1024  # Lines whose codes suggest where to start counting
@@ -16,6 +26,7 @@ def _count_below(row: Bytes, mask: Words, code: int) -> tuple[int, int, int]:
     """How many codes are below `code`, are at most `code`, and are no gap."""
     lower = up_to = present = 0
     for word in range(len(mask)):
+        prefetch(row, (word + 32) * LANES)
         lower += count_bits(mask[word] & below(row, word, code))
         up_to += count_bits(mask[word] & at_most(row, word, code))
         present += count_bits(mask[word] & below(row, word, GAP))
@@ -57,7 +68,7 @@ def _find_code(row: Bytes, mask: Words, fraction: float, code: int) -> tuple[int
 def _gather(row: Floats, lines: Integers, gathered: Floats) -> Floats:
     size = 0
     for i in range(len(lines)):
-        prefetch(row, lines[min(i + 32, len(lines) - 1)])
+        prefetch(row, lines[min(i + FETCH_AHEAD, len(lines) - 1)])
         gathered[size] = row[np.uint64(lines[i])]
         size += gathered[size] == gathered[size]
     return gathered[:size]

@@ -20,6 +20,7 @@ Words = NDArray[np.int64]
 """A mask: one bit a line. Signed, since Numba turns mixed signed and unsigned sums into floats."""
 
 LANES = 64
+FETCH_AHEAD = 96  # Listed lines that are being loaded while one is read
 _WORD = ir.IntType(LANES)
 _INT = ir.IntType(32)
 _REGISTER_BITS = 512

@@ -7,7 +7,15 @@ import numpy as np
 from linebrush_kernels.arrays import Bytes, Floats, Integers
 from linebrush_kernels.cpu import masks
 from linebrush_kernels.cpu.layout import GAP, Resident, code_of, standard_of
-from linebrush_kernels.cpu.simd import Words, at_most, below, claim, count_bits, prefetch
+from linebrush_kernels.cpu.simd import (
+    FETCH_AHEAD,
+    Words,
+    at_most,
+    below,
+    claim,
+    count_bits,
+    prefetch,
+)
 from linebrush_kernels.jit import kernel
 from linebrush_kernels.windows import Tally, Window, sort_into
 
@@ -49,7 +57,7 @@ def _sift(row: Floats, lines: Integers, bounds: Floats, inside: Floats, tally: I
     low, high = bounds[0], bounds[1]
     under = through_low = size = through_high = present = 0
     for i in range(len(lines)):
-        prefetch(row, lines[min(i + 32, len(lines) - 1)])
+        prefetch(row, lines[min(i + FETCH_AHEAD, len(lines) - 1)])
         value = inside[size] = row[np.uint64(lines[i])]
         under += value < low
         through_low += value <= low
