@@ -60,7 +60,7 @@ def run(lines: int) -> None:
         for when, peak in (("upload and load", loading), ("whole run", _peak_bytes(servers[0]))):
             verdict = "met" if peak < FRONT_BYTES else "**missed**"
             cells = f"{peak / 1e6:,.0f} MB", f"the data, {count * SAMPLES * 4 / 1e6:,.0f} MB", ""
-            report.row(f"Front server's peak, {when}", *cells, f"1 GB: {verdict}")
+            print_row(f"Front server's peak, {when}", *cells, f"1 GB: {verdict}")
     print()
     print_row("Work", "Round trips", "To workers", "From workers")
     print_row(*["---"] * 4)
@@ -134,7 +134,7 @@ def _compare(
     times = [seconds(lambda turn: work(turn[1], turn[0]), [turn]) for turn in turns]
     ours, theirs = np.median(np.reshape(times, (-1, 2)), axis=0)
     verdict = "met" if ours <= SLOWER_AT_MOST * theirs else "**missed**"
-    report.row(
+    print_row(
         name,
         f"{ours * 1e3:,.1f} ms",
         f"one process, {theirs * 1e3:,.1f} ms",

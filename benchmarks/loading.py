@@ -13,7 +13,7 @@ import psutil
 import pyarrow.parquet as pq
 
 import linebrush
-from benchmarks.timing import Report, check, seconds
+from benchmarks.timing import Report, check, in_turns
 from benchmarks.workloads import SAMPLES, generate
 from linebrush.v1.reading_pb2 import ReadOptions
 from linebrush_kernels.arrays import Floats
@@ -22,7 +22,7 @@ from linebrush_service.limits import Limits
 from tools.server_process import ServerProcess
 
 FORMATS = ["csv", "npy", "parquet"]
-REPEATS = 3
+TURNS = 5
 
 
 def run(lines: int) -> None:
@@ -47,24 +47,21 @@ def _measure(report: Report, values: Floats, large: Path, small: Path, home: Pat
 
         growth = _peak_growth(server.process.pid, lambda: load_and_brush(large))
         _check(client["large"], values)
-        loaded = seconds(client.load, [large] * REPEATS)
-        ours, tenth = (seconds(load_and_brush, [path] * REPEATS) for path in (large, small))
+        ours, tenth = in_turns(load_and_brush, lambda _: load_and_brush(small), [large] * TURNS, 1)
+        if large.suffix == ".csv":
+            _beside_polars(report, "Read .csv, in process", _read, large)
+            _beside_polars(report, "Load .csv: copy, read and store", client.load, large)
     work = f"Load {large.suffix} and brush once"
-    if large.suffix == ".csv":
-        theirs = seconds(pl.read_csv, [large] * REPEATS)
-        reader = seconds(_read, [large] * REPEATS)
-        report.faster("Read .csv, in process", reader, "Polars read_csv", theirs, None)
-        report.faster("Load .csv: copy, read and store", loaded, "Polars read_csv", theirs, 0.5)
-        report.faster(work, ours, "Polars read_csv", theirs, None)
-    else:
+    if large.suffix != ".csv":
         sizes = f"{growth / 1e6:,.0f} MB", f"the float32 data, {values.nbytes / 1e6:,.0f} MB"
-        report.row(f"{work}: peak above idle", *sizes, *_at_most(growth / values.nbytes, 2))
+        report.at_most(f"{work}: peak above idle", *sizes, growth / values.nbytes, 2)
     times = f"{ours * 1e3:,.0f} ms", f"a tenth of the lines, {tenth * 1e3:,.0f} ms"
-    report.row(f"{work}: growth", *times, *_at_most(ours / tenth, 12))
+    report.at_most(f"{work}: growth", *times, ours / tenth, 12)
 
 
-def _at_most(ratio: float, target: float) -> tuple[str, str]:
-    return f"{ratio:.2f}× as much", f"{target:g}×: {'met' if ratio <= target else '**missed**'}"
+def _beside_polars(report: Report, work: str, load: Callable[[Path], object], path: Path) -> None:
+    ours, theirs = in_turns(load, pl.read_csv, [path] * TURNS, 1)
+    report.at_most(work, f"{ours:.2f} s", f"Polars read_csv, {theirs:.2f} s", ours / theirs, 2)
 
 
 def _write(values: Floats, path: Path) -> None:

@@ -24,10 +24,13 @@ def seconds(work: Callable[[Case], object], cases: Iterable[Case], percentile: f
 
 
 def in_turns(
-    ours: Callable[[Case], object], theirs: Callable[[Case], object], cases: Sequence[Case]
+    ours: Callable[[Case], object],
+    theirs: Callable[[Case], object],
+    cases: Sequence[Case],
+    calls_a_turn: int = 20,
 ) -> tuple[float, float]:
     """The time of one call of each, in turns, so that a slow spell of the machine hits both."""
-    turns = [cases[at : at + 20] for at in range(0, len(cases), 20)]
+    turns = [cases[at : at + calls_a_turn] for at in range(0, len(cases), calls_a_turn)]
     first, second = np.median(
         [(seconds(ours, turn), seconds(theirs, turn)) for turn in turns], axis=0
     )
@@ -62,28 +65,25 @@ class Report:
         """Ratios on one kind of data go into the chart."""
         self._kind = kind
         print(f"\n### {title}\n")
-        self.row("Work", "linebrush", "Against", "Ratio", "Target")
-        self.row(*["---"] * 5)
+        print_row("Work", "linebrush", "Against", "Ratio", "Target")
+        print_row(*["---"] * 5)
 
     def faster(
         self, work: str, ours: float, peer: str, theirs: float, target: float | None
     ) -> None:
         ratio = theirs / ours
         verdict = "" if target is None else f"{target:g}×{_verdict(ratio >= target)}"
-        self.row(work, _ms(ours), f"{peer}, {_ms(theirs)}", f"{ratio:.2f}× as fast", verdict)
+        print_row(work, _ms(ours), f"{peer}, {_ms(theirs)}", f"{ratio:.2f}× as fast", verdict)
         reported.append(Ratio(self._kind, work, peer, ratio, target))
 
     def scans(self, work: str, ours: float, scan: float, target: float | None = None) -> None:
         verdict = "" if target is None else f"{target:g} scans{_verdict(ours / scan <= target)}"
-        self.row(work, _ms(ours), f"a scan, {_ms(scan)}", f"{ours / scan:.2f} scans", verdict)
+        print_row(work, _ms(ours), f"a scan, {_ms(scan)}", f"{ours / scan:.2f} scans", verdict)
         reported.append(Ratio(self._kind, work, "", ours / scan, target))
 
     def at_most(self, work: str, ours: str, against: str, ratio: float, target: float) -> None:
         verdict = f"{target:g}×{_verdict(ratio <= target)}"
-        self.row(work, ours, against, f"{ratio:.2f}× as much", verdict)
-
-    def row(self, *cells: str) -> None:
-        print_row(*cells)
+        print_row(work, ours, against, f"{ratio:.2f}× as much", verdict)
 
 
 def print_row(*cells: str) -> None:
