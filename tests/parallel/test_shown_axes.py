@@ -126,3 +126,12 @@ def test_a_bad_layout_is_named(data, axes, message):
 def test_a_series_has_no_layout(seen):
     with pytest.raises(ServiceError, match="needs a parallel dataset"):
         brushed(seen, rectangle=box(0, 1, 0, 1), layout={"missingY": 0})
+
+
+def test_the_copy_for_a_layout_is_kept_however_many_axes_it_has(monkeypatch):
+    monkeypatch.setattr("linebrush_service.data.resident.model_bytes", lambda _: 10_000)
+    values = np.random.default_rng(0).random((500, 60))
+    dataset = resident(CpuBackend(), values, kind="DATASET_KIND_PARALLEL")
+    dataset.limit_caches(1 << 30)
+    layout = AxisLayout(axes=[{"axis": str(number)} for number in reversed(range(60))])
+    assert laid_out(dataset, layout).lines is laid_out(dataset, layout).lines

@@ -37,8 +37,11 @@ class ResidentDataset:
         self.lines = backend.load(SharedSource(source) if stored else source)
         self._counted = counted_lines(backend, self.lines.line_count)
         self.cache = Cache(cache_bytes(self._counted))
+        # A layout of parallel axes may need a copy of them all.
+        copied = self._counted if table.info.axes else 0
+        self._copy_bytes = self.lines.nbytes * copied // self.lines.line_count
         # Apart, so that the masks of a long drag do not push out what took seconds to fit
-        self.models = Cache(model_bytes(self._counted))
+        self.models = Cache(model_bytes(self._counted) + self._copy_bytes)
 
     @property
     def cached_bytes(self) -> int:
@@ -52,7 +55,8 @@ class ResidentDataset:
     def limit_caches(self, room: int) -> None:
         """That of drags comes first."""
         self.cache.resize(min(room, cache_bytes(self._counted)))
-        self.models.resize(min(room - self.cache.capacity, model_bytes(self._counted)))
+        wanted = model_bytes(self._counted) + self._copy_bytes
+        self.models.resize(min(room - self.cache.capacity, wanted))
 
     def attribute(self, name: str, field: str) -> Attribute:
         if name not in self.attributes:
