@@ -21,3 +21,9 @@ def test_select_exports_to_a_file_or_standard_output(tmp_path):
     linebrush(*command, "--content", "mask", "-o", tmp_path / "mask.npy", input=TEXT, check=True)
     assert np.load(tmp_path / "mask.npy").tolist() == [False, True]
     assert "--format" in linebrush(*command, "-o", tmp_path / "a.xls", input=TEXT).stderr
+
+
+def test_inspect_says_which_axes_are_logarithmic():
+    told = linebrush("inspect", "-", "--log-axes", "b", input="a,b\n1,10\n2,1000\n").stdout
+    assert "'a': 1 to 2\n" in told
+    assert "'b': 10 to 1000, logarithmic\n" in told

@@ -67,7 +67,7 @@ def test_each_spelling_reads_as_the_clean_file(name):
 
 
 def test_guesses_are_warnings_and_a_clean_file_has_none():
-    assert read(CLEAN).warnings == ""
+    assert read(CLEAN).warnings == read(SPELLINGS["stated separator"]).warnings == ""
     for name, option in {"title": "skipRows", "units": "headerRows", "total": "footerRows"}.items():
         assert option in read(SPELLINGS[name]).warnings
     assert read(SPELLINGS["total"], footer_rows=0).ids[-1] == "Total"

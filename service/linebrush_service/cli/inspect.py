@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from linebrush.json_form import to_json
-from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE, Dataset, Variable
+from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE, SCALE_LOG, Dataset, Variable
 from linebrush.v1.reading_pb2 import ReadingChoice, ReadOptions
 from linebrush_service.cli.files import READING_FLAGS, FileArgument, opened_table, with_flags
 from linebrush_service.cli.flags import reading_flags, settings_flags
@@ -76,4 +76,4 @@ def _range(variable: Variable) -> str:
 
         moments = np.array([variable.min, variable.max]).astype("datetime64[s]")
         ends = [str(moment).removesuffix("T00:00:00") for moment in moments]
-    return name + " to ".join(ends)
+    return name + " to ".join(ends) + ", logarithmic" * (variable.scale == SCALE_LOG)

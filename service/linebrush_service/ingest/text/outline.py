@@ -42,7 +42,8 @@ def find_outline(rows: Sequence[Row], skipped: int, comma: bool, reading: Readin
     if not options.HasField("skip_rows"):
         top = _top(rows, kinds)
     above = f"The table starts in row {skipped + top + 1}"
-    if title := next((cell for row in rows[:top] for cell in row if cell), ""):
+    left_out = (cell for row in rows[:top] for cell in row if cell.lower() not in ("", "sep="))
+    if title := next(left_out, ""):
         above += f"; what is above it, from {quoted(title)} on, is left out (`skipRows`)"
     reading.chose("skipRows", skipped + top, above + ".", guess=bool(title))
     table = [number for number in range(top, len(rows)) if any(rows[number])]
