@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from google.protobuf.message import Message
+from pybase64 import b64encode_as_string
 
 from linebrush.json_form import JsonFormError, load_json, to_json
 from linebrush_service.api.validation import rule_of
@@ -22,24 +23,32 @@ _ENCODER = json.JSONEncoder(separators=(",", ":"))
 
 def json_text(message: Message) -> str:
     """A long list is encoded in pieces, since no other thread runs during one call of C code."""
-    document = to_json(message)
-    long = [key for key, value in document.items() if type(value) is list and len(value) > _PIECE]
-    members = []
-    for key in long:
+    members, fields = {}, dict(message.ListFields())
+    for field in [field for field in fields if _holds_bytes(field)]:
+        value = fields.pop(field)  # Base64 has nothing for an encoder to search for and escape.
+        members[field.json_name] = (
+            [json_text(value)] if field.message_type else ['"', b64encode_as_string(value), '"']
+        )
+    if members:
+        message = type(message)(**{field.name: value for field, value in fields.items()})
+    document = {key: value for key, value in to_json(message).items() if key not in members}
+    for key in [key for key, one in document.items() if type(one) is list and len(one) > _PIECE]:
         items = document.pop(key)
         pieces = (items[start : start + _PIECE] for start in range(0, len(items), _PIECE))
-        members.append(f'"{key}":[{",".join(_ENCODER.encode(piece)[1:-1] for piece in pieces)}]')
-    for field in _bytes_fields(message.DESCRIPTOR):  # Base64 has nothing to search for and escape.
-        if field in document:
-            members.append(f'"{field}":"{document.pop(field)}"')
-    rest = _ENCODER.encode(document)
-    return "{" + ",".join(filter(None, [rest[1:-1], *members])) + "}" if members else rest
+        members[key] = ["[", ",".join(_ENCODER.encode(piece)[1:-1] for piece in pieces), "]"]
+    parts = [_ENCODER.encode(document)[:-1]]
+    for number, (key, text) in enumerate(members.items(), len(document)):
+        parts += ["," * bool(number), f'"{key}":', *text]
+    return "".join([*parts, "}"])
 
 
 @cache
-def _bytes_fields(descriptor: Any) -> list[str]:
-    single = (field for field in descriptor.fields if not field.is_repeated)
-    return [field.json_name for field in single if field.type == field.TYPE_BYTES]
+def _holds_bytes(field: Any) -> bool:
+    """Whether it is a bitmap or an image, or a reply that has one."""
+    inner = field.message_type.fields if field.message_type else [field]
+    return not field.is_repeated and any(
+        one.type == one.TYPE_BYTES and not one.is_repeated for one in inner
+    )
 
 
 def json_document(text: str | bytes, descriptor: Any, limits: Limits) -> Any:
