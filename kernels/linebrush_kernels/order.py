@@ -10,6 +10,7 @@ from linebrush_kernels.lines import Lines, Mask, Vector
 from linebrush_kernels.summaries import Extent
 
 BINS = 2048
+FEW, NEAR = 1 / 100, 1 / 32  # Shares of the entries, and of their range
 
 
 def values_at_ranks(
@@ -56,6 +57,10 @@ def smallest(lines: Lines, vector: Vector, extent: Extent, count: int) -> tuple[
     count = min(count, extent.size)
     if count == 0:
         return lines.no_lines(), None
+    if count <= FEW * extent.size:  # They mostly lie near the start, and then only that is binned.
+        near = extent.low + (extent.high - extent.low) * NEAR
+        if (size := lines.count(lines.between(vector, extent.low, near))) > count:
+            extent = Extent(size, extent.low, near)
     limit = values_at_ranks(lines, vector, lines.all_lines(), extent, np.array([count - 1])).item()
     reached = lines.between(vector, -math.inf, limit)
     surplus = lines.count(reached) - count

@@ -1,10 +1,20 @@
 """The count, range, mean and variance of the selected lines at each sample."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Doubles, Floats, Integers
-from linebrush_kernels.cpu.simd import LANES, Words, append_entries, at_least, claim, prefetch
-from linebrush_kernels.cpu.vectors import widened
+from linebrush_kernels.cpu.simd import (
+    FETCH_AHEAD,
+    LANES,
+    Words,
+    append_entries,
+    at_least,
+    claim,
+    prefetch,
+)
 from linebrush_kernels.jit import kernel, reordering_kernel
 
 BLOCK_WORDS = 16
@@ -22,8 +32,22 @@ def _sums(present: Floats, shift: float) -> tuple[float, float]:
 
 
 @kernel
+def _ordered(bits: Any) -> np.int32:
+    """Between a float32's bits and an integer that sorts as it does, in either direction."""
+    return np.int32(bits ^ (bits >> 31 & 0x7FFFFFFF))
+
+
+@kernel
+def _widened(bits: NDArray[np.int32], low: Any, high: Any) -> tuple[Any, Any]:
+    """As integers, since the least and greatest of floats are not vectorised."""
+    for i in range(len(bits)):
+        low, high = min(low, _ordered(bits[i])), max(high, _ordered(bits[i]))
+    return low, high
+
+
+@kernel
 def _summarise(row: Floats, mask: Words, scratch: Floats, summary: Doubles) -> None:
-    count, low, high = 0, np.inf, -np.inf
+    count, low, high, bits = 0, np.int32(2**31 - 1), np.int32(-(2**31)), scratch.view(np.int32)
     shift, total, squares = np.nan, 0.0, 0.0
     for block in range(0, len(mask), BLOCK_WORDS):
         size = 0
@@ -32,15 +56,17 @@ def _summarise(row: Floats, mask: Words, scratch: Floats, summary: Doubles) -> N
                 prefetch(row, word * LANES + AHEAD + lane)
             present = mask[word] & at_least(row, word, -np.inf)
             size = append_entries(row, word, present, scratch, size)
-            low, high = widened(row, word, present, low, high)
         if size:
             # Sums about one of the values do not cancel, wherever the values lie.
-            shift = shift if count else low
-            more = _sums(scratch[:size], shift)
+            shift, padded = shift if count else scratch[0], -(-size // LANES) * LANES
+            scratch[size:padded] = shift  # It changes no result, and spares the loops their tails.
+            more = _sums(scratch[:padded], shift)
+            low, high = _widened(bits[:padded], low, high)
             count, total, squares = count + size, total + more[0], squares + more[1]
     summary[0], summary[1:] = count, np.nan
     if count:
-        summary[1], summary[2], summary[3] = low, high, shift + total / count
+        bits[0], bits[1] = _ordered(low), _ordered(high)
+        summary[1], summary[2], summary[3] = scratch[0], scratch[1], shift + total / count
         summary[4] = max(squares - total * total / count, 0.0) / count
 
 
@@ -66,6 +92,6 @@ def summarise_few(cursor: Integers, values: Floats, lines: Integers, summaries: 
             break
         row = values[sample]
         for i in range(len(lines)):
-            prefetch(row, lines[min(i + 64, len(lines) - 1)])
+            prefetch(row, lines[min(i + FETCH_AHEAD, len(lines) - 1)])
             gathered[i] = row[np.uint64(lines[i])]
         _summarise(gathered, mask, scratch, summaries[sample])

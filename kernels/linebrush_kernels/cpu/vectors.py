@@ -1,9 +1,6 @@
 """Reductions of one number for each line."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.cpu.simd import (
@@ -37,9 +34,7 @@ def between(cursor: Integers, vector: Doubles, low: float, high: float, mask: Wo
 
 
 @kernel
-def widened(
-    row: NDArray[Any], word: int, bits: int, low: float, high: float
-) -> tuple[float, float]:
+def _widened(row: Doubles, word: int, bits: int, low: float, high: float) -> tuple[float, float]:
     """The range, widened to hold the chosen entries of a word. Few of them set a record."""
     records = bits & (below(row, word, low) | above(row, word, high))
     while records:
@@ -60,7 +55,7 @@ def extent(cursor: Integers, vector: Doubles, mask: Words) -> tuple[int, float, 
             if not mask[word]:
                 continue
             size += count_bits(mask[word] & at_least(vector, word, -np.inf))
-            low, high = widened(vector, word, mask[word], low, high)
+            low, high = _widened(vector, word, mask[word], low, high)
     return size, low, high
 
 
