@@ -1,5 +1,6 @@
 """How well automatic refinement and prediction find what was meant, and how fast."""
 
+import os
 from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -7,13 +8,16 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import linebrush as lb
-from benchmarks import labelled
+from benchmarks import families, labelled
 from benchmarks.gestures import Gestures
 from benchmarks.timing import Report, check, print_row, seconds
 from benchmarks.workloads import KINDS, served
+from linebrush_kernels.arrays import Doubles, Integers
 from tools.server_process import ServerProcess
 
 SEEDS = range(100, 130)
+UCR_VARIABLE = "UCR_FOLDER"  # Names a folder of labelled sets to measure `auto` on as well
+FEWEST_CASES = 5
 
 
 def run(lines: int) -> None:
@@ -33,27 +37,35 @@ def _quality(client: lb.Client) -> None:
     print_row("Data", "Cases", *methods, "Made worse by `auto`", "`auto` on the goal itself")
     print_row(*["---"] * 7)
 
-    def row(name: str, datasets: Iterable[tuple[lb.Dataset, list[labelled.Case]]]) -> None:
-        tables = [
-            np.array([labelled.gains(dataset, case) for case in cases])
-            for dataset, cases in datasets
-            if cases
-        ]
-        auto, kmeans, best, on_goal = np.mean([table.mean(axis=0) for table in tables], axis=0)
-        every = np.vstack(tables)[:, 0]
-        figures = [f"{gain:+.1f}" for gain in (auto, kmeans, best)]
-        print_row(name, str(len(every)), *figures, f"{(every < 0).mean():.0%}", f"{on_goal:+.1f}")
+    def row(name: str, tables: list[Doubles]) -> None:
+        if tables := [table for table in tables if len(table)]:
+            auto, kmeans, best, on_goal = np.mean([table.mean(axis=0) for table in tables], axis=0)
+            every = np.vstack(tables)[:, 0]
+            figures = [f"{gain:+.1f}" for gain in (auto, kmeans, best)]
+            worse = f"{(every < 0).mean():.0%}"
+            print_row(name, str(len(every)), *figures, worse, f"{on_goal:+.1f}")
 
-    def generated(seed: int) -> tuple[lb.Dataset, list[labelled.Case]]:
-        values, labels = labelled.bump_classes(seed)
-        dataset = client.upload(values, "generated")
-        return dataset, list(labelled.rough_boxes(dataset, values, labels))
+    def gains(dataset: lb.Dataset, cases: Iterable[labelled.Case]) -> Doubles:
+        return np.array([labelled.gains(dataset, case) for case in cases])
 
-    row(f"{len(SEEDS)} generated sets", map(generated, SEEDS))
+    def boxed(values: Doubles, labels: Integers, each: int = 1) -> Doubles:
+        cases = list(labelled.rough_boxes(values, labels, each))
+        return gains(client.upload(values, "labelled"), cases) if cases else np.zeros(0)
+
+    row(f"{len(SEEDS)} generated sets", [boxed(*families.bump_classes(seed)) for seed in SEEDS])
+    row("Classic generated families", [boxed(*family(SEEDS[0]), 3) for family in families.CLASSIC])
+    if folder := os.environ.get(UCR_VARIABLE):
+        tables = []
+        for name, values, labels in labelled.ucr_sets(Path(folder)):
+            if len(table := boxed(values, labels, 3)) >= FEWEST_CASES:
+                row(name, [table])
+                tables.append(table)
+        row(f"Those {len(tables)} sets", tables)
     if not labelled.PUBLIC.is_dir():
         print("\nThe public datasets are not in ../shared/data, so they are left out.")
         return
-    row("The line-brushing paper's three", labelled.public_refinement_cases(client))
+    public = labelled.public_refinement_cases(client)
+    row("The line-brushing paper's three", [gains(dataset, cases) for dataset, cases in public])
     scores = labelled.public_intent_scores(client)
     print(
         f"\nPrediction on Gadhave et al.'s {len(scores)} point sets, mean Jaccard index: "

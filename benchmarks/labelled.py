@@ -1,9 +1,11 @@
-"""Labelled datasets with rough or partial selections: generated, and public if at hand."""
+"""Rough or partial selections in labelled datasets, and how much each method makes of them."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import islice, product
 from pathlib import Path
 from typing import Any, NamedTuple
+from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,46 +21,59 @@ class Case(NamedTuple):
     goal: NDArray[np.bool_]
 
 
-def bump_classes(seed: int) -> tuple[Doubles, Integers]:
-    """2 to 7 classes of unequal size that overlap, with shifts, warps, levels and noise."""
-    rng = np.random.default_rng(seed)
-    classes, count, samples = rng.integers(2, 8), rng.integers(300, 3000), rng.choice([24, 60, 128])
-    labels = rng.choice(classes, count, p=rng.dirichlet(np.full(classes, 6)))
-
-    def each(*deviations: float) -> Doubles:
-        return rng.normal(0, rng.choice(deviations), (count, 1))
-
-    t = np.linspace(0, 1, samples)
-    times = t + each(0, 0.02, 0.05) + each(0, 0.03) * np.sin(2 * np.pi * t)
-    apart, spreads = rng.uniform(0.3, 1), rng.uniform(0.1, 0.4) * rng.uniform(0.5, 1.5, classes)
-    values = np.zeros((count, samples))
-    for width in rng.uniform(0.03, 0.2, 6):
-        heights = (rng.normal() + rng.normal(0, apart, classes))[labels]
-        centres = (rng.random() + rng.normal(0, 0.06 * apart, classes))[labels]
-        heights += rng.normal(0, spreads[labels])
-        values += heights[:, None] * np.exp(-(((times - centres[:, None]) / width) ** 2))
-    values = values * (1 + each(0.02, 0.2)) + each(0, 0.3)
-    values += rng.normal(0, rng.choice([0.03, 0.1, 0.3]), values.shape)
-    if seed % 2:  # As the UCR archive has its series
-        values = (values - values.mean(axis=1, keepdims=True)) / values.std(axis=1, keepdims=True)
-    return values, labels
+def _trimmed_evenly(target: Doubles, rng: np.random.Generator) -> Doubles:
+    trim = rng.uniform(0, 0.2)
+    return np.quantile(target, [trim, 1 - trim])
 
 
-def rough_boxes(dataset: lb.Dataset, values: Doubles, labels: Integers) -> Iterator[Case]:
-    """Up to two for each class, with a recall of 0.85 or more and a precision of 0.4 to 0.8."""
-    rng, samples = np.random.default_rng(0), values.shape[1]
-    for label in np.unique(labels):
-        goal, found = labels == label, 0
-        for _ in range(100):
-            width = max(1, int(samples * rng.uniform(0.01, 0.1)))
-            start, trim = int(rng.integers(samples - width)), rng.uniform(0, 0.2)
-            low, high = np.quantile(values[goal, start : start + width + 1], [trim, 1 - trim])
-            box = lb.Rectangle(start, start + width, low, high)
-            caught = dataset.select(box).mask
+def _trimmed_unevenly(target: Doubles, rng: np.random.Generator) -> Doubles:
+    return np.quantile(target, [rng.uniform(0, 0.3), rng.uniform(0.7, 1)])
+
+
+def _with_shaky_edges(target: Doubles, rng: np.random.Generator) -> Doubles:
+    edges = np.quantile(target, [0.1, 0.9])
+    return np.sort(edges + np.ptp(edges) * rng.normal(0, 0.2, 2))
+
+
+def _off_centre(target: Doubles, rng: np.random.Generator) -> Doubles:
+    deviations = rng.normal(0, 0.45) + np.array([-1, 1]) * rng.uniform(0.7, 2)
+    return np.asarray(target.mean() + target.std() * deviations)
+
+
+# Ways to choose a box's bottom and top from the target's values in its x range
+HANDS = [_trimmed_evenly, _trimmed_unevenly, _with_shaky_edges, _off_centre]
+FEWEST_IN_CLASS, TRIES = 10, 100
+
+
+def rough_boxes(values: Doubles, labels: Integers, each: int = 1) -> Iterator[Case]:
+    """Up to `each` for a class and hand, with a recall from 0.85 and a precision of 0.4 to 0.8."""
+    # With one seed for all datasets, their boxes would be lucky or unlucky together.
+    rng, columns = np.random.default_rng(crc32(labels.tobytes())), np.ascontiguousarray(values.T)
+
+    def attempts(goal: NDArray[np.bool_], hand: Callable[..., Doubles]) -> Iterator[Case]:
+        for _ in range(TRIES):
+            width = max(1, round(len(columns) * rng.uniform(0.01, 0.1)))
+            start = int(rng.integers(len(columns) - width))
+            window = columns[start : start + width + 1]
+            if len(target := window[goal & ~np.isnan(window)]) < FEWEST_IN_CLASS:
+                continue
+            low, high = hand(target, rng)
+            caught = (np.fmin.reduce(window) <= high) & (np.fmax.reduce(window) >= low)
             if caught[goal].mean() >= 0.85 and 0.4 <= goal[caught].mean() <= 0.8:
-                yield Case(box, goal)
-                if (found := found + 1) == 2:
-                    break
+                yield Case(lb.Rectangle(start, start + width, low, high), goal)
+
+    for label, hand in product(np.unique(labels), HANDS):
+        if (goal := labels == label).sum() >= FEWEST_IN_CLASS:
+            yield from islice(attempts(goal, hand), each)
+
+
+def ucr_sets(folder: Path) -> Iterator[tuple[str, Doubles, Integers]]:
+    """Every NAME_TRAIN.tsv below the folder, with its NAME_TEST.tsv: a class, then the samples."""
+    for train in sorted(folder.rglob("*_TRAIN.tsv")):
+        name = train.name.removesuffix("_TRAIN.tsv")
+        files = [file for file in (train, train.with_name(f"{name}_TEST.tsv")) if file.exists()]
+        table = np.vstack([np.loadtxt(file, ndmin=2) for file in files])
+        yield name, table[:, 1:], table[:, 0].astype(np.int64)
 
 
 def gains(dataset: lb.Dataset, case: Case) -> Doubles:
