@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from benchmarks import families, labelled
 from linebrush_kernels.cpu.backend import CpuBackend
 from linebrush_service.data.resident import ResidentDataset
 from linebrush_service.demo_data import generated_lines
@@ -41,7 +42,7 @@ def test_strays_go_and_missed_lines_come(backend):
         len(before - goal),
         False,
     )
-    assert f"removed {report.removed}" in report.explanation
+    assert f"removes {report.removed}" in report.explanation
 
 
 @pytest.mark.parametrize("wanted", [[0], [1], [0, 2]])
@@ -122,3 +123,39 @@ def test_a_small_selection_s_answer_owes_nothing_to_what_is_cached():
     run(used, {"add": {"rectangle": box(9.5, 10, -0.2, 1.1)}}, AUTO)
     run(used, {"add": {"rectangle": box(9.5, 10, -0.1, 0.3)}}, AUTO)
     assert selected(used, ROUGH, AUTO) == selected(fresh, ROUGH, AUTO) != selected(fresh, ROUGH)
+
+
+def test_the_fringe_of_an_isolated_bundle_stays_with_it():
+    data = ResidentDataset(generated_lines(20_000), CpuBackend())
+    rough = {"add": {"rectangle": box(data.x[25] + 18_000, data.x[34] + 18_000, 67.8, 84.2)}}
+    spikes = selected(data, {"add": {"attribute": {"name": "family", "categories": ["spike"]}}})
+    assert len(selected(data, rough)) > 1.05 * len(spikes)
+    assert len(set(spikes) ^ set(selected(data, rough, AUTO))) <= 0.002 * len(spikes)
+
+
+@pytest.mark.parametrize("family", [families.cylinder_bell_funnel, families.bump_classes])
+def test_most_mistakes_of_rough_boxes_on_shifted_or_overlapping_classes_are_mended(family):
+    values, labels = family(0)
+    data, before, after = resident(CpuBackend(), values), 0, 0
+    for drawn, goal in labelled.rough_boxes(values, labels):
+        rough = {"add": {"rectangle": box(drawn.x0, drawn.x1, drawn.y0, drawn.y1)}}
+        before += len(set(selected(data, rough)) ^ set(np.flatnonzero(goal)))
+        after += len(set(selected(data, rough, AUTO)) ^ set(np.flatnonzero(goal)))
+    assert after < 0.6 * before
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("bottom, top", [(0, 0), (0, 1e-300), (-0.12, 1e300)])
+def test_a_box_of_no_height_or_no_end_is_refined_too(bottom, top):
+    values, labels = crossing(300, (0.5, 0.5, 0))
+    data, rough = resident(CpuBackend(), values), {"add": {"rectangle": box(6, 13, bottom, top)}}
+    assert len(set(labels[selected(data, rough)])) == 2
+    assert len(set(labels[selected(data, rough, AUTO)])) == 1
+
+
+def test_sets_in_the_ucr_format_are_read_with_their_test_part(tmp_path):
+    (tmp_path / "Two_TRAIN.tsv").write_text("1\t0.5\t1.5\n")
+    (tmp_path / "Two_TEST.tsv").write_text("-1\t2.5\tNaN\n")
+    [(name, values, labels)] = labelled.ucr_sets(tmp_path)
+    assert (name, labels.tolist()) == ("Two", [1, -1])
+    np.testing.assert_array_equal(values, [[0.5, 1.5], [2.5, np.nan]])

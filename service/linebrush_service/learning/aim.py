@@ -1,6 +1,7 @@
 """What the place of a box says of its target, beyond the lines that it caught."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,16 @@ from linebrush_kernels.arrays import Doubles, Floats
 from linebrush_service.data.resident import ResidentDataset
 from linebrush_service.learning.groups import Groups
 
-PLACES = 9
+FARTHEST = 20  # In half heights of a box: a line that is further off counts as no more.
+
+
+class Aim(NamedTuple):
+    """How each group lies in a box's x range."""
+
+    above: Doubles  # The share of its values that are above the box
+    below: Doubles
+    offsets: Doubles  # From its mean to the middle of the box, in its standard deviations
+    spreads: Doubles  # Its standard deviation, in half heights of the box
 
 
 def aimed_box(steps: Sequence[Step]) -> Box | None:
@@ -23,17 +33,28 @@ def aimed_box(steps: Sequence[Step]) -> Box | None:
     return getattr(sources[0].add, kind) if kind in ("rectangle", "timebox") else None
 
 
-def overshoots(dataset: ResidentDataset, groups: Groups, box: Box) -> tuple[Doubles, Doubles]:
-    """For each cell, the shares of the box's width in which it runs above the box, and below."""
+def aim_of(dataset: ResidentDataset, groups: Groups, box: Box) -> Aim | None:
+    """None if the box has no height, no middle, or an axis of categories in it."""
     frame, x = groups.frame, dataset.x[groups.frame.samples]
-    places = np.interp(np.linspace(box.x0, box.x1, PLACES), x, np.arange(len(x)))
-    left, right = np.floor(places).astype(int), np.ceil(places).astype(int)
-    if dataset.info.axes and (x[right] - x[left] > 1).any():  # An axis of categories is between.
-        return np.zeros(len(groups.lines)), np.zeros(len(groups.lines))
-    before, after = (groups.values[:, j] * frame.spans[j] + frame.lows[j] for j in (left, right))
-    heights = before + (after - before) * (places - left)
+    start, stop = np.interp(sorted((box.x0, box.x1)), x, np.arange(len(x)))
+    places = np.arange(np.floor(start), np.ceil(stop) + 1)
+    if dataset.info.axes and (np.diff(x[places.astype(int)]) > 1).any():
+        return None
     low, high = sorted(map(dataset.units.bound, (box.y0, box.y1)))
-    return (heights > high).mean(axis=1), (heights < low).mean(axis=1)
+    if not 0 < high - low < np.inf:
+        return None
+    places = places.clip(start, stop)
+    left, right = np.floor(places).astype(int), np.ceil(places).astype(int)
+    before, after = (groups.values[:, j] * frame.spans[j] + frame.lows[j] for j in (left, right))
+    with np.errstate(over="ignore"):
+        heights = 2 * (before + (after - before) * (places - left) - low) / (high - low) - 1
+    heights = heights.clip(-FARTHEST, FARTHEST)
+    above, below, means, squares = (
+        groups.means(table.mean(axis=1))
+        for table in (heights > 1, heights < -1, heights, heights**2)
+    )
+    spreads = np.sqrt((squares - means**2).clip(1e-4))
+    return Aim(above, below, np.abs(means) / spreads, spreads)
 
 
 def best_box(values: Floats, chosen: NDArray[np.bool_]) -> float:

@@ -17,13 +17,6 @@ from linebrush_service.learning.trees import Tree, neighbour_links, trees_of
 from linebrush_service.learning.views import views_of
 from linebrush_service.selection.pattern_brush import Frame, prototypes_in
 
-# How far a group is believed, as a logarithm; see `selection.auto` for where these come from.
-LEAKAGE_COST = 34.0  # For the share of its neighbour links that leave it
-REPETITION_COST = 1.7  # For the logarithm of how often the same branch was found
-PAIR_COST = 2.0
-WALK_BONUS = 1.0
-MOTIF_BONUS = 1.0
-
 
 class Groups(NamedTuple):
     """A cell is a sampled line with the lines nearest to it."""
@@ -37,8 +30,8 @@ class Groups(NamedTuple):
     branches: Floats  # (branches, cells), 1 or 0; the first is empty
     cuts: list[Integers]  # Sets of branches that hold each cell once
     pairs: Integers  # (2, groups): the branches of each group
-    leakages: Doubles
-    priors: Doubles
+    leakages: Doubles  # The share of a group's neighbour links that leave it, in its own view
+    judged_leakages: Doubles  # The same, on average over the views that judge all groups
     sampled: bool
 
     def in_branches(self, of_cells: Doubles) -> Doubles:
@@ -48,6 +41,10 @@ class Groups(NamedTuple):
         """The sum over each group."""
         sums = self.in_branches(of_cells)
         return np.asarray(sums[self.pairs[0]] + sums[self.pairs[1]])
+
+    def means(self, of_cells: Doubles) -> Doubles:
+        """The mean over the lines of each group."""
+        return self.totals(of_cells * self.sizes) / np.maximum(self.totals(self.sizes), 1)
 
     def votes(self, weights: Doubles) -> Doubles:
         """For each cell, the weight of the groups that it is in."""
@@ -66,27 +63,24 @@ def find_groups(
     use_one_blas_thread()
     centre, weights, points = project(features, dimensions)
     values = features.filled()
-    branches, cuts, pairs, leakages, priors = (
+    views = views_of(values, features.hold)
+    links = [neighbour_links(view.points) for view in views]
+    judged_links = sum(own for own, view in zip(links, views, strict=True) if view.judges)
+    branches, cuts, pairs, leakages, judged = (
         [np.zeros((1, len(values)), np.float32)],
         [],
         [],
         [],
         [],
     )
-    for view, table in views_of(values, features.hold).items():
-        links = neighbour_links(table)
-        both_ways = (links + links.T).astype(np.float32)
-        for tree in trees_of(table, links):
-            offset, (own, leakage) = sum(map(len, branches)), _groups_in(tree, both_ways)
+    for view, own_links in zip(views, links, strict=True):
+        for tree in trees_of(view.points, own_links):
+            offset, own = sum(map(len, branches)), _groups_in(tree)
             branches.append(tree.members)
             cuts += [cut + offset for cut in tree.cuts]
             pairs.append(np.where(own >= 0, own + offset, 0))
-            leakages.append(leakage)
-            bonus = MOTIF_BONUS * (view == "motifs") + WALK_BONUS * tree.is_walked
-            priors.append(bonus - LEAKAGE_COST * leakage - PAIR_COST * (own[1] >= 0))
-    every, (first, second) = np.vstack(branches), np.hstack(pairs)
-    repeats = _log_repetitions(every)
-    repeated = (repeats[first] + repeats[np.where(second, second, first)]) / 2
+            leakages.append(_conductances(tree, own, own_links))
+            judged.append(_conductances(tree, own, judged_links))
     cells, distances = dataset.lines.nearest_prototypes(
         prototypes_in(dataset, features.frame, centre, weights, points.astype(np.float32))
     )
@@ -97,34 +91,27 @@ def find_groups(
         labels=cells,
         distances=distances,
         sizes=cell_counts(dataset, cells, among, len(points)),
-        branches=every,
+        branches=np.vstack(branches),
         cuts=cuts,
         pairs=np.hstack(pairs),
         leakages=np.concatenate(leakages),
-        priors=np.concatenate(priors) - REPETITION_COST * repeated,
+        judged_leakages=np.concatenate(judged),
         sampled=features.sampled,
     )
 
 
-def _groups_in(tree: Tree, links: Any) -> tuple[Integers, Doubles]:
-    """Each branch with -1, and each two apart; and their conductances.
-
-    That is a group's links to the rest, as a share of the smaller side's links.
-    """
-    members, count = tree.members, len(tree.members)
-    reached = links @ members.T
-    volumes, between = np.append(reached.sum(axis=0), 0), np.pad(members @ reached, (0, 1))
-    apart = np.triu(members @ members.T == 0)
+def _groups_in(tree: Tree) -> Integers:
+    """Each branch with -1, and each two that are apart."""
+    count, apart = len(tree.members), np.triu(tree.members @ tree.members.T == 0)
     apart[range(0, count, 2), range(1, count, 2)] = False  # Two halves are just their parent.
-    first, second = pairs = np.hstack([[range(count), [-1] * count], np.nonzero(apart)])
+    return np.hstack([[range(count), [-1] * count], np.nonzero(apart)])
+
+
+def _conductances(tree: Tree, pairs: Integers, links: Any) -> Doubles:
+    """Each group's links to the rest, as a share of the smaller side's links."""
+    (first, second), reached = pairs, (links + links.T).astype(np.float32) @ tree.members.T
+    volumes, between = np.append(reached.sum(axis=0), 0), np.pad(tree.members @ reached, (0, 1))
     volume = volumes[first] + volumes[second]
     inner = between[first, first] + between[second, second] + 2 * between[first, second]
     smaller = np.minimum(volume, volumes[0] + volumes[1] - volume)
-    return pairs, np.asarray((volume - inner) / np.maximum(smaller, 1), np.float64)
-
-
-def _log_repetitions(branches: Floats) -> Doubles:
-    """A near copy counts by the fourth power of its Jaccard index."""
-    shared, sizes = branches @ branches.T, branches.sum(axis=1).clip(1)
-    alike = np.square(shared / (sizes[:, None] + sizes - shared))
-    return np.asarray(np.log(np.einsum("ij,ij->i", alike, alike).clip(1)), np.float64)
+    return np.asarray((volume - inner) / np.maximum(smaller, 1), np.float64)

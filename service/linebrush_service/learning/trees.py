@@ -1,6 +1,5 @@
 """Hierarchies of the points of one view, and how well their branches keep to themselves."""
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,14 +11,13 @@ ONE_WAY_WEIGHT = 0.05  # Mutual neighbours count most, so that stray lines do no
 MANY_POINTS = 300
 SPLITS = 32
 WALK_DIMENSIONS = 24
-WALK_STEPS = (8, 40)
+WALK_STEPS = 8
 CUTS = (2, 3, 4, 6, 8, 12, 16, 24)
 
 
 class Tree(NamedTuple):
     members: Floats  # (branches, points), 1 or 0
     cuts: list[Integers]  # Sets of branches that hold each point once
-    is_walked: bool
 
 
 def neighbour_links(points: Doubles) -> Any:
@@ -34,13 +32,12 @@ def neighbour_links(points: Doubles) -> Any:
     return links.toarray() if size < MANY_POINTS else links
 
 
-def trees_of(points: Doubles, links: Any) -> Iterator[Tree]:
+def trees_of(points: Doubles, links: Any) -> list[Tree]:
     """By distance, and by where walks between neighbours lead, which follows a group's shifts."""
-    yield _ward_tree(points, False)
     rates, modes = _slow_modes(links)
-    for steps in WALK_STEPS:
-        reached = modes * rates**steps
-        yield _ward_tree(reached / np.linalg.norm(reached, axis=1)[:, None].clip(1e-12), True)
+    reached = modes * rates**WALK_STEPS
+    directions = reached / np.linalg.norm(reached, axis=1)[:, None].clip(1e-12)
+    return [_ward_tree(points), _ward_tree(directions)]
 
 
 def _slow_modes(links: Any) -> tuple[Doubles, Doubles]:
@@ -59,7 +56,7 @@ def _slow_modes(links: Any) -> tuple[Doubles, Doubles]:
     return rates.clip(0), basis @ turn
 
 
-def _ward_tree(points: Doubles, is_walked: bool) -> Tree:
+def _ward_tree(points: Doubles) -> Tree:
     from scipy.cluster.hierarchy import ward
 
     size, merges = len(points), ward(points)
@@ -76,4 +73,4 @@ def _ward_tree(points: Doubles, is_walked: bool) -> Tree:
     cuts = [
         np.flatnonzero(branches[: 2 * k - 2] < 2 * size - k) for k in CUTS if k - 1 <= len(splits)
     ]
-    return Tree(members.astype(np.float32), cuts, is_walked)
+    return Tree(members.astype(np.float32), cuts)

@@ -15,7 +15,7 @@ from linebrush_kernels import order
 from linebrush_kernels.arrays import Doubles
 from linebrush_kernels.lines import Mask
 from linebrush_service.data.sampling import holds, stable_sample
-from linebrush_service.learning.aim import aimed_box, best_box, overshoots
+from linebrush_service.learning.aim import aim_of, aimed_box, best_box
 from linebrush_service.learning.features import features_of, numeric_samples
 from linebrush_service.learning.groups import Groups, cell_counts, find_groups
 from linebrush_service.selection.hits import Hits
@@ -27,21 +27,23 @@ FEWEST_CELLS = 25  # A selection that meets fewer of the sampled lines is studie
 NEARBY_CELLS, NEARBY_DIMENSIONS = 160, 8  # on each call, and so in less detail.
 NEARBY_LINES = 5  # For each selected line
 
-# Costs are logarithms of odds. They, and those in `learning.groups`, are rounded from a fit to
-# rough boxes on generated classes and on labelled sets, most of them from the UCR archive.
-MISSED_SHARE = 0.08  # The scale of how much of its target a brush misses
-LEAST_SHARE, LEAST_SHARE_POWER = 0.4, 6  # A target is unlikely to be less of the selection
-MOST_SHARE, MOST_SHARE_COST = 0.8, 5  # A group that is more of it is likely several merged
-LOPSIDED_COST = 9.0  # A box is drawn around its target, so that as much is above it as below
-OVERSHOOT_BONUS = 2.5  # And it is drawn tight.
+# Costs are logarithms of odds, rounded from a fit of the vote to rough boxes on labelled sets, most
+# of them from the UCR archive.
+LEAKAGE_POWER, LEAKAGE_FLOOR = 1.3, 0.02  # A class keeps to itself in the view that shows it,
+JUDGED_LEAKAGE_COST = 7.4  # and in those that forgive shifts.
+MISSED_SHARE = 0.095  # The scale of how much of its target a brush misses
+LEAST_SHARE, LEAST_SHARE_POWER = 0.42, 6.8  # A target is unlikely to be less of the selection
+MOST_SHARE, MOST_SHARE_COST = 0.78, 7.5  # A group that is more of it is likely several merged
+OFFSET_COST, LARGEST_OFFSET = 0.4, 3  # A box is centred on its target,
+SPREAD_COST, USUAL_SPREAD = 1.5, 0.8  # is about as tall,
+OUTSIDE_COST, BOTH_SIDES_BONUS = 11.0, 7.5  # and cuts a little off either side of it.
 WITHIN_SHARE, LARGEST_BUNDLE = 0.85, 0.6  # Of the selection, and of the dataset
-PART_SHARE = 0.75  # A group that is less of the selection would split it
-ISOLATED, NO_SEAM = 0.01, 0.07  # Leakages
-NEARLY_ALL = 0.75  # A Jaccard index
+ISOLATED, NO_SEAM = 0.01, 0.14  # Leakages
+NEARLY_ALL = 0.9  # A Jaccard index
 KEEP_ABOVE, ADD_ABOVE = 0.5, 0.65
 LIKE_A_CLEAR_GROUP, LIKE_ANY_GROUP = 0.92, 0.97  # Jaccard indices of a selection that is good
 CLEAR, LARGEST_GROUP = 0.05, 0.8  # A leakage, and a share of the dataset
-BETTER_THAN_A_BOX, SOMEWHAT_GROUPED = 0.03, 0.6
+BETTER_THAN_A_BOX = 0.03
 
 _FIRST_FIT = threading.Lock()  # Calls that come together wait for one fit.
 
@@ -75,8 +77,8 @@ def refine_automatically(selection: Selection, refinement: AutoRefinement) -> Hi
     mask = lines.combine(kept, "union", voted(ADD_ABOVE, among))
     added, removed = lines.count(mask) - lines.count(kept), selection.count - lines.count(kept)
     explanation = (
-        f"The selection caught {100 * lines.count(kept) // lines.count(mask)}% of a group of "
-        f"{lines.count(mask):,} similar lines. Added the {added:,} that it missed, and removed "
+        f"The rough selection holds {100 * lines.count(kept) // lines.count(mask)}% of a group of "
+        f"{lines.count(mask):,} similar lines. Auto adds the {added:,} that it misses, and removes "
         f"{removed:,} that are more like other groups."
     )
     return Hits(
@@ -128,14 +130,15 @@ def _groups_around(selection: Selection) -> tuple[Groups, Mask] | None:
 
 
 def _aim_scores(selection: Selection, groups: Groups) -> Doubles:
-    if (box := aimed_box(selection.steps)) is None:
-        return np.zeros_like(groups.priors)
-    sizes = np.maximum(groups.totals(groups.sizes), 1)
-    above, below = (
-        groups.totals(shares * groups.sizes) / sizes
-        for shares in overshoots(selection.dataset, groups, box)
+    box = aimed_box(selection.steps)
+    if box is None or (aim := aim_of(selection.dataset, groups, box)) is None:
+        return np.zeros_like(groups.leakages)
+    return np.asarray(
+        BOTH_SIDES_BONUS * np.sqrt(np.minimum(aim.above, aim.below))
+        - OUTSIDE_COST * (aim.above + aim.below) ** 2
+        - OFFSET_COST * np.minimum(aim.offsets, LARGEST_OFFSET) ** 2
+        - SPREAD_COST * np.log(aim.spreads / USUAL_SPREAD) ** 2
     )
-    return OVERSHOOT_BONUS * (above + below) - LOPSIDED_COST * np.abs(above - below)
 
 
 def _weights(groups: Groups, recall: Doubles, share: Doubles, aim: Doubles) -> Doubles:
@@ -143,16 +146,18 @@ def _weights(groups: Groups, recall: Doubles, share: Doubles, aim: Doubles) -> D
     with np.errstate(divide="ignore"):
         small = LEAST_SHARE_POWER * np.log(np.minimum(share / LEAST_SHARE, 1))
     large = MOST_SHARE_COST * np.clip((share - MOST_SHARE) / (1 - MOST_SHARE), 0, 1)
-    scores = groups.priors + aim - ((1 - recall) / MISSED_SHARE) ** 2 / 2 + small - large
+    leaks = LEAKAGE_POWER * np.log(groups.leakages + LEAKAGE_FLOOR)
+    leaks += JUDGED_LEAKAGE_COST * groups.judged_leakages
+    scores = aim - leaks - ((1 - recall) / MISSED_SHARE) ** 2 / 2 + small - large
     scores[recall <= 0.5] = -np.inf
     weights = np.exp(scores - scores.max())
     weights /= weights.sum()
     # Part of one isolated bundle is that bundle, unless the bundle has a seam to be split along.
     sizes = groups.totals(groups.sizes) / groups.sizes.sum()
-    around = (share >= WITHIN_SHARE) & (groups.leakages <= ISOLATED) & (sizes <= LARGEST_BUNDLE)
-    around &= groups.pairs[1] == 0
-    parts = weights * (share < PART_SHARE)
-    if around.any() and parts @ groups.leakages >= NO_SEAM * parts.sum():
+    around = (share >= WITHIN_SHARE) & (sizes <= LARGEST_BUNDLE) & (groups.pairs[1] == 0)
+    around &= groups.judged_leakages <= ISOLATED
+    parts = weights * (share < WITHIN_SHARE)
+    if around.any() and parts @ groups.judged_leakages >= NO_SEAM * parts.sum():
         weights = np.zeros_like(weights)
         weights[np.where(around, sizes, np.inf).argmin()] = 1
     return np.asarray(weights)
@@ -160,7 +165,7 @@ def _weights(groups: Groups, recall: Doubles, share: Doubles, aim: Doubles) -> D
 
 def _made_whole(groups: Groups, votes: Doubles) -> Doubles:
     """A vote for nearly all of an isolated bundle is one for the bundle, stragglers included."""
-    voted = votes * groups.sizes
+    voted = (votes > KEEP_ABOVE) * groups.sizes
     both = groups.totals(voted)
     alike = both / np.maximum(groups.totals(groups.sizes) + voted.sum() - both, 1)
     leakages = np.where(alike >= NEARLY_ALL, groups.leakages, np.inf)
@@ -174,15 +179,17 @@ def _is_already_a_group(selection: Selection, groups: Groups, caught: Doubles) -
     """Whether one branch matches the selection, or several explain it better than any box does."""
     total, both, sizes = selection.count, *map(groups.in_branches, (caught, groups.sizes))
     alike, leakages = both / (sizes + total - both), groups.leakages[groups.pairs[1] == 0]
-    alike = np.where(sizes <= LARGEST_GROUP * groups.sizes.sum(), alike, 0)[1:]
+    one_box = len(selection.steps) == 1 and aimed_box(selection.steps) is not None
+    largest = (LARGEST_BUNDLE if one_box else LARGEST_GROUP) * groups.sizes.sum()
+    alike = np.where(sizes <= largest, alike, 0)[1:]
     if (alike > np.where(leakages <= CLEAR, LIKE_A_CLEAR_GROUP, LIKE_ANY_GROUP)).any():
         return True
-    if len(selection.steps) == 1 and aimed_box(selection.steps) is not None:
+    if one_box:
         return False
     mostly = 2 * both > sizes
     matched, extra = both * mostly, (sizes - both) * mostly
     by_groups = max(matched[cut].sum() / (total + extra[cut].sum()) for cut in groups.cuts)
     chosen = holds(selection.dataset, selection.mask, groups.lines)
-    if by_groups < SOMEWHAT_GROUPED or not chosen.any():
+    if not chosen.any():
         return False
     return bool(by_groups > best_box(groups.values, chosen) + BETTER_THAN_A_BOX)
