@@ -3,7 +3,8 @@
 import os
 import shutil
 import stat
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -12,26 +13,58 @@ from linebrush_service.errors import ServiceError, invalid, quoted
 from linebrush_service.settings import Settings
 
 _COPY_BYTES = 1 << 22
+_DESCRIPTORS = Path("/proc/self/fd")
 
 
-def copy_listed_file(wanted: str, target: Path, settings: Settings) -> None:
-    """Readers get a copy, which nobody can swap or shorten while they are at it."""
-    root, parts = _locate(wanted, settings)
+@contextmanager
+def listed_file(wanted: str, target: Path, settings: Settings) -> Iterator[Callable[[], None]]:
+    """Have `target` stand for the file, whatever becomes of its name meanwhile.
+
+    It gives a check that raises if the file has been written to, to be made once it has been read.
+    """
     with ExitStack() as held:
+        sources = _opened(wanted, target, settings, held)
+
+        def states() -> list[tuple[int, int]]:
+            found = (os.fstat(source.fileno()) for source in sources.values())
+            return [(one.st_size, one.st_mtime_ns) for one in found]
+
+        def check_unchanged() -> None:
+            if states() != before:
+                problem = f"{quoted(wanted)} changed while it was read; load it once it is whole."
+                raise ServiceError("ABORTED", "FILE_CHANGED", problem, field="path")
+
+        before = states()
+        for (path, source), (size, _) in zip(sources.items(), before, strict=True):
+            settings.check("max_file_bytes", size, "bytes", "path")
+            # The reader of cubes refuses links that lead out of their directory.
+            if len(sources) == 1 and _DESCRIPTORS.is_dir():
+                path.unlink(missing_ok=True)
+                path.symlink_to(_DESCRIPTORS / str(source.fileno()))
+            else:
+                with path.open("wb") as copy:
+                    shutil.copyfileobj(source, copy, _COPY_BYTES)
         try:
-            sources = {target: held.enter_context(_open_below(root, parts))}
-            if cube := cube_files(root.joinpath(*parts)):
-                header, data = (
-                    held.enter_context(_open_below(root, (*parts[:-1], path.name))) for path in cube
-                )
-                sources = {target.with_suffix(".hdr"): header, target: data}
-        except OSError as error:
-            problem = f"The server cannot read {quoted(wanted)}: {error.strerror}."
-            raise ServiceError("NOT_FOUND", "FILE_NOT_FOUND", problem, field="path") from None
-        for path, source in sources.items():
-            settings.check("max_file_bytes", os.fstat(source.fileno()).st_size, "bytes", "path")
-            with path.open("wb") as copy:
-                shutil.copyfileobj(source, copy, _COPY_BYTES)
+            yield check_unchanged
+        except Exception:
+            check_unchanged()  # Which would be the true cause
+            raise
+
+
+def _opened(wanted: str, target: Path, settings: Settings, held: ExitStack) -> dict[Path, BinaryIO]:
+    """The file, or the two of a cube, by the paths at which readers look for them."""
+    root, parts = _locate(wanted, settings)
+    try:
+        sources = {target: held.enter_context(_open_below(root, parts))}
+        if cube := cube_files(root.joinpath(*parts)):
+            header, data = (
+                held.enter_context(_open_below(root, (*parts[:-1], path.name))) for path in cube
+            )
+            sources = {target.with_suffix(".hdr"): header, target: data}
+    except OSError as error:
+        problem = f"The server cannot read {quoted(wanted)}: {error.strerror}."
+        raise ServiceError("NOT_FOUND", "FILE_NOT_FOUND", problem, field="path") from None
+    return sources
 
 
 def _locate(wanted: str, settings: Settings) -> tuple[Path, tuple[str, ...]]:

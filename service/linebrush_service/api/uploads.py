@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator
 from pathlib import Path, PurePath
 
 from linebrush.v1.dataset_pb2 import Dataset, UploadHeader
-from linebrush_service.access.listed_files import copy_listed_file
+from linebrush_service.access.listed_files import listed_file
 from linebrush_service.api.context import Context
 from linebrush_service.api.dispatcher import Dispatcher
 from linebrush_service.api.handlers.datasets import add_file
@@ -30,9 +30,15 @@ async def upload(
         path = scratch.path / "upload"
 
         def read() -> Dataset:
-            if header.path:
-                copy_listed_file(header.path, path, context.settings)
-            return add_file(context, header, path, scratch, abandoned.is_set)
+            if not header.path:
+                return add_file(context, header, path, scratch, abandoned.is_set)
+            with listed_file(header.path, path, context.settings) as check_unchanged:
+
+                def is_abandoned() -> bool:  # Asked last of all, before the dataset is kept
+                    check_unchanged()
+                    return abandoned.is_set()
+
+                return add_file(context, header, path, scratch, is_abandoned)
 
         try:
             await _receive(dispatcher, header, chunks, path)
