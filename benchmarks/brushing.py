@@ -92,7 +92,7 @@ def _refinement(workload: Workload, report: Report, gestures: Gestures) -> None:
 def _other_brushes(workload: Workload, report: Report, gestures: Gestures) -> None:
     dataset = workload.dataset
     for name, make in gestures.other_brushes().items():
-        time = seconds(dataset.select, [make() for _ in range(31)])
-        report.scans(name, time, workload.scan, 3 if name == "Parallel" else 1.5)
-    hover = seconds(lambda point: dataset.nearest(*point), [gestures.point() for _ in range(31)])
-    report.scans("Hover", hover, workload.scan, 1.5)
+        times = workload.beside_scans(dataset.select, [make() for _ in range(70)])
+        report.scans(name, *times, 3 if name == "Parallel" else 1.5)
+    points = [gestures.point() for _ in range(70)]
+    report.scans("Hover", *workload.beside_scans(lambda at: dataset.nearest(*at), points), 1.5)

@@ -100,10 +100,10 @@ def _operations() -> dict[str, tuple[Work, Sequence[Any], bool]]:
         "Rectangle, 10% wide": (brush, boxes(10), True),
         "Rectangle, 50% wide": (brush, boxes(50), True),
         "Percentile": (brush, [lb.Percentile(x, y, 5) for x, y in points], True),
-        "Rectangle and median": (median, halves(11), True),
+        "Rectangle and median": (median, halves(31), True),
         "Rectangle, median, distances, k-means": (
             median,
-            [box.refine(lb.KMeans()) for box in halves(11)],
+            [box.refine(lb.KMeans()) for box in halves(31)],
             True,
         ),
         "Moving the range slider": (brush, sliding, False),

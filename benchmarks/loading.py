@@ -50,7 +50,7 @@ def _measure(report: Report, values: Floats, large: Path, small: Path, home: Pat
         ours, tenth = in_turns(load_and_brush, lambda _: load_and_brush(small), [large] * TURNS, 1)
         if large.suffix == ".csv":
             _beside_polars(report, "Read .csv, in process", _read, large)
-            _beside_polars(report, "Load .csv: copy, read and store", client.load, large)
+            _beside_polars(report, "Load .csv: read and store", client.load, large)
     work = f"Load {large.suffix} and brush once"
     if large.suffix != ".csv":
         sizes = f"{growth / 1e6:,.0f} MB", f"the float32 data, {values.nbytes / 1e6:,.0f} MB"

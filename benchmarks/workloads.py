@@ -1,6 +1,6 @@
 """Generated datasets, each served by a server of its own."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import linebrush
-from benchmarks.timing import scan_seconds
+from benchmarks.timing import Case, scan_seconds, seconds
 from linebrush_kernels.arrays import Floats
 from tools.server_process import ServerProcess
 
@@ -42,6 +42,14 @@ class Workload:
     def scan(self) -> float:
         """Measured anew each time, since a shared machine's speed drifts."""
         return scan_seconds(self.columns)
+
+    def beside_scans(
+        self, work: Callable[[Case], object], cases: Sequence[Case]
+    ) -> tuple[float, float]:
+        """The time of one call and of a scan, in turns."""
+        turns = [cases[at : at + 10] for at in range(0, len(cases), 10)]
+        time, scan = np.median([(seconds(work, turn), self.scan) for turn in turns], axis=0)
+        return float(time), float(scan)
 
 
 @contextmanager
