@@ -159,3 +159,19 @@ def test_sets_in_the_ucr_format_are_read_with_their_test_part(tmp_path):
     [(name, values, labels)] = labelled.ucr_sets(tmp_path)
     assert (name, labels.tolist()) == ("Two", [1, -1])
     np.testing.assert_array_equal(values, [[0.5, 1.5], [2.5, np.nan]])
+
+
+def test_two_groups_that_are_equally_likely_are_not_chosen_between():
+    half, _ = crossing(150, (1, 0, 0))
+    data = resident(CpuBackend(), np.vstack([half, -half]))
+    both = {"add": {"rectangle": box(0, 19, -1, 1)}}
+    assert len(selected(data, both, AUTO)) == 300
+    assert "several groups" in run(data, both, AUTO).reports[-1].explanation
+
+
+def test_a_class_that_no_group_shows_is_left_alone():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(400, 30)).cumsum(axis=1)
+    data, goal = resident(CpuBackend(), values), np.flatnonzero(values[:, 3] > rng.normal(size=400))
+    assert selected(data, choose(goal), AUTO) == goal.tolist()
+    assert "no rough form" in run(data, choose(goal), AUTO).reports[-1].explanation

@@ -41,6 +41,8 @@ WITHIN_SHARE, LARGEST_BUNDLE = 0.85, 0.6  # Of the selection, and of the dataset
 ISOLATED, NO_SEAM = 0.01, 0.14  # Leakages
 NEARLY_ALL = 0.9  # A Jaccard index
 KEEP_ABOVE, ADD_ABOVE = 0.5, 0.65
+DECIDED = 0.2  # The mean margin of the selected lines' votes, below which a choice is a toss-up
+ROUGHLY_ALL = 0.8  # Of a group
 LIKE_A_CLEAR_GROUP, LIKE_ANY_GROUP = 0.92, 0.97  # Jaccard indices of a selection that is good
 CLEAR, LARGEST_GROUP = 0.05, 0.8  # A leakage, and a share of the dataset
 BETTER_THAN_A_BOX = 0.03
@@ -64,7 +66,14 @@ def refine_automatically(selection: Selection, refinement: AutoRefinement) -> Hi
         )
     share = groups.totals(caught) / caught.sum()
     weights = _weights(groups, recall, share, _aim_scores(selection, groups))
-    votes = _made_whole(groups, groups.votes(weights))
+    votes = groups.votes(weights)
+    if np.abs(2 * votes - 1) @ caught < DECIDED * caught.sum():
+        return _unchanged(selection, "it could have been aimed at several groups", groups.sampled)
+    # Lines that were chosen by other means than a box may be a class that no group shows.
+    is_loose = weights @ recall < ROUGHLY_ALL and weights @ groups.leakages > ISOLATED
+    if is_loose and aimed_box(selection.steps) is None:
+        return _unchanged(selection, "it is no rough form of any group", groups.sampled)
+    votes = _made_whole(groups, votes)
 
     def voted(share: float, pool: Mask) -> Mask:
         limits = np.where(votes > share, np.inf, -1.0)
