@@ -94,6 +94,19 @@ def test_part_of_one_bundle_is_completed_and_not_cut_down():
     assert len(rising ^ set(selected(data, part, AUTO))) < 0.02 * len(rising)
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("twins", ["mirrored", "shifted"])
+def test_a_bundle_whose_twin_has_the_same_spectrum_is_not_cut_down(twins, seed):
+    t, labels = np.linspace(0, 1, 21), np.arange(600) % 3
+    peaks = [np.exp(-(((t - middle) / 0.1) ** 2)) for middle in (0.3, 0.7)]
+    shapes = np.array([*((t, 1 - t) if twins == "mirrored" else peaks), 1.6 + 0 * t])
+    values = shapes[labels] + np.random.default_rng(seed).normal(0, 0.04, (600, 21))
+    data, height = resident(CpuBackend(), values), shapes[0, 6]
+    most = {"add": {"rectangle": box(6, 6, height - 0.04, height + 0.3)}}
+    assert len(selected(data, most)) < 190
+    assert selected(data, most, AUTO) == np.flatnonzero(labels == 0).tolist()
+
+
 def test_the_place_of_a_box_tells_apart_two_groups_that_it_catches_whole():
     rng, labels = np.random.default_rng(0), np.arange(200) % 2
     t = np.linspace(-1, 1, 21)

@@ -38,7 +38,8 @@ OFFSET_COST, LARGEST_OFFSET = 0.4, 3  # A box is centred on its target,
 SPREAD_COST, USUAL_SPREAD = 1.5, 0.8  # is about as tall,
 OUTSIDE_COST, BOTH_SIDES_BONUS = 11.0, 7.5  # and cuts a little off either side of it.
 WITHIN_SHARE, LARGEST_BUNDLE = 0.85, 0.6  # Of the selection, and of the dataset
-ISOLATED, NO_SEAM = 0.01, 0.14  # Leakages
+SEALED, ISOLATED, NO_OWN_SEAM, NO_SEAM = 0.002, 0.01, 0.07, 0.14  # Leakages
+CELLS_TO_SHOW_A_SEAM = 40  # A smaller part leaks for want of neighbours of its own.
 NEARLY_ALL = 0.9  # A Jaccard index
 KEEP_ABOVE, ADD_ABOVE = 0.5, 0.65
 DECIDED = 0.2  # The mean margin of the selected lines' votes, below which a choice is a toss-up
@@ -161,15 +162,27 @@ def _weights(groups: Groups, recall: Doubles, share: Doubles, aim: Doubles) -> D
     scores[recall <= 0.5] = -np.inf
     weights = np.exp(scores - scores.max())
     weights /= weights.sum()
-    # Part of one isolated bundle is that bundle, unless the bundle has a seam to be split along.
-    sizes = groups.totals(groups.sizes) / groups.sizes.sum()
-    around = (share >= WITHIN_SHARE) & (sizes <= LARGEST_BUNDLE) & (groups.pairs[1] == 0)
-    around &= groups.judged_leakages <= ISOLATED
+    bundle = _enclosing_bundle(groups, share, weights)
+    return np.asarray(weights if bundle is None else np.arange(len(weights)) == bundle, np.float64)
+
+
+def _enclosing_bundle(groups: Groups, share: Doubles, weights: Doubles) -> int | None:
+    """Part of one isolated bundle is that bundle, unless it has a seam to be split along."""
     parts = weights * (share < WITHIN_SHARE)
-    if around.any() and parts @ groups.judged_leakages >= NO_SEAM * parts.sum():
-        weights = np.zeros_like(weights)
-        weights[np.where(around, sizes, np.inf).argmin()] = 1
-    return np.asarray(weights)
+
+    def parts_reach(of_groups: Doubles, least: float) -> bool:
+        return bool(parts @ of_groups >= least * parts.sum())
+
+    isolated = groups.judged_leakages <= ISOLATED
+    # Mirrored or shifted bundles look alike to the judges, so there a group's own view must tell.
+    cells = groups.totals(np.ones_like(groups.sizes))
+    if parts_reach(groups.leakages, NO_OWN_SEAM) and parts_reach(cells, CELLS_TO_SHOW_A_SEAM):
+        isolated |= groups.leakages <= SEALED
+    sizes = groups.totals(groups.sizes) / groups.sizes.sum()
+    around = isolated & (share >= WITHIN_SHARE) & (sizes <= LARGEST_BUNDLE) & (groups.pairs[1] == 0)
+    if around.any() and parts_reach(groups.judged_leakages, NO_SEAM):
+        return int(np.where(around, sizes, np.inf).argmin())
+    return None
 
 
 def _made_whole(groups: Groups, votes: Doubles) -> Doubles:
