@@ -9,6 +9,7 @@ import pyarrow as pa
 from linebrush.v1.dataset_pb2 import SCALE_DATE, Dataset, Variable
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL
 from linebrush_kernels.arrays import Doubles, Floats
+from linebrush_kernels.imports import IMPORTING
 from linebrush_service.data.table import Table, make_table
 from linebrush_service.data.values import ArrayValues
 
@@ -69,7 +70,8 @@ def generated_lines(count: int, seed: int = 0) -> Table:
 
 
 def wine() -> Table:
-    from sklearn.datasets import load_wine
+    with IMPORTING:
+        from sklearn.datasets import load_wine
 
     data = load_wine()
     draft = Dataset(

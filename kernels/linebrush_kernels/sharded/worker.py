@@ -17,6 +17,7 @@ from distributed.system import MEMORY_LIMIT
 
 from linebrush_kernels.arrays import Floats
 from linebrush_kernels.errors import BackendUnavailableError
+from linebrush_kernels.imports import IMPORTING
 from linebrush_kernels.sharded.host import Host, Read
 from linebrush_kernels.sharded.messages import (
     ATTACH,
@@ -106,7 +107,8 @@ def install(dask_worker: Any) -> str:
 
 @cache
 def _open_host(choice: Choice, threads: int, memory_limit: int) -> Host:
-    from linebrush_kernels.sharded import quantiles  # Here, or Numba's import would stall Dask
+    with IMPORTING:
+        from linebrush_kernels.sharded import quantiles  # Here, or Numba's import would stall Dask
 
     host = Host(choice, threads, memory_limit)
     quantiles.warm_up()

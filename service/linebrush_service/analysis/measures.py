@@ -6,6 +6,7 @@ import numpy as np
 
 from linebrush.v1.measure_pb2 import MeasureGroupsResponse, MeasureSelectionResponse
 from linebrush_kernels.arrays import Doubles
+from linebrush_kernels.imports import IMPORTING
 from linebrush_kernels.summaries import SampleSummary
 from linebrush_service.data.attributes import Attribute
 from linebrush_service.data.resident import ResidentDataset
@@ -52,7 +53,8 @@ def _overlaps(first: SampleSummary, second: SampleSummary) -> Doubles:
     That is the sum of the two misclassification rates. In units of the narrower Gaussian, with the
     wider at `gap` and `ratio` times as wide, they cross at the roots of a quadratic.
     """
-    from scipy.special import ndtr
+    with IMPORTING:
+        from scipy.special import ndtr
 
     shared = (first.counts > 0) & (second.counts > 0)
     narrow, wide = np.sqrt(np.sort([first.variances[shared], second.variances[shared]], axis=0))

@@ -14,6 +14,7 @@ from linebrush.payloads import Pipe
 from linebrush.v1 import export_pb2
 from linebrush.v1.dataset_pb2 import Dataset
 from linebrush_kernels.arrays import Integers
+from linebrush_kernels.imports import IMPORTING
 from linebrush_service.data.table import Table
 from linebrush_service.export.contents import batches, mask_of, value_parts
 
@@ -50,15 +51,17 @@ def encoded(parts: Iterator[pa.Table], suffix: str, info: Dataset | None = None)
         return _csv(parts, info or Dataset())
     if suffix == "arrow":
         return _written(parts, pa.ipc.new_file)
-    from pyarrow.parquet import ParquetWriter
+    with IMPORTING:
+        from pyarrow.parquet import ParquetWriter
 
     return _written(parts, lambda sink, schema: ParquetWriter(sink, schema, use_dictionary=False))
 
 
 def _csv(parts: Iterator[pa.Table], info: Dataset) -> Iterator[bytes]:
-    import polars as pl
+    with IMPORTING:
+        import polars as pl
 
-    from linebrush_service.ingest.text.axis_marks import marked
+        from linebrush_service.ingest.text.axis_marks import marked
 
     def inert(text: pl.Expr) -> pl.Expr:
         runs = text.str.contains(_FORMULA) & ~text.str.contains(_PLAIN_NUMBER)

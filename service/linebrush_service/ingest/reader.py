@@ -7,6 +7,7 @@ import numpy as np
 
 from linebrush.v1.dataset_pb2 import SCALE_LINEAR, SCALE_LOG
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL, ReadOptions
+from linebrush_kernels.imports import IMPORTING
 from linebrush_service.data.table import Table, make_table
 from linebrush_service.errors import alternatives, invalid, quoted
 from linebrush_service.ingest.reading import Reading, unreadable
@@ -27,12 +28,13 @@ def read_table(
     on reading from `path` and from files made in `scratch`, a directory that the caller removes
     when it is done with them. `kept` says that they are going to be stored.
     """
-    from polars.exceptions import ComputeError, InvalidOperationError, PanicException
+    with IMPORTING:
+        from polars.exceptions import ComputeError, InvalidOperationError, PanicException
 
-    from linebrush_service.ingest.dates import zone_of
-    from linebrush_service.ingest.formats.detection import read_file
-    from linebrush_service.ingest.layouts.recognition import find_lines
-    from linebrush_service.ingest.sheet import Sheet
+        from linebrush_service.ingest.dates import zone_of
+        from linebrush_service.ingest.formats.detection import read_file
+        from linebrush_service.ingest.layouts.recognition import find_lines
+        from linebrush_service.ingest.sheet import Sheet
 
     reading = Reading(deepcopy(options), limits, scratch, kept)
     zone_of(reading)  # A wrong one is refused before the work, and also where no date needs it.

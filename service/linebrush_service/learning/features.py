@@ -13,6 +13,7 @@ import numpy as np
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL
 from linebrush.v1.pattern_pb2 import PatternBrush
 from linebrush_kernels.arrays import Doubles, Floats, Integers
+from linebrush_kernels.imports import IMPORTING
 from linebrush_kernels.lines import Mask
 from linebrush_service.data.resident import ResidentDataset
 from linebrush_service.data.sampling import sampled_lines
@@ -127,7 +128,8 @@ def project(features: Features, most: int, without_level: bool = False) -> Proje
 @cache
 def use_one_blas_thread() -> None:
     """For good: results are then repeatable, and the service multiplies no large matrices."""
-    from threadpoolctl import threadpool_limits
+    with IMPORTING:
+        from threadpoolctl import threadpool_limits
 
     threadpool_limits(1, "blas")
 
@@ -145,7 +147,8 @@ def fitting() -> Iterator[None]:
 
 @cache
 def _thread_pools() -> Any:
-    import sklearn.cluster  # noqa: F401  Its libraries must be loaded to be found.
-    from threadpoolctl import ThreadpoolController
+    with IMPORTING:
+        import sklearn.cluster  # noqa: F401  Its libraries must be loaded to be found.
+        from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from linebrush_kernels.arrays import Doubles, Floats, Integers
+from linebrush_kernels.imports import IMPORTING
 
 NEIGHBOURS = 10
 ONE_WAY_WEIGHT = 0.05  # Mutual neighbours count most, so that stray lines do not bridge two groups.
@@ -22,7 +23,8 @@ class Tree(NamedTuple):
 
 def neighbour_links(points: Doubles) -> Any:
     """Shaped (points, points), sparse if they are many: 1 from each to its nearest few."""
-    from scipy.sparse import csr_array
+    with IMPORTING:
+        from scipy.sparse import csr_array
 
     size, count = len(points), max(2, min(NEIGHBOURS, len(points) // 12))
     apart = (points**2).sum(axis=1) - 2 * points @ points.T
@@ -57,7 +59,8 @@ def _slow_modes(links: Any) -> tuple[Doubles, Doubles]:
 
 
 def _ward_tree(points: Doubles) -> Tree:
-    from scipy.cluster.hierarchy import ward
+    with IMPORTING:
+        from scipy.cluster.hierarchy import ward
 
     size, merges = len(points), ward(points)
     children = merges[:, :2].astype(int).tolist()

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from linebrush.v1.pattern_pb2 import PrototypeModel
 from linebrush_kernels.arrays import Doubles, Integers
+from linebrush_kernels.imports import IMPORTING
 from linebrush_service.data.resident import ResidentDataset
 from linebrush_service.learning.features import Features, Projection, project
 from linebrush_service.prediction.patterns import Proposal, fitted
@@ -27,7 +28,8 @@ OUTLIER_FACTORS = (1.5, 2.0, 3.0)
 def kmeans_clusters(
     dataset: ResidentDataset, features: Features, where: str, by_shape: bool
 ) -> Iterator[Proposal]:
-    from sklearn.cluster import kmeans_plusplus
+    with IMPORTING:
+        from sklearn.cluster import kmeans_plusplus
 
     projection = project(features, DIMENSIONS, without_level=by_shape)
     points, distinct = projection.points, len(np.unique(projection.points.round(9), axis=0))
@@ -47,7 +49,8 @@ def kmeans_clusters(
 
 def mixture_clusters(features: Features, where: str) -> Iterator[Proposal]:
     """Gaussian clusters, which unlike those of k-means may differ in spread and be elongated."""
-    from sklearn.mixture import GaussianMixture
+    with IMPORTING:
+        from sklearn.mixture import GaussianMixture
 
     projection = project(features, DIMENSIONS)
     points = projection.points
@@ -66,8 +69,9 @@ def mixture_clusters(features: Features, where: str) -> Iterator[Proposal]:
 
 def density_patterns(features: Features, where: str) -> Iterator[Proposal]:
     """A line that was not sampled is judged like the nearest that was, if that is near enough."""
-    from sklearn.cluster import dbscan
-    from sklearn.neighbors import LocalOutlierFactor, NearestNeighbors
+    with IMPORTING:
+        from sklearn.cluster import dbscan
+        from sklearn.neighbors import LocalOutlierFactor, NearestNeighbors
 
     projection = project(features, DIMENSIONS)
     points = projection.points

@@ -8,6 +8,7 @@ import numpy as np
 from linebrush.v1.brush_pb2 import Brush, RangesBrush
 from linebrush.v1.dataset_pb2 import SCALE_LINEAR
 from linebrush_kernels.arrays import Integers
+from linebrush_kernels.imports import IMPORTING
 from linebrush_service.data.resident import ResidentDataset
 from linebrush_service.data.sampling import sampled_lines
 from linebrush_service.learning.features import gather_at, spread
@@ -25,8 +26,9 @@ Rule = dict[int, tuple[float, float]]  # The range at each column, in resident u
 
 
 def rule_patterns(selection: Selection, scope: Scope) -> Iterator[Proposal]:
-    from sklearn import config_context
-    from sklearn.tree import DecisionTreeClassifier
+    with IMPORTING:
+        from sklearn import config_context
+        from sklearn.tree import DecisionTreeClassifier
 
     dataset, lines = selection.dataset, selection.dataset.lines
     if selection.count < FEWEST_LINES:

@@ -7,6 +7,7 @@ import numpy as np
 
 from linebrush.v1 import render_pb2
 from linebrush_kernels.arrays import Bytes, Doubles
+from linebrush_kernels.imports import IMPORTING
 
 CONTEXT_LEVELS = 63
 COLOUR_LEVELS = 192
@@ -70,6 +71,7 @@ def _tints(name: str, dark: bool, meaning: Meaning) -> Doubles:
 
 
 def _colours(name: str, places: Doubles) -> Doubles:
-    from matplotlib import colormaps
+    with IMPORTING:
+        from matplotlib import colormaps
 
     return np.asarray(colormaps[name](places))[:, :3]

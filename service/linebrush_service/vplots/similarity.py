@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 
 from linebrush.v1.vplot_pb2 import SidePair
+from linebrush_kernels.imports import IMPORTING
 
 
 def by_similarity(pairs: Sequence[SidePair], count: int) -> list[int]:
     """Average linkage: similar sides stay together, and the most similar pair comes first."""
-    from scipy.cluster.hierarchy import linkage
+    with IMPORTING:
+        from scipy.cluster.hierarchy import linkage
 
     runs = [[side] for side in range(count)]
     first_merge = [count] * count

@@ -11,6 +11,7 @@ import numpy as np
 
 from linebrush.json_form import from_json
 from linebrush.v1 import vplot_pb2 as pb
+from linebrush_kernels.imports import IMPORTING
 from linebrush_service.vplots.distributions import Distributions
 from linebrush_service.vplots.measures import pixel_measures
 from linebrush_service.vplots.pictures import Picture, fitted
@@ -110,7 +111,8 @@ def size_tests(trials: Sequence[Trial], sizes: Sequence[Size]) -> Iterator[SizeT
 
 def _p_value(first: list[float], second: list[float]) -> float | None:
     """Two-tailed: Student's test, or Welch's if one variance is over twice the other."""
-    from scipy.stats import ttest_ind
+    with IMPORTING:
+        from scipy.stats import ttest_ind
 
     if min(len(first), len(second)) < 2:
         return None

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from linebrush.v1 import vplot_pb2 as pb
+from linebrush_kernels.imports import IMPORTING
 from linebrush_service.api.context import Context
 from linebrush_service.api.operation import ONE_DATASET, Operation
 from linebrush_service.errors import within
@@ -20,7 +21,8 @@ def compare(context: Context, request: pb.CompareRequest) -> pb.CompareResponse:
     if not request.HasField("style"):
         distributions = _distributions(_sides(context, request), request)
         return distributions.binned(distributions.bin_choices()[0])
-    from linebrush_service.vplots.measures import pixel_measures
+    with IMPORTING:
+        from linebrush_service.vplots.measures import pixel_measures
 
     picture = _picture(context, request)
     image, content_type = picture.encoded()
@@ -53,7 +55,8 @@ def _distributions(sides: list[Side], request: Request) -> Distributions:
 
 
 def _picture(context: Context, request: Request) -> "Picture":
-    from linebrush_service.vplots.pictures import fitted, sized
+    with IMPORTING:
+        from linebrush_service.vplots.pictures import fitted, sized
 
     def check_pixels(sides: int) -> None:
         style = sized(request.style, sides)

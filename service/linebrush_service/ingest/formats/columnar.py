@@ -15,6 +15,7 @@ import pyarrow.compute as pc
 
 from linebrush.json_form import from_json
 from linebrush.v1.reading_pb2 import ReadOptions
+from linebrush_kernels.imports import IMPORTING
 from linebrush_service.data.table import OPTIONS_KEY
 from linebrush_service.errors import quoted
 from linebrush_service.ingest.reading import Reading, check_memory, unreadable
@@ -43,7 +44,8 @@ def _damage(format_name: str, path: Path) -> Iterator[None]:
 
 
 def read_parquet(path: Path, reading: Reading) -> Sheet:
-    from pyarrow.parquet import ParquetFile
+    with IMPORTING:
+        from pyarrow.parquet import ParquetFile
 
     with _damage("Parquet file", path):
         file = ParquetFile(pa.OSFile(str(path)), pre_buffer=False)

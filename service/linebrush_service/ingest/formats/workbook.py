@@ -7,6 +7,7 @@ from zipfile import ZipFile
 
 import polars as pl
 
+from linebrush_kernels.imports import IMPORTING
 from linebrush_service.errors import invalid, quoted
 from linebrush_service.ingest.formats.archives import unpacking
 from linebrush_service.ingest.numbers import parse_numbers
@@ -19,7 +20,8 @@ _CLEAR_LEAD = 4  # How many times the numbers of any other sheet make one the da
 
 
 def read_workbook(path: Path, archive: ZipFile, reading: Reading) -> Sheet:
-    import fastexcel
+    with IMPORTING:
+        import fastexcel
 
     _check_extent(archive)
     try:
