@@ -9,7 +9,7 @@ import linebrush as lb
 from tests.support.datasets import ROOT
 from tools.server_process import TOKEN, ServerProcess
 
-BEFORE_ANY_THREAD = {"cli", "backends.py"}
+BEFORE_SERVING = {"cli", "backends.py"}
 
 
 def test_a_new_server_s_first_prediction_may_start_a_background_search(tmp_path):
@@ -39,6 +39,6 @@ def test_every_import_inside_a_function_holds_the_lock():
     assert not [
         f"{path}:{line}"
         for path in paths
-        if BEFORE_ANY_THREAD.isdisjoint(path.relative_to(ROOT).parts)
+        if BEFORE_SERVING.isdisjoint(path.relative_to(ROOT).parts)
         for line in unguarded(ast.parse(path.read_text()), False)
     ]

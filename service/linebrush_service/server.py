@@ -24,7 +24,6 @@ from linebrush_service.api.grpc_server import GrpcServer
 from linebrush_service.api.http_server import HttpServer
 from linebrush_service.errors import ServiceError
 from linebrush_service.logs import keep_out_of_logs
-from linebrush_service.render.palettes import palette
 from linebrush_service.settings import Settings
 from linebrush_service.storage.catalog import Catalog
 from linebrush_service.storage.database import Database
@@ -150,7 +149,6 @@ def _open_data_dir(settings: Settings, held: ExitStack) -> tuple[DataDirectory, 
 
 def _warm_up(backend: Backend) -> None:
     backend.warm_up()
-    palette(0, False, False, False)  # Imports the colour maps
     gc.collect()
     gc.freeze()  # Or every full collection would walk the libraries' objects, in mid-drag.
     sys.setswitchinterval(_SWITCH_SECONDS)

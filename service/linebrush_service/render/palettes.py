@@ -4,10 +4,10 @@ from functools import cache
 from typing import Literal
 
 import numpy as np
+from matplotlib import colormaps
 
 from linebrush.v1 import render_pb2
 from linebrush_kernels.arrays import Bytes, Doubles
-from linebrush_kernels.imports import IMPORTING
 
 CONTEXT_LEVELS = 63
 COLOUR_LEVELS = 192
@@ -71,7 +71,4 @@ def _tints(name: str, dark: bool, meaning: Meaning) -> Doubles:
 
 
 def _colours(name: str, places: Doubles) -> Doubles:
-    with IMPORTING:
-        from matplotlib import colormaps
-
     return np.asarray(colormaps[name](places))[:, :3]
