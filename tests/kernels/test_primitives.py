@@ -87,6 +87,15 @@ def test_distances(backend, case):
         assert_allclose(entries(lines, vector), expected, rtol=1e-12, atol=case.span * 1e-13)
 
 
+@pytest.mark.parametrize("gap", [(0, 0), (700, 14), (1023, 19), (1023, 22), (1024, 11)])
+def test_one_gap_among_whole_lines_or_in_the_reference(backend, gap):
+    values = walks(1025, 23).astype(np.float64)
+    values[gap] = np.nan
+    lines, reference = load(backend, values[:-1]), values[-1]
+    expected = distances.mean_squares(values[:-1], reference)
+    assert_allclose(entries(lines, lines.square_distances(reference, 1.0)), expected, rtol=1e-12)
+
+
 @given(resident_cases)
 def test_distances_from_a_point(backend, case):
     lines, x, y = (

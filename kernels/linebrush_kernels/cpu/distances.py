@@ -91,18 +91,38 @@ def _add_squares(
 
 
 @kernel
+def _add_gapless_squares(
+    values: Floats, first: int, start: int, levels: tuple[float, ...], sums: Doubles
+) -> bool:
+    """Faster for not looking at each term. False if a gap has spoilt the sums."""
+    flat, stride, spoilt = values.reshape(-1), values.shape[1], 0
+    for i in range(len(sums)):
+        total = sums[i]
+        for k in range(TOGETHER):
+            total += (flat[np.uint64((first + k) * stride + start + i)] - levels[k]) ** 2
+        sums[i] = total
+        spoilt += total != total
+    return spoilt == 0
+
+
+@kernel
 def square_distances(
     cursor: Integers, values: Floats, reference: Doubles, scale: float, vector: Doubles
 ) -> None:
     block, counts = _block_size(values), np.empty(BLOCK, np.int32)
+    gapless = len(values) - len(values) % TOGETHER  # Rows taken to be so, until one is not
     while True:
         start = claim(cursor, block)
         if start >= len(vector):
             break
         sums = vector[start : start + block]
         sums[:] = 0
-        counts[:] = 0
-        for first in range(0, len(values), TOGETHER):
+        for first in range(0, gapless, TOGETHER):
+            if not _add_gapless_squares(values, first, start, _ten(reference, first), sums):
+                sums[:] = gapless = 0
+                break
+        counts[:] = gapless
+        for first in range(gapless, len(values), TOGETHER):
             _add_squares(values, first, start, _ten(reference, first), sums, counts)
         for i in range(len(sums)):
             sums[i] = sums[i] / counts[i] * scale
