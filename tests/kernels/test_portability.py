@@ -25,6 +25,9 @@ for share in (0, 0.1, 0.5, 0.9, 1):
         assert np.array_equal(chosen(row, packed(flags)), row[64:][flags])
     between = (left.astype(float) * (1 - 0.3) + right.astype(float) * 0.3).astype(np.float32)[64:]
     assert sides(left, right) == (packed(between >= -0.5), packed(between <= 0.5))
+for flags in np.unpackbits(np.arange(256, dtype=np.uint8)).reshape(-1, 64).astype(bool):
+    for row in (left, left.astype(float)):  # Every choice among eight neighbours
+        assert np.array_equal(chosen(row, packed(flags)), row[64:][flags])
 """
 
 

@@ -23,7 +23,6 @@ LANES = 64
 FETCH_AHEAD = 96  # Listed lines that are being loaded while one is read
 _WORD = ir.IntType(LANES)
 _INT = ir.IntType(32)
-_REGISTER_BITS = 512
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
@@ -100,25 +99,51 @@ at_least = _comparison(">=")
 above = _comparison(">")
 
 
+def _compressed(builder: Any, values: Any, chosen: Any) -> Any:
+    """The chosen lanes first: one instruction with AVX-512, but a store for each lane without."""
+    entries = values.type
+    flags = ir.VectorType(ir.IntType(1), entries.count)
+    name = f"llvm.experimental.vector.compress.v{entries.count}{entries.element.intrinsic_name}"
+    kind = ir.FunctionType(entries, [entries, flags, entries])
+    compress = cgutils.get_or_insert_function(builder.module, kind, name)
+    return builder.call(compress, [values, builder.bitcast(chosen, flags), entries(ir.Undefined)])
+
+
+def _permuted(builder: Any, values: Any, chosen: Any) -> Any:
+    """The same with AVX2, which moves eight 32-bit parts into an order taken from a table."""
+    lanes, order = values.type.count, ir.VectorType(_INT, 8)
+    name = f"chosen_first_of_{lanes}"
+    table = builder.module.globals.get(name)
+    if table is None:
+        orders = [
+            order(sorted(range(8), key=lambda part: not bits >> (part * lanes // 8) & 1))
+            for bits in range(1 << lanes)
+        ]
+        table = cgutils.global_constant(builder, name, ir.ArrayType(order, len(orders))(orders))
+    parts = builder.load(builder.gep(table, [_WORD(0), builder.zext(chosen, _WORD)]))
+    kind = ir.FunctionType(order, [order, order])
+    permute = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx2.permd")
+    moved = builder.call(permute, [builder.bitcast(values, order), parts])
+    return builder.bitcast(moved, values.type)
+
+
 def _append_entries(typing: Any, row: Any, word: Any, bits: Any, found: Any, size: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         source, at, chosen, target, end = arguments
-        width = _REGISTER_BITS // row.dtype.bitwidth
-        first, part = builder.mul(at, _WORD(LANES)), ir.IntType(width)
+        features = context.codegen().magic_tuple()[2].split(",")
+        only_avx2 = "+avx2" in features and "+avx512f" not in features
+        pack, register_bits = (_permuted, 256) if only_avx2 else (_compressed, 512)
+        width = register_bits // row.dtype.bitwidth
+        first = builder.mul(at, _WORD(LANES))
         entries = ir.VectorType(context.get_data_type(row.dtype), width)
-        flags = ir.VectorType(ir.IntType(1), width)
-        name = f"llvm.experimental.vector.compress.v{width}f{row.dtype.bitwidth}"
-        kind = ir.FunctionType(entries, [entries, flags, entries])
-        compress = cgutils.get_or_insert_function(builder.module, kind, name)
         for lane in range(0, LANES, width):
             address = _address(context, builder, row, source, builder.add(first, _WORD(lane)))
             values = builder.load(builder.bitcast(address, entries.as_pointer()), align=1)
-            own = builder.trunc(builder.lshr(chosen, _WORD(lane)), part)
-            packed = builder.call(
-                compress, [values, builder.bitcast(own, flags), entries(ir.Undefined)]
-            )
+            own = builder.trunc(builder.lshr(chosen, _WORD(lane)), ir.IntType(width))
             address = _address(context, builder, found, target, end)
-            builder.store(packed, builder.bitcast(address, entries.as_pointer()), align=1)
+            builder.store(
+                pack(builder, values, own), builder.bitcast(address, entries.as_pointer()), align=1
+            )
             end = builder.add(end, builder.ctpop(builder.zext(own, _WORD)))
         return end
 
