@@ -72,10 +72,8 @@ def test_random_numbers_are_numpys(backend):
     assert_array_equal(entries(lines, lines.random_numbers(7)), expected)
 
 
-@given(resident_cases)
-def test_distances(backend, case):
-    lines, values = load(backend, case.values), case.values
-    reference = values[case.rng.integers(len(values))] + 0.1
+def check_distances(backend, values, reference, slack):
+    lines = load(backend, values)
     pairs = [
         (lines.square_distances(reference, 3.0), distances.mean_squares(values, reference) * 3),
         (lines.total_variations(), distances.total_variations(values)),
@@ -84,16 +82,20 @@ def test_distances(backend, case):
         expected = distances.step_distances(values, reference, name)
         pairs.append((lines.step_distances(np.diff(reference), metric), expected))
     for vector, expected in pairs:
-        assert_allclose(entries(lines, vector), expected, rtol=1e-12, atol=case.span * 1e-13)
+        assert_allclose(entries(lines, vector), expected, rtol=1e-12, atol=slack)
+
+
+@given(resident_cases)
+def test_distances(backend, case):
+    reference = case.values[case.rng.integers(len(case.values))] + 0.1
+    check_distances(backend, case.values, reference, slack=case.span * 1e-13)
 
 
 @pytest.mark.parametrize("gap", [(0, 0), (700, 14), (1023, 19), (1023, 22), (1024, 11)])
 def test_one_gap_among_whole_lines_or_in_the_reference(backend, gap):
     values = walks(1025, 23).astype(np.float64)
     values[gap] = np.nan
-    lines, reference = load(backend, values[:-1]), values[-1]
-    expected = distances.mean_squares(values[:-1], reference)
-    assert_allclose(entries(lines, lines.square_distances(reference, 1.0)), expected, rtol=1e-12)
+    check_distances(backend, values[:-1], values[-1], slack=0)
 
 
 @given(resident_cases)

@@ -151,13 +151,44 @@ def _add_steps(
 
 
 @kernel
+def _add_gapless_steps(
+    values: Floats, first: int, start: int, steps: tuple[float, ...], signed: Any, sums: Doubles
+) -> bool:
+    """False if a gap has spoilt the sums."""
+    flat, stride, spoilt = values.reshape(-1), values.shape[1], 0
+    for i in range(len(sums)):
+        total, left = sums[i], np.float64(flat[np.uint64(first * stride + start + i)])
+        for k in range(TOGETHER):
+            right = np.float64(flat[np.uint64((first + k + 1) * stride + start + i)])
+            difference = right - left - steps[k]
+            total += difference if signed else abs(difference)
+            left = right
+        sums[i] = total
+        spoilt += total != total
+    return spoilt == 0
+
+
+@kernel
 def _sum_steps(
-    values: Floats, start: int, steps: Doubles, signed: Any, sums: Doubles, counts: Counts
-) -> None:
+    values: Floats,
+    start: int,
+    steps: Doubles,
+    signed: Any,
+    gapless: int,
+    sums: Doubles,
+    counts: Counts,
+) -> int:
+    """The first `gapless` steps are taken to have no gaps. Answers how many still may be."""
     sums[:] = 0
-    counts[:] = 0
-    for first in range(0, len(steps), TOGETHER):
+    gapless -= gapless % TOGETHER
+    for first in range(0, gapless, TOGETHER):
+        if not _add_gapless_steps(values, first, start, _ten(steps, first), signed, sums):
+            sums[:] = gapless = 0
+            break
+    counts[:] = gapless
+    for first in range(gapless, len(steps), TOGETHER):
         _add_steps(values, first, start, _ten(steps, first), signed, sums, counts)
+    return gapless
 
 
 @kernel
@@ -165,12 +196,13 @@ def step_distances(
     cursor: Integers, values: Floats, steps: Doubles, signed: bool, vector: Doubles
 ) -> None:
     block, counts = _block_size(values), np.empty(BLOCK, np.int32)
+    gapless = len(steps)
     while True:
         start = claim(cursor, block)
         if start >= len(vector):
             break
         sums = vector[start : start + block]
-        _sum_steps(values, start, steps, signed, sums, counts)
+        gapless = _sum_steps(values, start, steps, signed, gapless, sums, counts)
         for i in range(len(sums)):
             sums[i] = abs(sums[i]) if signed and counts[i] else sums[i] / counts[i]
             sums[i] = sums[i] if counts[i] else np.nan
@@ -179,13 +211,13 @@ def step_distances(
 @kernel
 def total_variations(cursor: Integers, values: Floats, vector: Doubles) -> None:
     block, counts = _block_size(values), np.empty(BLOCK, np.int32)
-    flat = np.zeros(len(values) - 1)
+    flat, gapless = np.zeros(len(values) - 1), len(values) - 1
     while True:
         start = claim(cursor, block)
         if start >= len(vector):
             break
         sums = vector[start : start + block]
-        _sum_steps(values, start, flat, np.bool_(False), sums, counts)
+        gapless = _sum_steps(values, start, flat, np.bool_(False), gapless, sums, counts)
         for i in range(len(sums)):
             if counts[i] == 0 and np.isnan(values[:, start + i]).all():
                 sums[i] = np.nan
