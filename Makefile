@@ -5,15 +5,18 @@ BIN := .venv/bin
 RELEASED_API := proto/released.binpb
 KERNELS := $(wildcard $(addprefix kernels/linebrush_kernels/,cpu/*.py geometry.py jit.py summaries.py))
 
-.PHONY: demo test lint format bench stubs release-api lock wheel clean
+.PHONY: demo test compiled lint format bench stubs release-api lock wheel clean
 
 demo: .venv/server.ready
 	$(BIN)/linebrush demo $(ARGS)
 
-test: .venv/test.ready
+test: compiled
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+# Once, or every test process would compile for itself.
+compiled: .venv/test.ready
 	$(BIN)/python -m compileall -q clients/python kernels service
 	$(BIN)/python -c 'from linebrush_kernels.backends import open_backend; open_backend("cpu").warm_up()'
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: .venv/dev.ready
 	$(BIN)/ruff check

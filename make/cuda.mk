@@ -11,8 +11,7 @@ test: gpu-after-test
 bench: gpu-after-dev
 lint: docker-lint
 
-test-cuda: gpu-after-test
-	$(BIN)/python -c 'from linebrush_kernels.backends import open_backend; open_backend("cpu").warm_up()'
+test-cuda: gpu-after-test compiled
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m cuda $(ARGS)
 
 # The two builds of CuPy write the same files, so removing one breaks the other.

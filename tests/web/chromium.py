@@ -6,7 +6,13 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"]
+NAMES = [
+    "chromium-headless-shell",  # Opens pages faster than a whole browser does
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "google-chrome-stable",
+]
 DOWNLOADS = Path(__file__).resolve().parents[2] / ".tools" / "browsers"
 
 
