@@ -9,12 +9,18 @@ import pytest
 
 PROGRAM = """
 import numba, numpy as np
+from linebrush_kernels.cpu.code_words import excess, larger, lines_with, load, repeated, smaller
 from linebrush_kernels.cpu.simd import append_entries, sides_between
 
 @numba.njit
 def chosen(row, bits):
     found = np.empty_like(row)
     return found[: append_entries(row, 1, bits, found, 0)]
+
+@numba.njit
+def folded(row):
+    first, second = load(row, 0), load(row, 1)
+    return lines_with(smaller(larger(excess(first, second), repeated(0)), repeated(130)), 130)
 
 sides = numba.njit(lambda left, right: sides_between(left, right, 1, 0.3, -0.5, 0.5))
 packed = lambda flags: np.packbits(flags, bitorder="little").view(np.int64)[0]
@@ -28,6 +34,8 @@ for share in (0, 0.1, 0.5, 0.9, 1):
 for flags in np.unpackbits(np.arange(256, dtype=np.uint8)).reshape(-1, 64).astype(bool):
     for row in (left, left.astype(float)):  # Every choice among eight neighbours
         assert np.array_equal(chosen(row, packed(flags)), row[64:][flags])
+codes = rng.integers(256, size=128, dtype=np.uint8)
+assert folded(codes) == packed(codes[:64].astype(int) - codes[64:] >= 130) != 0
 """
 
 

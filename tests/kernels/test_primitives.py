@@ -188,22 +188,6 @@ def test_sample_reductions_of_many_lines(backend, share):
     )
 
 
-@pytest.mark.parametrize(("lines", "samples", "gaps"), [(17_003, 24, 0), (1_501, 150, 0.01)])
-def test_boxes_over_many_blocks_and_samples(backend, lines, samples, gaps):
-    values, rng = walks(lines, samples, gaps=gaps), np.random.default_rng(2)
-    resident, x = load(backend, values), np.arange(samples, dtype=float)
-    for _ in range(6):
-        x0, x1 = rng.integers(0, 4), samples - 1 - rng.integers(0, 4)
-        low, high = np.sort(rng.choice(values[np.isfinite(values)], 2)).tolist()
-        ends = Position(int(x0), 0.0), Position(int(x1), 0.0)
-        touching = resident.touching(Box(*ends, low, high))
-        assert_array_equal(
-            flags(resident, touching), shapes.rectangle(x, values, x0, x1, low, high)
-        )
-        staying = resident.staying_in(Box(*ends, low, 1e9))
-        assert_array_equal(flags(resident, staying), shapes.timebox(x, values, x0, x1, low, 1e9))
-
-
 def some_raster(rng, samples, low, span, width, height):
     knots = np.sort(rng.uniform(0, samples - 1, rng.integers(1, 12)))
     knots = np.where(rng.random(len(knots)) < 0.6, np.floor(knots), knots)

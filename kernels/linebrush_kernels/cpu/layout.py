@@ -18,7 +18,7 @@ from linebrush_kernels.jit import kernel
 from linebrush_kernels.lines import LineSource
 from linebrush_kernels.sources import read_parts
 
-GAP = 255
+GAP = 255  # Values have the codes 1 to 254, so a byte also holds the code beyond any bound.
 _CACHE_LINE = 64
 _SAMPLED_VALUES = 1 << 17
 _LEAST_SAMPLED_LINES = 32
@@ -77,9 +77,9 @@ def _standards(ascending: Floats) -> Floats:
 
 def _code_table(standardised: Floats) -> Bytes:
     sampled = np.sort(np.append(standardised[~np.isnan(standardised)], np.float32(0)))
-    edges = sampled[np.arange(1, GAP) * len(sampled) // GAP]
+    edges = sampled[np.arange(1, GAP - 1) * len(sampled) // (GAP - 1)]
     keys = (np.arange(1 << 16, dtype=np.uint32) << 16).view(np.float32)
-    table = np.searchsorted(edges, keys, side="right").astype(np.uint8)
+    table = np.searchsorted(edges, keys, side="right").astype(np.uint8) + np.uint8(1)
     table[np.isnan(keys)] = GAP
     return table
 

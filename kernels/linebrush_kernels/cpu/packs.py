@@ -7,29 +7,20 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, overload
 
 from linebrush_kernels.arrays import Floats
+from linebrush_kernels.cpu.vector_ir import VectorType, address_of, broadcast
 
 PACK = 16
 Pack = Any
-_VECTOR = ir.VectorType(ir.FloatType(), PACK)
-
-
-class _PackType(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__("Pack")
-
-
-_PACK = _PackType()
-register_model(_PackType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+_PACK = VectorType("float32", PACK)
 
 
 def _pointer(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
-    first = builder.gep(context.make_array(kind)(context, builder, array).data, [index])
-    return builder.bitcast(first, _VECTOR.as_pointer())
+    first = address_of(context, builder, kind, array, index)
+    return builder.bitcast(first, _PACK.vector.as_pointer())
 
 
 def _load(typing: Any, array: Any, index: Any) -> Any:
@@ -48,11 +39,7 @@ def _store(typing: Any, array: Any, index: Any, pack: Any) -> Any:
 
 
 def _repeated(typing: Any, number: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        single = builder.insert_element(_VECTOR(ir.Undefined), values[0], ir.IntType(32)(0))
-        return builder.shuffle_vector(single, single, ir.VectorType(ir.IntType(32), PACK)(None))
-
-    return _PACK(types.float32), generate
+    return _PACK(types.float32), lambda _, builder, __, of: broadcast(builder, of[0], PACK)
 
 
 def _choice(comparison: str) -> Any:

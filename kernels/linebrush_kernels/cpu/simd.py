@@ -15,6 +15,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Floats
+from linebrush_kernels.cpu.vector_ir import INT, address_of, broadcast
 
 Words = NDArray[np.int64]
 """A mask: one bit a line. Signed, since Numba turns mixed signed and unsigned sums into floats."""
@@ -22,24 +23,12 @@ Words = NDArray[np.int64]
 LANES = 64
 FETCH_AHEAD = 96  # Listed lines that are being loaded while one is read
 _WORD = ir.IntType(LANES)
-_INT = ir.IntType(32)
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
-    return builder.gep(context.make_array(kind)(context, builder, array).data, [index])
-
-
-def _load_word(context: Any, builder: Any, kind: Any, row: Any, word: Any) -> Any:
+def load_word(context: Any, builder: Any, kind: Any, row: Any, word: Any) -> Any:
     lanes = ir.VectorType(context.get_data_type(kind.dtype), LANES)
-    address = _address(context, builder, kind, row, builder.mul(word, _WORD(LANES)))
+    address = address_of(context, builder, kind, row, builder.mul(word, _WORD(LANES)))
     return builder.load(builder.bitcast(address, lanes.as_pointer()), align=1)
-
-
-def _broadcast(builder: Any, number: Any) -> Any:
-    single = builder.insert_element(
-        ir.VectorType(number.type, LANES)(ir.Undefined), number, _INT(0)
-    )
-    return builder.shuffle_vector(single, single, ir.VectorType(_INT, LANES)(None))
 
 
 def _comparison(operator: str) -> Callable[[NDArray[Any], int, Any], int]:
@@ -47,9 +36,11 @@ def _comparison(operator: str) -> Callable[[NDArray[Any], int, Any], int]:
 
     def compare(typing: Any, row: Any, word: Any, bound: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            values = _load_word(context, builder, row, *arguments[:2])
+            values = load_word(context, builder, row, *arguments[:2])
             test = builder.fcmp_ordered if row.dtype in types.real_domain else builder.icmp_unsigned
-            return builder.bitcast(test(operator, values, _broadcast(builder, arguments[2])), _WORD)
+            return builder.bitcast(
+                test(operator, values, broadcast(builder, arguments[2], LANES)), _WORD
+            )
 
         return (types.int64(row, types.int64, row.dtype), generate) if row.layout == "C" else None
 
@@ -58,8 +49,8 @@ def _comparison(operator: str) -> Callable[[NDArray[Any], int, Any], int]:
 
 def _having_bit(typing: Any, row: Any, word: Any, bit: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values = _load_word(context, builder, row, *arguments[:2])
-        kept = builder.and_(values, _broadcast(builder, arguments[2]))
+        values = load_word(context, builder, row, *arguments[:2])
+        kept = builder.and_(values, broadcast(builder, arguments[2], LANES))
         return builder.bitcast(builder.icmp_unsigned("!=", kept, kept.type(None)), _WORD)
 
     return types.int64(row, types.int64, row.dtype), generate
@@ -70,16 +61,18 @@ def _sides_between(
 ) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         first, second, at, share, *bounds = arguments
-        ends = (_load_word(context, builder, left, row, at) for row in (first, second))
+        ends = (load_word(context, builder, left, row, at) for row in (first, second))
         weights = (builder.fsub(share.type(1.0), share), share)
         wide, narrow = ir.VectorType(share.type, LANES), ir.VectorType(ir.FloatType(), LANES)
         terms = [
-            builder.fmul(builder.fpext(end, wide), _broadcast(builder, weight))
+            builder.fmul(builder.fpext(end, wide), broadcast(builder, weight, LANES))
             for end, weight in zip(ends, weights, strict=True)
         ]
         values = builder.fptrunc(builder.fadd(*terms), narrow)
         words = [
-            builder.bitcast(builder.fcmp_ordered(test, values, _broadcast(builder, bound)), _WORD)
+            builder.bitcast(
+                builder.fcmp_ordered(test, values, broadcast(builder, bound, LANES)), _WORD
+            )
             for test, bound in zip((">=", "<="), bounds, strict=True)
         ]
         return context.make_tuple(builder, signature.return_type, words)
@@ -111,7 +104,7 @@ def _compressed(builder: Any, values: Any, chosen: Any) -> Any:
 
 def _permuted(builder: Any, values: Any, chosen: Any) -> Any:
     """The same with AVX2, which moves eight 32-bit parts into an order taken from a table."""
-    lanes, order = values.type.count, ir.VectorType(_INT, 8)
+    lanes, order = values.type.count, ir.VectorType(INT, 8)
     name = f"chosen_first_of_{lanes}"
     table = builder.module.globals.get(name)
     if table is None:
@@ -137,10 +130,10 @@ def _append_entries(typing: Any, row: Any, word: Any, bits: Any, found: Any, siz
         first = builder.mul(at, _WORD(LANES))
         entries = ir.VectorType(context.get_data_type(row.dtype), width)
         for lane in range(0, LANES, width):
-            address = _address(context, builder, row, source, builder.add(first, _WORD(lane)))
+            address = address_of(context, builder, row, source, builder.add(first, _WORD(lane)))
             values = builder.load(builder.bitcast(address, entries.as_pointer()), align=1)
             own = builder.trunc(builder.lshr(chosen, _WORD(lane)), ir.IntType(width))
-            address = _address(context, builder, found, target, end)
+            address = address_of(context, builder, found, target, end)
             builder.store(
                 pack(builder, values, own), builder.bitcast(address, entries.as_pointer()), align=1
             )
@@ -162,12 +155,12 @@ def _lowest_bit(typing: Any, word: Any) -> Any:
 
 
 def _bits_of(typing: Any, value: Any) -> Any:
-    return types.uint32(types.float32), lambda _, builder, __, of: builder.bitcast(of[0], _INT)
+    return types.uint32(types.float32), lambda _, builder, __, of: builder.bitcast(of[0], INT)
 
 
 def _claim(typing: Any, cursor: Any, amount: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, cursor, arguments[0], _WORD(0))
+        address = address_of(context, builder, cursor, arguments[0], _WORD(0))
         return builder.atomic_rmw("add", address, arguments[1], "monotonic")
 
     return types.int64(cursor, types.int64), generate
@@ -175,11 +168,11 @@ def _claim(typing: Any, cursor: Any, amount: Any) -> Any:
 
 def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, array, arguments[0], arguments[1])
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT, _INT, _INT])
+        address = address_of(context, builder, array, arguments[0], arguments[1])
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, INT, INT, INT])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         # Into the second cache, which can wait for more lines at once than the first.
-        for_reading, second_cache, data = _INT(0), _INT(2), _INT(1)
+        for_reading, second_cache, data = INT(0), INT(2), INT(1)
         pointer = builder.bitcast(address, cgutils.voidptr_t)
         builder.call(function, [pointer, for_reading, second_cache, data])
         return context.get_dummy_value()
