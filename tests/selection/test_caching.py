@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from linebrush_kernels.cpu.backend import CpuBackend
-from linebrush_service.data.cache import Cache
+from linebrush_service.data.cache import TRAIL, Cache
 from tests.support.datasets import box, resident, selected, walks
 
 FIRST = {"add": {"rectangle": box(2, 5, 0, 2)}}
@@ -55,6 +55,15 @@ def test_a_full_cache_changes_no_answer(data):
     steps = [FIRST, {"refine": {"kmeans": {}}}, {"invert": {}}]
     assert selected(data, *steps) == selected(data, *steps) == afresh(*steps)
     assert 0 < data.cache.nbytes <= 3000
+
+
+def test_a_long_drag_keeps_its_prefix_and_newest_frames_only(data):
+    frames = [{"remove": {"timebox": box(x / 20, 9, -1, 3)}} for x in range(3 * TRAIL)]
+    selected(data, FIRST)
+    sizes = [(selected(data, FIRST, frame), data.cache.nbytes)[1] for frame in frames]
+    assert sizes[0] < sizes[TRAIL - 1] == sizes[-1]
+    assert selected(data, FIRST, frames[-TRAIL]) == afresh(FIRST, frames[-TRAIL])
+    assert (data.lines.touching.call_count, data.lines.staying_in.call_count) == (1, 3 * TRAIL)
 
 
 def test_the_least_recently_used_entry_goes():

@@ -32,7 +32,9 @@ if __name__ == "__main__":
     from linebrush_service.cli.main import main
     from linebrush_service.storage.dataset_files import StoredDataset as Stored
 
-    selections.select = gated(selections.select, lambda _, request: request.page_size == GATED)
+    selections.select_into = gated(
+        selections.select_into, lambda *given: given[-1].page_size == GATED
+    )
     datasets.read_table = gated(datasets.read_table, lambda _, name, *__: name.startswith("gated"))
     Stored.open = gated(Stored.open, lambda stored: stored.info.name.startswith("gated"))
     main()

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 Value = TypeVar("Value")
 
 _ENTRY_BYTES = 1024  # For the key and the Python objects, so that tiny entries are bounded too
+TRAIL = 16  # Fleeting entries that are kept without having been asked for
 
 
 class Cache:
@@ -17,6 +18,7 @@ class Cache:
         self.capacity = capacity
         self.nbytes = self.hits = self.misses = 0
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._trail: dict[Hashable, None] = {}
         self._lock = threading.Lock()
 
     def get(self, key: Hashable) -> Any:
@@ -26,9 +28,11 @@ class Cache:
                 return None
             self.hits += 1
             self._entries.move_to_end(key)
+            self._trail.pop(key, None)
             return self._entries[key][0]
 
-    def put(self, key: Hashable, value: Any) -> None:
+    def put(self, key: Hashable, value: Any, fleeting: bool = False) -> None:
+        """A `fleeting` value is quickly made again, and soon goes unless it is asked for."""
         size = _ENTRY_BYTES + _size(value)
         with self._lock:
             self.misses += 1
@@ -36,6 +40,10 @@ class Cache:
                 return
             self.nbytes += size - self._entries.pop(key, (None, 0))[1]
             self._entries[key] = value, size
+            if fleeting:
+                self._trail[key] = None
+            if len(self._trail) > TRAIL:
+                self._drop(next(iter(self._trail)))
             self._trim(self.capacity)
 
     def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
@@ -49,6 +57,7 @@ class Cache:
     def clear(self) -> None:
         with self._lock:
             self._entries.clear()
+            self._trail.clear()
             self.nbytes = 0
 
     def resize(self, capacity: int) -> None:
@@ -63,7 +72,11 @@ class Cache:
 
     def _trim(self, room: int) -> None:
         while self.nbytes > room:
-            self.nbytes -= self._entries.popitem(last=False)[1][1]
+            self._drop(next(iter(self._entries)))
+
+    def _drop(self, key: Hashable) -> None:
+        self.nbytes -= self._entries.pop(key)[1]
+        self._trail.pop(key, None)
 
 
 def _size(value: Any) -> int:

@@ -39,6 +39,7 @@ REFINEMENTS: dict[str, Callable[[Selection, Any], Hits]] = {
     "kmeans": refinements.by_kmeans,
     "auto": refine_automatically,
 }
+QUICK_KINDS = {"rectangle", "timebox", "ranges", "range"}
 OPERATIONS: dict[str, SetOperation] = {
     "add": "union",
     "remove": "difference",
@@ -65,14 +66,15 @@ def evaluate(
         with within(f"{field}[{number}]"):
             mask, report = _take_step(selection, steps[number])
         report = report or StepReport()
-        fetched = dataset.lines.to_bitmap(mask) if fetch and number == len(steps) - 1 else None
+        is_last = number == len(steps) - 1
+        fetched = dataset.lines.to_bitmap(mask) if fetch and is_last else None
         report.count = dataset.lines.count(mask)
         reports = (*selection.reports, report)
         selection = Selection(
             dataset, keys[number + 1], mask, reports, steps[: number + 1], fetched
         )
         # Not the Selection itself: a cycle through the cache would keep a deleted dataset resident.
-        dataset.cache.put(selection.key, (mask, selection.reports))
+        dataset.cache.put(selection.key, (mask, reports), is_last and _is_dragged(steps[number]))
     return selection
 
 
@@ -86,6 +88,12 @@ def refined_selection(selection: Selection, steps: Sequence[Step]) -> Selection:
     if steps and (steps[-1].HasField("refine") or goes_by_distance(steps[-1])):
         return evaluate(selection.dataset, steps[:-1])
     return selection
+
+
+def _is_dragged(step: Step) -> bool:
+    """Such frames would else fill the cache, each into pages that the system must first provide."""
+    action = str(step.WhichOneof("action"))
+    return action != "invert" and getattr(step, action).WhichOneof("kind") in QUICK_KINDS
 
 
 def _take_step(selection: Selection, step: Step) -> Hits:

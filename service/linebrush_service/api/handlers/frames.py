@@ -4,7 +4,7 @@ from linebrush.v1.stream_pb2 import BrushRequest, BrushResponse
 from linebrush_service.api.context import Context
 from linebrush_service.api.handlers.axes import guide
 from linebrush_service.api.handlers.images import render
-from linebrush_service.api.handlers.selections import find_nearest, select
+from linebrush_service.api.handlers.selections import find_nearest, select_into
 from linebrush_service.errors import invalid, within
 
 
@@ -12,7 +12,7 @@ def answer_frame(context: Context, request: BrushRequest) -> BrushResponse:
     response = BrushResponse(sequence=request.sequence)
     if request.HasField("select"):
         with within("select"):
-            response.select.CopyFrom(select(context, request.select))
+            select_into(response.select, context, request.select)
     if request.HasField("nearest"):
         with within("nearest"):
             response.nearest.CopyFrom(find_nearest(context, request.nearest))

@@ -28,14 +28,18 @@ _ENTRIES_AT_ONCE = 16_384  # Each call holds the interpreter lock, and so every 
 
 
 def select(context: Context, request: SelectRequest) -> SelectResponse:
+    response = SelectResponse()
+    select_into(response, context, request)
+    return response
+
+
+def select_into(response: SelectResponse, context: Context, request: SelectRequest) -> None:
+    """In place, which spares a stream's frame a copy of the bitmap."""
     dataset, include = context.catalog.resident(request.dataset), request.include
     selection = evaluate(dataset, request.steps, fetch=include.bitmap)
-    response = SelectResponse(
-        count=selection.count,
-        line_count=dataset.lines.line_count,
-        dataset_version=dataset.info.version,
-        reports=selection.reports,
-    )
+    response.count, response.line_count = selection.count, dataset.lines.line_count
+    response.dataset_version = dataset.info.version
+    response.reports.extend(selection.reports)
     if include.bitmap:
         response.bitmap = selection.bitmap().tobytes()
     refined = refined_selection(selection, request.steps)
@@ -46,7 +50,6 @@ def select(context: Context, request: SelectRequest) -> SelectResponse:
         values = min(include.polylines, selection.count) * dataset.lines.sample_count
         context.settings.check("max_reply_values", values, "values", "include.polylines")
         _add_polylines(response, selection, refined, include)
-    return response
 
 
 def find_nearest(context: Context, request: FindNearestRequest) -> FindNearestResponse:
