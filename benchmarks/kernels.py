@@ -58,6 +58,7 @@ def _work(lines: Lines) -> dict[str, Work]:
         "step_distances": (lambda: lines.step_distances(flat[1:], "mean_absolute"), data + entries),
         "total_variations": (lines.total_variations, data + entries),
         "sample_summary": (lambda: lines.sample_summary(every), data),
+        "sample_means": (lambda: lines.sample_means(every), data),
         "sample_quantiles": (lambda: lines.sample_quantiles(every, 0.5), data),
         "density": (lambda: lines.density(raster, every), data),
         "nearest_prototypes": (lambda: lines.nearest_prototypes(prototypes), data + 2 * entries),

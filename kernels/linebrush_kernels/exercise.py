@@ -74,6 +74,7 @@ def exercise(
         yield "moments", lines.moments(distances, some, log_origin)
     yield "kmeans", lines.kmeans(distances, some, 3)
     yield "sample_summary", lines.sample_summary(some)
+    yield "sample_means", lines.sample_means(some)
     yield "sample_quantiles", lines.sample_quantiles(some, 0.5)
     bounds = np.array([[-unit, unit], [-np.inf, 0]], np.float32)
     for part in lines.sample_window(some, np.array([3, 1]), bounds):

@@ -8,7 +8,14 @@ from typing_extensions import TypeVar
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
-from linebrush_kernels.summaries import BinSummary, Cluster, Extent, Moments, SampleSummary
+from linebrush_kernels.summaries import (
+    BinSummary,
+    Cluster,
+    Extent,
+    Moments,
+    SampleMeans,
+    SampleSummary,
+)
 from linebrush_kernels.windows import Window
 
 
@@ -165,6 +172,9 @@ class Lines(Protocol[MaskT, VectorT]):
     # Reductions at each sample or pixel
 
     def sample_summary(self, mask: MaskT) -> SampleSummary: ...
+
+    def sample_means(self, mask: MaskT) -> SampleMeans:
+        """Where nothing more is needed, it may be quicker than the summary."""
 
     def sample_quantiles(self, mask: MaskT, fraction: float) -> Doubles:
         """The exact quantile at each sample, NaN where there are no values.

@@ -4,7 +4,7 @@ import numpy as np
 
 from linebrush_kernels.exercise import exercise
 from linebrush_kernels.lines import Backend
-from linebrush_kernels.summaries import Moments, SampleSummary
+from linebrush_kernels.summaries import Moments, SampleMeans, SampleSummary
 
 CASES = {
     "ordinary values": (20_011, 1.0),  # Enough lines for many blocks to share each reduction
@@ -30,6 +30,11 @@ def _agree(answer: object, expected: object) -> bool:
             _agree(answer[:3], expected[:3])
             and np.allclose(answer.means, expected.means, rtol=0, atol=slack, equal_nan=True)
             and np.allclose(answer.variances, expected.variances, rtol=1e-9, atol=0, equal_nan=True)
+        )
+    if isinstance(answer, SampleMeans) and isinstance(expected, SampleMeans):
+        room = 1e-9 * np.fmax.reduce(np.abs(expected.means), initial=0)
+        return _agree(answer.counts, expected.counts) and np.allclose(
+            answer.means, expected.means, rtol=0, atol=room, equal_nan=True
         )
     if isinstance(answer, Moments) and isinstance(expected, Moments):
         return answer.size == expected.size and np.allclose(answer, expected, rtol=1e-9, atol=0)

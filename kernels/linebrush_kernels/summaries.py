@@ -50,6 +50,13 @@ class BinSummary(NamedTuple):
     offsets: Integers
 
 
+class SampleMeans(NamedTuple):
+    """The same fields as in a `SampleSummary`."""
+
+    counts: Integers
+    means: Doubles
+
+
 class SampleSummary(NamedTuple):
     """Statistics at each sample, gaps left out; NaN where the count is 0."""
 
@@ -58,6 +65,9 @@ class SampleSummary(NamedTuple):
     maxima: Doubles
     means: Doubles
     variances: Doubles  # Divided by the count, not by one less
+
+    def only_means(self) -> SampleMeans:
+        return SampleMeans(self.counts, self.means)
 
 
 class Cluster(NamedTuple):

@@ -145,10 +145,11 @@ def check_samples(lines, values, chosen):
     mask = mask_of(lines, chosen)
     own = np.vstack([values[chosen].astype(float), np.full(values.shape[1], np.nan)])
     summary = lines.sample_summary(mask)
-    assert_array_equal(summary.counts, (~np.isnan(own)).sum(axis=0))
     assert_array_equal(summary.minima, quietly(np.nanmin, own, axis=0))
     assert_array_equal(summary.maxima, quietly(np.nanmax, own, axis=0))
-    assert_allclose(summary.means, quietly(np.nanmean, own, axis=0), rtol=1e-10, atol=1e-10)
+    for counts, means in (summary.only_means(), lines.sample_means(mask)):
+        assert_array_equal(counts, (~np.isnan(own)).sum(axis=0))
+        assert_allclose(means, quietly(np.nanmean, own, axis=0), rtol=1e-10, atol=1e-10)
     assert_allclose(summary.variances, quietly(np.nanvar, own, axis=0), rtol=1e-9, atol=1e-12)
     for fraction in (0, 0.25, 0.5, 1):
         expected = quietly(np.nanquantile, own, fraction, axis=0)

@@ -43,7 +43,7 @@ def test_caches_count_against_the_budget(tmp_path):
         for name in "ab":
             add(catalog, name, VALUES)
             for level in range(300):
-                brushed(catalog.resident(name), rectangle=box(0, 9, level / 99, 5))
+                brushed(catalog.resident(name), lines={"indices": [level]})
         usage = catalog.residency.usage()
         assert usage.datasets == 2
         assert 0.98 * budget < usage.resident_bytes + usage.cache_bytes <= budget

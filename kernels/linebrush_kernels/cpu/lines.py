@@ -15,6 +15,7 @@ from linebrush_kernels.cpu.counts import count_below
 from linebrush_kernels.cpu.drawing import draw
 from linebrush_kernels.cpu.intervals import in_interval
 from linebrush_kernels.cpu.layout import aligned_empty, make_resident
+from linebrush_kernels.cpu.means import means_of
 from linebrush_kernels.cpu.probes import hitting
 from linebrush_kernels.cpu.simd import LANES, Words
 from linebrush_kernels.cpu.windows import sample_window
@@ -27,6 +28,7 @@ from linebrush_kernels.summaries import (
     Cluster,
     Extent,
     Moments,
+    SampleMeans,
     SampleSummary,
     merged_moments,
 )
@@ -197,6 +199,13 @@ class CpuLines:
             self._run(self._values.size, moments.summarise_many, self._values, mask, table)
         counts, minima, maxima, means, variances = table.T.copy()
         return SampleSummary(counts.astype(np.int64), minima, maxima, means, variances)
+
+    def sample_means(self, mask: Words) -> SampleMeans:
+        if self._is_sparse(mask):
+            return self.sample_summary(mask).only_means()
+        found = SampleMeans(np.empty(self.sample_count, np.int64), np.empty(self.sample_count))
+        self._run(self._values.size, means_of, self._values, mask, *found)
+        return found
 
     def sample_quantiles(self, mask: Words, fraction: float) -> Doubles:
         result = np.full(self.sample_count, np.nan)

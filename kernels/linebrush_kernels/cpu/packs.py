@@ -15,19 +15,19 @@ from linebrush_kernels.cpu.vector_ir import VectorType, address_of, broadcast
 
 PACK = 16
 Pack = Any
-_PACK = VectorType("float32", PACK)
+PACK_TYPE = VectorType("float32", PACK)
 
 
 def _pointer(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
     first = address_of(context, builder, kind, array, index)
-    return builder.bitcast(first, _PACK.vector.as_pointer())
+    return builder.bitcast(first, PACK_TYPE.vector.as_pointer())
 
 
 def _load(typing: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_pointer(context, builder, array, *values), align=4)
 
-    return _PACK(array, types.int64), generate
+    return PACK_TYPE(array, types.int64), generate
 
 
 def _store(typing: Any, array: Any, index: Any, pack: Any) -> Any:
@@ -35,11 +35,11 @@ def _store(typing: Any, array: Any, index: Any, pack: Any) -> Any:
         builder.store(values[2], _pointer(context, builder, array, *values[:2]), align=4)
         return context.get_dummy_value()
 
-    return types.void(array, types.int64, _PACK), generate
+    return types.void(array, types.int64, PACK_TYPE), generate
 
 
 def _repeated(typing: Any, number: Any) -> Any:
-    return _PACK(types.float32), lambda _, builder, __, of: broadcast(builder, of[0], PACK)
+    return PACK_TYPE(types.float32), lambda _, builder, __, of: broadcast(builder, of[0], PACK)
 
 
 def _choice(comparison: str) -> Any:
@@ -47,17 +47,19 @@ def _choice(comparison: str) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             return builder.select(builder.fcmp_ordered(comparison, *values[:2]), *values[2:])
 
-        return _PACK(_PACK, _PACK, _PACK, _PACK), generate
+        return PACK_TYPE(PACK_TYPE, PACK_TYPE, PACK_TYPE, PACK_TYPE), generate
 
     return intrinsic(choose)
 
 
 def _define(operation: Any, instruction: str) -> None:
     def emit(typing: Any, left: Any, right: Any) -> Any:
-        return _PACK(_PACK, _PACK), lambda _, builder, __, of: getattr(builder, instruction)(*of)
+        return PACK_TYPE(PACK_TYPE, PACK_TYPE), lambda _, builder, __, of: getattr(
+            builder, instruction
+        )(*of)
 
     apply = intrinsic(emit)
-    overload(operation)(lambda a, b: (lambda a, b: apply(a, b)) if a == b == _PACK else None)
+    overload(operation)(lambda a, b: (lambda a, b: apply(a, b)) if a == b == PACK_TYPE else None)
 
 
 _define(operator.add, "fadd")

@@ -7,6 +7,7 @@ from numba import types
 from numba.extending import models, register_model
 
 INT = ir.IntType(32)
+_ELEMENTS = {"uint8": ir.IntType(8), "float32": ir.FloatType(), "float64": ir.DoubleType()}
 
 
 class VectorType(types.Type):  # type: ignore[misc]
@@ -18,8 +19,7 @@ class VectorType(types.Type):  # type: ignore[misc]
 
     @property
     def vector(self) -> ir.VectorType:
-        element = {"float32": ir.FloatType(), "uint8": ir.IntType(8)}[self.element]
-        return ir.VectorType(element, self.lanes)
+        return ir.VectorType(_ELEMENTS[self.element], self.lanes)
 
 
 register_model(VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))

@@ -17,7 +17,14 @@ from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Prob
 from linebrush_kernels.lines import LineSource, SetOperation, StepMetric
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.sources import PART_VALUES, read_parts
-from linebrush_kernels.summaries import BinSummary, Cluster, Extent, Moments, SampleSummary
+from linebrush_kernels.summaries import (
+    BinSummary,
+    Cluster,
+    Extent,
+    Moments,
+    SampleMeans,
+    SampleSummary,
+)
 from linebrush_kernels.windows import Window
 
 
@@ -233,6 +240,9 @@ class CudaLines:
 
     def sample_summary(self, mask: DeviceArray) -> SampleSummary:
         return reductions.sample_summary(self._gpu, self._values, self._shape.mask(mask))
+
+    def sample_means(self, mask: DeviceArray) -> SampleMeans:
+        return self.sample_summary(mask).only_means()  # The same values would have to be read.
 
     def sample_quantiles(self, mask: DeviceArray, fraction: float) -> Doubles:
         return reductions.sample_quantiles(

@@ -34,6 +34,7 @@ from linebrush_kernels.summaries import (
     Cluster,
     Extent,
     Moments,
+    SampleMeans,
     SampleSummary,
     merged_moments,
 )
@@ -213,6 +214,9 @@ class ShardedLines:
 
     def sample_summary(self, mask: Handle) -> SampleSummary:
         return merges.sample_summary(self.ask("sample_summary", mask))
+
+    def sample_means(self, mask: Handle) -> SampleMeans:
+        return merges.sample_means(self.ask("sample_means", mask))
 
     def sample_quantiles(self, mask: Handle, fraction: float) -> Doubles:
         return quantiles.sample_quantiles(self, mask, float(fraction))

@@ -72,7 +72,7 @@ def _bar(
     mask = lines.combine(on_sample(dataset, axis.sample, low, high), "intersection", selection.mask)
     bar.count = lines.count(mask)
     if bar.count:
-        resident = lines.sample_summary(mask).means[None]
+        resident = lines.sample_means(mask).means[None]
         means: Doubles = dataset.units.axis_values(np.arange(len(dataset.x)), resident)[0]
         for name, sample in (("mean", axis.sample), ("left_mean", left), ("right_mean", right)):
             if sample is not None and not np.isnan(means[sample]):

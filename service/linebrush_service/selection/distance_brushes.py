@@ -93,7 +93,7 @@ def parallel(dataset: ResidentDataset, brush: brush_pb2.ParallelBrush) -> Hits:
         if brush.reference == brush_pb2.REFERENCE_MEDIAN:
             reference = lines.sample_quantiles(seeds, 0.5)
         else:
-            reference = lines.sample_summary(seeds).means
+            reference = lines.sample_means(seeds).means
         printed = brush.metric == brush_pb2.METRIC_ENDPOINTS
         steps = np.diff(reference)
         distances = lines.step_distances(steps, "absolute_sum" if printed else "mean_absolute")

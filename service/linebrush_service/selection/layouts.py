@@ -146,5 +146,5 @@ class _Corner(Cache):
     def get(self, key: Hashable) -> Any:
         return self._whole.get((self._name, key))
 
-    def put(self, key: Hashable, value: Any) -> None:
-        self._whole.put((self._name, key), value)
+    def put(self, key: Hashable, value: Any, fleeting: bool = False) -> None:
+        self._whole.put((self._name, key), value, fleeting)

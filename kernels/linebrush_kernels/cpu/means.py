@@ -1,0 +1,74 @@
+"""The mean of the selected lines at each sample: so little arithmetic that memory sets the pace."""
+
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from linebrush_kernels.arrays import Doubles, Floats, Integers
+from linebrush_kernels.cpu.packs import PACK, PACK_TYPE, Pack, load
+from linebrush_kernels.cpu.simd import LANES, Words, at_least, claim, count_bits, prefetch
+from linebrush_kernels.cpu.vector_ir import INT, VectorType
+from linebrush_kernels.jit import kernel
+
+AHEAD = 32 * LANES
+_SUMS = VectorType("float64", PACK)
+
+
+def _no_sums(typing: Any) -> Any:
+    return _SUMS(), lambda *_: _SUMS.vector(None)
+
+
+def _add_chosen(typing: Any, sums: Any, pack: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        own = builder.trunc(values[2], ir.IntType(PACK))
+        flags = builder.bitcast(own, ir.VectorType(ir.IntType(1), PACK))
+        chosen = builder.select(flags, values[1], PACK_TYPE.vector(None))
+        return builder.fadd(values[0], builder.fpext(chosen, _SUMS.vector))
+
+    return _SUMS(_SUMS, PACK_TYPE, types.int64), generate
+
+
+def _total(typing: Any, sums: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lanes = [builder.extract_element(values[0], INT(lane)) for lane in range(PACK)]
+        return reduce(builder.fadd, lanes)
+
+    return types.float64(_SUMS), generate
+
+
+no_sums: Callable[[], Any] = intrinsic(_no_sums)
+add_chosen: Callable[[Any, Pack, int], Any] = intrinsic(_add_chosen)
+total: Callable[[Any], float] = intrinsic(_total)
+
+
+@kernel
+def _sum(row: Floats, mask: Words, has_gaps: np.bool_) -> tuple[int, float]:
+    count, sums = 0, no_sums()
+    for word in range(len(mask)):
+        bits = mask[word] & at_least(row, word, -np.inf) if has_gaps else mask[word]
+        count += count_bits(bits)
+        for lane in range(0, LANES, PACK):
+            prefetch(row, word * LANES + AHEAD + lane)
+            sums = add_chosen(sums, load(row, word * LANES + lane), bits >> lane)
+    return count, total(sums)
+
+
+@kernel
+def means_of(
+    cursor: Integers, values: Floats, mask: Words, counts: Integers, means: Doubles
+) -> None:
+    has_gaps: np.bool_ = np.bool_(False)  # Until a sum is spoilt by one
+    while True:
+        sample = claim(cursor, 1)
+        if sample >= len(values):
+            break
+        count, summed = _sum(values[sample], mask, has_gaps)
+        if np.isnan(summed):
+            has_gaps = np.bool_(True)
+            count, summed = _sum(values[sample], mask, has_gaps)
+        counts[sample], means[sample] = count, summed / count
