@@ -154,10 +154,13 @@ class Lines(Protocol[MaskT, VectorT]):
         It is the library's of each back end, so it may differ between them and between runs.
         """
 
-    def nearest_prototypes(self, prototypes: Prototypes) -> tuple[VectorT, VectorT]:
+    def nearest_prototypes(
+        self, prototypes: Prototypes, among: MaskT | None = None
+    ) -> tuple[VectorT, VectorT]:
         """The number of each line's nearest point, the first of equals, and the squared distance.
 
         Both are NaN for a line without a value at any of the samples, or at no finite distance.
+        Lines that are not `among` those wanted may be passed over, and are then NaN as well.
         """
 
     def within_limits(self, labels: VectorT, distances: VectorT, limits: Doubles) -> MaskT:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
-from tests.kernels.test_primitives import entries, flags, load, resident_cases
+from tests.kernels.test_primitives import entries, flags, load, mask_of, resident_cases
 from tests.support.datasets import walks
 
 
@@ -36,6 +36,13 @@ def check_prototypes(backend, values, rng, dimensions, count):
     expected_labels, expected_distances = nearest_in_float32(values, model)
     assert_array_equal(entries(lines, labels), expected_labels)
     assert_array_equal(entries(lines, distances), expected_distances)
+    few = rng.random(len(values)) < 0.05
+    for ours, theirs in zip(
+        lines.nearest_prototypes(model, mask_of(lines, few)),
+        (expected_labels, expected_distances),
+        strict=True,
+    ):
+        assert_array_equal(entries(lines, ours)[few], theirs[few])
     limits = rng.choice([-1, np.inf, *np.nan_to_num(expected_distances[:3])], count)
     inside = expected_distances <= limits[np.nan_to_num(expected_labels).astype(int)]
     assert_array_equal(flags(lines, lines.within_limits(labels, distances, limits)), inside)

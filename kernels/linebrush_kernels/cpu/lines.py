@@ -167,7 +167,9 @@ class CpuLines:
     def fit_centres(self, points: Doubles, start: Doubles) -> Doubles:
         return fit_centres(points, start)
 
-    def nearest_prototypes(self, prototypes: Prototypes) -> tuple[Doubles, Doubles]:
+    def nearest_prototypes(
+        self, prototypes: Prototypes, among: Words | None = None
+    ) -> tuple[Doubles, Doubles]:
         padding = ((0, 0), (0, -prototypes.points.shape[1] % models.TOGETHER))
         weights, points = (
             np.ascontiguousarray(np.pad(table, padding))
@@ -175,7 +177,9 @@ class CpuLines:
         )
         model = (prototypes.samples, prototypes.centre.copy(), weights, prototypes.hold)
         labels, kernel = np.empty(self._padded), models.nearest_prototypes
-        return labels, self._fill_vector(points.size, kernel, self._values, model, points, labels)
+        wanted = self._all if among is None else among
+        given = (self._values, wanted, model, points)
+        return labels, self._fill_vector(points.size, kernel, *given, labels)
 
     def within_limits(self, labels: Doubles, distances: Doubles, limits: Doubles) -> Words:
         return self._fill_mask(2, models.within_limits, labels, distances, limits)

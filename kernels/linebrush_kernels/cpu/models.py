@@ -41,6 +41,7 @@ def _add_squares(total: Pack, place: Four, points: Floats, at: int) -> Pack:
 def nearest_prototypes(
     cursor: Integers,
     values: Floats,
+    among: Words,
     model: tuple[Integers, Floats, Floats, bool],
     points: Floats,
     labels: Doubles,
@@ -57,6 +58,10 @@ def nearest_prototypes(
         if start >= len(labels):
             break
         for line in range(start, min(start + 8 * BLOCK, len(labels)), PACK):
+            if not among[line // LANES] >> line % LANES & (1 << PACK) - 1:
+                for lane in range(PACK):
+                    labels[line + lane] = distances[line + lane] = np.nan
+                continue
             a = b = c = d = (zero, zero, zero, zero)
             deviation, least, nearest = zero, none, none
             for j in range(len(samples)):
@@ -64,9 +69,8 @@ def nearest_prototypes(
                 prefetch(flat, first + _AHEAD)
                 value = load(flat, first)
                 deviation = if_equal(value, value, value - repeated(centre[j]), deviation * kept)
-                least = if_equal(
-                    value, value, far, least
-                )  # No point beats the NaN of an empty line.
+                # No point beats the NaN of an empty line.
+                least = if_equal(value, value, far, least)
                 a = _add_weighted(a, deviation, factors, at)
                 b = _add_weighted(b, deviation, factors, at + 4)
                 if dimensions > TOGETHER:

@@ -215,7 +215,9 @@ class CudaLines:
     def fit_centres(self, points: Doubles, start: Doubles) -> Doubles:
         return self._kmeans.centres(points, start)
 
-    def nearest_prototypes(self, prototypes: Prototypes) -> tuple[DeviceArray, DeviceArray]:
+    def nearest_prototypes(
+        self, prototypes: Prototypes, among: DeviceArray | None = None
+    ) -> tuple[DeviceArray, DeviceArray]:
         self._shape.samples(prototypes.samples)
         model = models.prototype_arguments(self._gpu, prototypes)
         labels = self._gpu.empty((self._stride,), np.float64)

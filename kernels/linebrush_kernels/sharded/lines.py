@@ -197,8 +197,10 @@ class ShardedLines:
     def fit_centres(self, points: Doubles, start: Doubles) -> Doubles:
         return fit_centres(points, start)
 
-    def nearest_prototypes(self, prototypes: Prototypes) -> tuple[Handle, Handle]:
-        both = self.define("nearest_prototypes", prototypes)
+    def nearest_prototypes(
+        self, prototypes: Prototypes, among: Handle | None = None
+    ) -> tuple[Handle, Handle]:
+        both = self.define("nearest_prototypes", prototypes, among)
         labels, distances = (self._vector(on_shard.item, both, place) for place in (0, 1))
         labels.companion = distances.companion = both  # Or the second would make them again
         return labels, distances

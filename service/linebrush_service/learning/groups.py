@@ -82,7 +82,7 @@ def find_groups(
             leakages.append(_conductances(tree, own, own_links))
             judged.append(_conductances(tree, own, judged_links))
     cells, distances = dataset.lines.nearest_prototypes(
-        prototypes_in(dataset, features.frame, centre, weights, points.astype(np.float32))
+        prototypes_in(dataset, features.frame, centre, weights, points.astype(np.float32)), among
     )
     return Groups(
         lines=features.lines,
