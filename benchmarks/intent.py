@@ -33,15 +33,15 @@ def run(lines: int) -> None:
 
 def _quality(client: lb.Client) -> None:
     print("\n### Gain in accuracy, in points: the mean over datasets of the mean over cases\n")
-    methods = ["`auto`", "`kmeans`", "Best possible `range`"]
+    methods = ["`auto`", "`kmeans`", "Best `max`", "Best `min` and `max`"]
     print_row("Data", "Cases", *methods, "Made worse by `auto`", "`auto` on the goal itself")
-    print_row(*["---"] * 7)
+    print_row(*["---"] * 8)
 
     def row(name: str, tables: list[Doubles]) -> None:
         if tables := [table for table in tables if len(table)]:
-            auto, kmeans, best, on_goal = np.mean([table.mean(axis=0) for table in tables], axis=0)
+            *means, on_goal = np.mean([table.mean(axis=0) for table in tables], axis=0)
             every = np.vstack(tables)[:, 0]
-            figures = [f"{gain:+.1f}" for gain in (auto, kmeans, best)]
+            figures = [f"{gain:+.1f}" for gain in means]
             worse = f"{(every < 0).mean():.0%}"
             print_row(name, str(len(every)), *figures, worse, f"{on_goal:+.1f}")
 

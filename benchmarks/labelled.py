@@ -77,7 +77,10 @@ def ucr_sets(folder: Path) -> Iterator[tuple[str, Doubles, Integers]]:
 
 
 def gains(dataset: lb.Dataset, case: Case) -> Doubles:
-    """In points of accuracy: auto, k-means, the best possible range, and auto on the goal."""
+    """In points of accuracy: auto, k-means, the best ranges, and auto on the goal.
+
+    The best ranges are chosen knowing the goal: a `max` alone, then a `min` and a `max`.
+    """
     rough = dataset.select(case.box, distances=True)
 
     def right(recipe: lb.Recipe) -> int:
@@ -89,6 +92,7 @@ def gains(dataset: lb.Dataset, case: Case) -> Doubles:
     changes = [
         right(case.box.refine(lb.Auto())) - before,
         right(case.box.refine(lb.KMeans())) - before,
+        totals.max() - totals[-1],
         (totals - np.minimum.accumulate(totals)).max() - totals[-1],
         right(lb.Lines(case.goal).refine(lb.Auto())) - len(dataset),
     ]
