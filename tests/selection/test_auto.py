@@ -188,3 +188,20 @@ def test_a_class_that_no_group_shows_is_left_alone():
     data, goal = resident(CpuBackend(), values), np.flatnonzero(values[:, 3] > rng.normal(size=400))
     assert selected(data, choose(goal), AUTO) == goal.tolist()
     assert "no rough form" in run(data, choose(goal), AUTO).reports[-1].explanation
+
+
+def test_a_listed_third_of_an_isolated_bundle_does_not_become_the_whole_bundle():
+    table = generated_lines(4000)
+    data = ResidentDataset(table, CpuBackend())
+    rising = {"add": {"attribute": {"name": "family", "categories": ["rising"]}}}
+    upper = {"add": {"rectangle": box(data.x[89], data.x[94], 71.5, 78.3)}}
+    goal = sorted({*selected(data, rising)} & {*selected(data, upper)})[::2]
+    assert selected(data, choose(goal), AUTO) == goal
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_listed_lines_among_noise_are_left_alone(seed):
+    rng = np.random.default_rng(seed)
+    data = resident(CpuBackend(), rng.normal(size=(120, 30)))
+    goal = sorted(rng.choice(120, 12, replace=False).tolist())
+    assert selected(data, choose(goal), AUTO) == goal

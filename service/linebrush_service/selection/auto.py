@@ -38,7 +38,7 @@ OFFSET_COST, LARGEST_OFFSET = 0.4, 3  # A box is centred on its target,
 SPREAD_COST, USUAL_SPREAD = 1.5, 0.8  # is about as tall,
 OUTSIDE_COST, BOTH_SIDES_BONUS = 11.0, 7.5  # and cuts a little off either side of it.
 WITHIN_SHARE, LARGEST_BUNDLE = 0.85, 0.6  # Of the selection, and of the dataset
-SEALED, ISOLATED, NO_OWN_SEAM, NO_SEAM = 0.002, 0.01, 0.07, 0.14  # Leakages
+SEALED, ISOLATED, NO_OWN_SEAM, NO_SEAM, BLURRED = 0.002, 0.01, 0.07, 0.14, 0.2  # Leakages
 CELLS_TO_SHOW_A_SEAM = 40  # A smaller part leaks for want of neighbours of its own.
 NEARLY_ALL = 0.9  # A Jaccard index
 KEEP_ABOVE, ADD_ABOVE = 0.5, 0.65
@@ -71,7 +71,8 @@ def refine_automatically(selection: Selection, refinement: AutoRefinement) -> Hi
     if np.abs(2 * votes - 1) @ caught < DECIDED * caught.sum():
         return _unchanged(selection, "it could have been aimed at several groups", groups.sampled)
     # Lines that were chosen by other means than a box may be a class that no group shows.
-    is_loose = weights @ recall < ROUGHLY_ALL and weights @ groups.leakages > ISOLATED
+    leakage = weights @ groups.leakages
+    is_loose = leakage > BLURRED or weights @ recall < (ROUGHLY_ALL if leakage > ISOLATED else 0.5)
     if is_loose and aimed_box(selection.steps) is None:
         return _unchanged(selection, "it is no rough form of any group", groups.sampled)
     votes = _made_whole(groups, votes)
