@@ -13,7 +13,7 @@ from tests.support.commands import needs_curl
 from tests.support.datasets import ROOT
 from tools.server_process import TOKEN
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def examples(page, language):
@@ -34,7 +34,8 @@ def run(command, server, directory):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/parallel.md", "docs/vplots.md"]
+    "page",
+    ["README.md", "docs/reference/python.md", "docs/guides/parallel.md", "docs/guides/vplots.md"],
 )
 def test_python_examples(page, server, tmp_path):
     assert run([sys.executable, "-c", examples(page, "python")], server, tmp_path)
@@ -42,14 +43,14 @@ def test_python_examples(page, server, tmp_path):
 
 @needs_curl
 def test_curl_example(server, tmp_path):
-    script = examples("docs/api.md", "sh").replace("http://127.0.0.1:8750", server.url)
+    script = examples("docs/reference/api.md", "sh").replace("http://127.0.0.1:8750", server.url)
     assert '"ids":["a","b"]' in run(["bash", "-ec", script], server, tmp_path)
     assert (tmp_path / "three.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_every_step_and_call_is_documented():
-    methods, *pages = ((ROOT / f"docs/{n}.md").read_text() for n in ("methods", "api", "history"))
-    api = "".join(pages)
+    methods = (ROOT / "docs/reference/methods.md").read_text()
+    api = "".join(page.read_text() for page in PAGES if page.stem in ("api", "history"))
     assert not [name for name in [*BRUSHES, *REFINEMENTS] if f"| `{name}` |" not in methods]
     assert not [operation.name for operation in OPERATIONS if operation.method.name not in api]
 

@@ -1,5 +1,5 @@
 // D3 owns the axes and the brush; linebrush answers which lines it touches, and draws them.
-// docs/javascript.md says how to run this.
+// docs/reference/javascript.md says how to run this.
 import { connect, imageOf } from "linebrush";
 
 const { d3 } = globalThis;

@@ -157,7 +157,7 @@ def proxy(server, tmp_path):
     nginx = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
     if not nginx and not os.environ.get("CI"):
         pytest.skip("nginx is not installed")
-    manual = (ROOT / "docs" / "deployment.md").read_text()
+    manual = (ROOT / "docs/guides/deployment.md").read_text()
     location = re.search(r"```nginx\n(.*?)```", manual, re.DOTALL)[1]
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]

@@ -74,4 +74,6 @@ def test_group_steps_replay_and_export_as_a_script(client, sited, tmp_path):
 
 
 def test_documented_examples(server, tmp_path):
-    assert run([sys.executable, "-c", examples("docs/groups.md", "python")], server, tmp_path)
+    assert run(
+        [sys.executable, "-c", examples("docs/guides/groups.md", "python")], server, tmp_path
+    )

@@ -1,1 +1,1 @@
-"""A plain float64 NumPy twin of every method in docs/methods.md. It shares no code with them."""
+"""A plain float64 NumPy twin of every method in docs/reference/methods.md, sharing no code."""

@@ -1,4 +1,4 @@
-"""The brushes. docs/methods.md defines each exactly; all bounds are inclusive."""
+"""The brushes. docs/reference/methods.md defines each exactly; all bounds are inclusive."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass

@@ -20,7 +20,7 @@ from linebrush.v1 import brush_pb2, grouping_pb2
 
 
 class Grouping:
-    """Bins between `edges`, groups of `categories`, or `count` of either. See docs/groups.md.
+    """Bins at `edges`, groups of `categories`, or `count` of either. See docs/guides/groups.md.
 
     It never changes: each edit returns a new one. Groups count from 0, or from -1 at the end.
     """

@@ -54,7 +54,7 @@ class Nearest:
 
 @dataclass(frozen=True)
 class Prediction:
-    """A pattern that a selection may have meant; `recipe` selects it. See docs/intent.md."""
+    """A pattern that a selection may have meant; `recipe` selects it. See docs/guides/intent.md."""
 
     pattern: str
     algorithm: str

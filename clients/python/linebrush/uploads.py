@@ -21,7 +21,7 @@ Names = str | Sequence[str]
 
 
 class Options(TypedDict, total=False):
-    """How a file is read; docs/files.md explains each."""
+    """How a file is read; docs/reference/files.md explains each."""
 
     description: str
     kind: Literal["series", "parallel"]

@@ -1,1 +1,1 @@
-"""A dataset spread by lines over the workers of a Dask cluster. See docs/cluster.md."""
+"""A dataset spread by lines over the workers of a Dask cluster. See docs/guides/cluster.md."""

@@ -1,4 +1,4 @@
-"""One version of a dataset as a directory, never changed once written. See docs/storage.md."""
+"""One version of a dataset as a directory that never changes. See docs/internals/storage.md."""
 
 import errno
 from collections.abc import Iterable, Iterator
