@@ -17,8 +17,8 @@ from benchmarks.timing import Report, check, in_turns
 from benchmarks.workloads import SAMPLES, generate
 from linebrush.v1.reading_pb2 import ReadOptions
 from linebrush_kernels.arrays import Floats
+from linebrush_service.core.limits import Limits
 from linebrush_service.ingest.reader import read_table
-from linebrush_service.limits import Limits
 from tools.server_process import ServerProcess
 
 FORMATS = ["csv", "npy", "parquet"]

@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
-from linebrush_service.api.operations import OPERATIONS
-from linebrush_service.selection.recipes import BRUSHES, REFINEMENTS
+from linebrush_service.calls.operations import OPERATIONS
+from linebrush_service.recipes.interpreter import BRUSHES, REFINEMENTS
 from tests.support.commands import needs_curl
 from tests.support.datasets import ROOT
 from tools.server_process import TOKEN

@@ -8,7 +8,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 STUBS = Path("clients/python/linebrush/v1")
-DESCRIPTORS = Path("service/linebrush_service/api/descriptors.binpb")  # Keeps comments, for OpenAPI
+DESCRIPTORS = Path(
+    "service/linebrush_service/transport/openapi/descriptors.binpb"
+)  # Keeps comments, for OpenAPI
 
 
 def generate(target: Path) -> dict[Path, bytes]:

@@ -10,10 +10,10 @@ from typing import Any
 
 from google.protobuf.descriptor import FieldDescriptor
 
-from linebrush.json_form import short_names
+from linebrush.shared.json_form import short_names
 from linebrush.v1.reading_pb2 import ReadOptions
-from linebrush_service.api.comments import comment
-from linebrush_service.api.validation import rule_of
+from linebrush_service.calls.validation import rule_of
+from linebrush_service.transport.openapi.comments import comment
 
 ROOT = Path(__file__).resolve().parent.parent
 TYPES = Path("clients/web/src/client/messages.js")

@@ -10,19 +10,16 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import ExitStack, asynccontextmanager, closing
 from dataclasses import dataclass
 
-from linebrush.local_servers import LocalServer, announced
+from linebrush.shared.local_servers import LocalServer, announced
 from linebrush_kernels.backends import BackendUnavailableError, open_backend, open_sharded
 from linebrush_kernels.errors import ClusterUnavailableError
 from linebrush_kernels.lines import Backend
 from linebrush_service.access.tls import Certificate
 from linebrush_service.access.tokens import Tokens
-from linebrush_service.api.browser_guard import is_loopback
-from linebrush_service.api.context import Context
-from linebrush_service.api.dispatcher import Dispatcher
-from linebrush_service.api.failures import explained
-from linebrush_service.api.grpc_server import GrpcServer
-from linebrush_service.api.http_server import HttpServer
-from linebrush_service.errors import ServiceError
+from linebrush_service.calls.context import Context
+from linebrush_service.calls.dispatcher import Dispatcher
+from linebrush_service.calls.failures import explained
+from linebrush_service.core.errors import ServiceError
 from linebrush_service.logs import keep_out_of_logs
 from linebrush_service.settings import Settings
 from linebrush_service.storage.catalog import Catalog
@@ -31,6 +28,9 @@ from linebrush_service.storage.directory import DataDirectory, unusable
 from linebrush_service.storage.disk import is_disk_full
 from linebrush_service.storage.memory import default_budget
 from linebrush_service.storage.residency import Residency
+from linebrush_service.transport.grpc.server import GrpcServer
+from linebrush_service.transport.http.browser_guard import is_loopback
+from linebrush_service.transport.http.server import HttpServer
 
 log = logging.getLogger(__name__)
 

@@ -19,7 +19,7 @@ from pydantic import (
 )
 from pydantic_settings import NoDecode
 
-from linebrush_service.limits import ServerLimits
+from linebrush_service.core.limits import ServerLimits
 
 Item = TypeVar("Item")
 

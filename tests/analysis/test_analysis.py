@@ -11,8 +11,8 @@ from linebrush.v1.brush_pb2 import View
 from linebrush_service.analysis.histogram import distance_histogram
 from linebrush_service.analysis.measures import agreement, group_measures
 from linebrush_service.analysis.nearest import nearest_line
-from linebrush_service.data.sampling import stable_sample
-from linebrush_service.selection.screen import screen_of
+from linebrush_service.core.sampling import stable_sample
+from linebrush_service.core.screen import screen_of
 from tests.reference import distances, shapes
 from tests.support.datasets import resident, run, walks
 from tests.support.strategies import cases

@@ -17,10 +17,10 @@ from starlette.routing import WebSocketRoute
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from linebrush_service.access.tokens import Tokens
-from linebrush_service.api.browser_guard import BrowserGuard
-from linebrush_service.api.dispatcher import Dispatcher
-from linebrush_service.api.rest import rest_app
+from linebrush_service.calls.dispatcher import Dispatcher
 from linebrush_service.settings import Settings
+from linebrush_service.transport.http.browser_guard import BrowserGuard
+from linebrush_service.transport.http.rest import rest_app
 from tests.support.datasets import npy_bytes, walks
 from tests.support.sockets import bearer, open_socket
 from tests.support.waiting import until

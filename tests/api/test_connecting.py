@@ -20,10 +20,10 @@ from cryptography.hazmat.primitives.asymmetric import ec
 import linebrush as lb
 import linebrush.aio
 from linebrush.connection import DEFAULT_ADDRESS, Endpoint
-from linebrush.local_servers import LocalServer, announced
+from linebrush.shared.local_servers import LocalServer, announced
 from linebrush_service.access.tls import Certificate
 from linebrush_service.access.tokens import Tokens
-from linebrush_service.errors import ServiceError
+from linebrush_service.core.errors import ServiceError
 from linebrush_service.settings import Settings
 from tests.support.commands import linebrush as command
 from tests.support.datasets import ROOT, npy_bytes, walks

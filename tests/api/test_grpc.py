@@ -18,8 +18,8 @@ from linebrush.v1.dataset_pb2 import UploadDatasetRequest
 from linebrush.v1.error_pb2 import Error
 from linebrush.v1.selection_pb2 import SelectRequest
 from linebrush.v1.stream_pb2 import BrushRequest, BrushResponse
-from linebrush_service.api.operations import OPERATIONS
-from linebrush_service.api.trailers import grpc_status
+from linebrush_service.calls.operations import OPERATIONS
+from linebrush_service.transport.grpc.trailers import grpc_status
 from tests.support.datasets import npy_bytes, walks
 from tools.server_process import TOKEN
 

@@ -8,7 +8,7 @@ from google.protobuf.json_format import MessageToDict
 from linebrush.v1.render_pb2 import RenderResponse
 from linebrush.v1.selection_pb2 import SelectResponse
 from linebrush.v1.stream_pb2 import BrushResponse
-from linebrush_service.api.json_bodies import json_text
+from linebrush_service.transport.http.json_bodies import json_text
 
 EVERY_BYTE = bytes(range(256))
 LONG = SelectResponse(

@@ -4,8 +4,8 @@ import asyncio
 
 import pytest
 
-from linebrush_service.api.latest import answer_latest
-from linebrush_service.errors import ServiceError
+from linebrush_service.calls.latest import answer_latest
+from linebrush_service.core.errors import ServiceError
 
 
 def test_one_runs_the_newest_waits_and_the_last_is_answered():

@@ -6,12 +6,12 @@ import pytest
 
 from linebrush.v1.dataset_pb2 import UploadHeader
 from linebrush_service.access.tokens import Tokens
-from linebrush_service.api.context import Context
-from linebrush_service.api.dispatcher import Dispatcher
-from linebrush_service.api.handlers import datasets
-from linebrush_service.api.uploads import upload
-from linebrush_service.errors import ServiceError
+from linebrush_service.calls.context import Context
+from linebrush_service.calls.dispatcher import Dispatcher
+from linebrush_service.calls.handlers import datasets
+from linebrush_service.core.errors import ServiceError
 from linebrush_service.settings import Settings
+from linebrush_service.transport.uploads import upload
 from tests.support.catalogs import folders, opened_catalog, values_of
 
 TEXT = "id,0,1\na,1,2\nb,3,4\n"

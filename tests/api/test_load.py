@@ -19,7 +19,7 @@ from linebrush.v1.export_pb2 import ExportRequest
 from linebrush.v1.export_pb2_grpc import ExportServiceStub
 from linebrush.v1.selection_pb2 import SelectRequest
 from linebrush.v1.selection_pb2_grpc import SelectionServiceStub
-from linebrush_service.api.dispatcher import QUICK_THREADS
+from linebrush_service.calls.dispatcher import QUICK_THREADS
 from tests.support.catalogs import folders
 from tests.support.datasets import npy_bytes, walks
 from tests.support.gated_server import GATED, PROGRAM

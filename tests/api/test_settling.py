@@ -1,7 +1,7 @@
 import asyncio
 
-from linebrush_service.api.settling import Settling
-from linebrush_service.data.cache import Cache
+from linebrush_service.calls.settling import Settling
+from linebrush_service.core.cache import Cache
 
 
 def test_memory_is_released_once_after_each_burst_of_work():

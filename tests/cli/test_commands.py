@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import linebrush as lb
-from linebrush_service.demo_data import generated_lines
+from linebrush_service.cli.demo_data import generated_lines
 from tests.reference import shapes
 from tests.support.commands import linebrush
 from tests.support.datasets import box

@@ -9,8 +9,8 @@ from numpy.testing import assert_array_equal
 from linebrush_kernels.errors import NeverFitsError
 from linebrush_kernels.geometry import Box, Position
 from linebrush_kernels.sharded.lines import MOST_STEPS
-from linebrush_service.data.resident import cache_bytes
-from linebrush_service.errors import ServiceError
+from linebrush_service.core.errors import ServiceError
+from linebrush_service.core.resident import cache_bytes
 from tests.kernels.test_primitives import entries, flags, load, mask_of
 from tests.support.catalogs import add, opened_catalog
 from tests.support.datasets import box, brushed, resident, run, walks

@@ -6,7 +6,7 @@ import pytest
 from linebrush_kernels.cuda.lines import result_bytes
 from linebrush_kernels.errors import NeverFitsError
 from linebrush_kernels.sources import ArraySource
-from linebrush_service.data.resident import cache_bytes
+from linebrush_service.core.resident import cache_bytes
 from tests.cuda.emulator.rig import emulated_backend
 from tests.support.datasets import box, resident, run, walks
 

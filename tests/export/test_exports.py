@@ -8,13 +8,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from linebrush.json_form import from_json
+from linebrush.shared.json_form import from_json
 from linebrush.v1.export_pb2 import ExportRequest
 from linebrush.v1.reading_pb2 import ReadOptions
+from linebrush_service.core.limits import Limits
 from linebrush_service.export import contents
 from linebrush_service.export.formats import exported
 from linebrush_service.ingest.reader import read_table
-from linebrush_service.limits import Limits
 from tests.support.datasets import npy_bytes, walks
 from tests.support.files import read
 

@@ -11,9 +11,9 @@ from linebrush.recipes import Recipe
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE, SCALE_LOG
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL
 from linebrush_service.analysis.group_counts import group_counts
-from linebrush_service.analysis.groupings import STACKS, groups_of
-from linebrush_service.errors import ServiceError
-from linebrush_service.selection.recipes import evaluate, refined_selection
+from linebrush_service.core.errors import ServiceError
+from linebrush_service.grouping.groupings import STACKS, groups_of
+from linebrush_service.recipes.interpreter import evaluate, refined_selection
 from tests.reference import distances
 from tests.support.datasets import resident, walks
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from linebrush.coordinates import number
 from linebrush.groupings import Grouping
 from linebrush.quantities import Quantity
-from linebrush_service.analysis.round_edges import calendar_edges, decade_edges, round_edges
+from linebrush_service.grouping.round_edges import calendar_edges, decade_edges, round_edges
 
 AGES = Grouping("age", [0, 10, 20, 30, 40])
 PETS = Grouping("pet", categories=["ant", ["bee", "cat", "dog"], "eel"])

@@ -6,8 +6,8 @@ import pytest
 from linebrush.quantities import Quantity, quantity_message
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE, SCALE_LOG
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL
-from linebrush_service.analysis.quantities import resolve
-from linebrush_service.errors import ServiceError
+from linebrush_service.core.errors import ServiceError
+from linebrush_service.grouping.quantities import resolve
 from tests.support.datasets import resident, run
 
 NAN = np.nan

@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 import xlsxwriter
 
-from linebrush_service.errors import ServiceError
+from linebrush_service.core.errors import ServiceError
 from linebrush_service.ingest import stored
 from tests.support.datasets import npy_bytes, walks
 from tests.support.files import NAN, read, refusal, seconds

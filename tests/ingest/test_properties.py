@@ -11,7 +11,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from linebrush_service.errors import ServiceError
+from linebrush_service.core.errors import ServiceError
 from tests.support.files import NAN, read, seconds
 
 many = settings(max_examples=4 * settings().max_examples)

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from linebrush.v1.reading_pb2 import ReadOptions
+from linebrush_service.core.limits import Limits
 from linebrush_service.ingest.reader import read_table
 from linebrush_service.ingest.text import blocks, line_limit
-from linebrush_service.limits import Limits
 from linebrush_service.storage.dataset_files import StoredDataset
 from tests.support.files import NAN, read, refusal, seconds
 

@@ -5,13 +5,13 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from linebrush.json_form import from_json, to_json
+from linebrush.shared.json_form import from_json, to_json
 from linebrush.v1.axes_pb2 import FitAxesRequest, GuideRequest
 from linebrush.v1.layout_pb2 import AxisLayout
 from linebrush_service.analysis.axis_statistics import fit, statistics_of
 from linebrush_service.analysis.guidance import guidance
-from linebrush_service.errors import ServiceError
-from linebrush_service.selection.layouts import shown_axes
+from linebrush_service.core.errors import ServiceError
+from linebrush_service.core.layouts import shown_axes
 from tests.reference.axes import NAMES
 from tests.support.datasets import resident, run
 

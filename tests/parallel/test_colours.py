@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from linebrush_kernels.cpu.backend import CpuBackend
-from linebrush_service.errors import ServiceError
+from linebrush_service.core.errors import ServiceError
 from tests.render.test_pictures import adding, draw, pixels
 from tests.support.datasets import resident
 

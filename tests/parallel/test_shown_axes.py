@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from linebrush.json_form import from_json
+from linebrush.shared.json_form import from_json
 from linebrush.v1.brush_pb2 import View
 from linebrush.v1.layout_pb2 import AxisLayout
 from linebrush_kernels.cpu.backend import CpuBackend
 from linebrush_service.analysis.nearest import nearest_line
-from linebrush_service.errors import ServiceError
-from linebrush_service.selection.layouts import laid_out
-from linebrush_service.selection.screen import screen_of
+from linebrush_service.core.errors import ServiceError
+from linebrush_service.core.layouts import laid_out
+from linebrush_service.core.screen import screen_of
 from tests.reference import shapes
 from tests.reference.axes import NAMES, heights, in_ranges
 from tests.render.test_pictures import counts
@@ -129,7 +129,7 @@ def test_a_series_has_no_layout(seen):
 
 
 def test_the_copy_for_a_layout_is_kept_however_many_axes_it_has(monkeypatch):
-    monkeypatch.setattr("linebrush_service.data.resident.model_bytes", lambda _: 10_000)
+    monkeypatch.setattr("linebrush_service.core.resident.model_bytes", lambda _: 10_000)
     values = np.random.default_rng(0).random((500, 60))
     dataset = resident(CpuBackend(), values, kind="DATASET_KIND_PARALLEL")
     dataset.limit_caches(1 << 30)

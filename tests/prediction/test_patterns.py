@@ -14,10 +14,10 @@ from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_LOG, Variable
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL
 from linebrush.v1.recipe_pb2 import Step
 from linebrush_kernels.cpu.backend import CpuBackend
-from linebrush_service.errors import ServiceError
+from linebrush_service.core.errors import ServiceError
 from linebrush_service.prediction.ranking import predict
 from linebrush_service.prediction.scopes import scopes_of
-from linebrush_service.selection.recipes import evaluate
+from linebrush_service.recipes.interpreter import evaluate
 from tests.support.datasets import box, resident, run, walks
 from tests.support.strategies import cases
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from linebrush_kernels.cpu.backend import CpuBackend
-from linebrush_service.data import sampling
+from linebrush_service.core import sampling
 from linebrush_service.prediction.ranking import predict
 from tests.support.datasets import box, resident, run, walks
 

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
-from linebrush.json_form import from_json
+from linebrush.shared.json_form import from_json
 from linebrush.v1 import render_pb2
 from linebrush_kernels.cpu.backend import CpuBackend
 from linebrush_service.render.picture import picture

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 
 from benchmarks import families, labelled
 from linebrush_kernels.cpu.backend import CpuBackend
-from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.demo_data import generated_lines
-from linebrush_service.selection import auto
+from linebrush_service.cli.demo_data import generated_lines
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.refinements import auto
 from tests.support.datasets import box, resident, run, selected
 from tests.support.strategies import cases
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from linebrush_kernels.cpu.backend import CpuBackend
-from linebrush_service.data.cache import TRAIL, Cache
+from linebrush_service.core.cache import TRAIL, Cache
 from tests.support.datasets import box, resident, selected, walks
 
 FIRST = {"add": {"rectangle": box(2, 5, 0, 2)}}

@@ -8,7 +8,7 @@ import pytest
 
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE, SCALE_LOG, Variable
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL
-from linebrush_service.errors import ServiceError
+from linebrush_service.core.errors import ServiceError
 from tests.support.datasets import box, brushed, points, resident, run, selected
 
 NAN = np.nan

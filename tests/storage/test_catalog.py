@@ -12,7 +12,7 @@ import pyarrow as pa
 import pytest
 
 from linebrush.v1.dataset_pb2 import Dataset
-from linebrush_service.errors import ServiceError
+from linebrush_service.core.errors import ServiceError
 from linebrush_service.storage.dataset_files import StoredDataset
 from tests.support.catalogs import add, folders, opened_catalog, values_of
 from tests.support.datasets import box, brushed, walks

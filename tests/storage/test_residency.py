@@ -8,7 +8,7 @@ import pytest
 
 from linebrush_kernels.cpu.backend import CpuBackend
 from linebrush_kernels.errors import NeverFitsError
-from linebrush_service.errors import ServiceError
+from linebrush_service.core.errors import ServiceError
 from linebrush_service.storage.memory import default_budget
 from tests.support.catalogs import add, folders, opened_catalog
 from tests.support.datasets import box, brushed, walks

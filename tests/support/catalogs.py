@@ -3,8 +3,8 @@
 from contextlib import closing, contextmanager
 
 from linebrush_kernels.backends import open_backend
-from linebrush_service.data.table import make_table
-from linebrush_service.data.values import ArrayValues
+from linebrush_service.core.table import make_table
+from linebrush_service.core.values import ArrayValues
 from linebrush_service.storage.catalog import Catalog
 from linebrush_service.storage.database import Database
 from linebrush_service.storage.directory import DataDirectory

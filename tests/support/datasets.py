@@ -10,10 +10,10 @@ from google.protobuf.json_format import ParseDict
 
 from linebrush.v1.dataset_pb2 import Dataset
 from linebrush.v1.recipe_pb2 import Step
-from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.data.table import make_table
-from linebrush_service.data.values import ArrayValues
-from linebrush_service.selection.recipes import evaluate
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.core.table import make_table
+from linebrush_service.core.values import ArrayValues
+from linebrush_service.recipes.interpreter import evaluate
 
 ROOT = Path(__file__).resolve().parents[2]
 PUBLIC_DATA = ROOT.parent / "shared" / "data"

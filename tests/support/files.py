@@ -7,13 +7,13 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pytest
 
-from linebrush.json_form import from_json
+from linebrush.shared.json_form import from_json
 from linebrush.v1.dataset_pb2 import Dataset
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL, ReadOptions
-from linebrush_service.data.values import parts
-from linebrush_service.errors import ServiceError
+from linebrush_service.core.errors import ServiceError
+from linebrush_service.core.limits import Limits
+from linebrush_service.core.values import parts
 from linebrush_service.ingest.reader import read_table
-from linebrush_service.limits import Limits
 
 NAN = float("nan")
 

@@ -28,7 +28,7 @@ def gated(function, applies):
 
 if __name__ == "__main__":
     sys.path.pop(0)  # Its neighbours would hide libraries of the same names.
-    from linebrush_service.api.handlers import datasets, selections
+    from linebrush_service.calls.handlers import datasets, selections
     from linebrush_service.cli.main import main
     from linebrush_service.storage.dataset_files import StoredDataset as Stored
 

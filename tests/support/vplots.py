@@ -1,8 +1,8 @@
 """Comparisons in the test's own process."""
 
-from linebrush.json_form import from_json
+from linebrush.shared.json_form import from_json
 from linebrush.v1.vplot_pb2 import Comparison, VPlotStyle
-from linebrush_service.limits import Limits
+from linebrush_service.core.limits import Limits
 from linebrush_service.vplots.distributions import Distributions
 from linebrush_service.vplots.pictures import fitted
 from linebrush_service.vplots.sides import sides_of

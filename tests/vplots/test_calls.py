@@ -11,9 +11,9 @@ from PIL import Image
 from scipy import stats
 
 import linebrush as lb
-from linebrush.json_form import to_json
+from linebrush.shared.json_form import to_json
 from linebrush_service.cli.main import app
-from linebrush_service.errors import ServiceError
+from linebrush_service.core.errors import ServiceError
 from tests.support.datasets import walks
 from tools.server_process import TOKEN
 

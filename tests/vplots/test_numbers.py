@@ -13,7 +13,7 @@ from scipy import interpolate, stats
 from linebrush.v1.dataset_pb2 import SCALE_DATE, SCALE_LINEAR, SCALE_LOG
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL
 from linebrush_kernels.backends import open_backend
-from linebrush_service.errors import ServiceError
+from linebrush_service.core.errors import ServiceError
 from tests.reference import distances
 from tests.support.datasets import resident
 from tests.support.vplots import axes, numbers

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
-from linebrush.json_form import to_json
+from linebrush.shared.json_form import to_json
 from linebrush.v1.dataset_pb2 import SCALE_DATE, SCALE_LINEAR, SCALE_LOG
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL
 from linebrush_kernels.backends import open_backend

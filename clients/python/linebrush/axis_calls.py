@@ -7,9 +7,9 @@ from linebrush.brushes import Ranges
 from linebrush.calls import Call, scope
 from linebrush.coordinates import Coordinate, bounds
 from linebrush.described import Described
-from linebrush.json_form import from_json
 from linebrush.layouts import AxisLayout, axis_text
 from linebrush.recipes import RecipeLike
+from linebrush.shared.json_form import from_json
 from linebrush.v1 import axes_pb2
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linebrush.coordinates import Coordinate, Points, bounds, number, optional_number, points
-from linebrush.json_form import from_json
 from linebrush.layouts import axis_text
 from linebrush.recipes import Brush
+from linebrush.shared.json_form import from_json
 from linebrush.v1 import brush_pb2
 
 Interval = tuple[Coordinate | None, Coordinate | None]

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from linebrush.brushes import View
 from linebrush.coordinates import Coordinate, number
 from linebrush.described import Described
-from linebrush.json_form import from_json
 from linebrush.layouts import AxisLayout
 from linebrush.recipes import Recipe, RecipeLike, steps_of
 from linebrush.results import Image, Line, Nearest, Prediction, Selection
+from linebrush.shared.json_form import from_json
 from linebrush.v1 import dataset_pb2, measure_pb2, prediction_pb2, render_pb2, selection_pb2
 
 Result = TypeVar("Result")

@@ -12,7 +12,7 @@ from google.protobuf import descriptor_pool, message_factory
 from grpc import RpcError, ssl_channel_credentials
 
 from linebrush.errors import LinebrushError, from_rpc
-from linebrush.local_servers import LocalServer, running_servers
+from linebrush.shared.local_servers import LocalServer, running_servers
 
 DEFAULT_ADDRESS = "127.0.0.1:8751"
 CHANNEL_OPTIONS = [

@@ -2,9 +2,8 @@
 
 from typing import Any
 
+from linebrush.shared.messages import ERROR_TRAILER
 from linebrush.v1.error_pb2 import Error
-
-ERROR_TRAILER = "linebrush-error-bin"
 
 
 class LinebrushError(Exception):

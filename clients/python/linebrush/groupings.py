@@ -12,10 +12,10 @@ from google.protobuf.json_format import MessageToDict
 
 from linebrush.brushes import _texts
 from linebrush.coordinates import Coordinate, number
-from linebrush.edges import equal_edges
-from linebrush.json_form import from_json, load_json
 from linebrush.quantities import Quantity, QuantityLike, quantity_message
 from linebrush.recipes import Brush
+from linebrush.shared.edges import equal_edges
+from linebrush.shared.json_form import from_json, load_json
 from linebrush.v1 import brush_pb2, grouping_pb2
 
 

@@ -13,7 +13,7 @@ from linebrush import history_calls
 from linebrush.calls import Call
 from linebrush.downloads import Target
 from linebrush.history_calls import NodeLike, id_of
-from linebrush.json_form import from_json
+from linebrush.shared.json_form import from_json
 from linebrush.v1.history_pb2 import ExportHistoryRequest
 
 Arguments = ParamSpec("Arguments")

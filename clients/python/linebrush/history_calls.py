@@ -7,9 +7,9 @@ from typing import IO, Any, TypeVar
 from linebrush.calls import Call
 from linebrush.described import Described
 from linebrush.errors import from_message
-from linebrush.json_form import from_json, load_json
 from linebrush.recipes import Recipe, RecipeLike, steps_of
 from linebrush.results import Selection
+from linebrush.shared.json_form import from_json, load_json
 from linebrush.v1 import history_pb2 as pb
 from linebrush.v1.error_pb2 import Error
 

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from linebrush.coordinates import Coordinate, number, optional_number
 from linebrush.recipes import Brush
+from linebrush.shared.messages import given
 from linebrush.v1 import brush_pb2, layout_pb2
 
 Ends = tuple[Coordinate | None, Coordinate | None]
@@ -58,7 +59,3 @@ class _Drawn(Brush):
         message = self.brush.message()
         message.layout.CopyFrom(self.layout.message())
         return message
-
-
-def given(message: Any, field: str) -> float | None:
-    return getattr(message, field) if message.HasField(field) else None

@@ -10,6 +10,7 @@ from zipfile import ZipFile, ZipInfo
 import numpy as np
 
 from linebrush.arrays import Array
+from linebrush.shared.pipe import Pipe
 
 CHUNK_BYTES = 1 << 20
 
@@ -77,23 +78,3 @@ def zipped(members: Mapping[str, Payload]) -> Payload:
         yield pipe.drain()
 
     return Payload(chunks(), sum(payload.size or 0 for payload in members.values()))
-
-
-class Pipe(io.RawIOBase):
-    """A file for writers that know nothing of generators: what is written waits for `drain`."""
-
-    def __init__(self) -> None:
-        self._pending: list[bytes] = []
-        self.size = 0
-
-    def writable(self) -> bool:
-        return True
-
-    def write(self, data: Any) -> int:
-        self._pending.append(bytes(data))
-        self.size += len(self._pending[-1])
-        return len(self._pending[-1])
-
-    def drain(self) -> bytes:
-        pending, self._pending, self.size = self._pending, [], 0
-        return b"".join(pending)

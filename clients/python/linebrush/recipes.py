@@ -10,7 +10,7 @@ from typing import Any
 from google.protobuf.json_format import MessageToDict
 
 from linebrush.coordinates import bounds
-from linebrush.json_form import from_json, load_json
+from linebrush.shared.json_form import from_json, load_json
 from linebrush.v1 import brush_pb2, recipe_pb2
 
 

@@ -10,10 +10,11 @@ from typing import Any, Literal, TypedDict
 import numpy as np
 
 from linebrush import arrays, payloads
-from linebrush.cubes import cube_files
-from linebrush.json_form import from_json
 from linebrush.payloads import CHUNK_BYTES, Payload
-from linebrush.progress import Progress
+from linebrush.shared.cubes import cube_files
+from linebrush.shared.files import default_name
+from linebrush.shared.json_form import from_json
+from linebrush.shared.progress import Progress
 from linebrush.v1.dataset_pb2 import UploadDatasetRequest, UploadHeader
 from linebrush.v1.reading_pb2 import ReadOptions
 
@@ -45,11 +46,6 @@ class Options(TypedDict, total=False):
     duplicates: Literal["mean", "sum", "first", "last"]
     resample: int
     log_axes: Names
-
-
-def default_name(path: str | PathLike[str]) -> str:
-    file = Path(path)
-    return Path(file.stem).stem if file.suffix.lower() in (".gz", ".bz2", ".xz") else file.stem
 
 
 def load_requests(

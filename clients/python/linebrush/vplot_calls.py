@@ -12,10 +12,10 @@ from linebrush.calls import Call, _explicit
 from linebrush.coordinates import Coordinate, number
 from linebrush.described import Described
 from linebrush.groupings import GroupingLike, grouping_message
-from linebrush.json_form import from_json
 from linebrush.quantities import QuantityLike, quantity_message
 from linebrush.recipes import RecipeLike
 from linebrush.results import Selection
+from linebrush.shared.json_form import from_json
 from linebrush.v1 import vplot_pb2 as pb
 
 Quantities = QuantityLike | Sequence[QuantityLike]

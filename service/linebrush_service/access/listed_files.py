@@ -8,8 +8,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from linebrush.cubes import cube_files
-from linebrush_service.errors import ServiceError, invalid, quoted
+from linebrush.shared.cubes import cube_files
+from linebrush_service.core.errors import ServiceError, invalid, quoted
 from linebrush_service.settings import Settings
 
 _COPY_BYTES = 1 << 22

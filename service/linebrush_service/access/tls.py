@@ -7,7 +7,7 @@ from typing import Any
 
 import grpc
 
-from linebrush_service.errors import invalid
+from linebrush_service.core.errors import invalid
 
 
 class Certificate:

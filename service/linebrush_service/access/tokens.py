@@ -4,7 +4,7 @@ import hmac
 import secrets
 from pathlib import Path
 
-from linebrush_service.errors import ServiceError
+from linebrush_service.core.errors import ServiceError
 from linebrush_service.settings import Settings
 from linebrush_service.storage.disk import new_file
 

@@ -14,10 +14,10 @@ from linebrush.v1.axes_pb2 import (
 from linebrush.v1.brush_pb2 import AxisRanges, Interval
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, Variable
 from linebrush_kernels.arrays import Doubles
-from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.errors import invalid
-from linebrush_service.selection.layouts import Shown, place_of, shown_axes
-from linebrush_service.selection.selection import Selection
+from linebrush_service.core.errors import invalid
+from linebrush_service.core.layouts import Shown, place_of, shown_axes
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.core.selection import Selection
 
 BINS = 100
 DEFAULT_WIDTH = 0.1

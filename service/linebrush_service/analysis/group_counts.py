@@ -10,9 +10,9 @@ from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, Variable
 from linebrush.v1.group_count_pb2 import CountGroupsResponse, GroupCount
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.lines import Mask
-from linebrush_service.analysis.groupings import Groups
-from linebrush_service.analysis.quantities import Column
-from linebrush_service.selection.selection import Selection
+from linebrush_service.core.selection import Selection
+from linebrush_service.grouping.groupings import Groups
+from linebrush_service.grouping.quantities import Column
 
 _EDGES_AT_ONCE, _MASKS_AT_ONCE = 4097, 64  # What `count_below` takes
 

@@ -8,16 +8,16 @@ from functools import partial
 
 import numpy as np
 
-from linebrush.layouts import given
+from linebrush.shared.messages import given
 from linebrush.v1.axes_pb2 import AngularBin, GuideRequest, GuideResponse
 from linebrush.v1.brush_pb2 import Interval
 from linebrush_kernels.arrays import Doubles
 from linebrush_service.analysis.axis_statistics import BINS, bin_edges
-from linebrush_service.data.units import FAR
-from linebrush_service.selection.exact_brushes import on_sample
-from linebrush_service.selection.hits import bounds_of
-from linebrush_service.selection.layouts import Shown, place_of, shown_axes
-from linebrush_service.selection.selection import Selection
+from linebrush_service.brushes.exact import on_sample
+from linebrush_service.core.hits import bounds_of
+from linebrush_service.core.layouts import Shown, place_of, shown_axes
+from linebrush_service.core.selection import Selection
+from linebrush_service.core.units import FAR
 
 _LEAST_NORMAL = 2.0**-126  # No resident value but 0 is smaller in size.
 

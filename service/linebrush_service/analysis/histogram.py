@@ -5,7 +5,7 @@ import numpy as np
 from linebrush.v1.selection_pb2 import Histogram
 from linebrush_kernels.arrays import Integers
 from linebrush_kernels.lines import Mask
-from linebrush_service.selection.selection import Selection
+from linebrush_service.core.selection import Selection
 
 DEFAULT_BINS = 50
 

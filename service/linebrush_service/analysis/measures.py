@@ -8,9 +8,9 @@ from linebrush.v1.measure_pb2 import MeasureGroupsResponse, MeasureSelectionResp
 from linebrush_kernels.arrays import Doubles
 from linebrush_kernels.imports import IMPORTING
 from linebrush_kernels.summaries import SampleSummary
-from linebrush_service.data.attributes import Attribute
-from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.selection.selection import Selection
+from linebrush_service.core.attributes import Attribute
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.core.selection import Selection
 
 
 def agreement(selection: Selection, goal: Selection) -> MeasureSelectionResponse:

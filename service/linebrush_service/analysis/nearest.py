@@ -7,8 +7,8 @@ import numpy as np
 from linebrush_kernels.arrays import Doubles
 from linebrush_kernels.geometry import Pointer
 from linebrush_kernels.lines import Mask, Vector
-from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.selection.screen import Screen
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.core.screen import Screen
 
 _FARTHEST = 1e100  # Pixels whose squares still fit a float
 

@@ -2,8 +2,8 @@
 
 from linebrush.v1.selection_pb2 import Line
 from linebrush_kernels.arrays import Integers
-from linebrush_service.data.ids import ids_at
-from linebrush_service.data.resident import ResidentDataset
+from linebrush_service.core.ids import ids_at
+from linebrush_service.core.resident import ResidentDataset
 
 
 def polylines(dataset: ResidentDataset, indices: Integers) -> list[Line]:

@@ -9,7 +9,7 @@ from linebrush_service.cli.lifetime import run_server
 from linebrush_service.settings import Settings
 
 if TYPE_CHECKING:
-    from linebrush_service.api.context import Context
+    from linebrush_service.calls.context import Context
 
 
 @settings_flags("settings", Settings)
@@ -20,7 +20,7 @@ def demo(
     """Serve generated lines and a small real dataset. Without --data-dir nothing is kept."""
 
     def load(context: "Context") -> None:
-        from linebrush_service.demo_data import generated_lines, wine
+        from linebrush_service.cli.demo_data import generated_lines, wine
 
         catalog = context.catalog
         catalog.add("generated", catalog.scratch(), lambda: generated_lines(lines))

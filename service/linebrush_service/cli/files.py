@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from linebrush.uploads import default_name
+from linebrush.shared.files import default_name
 from linebrush.v1.reading_pb2 import ReadOptions
 from linebrush_service.cli.flags import flag_of
-from linebrush_service.errors import ServiceError, invalid
-from linebrush_service.limits import Limits
+from linebrush_service.core.errors import ServiceError, invalid
+from linebrush_service.core.limits import Limits
 
 if TYPE_CHECKING:
-    from linebrush_service.data.table import Table
+    from linebrush_service.core.table import Table
 
 FileArgument = Annotated[
     Path,

@@ -8,11 +8,11 @@ from typing import Annotated, Any, TypeVar
 import typer
 from pydantic import ValidationError
 
-from linebrush.json_form import from_json, short_names
+from linebrush.shared.json_form import from_json, short_names
 from linebrush.v1.reading_pb2 import ReadOptions
-from linebrush_service.api.comments import comment
-from linebrush_service.errors import invalid
-from linebrush_service.limits import Limits
+from linebrush_service.core.errors import invalid
+from linebrush_service.core.limits import Limits
+from linebrush_service.transport.openapi.comments import comment
 
 Command = Callable[..., None]
 Model = TypeVar("Model", bound=Limits)

@@ -6,13 +6,13 @@ from typing import Annotated
 
 import typer
 
-from linebrush.json_form import to_json
+from linebrush.shared.json_form import to_json
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE, SCALE_LOG, Dataset, Variable
 from linebrush.v1.reading_pb2 import ReadingChoice, ReadOptions
 from linebrush_service.cli.files import READING_FLAGS, FileArgument, opened_table, with_flags
 from linebrush_service.cli.flags import reading_flags, settings_flags
-from linebrush_service.errors import quoted
-from linebrush_service.limits import Limits
+from linebrush_service.core.errors import quoted
+from linebrush_service.core.limits import Limits
 
 _LISTED = 20
 

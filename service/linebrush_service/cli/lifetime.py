@@ -17,7 +17,7 @@ from linebrush_service.logs import start_logging
 from linebrush_service.settings import Settings
 
 if TYPE_CHECKING:
-    from linebrush_service.api.context import Context
+    from linebrush_service.calls.context import Context
     from linebrush_service.server import Running
 
 log = logging.getLogger(__name__)

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import linebrush
-from linebrush.json_form import to_json
+from linebrush.shared.json_form import to_json
 from linebrush.v1.reading_pb2 import ReadOptions
 from linebrush_service.cli.files import READING_FLAGS, with_flags
 from linebrush_service.cli.flags import reading_flags

@@ -7,15 +7,15 @@ from typing import Annotated
 
 import typer
 
-from linebrush.downloads import format_of, writing
-from linebrush.json_form import from_json, load_json
+from linebrush.shared.files import format_of, writing
+from linebrush.shared.json_form import from_json, load_json
 from linebrush.v1.export_pb2 import EXPORT_FORMAT_CSV, ExportRequest
 from linebrush.v1.reading_pb2 import ReadOptions
 from linebrush.v1.selection_pb2 import SelectRequest
 from linebrush_service.cli.files import FileArgument, opened_table, with_flags
 from linebrush_service.cli.flags import reading_flags, settings_flags
-from linebrush_service.errors import invalid
-from linebrush_service.limits import Limits
+from linebrush_service.core.errors import invalid
+from linebrush_service.core.limits import Limits
 
 _IDS_A_WRITE = 65_536
 _ONE_LINE = str.maketrans({"\n": "\\n", "\r": "\\r"})
@@ -49,11 +49,11 @@ def select(
     With --output, --content or --format it exports the selection instead.
     """
     from linebrush_kernels.backends import open_backend
-    from linebrush_service.api.validation import validate
-    from linebrush_service.data.ids import ids_at
-    from linebrush_service.data.resident import ResidentDataset
+    from linebrush_service.calls.validation import validate
+    from linebrush_service.core.ids import ids_at
+    from linebrush_service.core.resident import ResidentDataset
     from linebrush_service.export.formats import exported
-    from linebrush_service.selection.recipes import evaluate
+    from linebrush_service.recipes.interpreter import evaluate
 
     request = _request(steps)
     validate(request, limits)

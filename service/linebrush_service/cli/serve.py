@@ -10,11 +10,11 @@ from linebrush.v1.reading_pb2 import ReadOptions
 from linebrush_service.cli.files import dataset_name, speaking_of_flags
 from linebrush_service.cli.flags import reading_flags, settings_flags
 from linebrush_service.cli.lifetime import run_server
-from linebrush_service.errors import invalid, within
+from linebrush_service.core.errors import invalid, within
 from linebrush_service.settings import Settings
 
 if TYPE_CHECKING:
-    from linebrush_service.api.context import Context
+    from linebrush_service.calls.context import Context
 
 
 @settings_flags("settings", Settings)
@@ -36,7 +36,7 @@ def serve(
             raise invalid("", f"{other} and {path} would be one dataset; rename one of them.")
 
     def load(context: "Context") -> None:
-        from linebrush_service.api.handlers.datasets import add_file
+        from linebrush_service.calls.handlers.datasets import add_file
 
         for name, path in named.items():
             header = UploadHeader(name=name, filename=path.name, options=options)

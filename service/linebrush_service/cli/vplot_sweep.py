@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from linebrush.json_form import from_json, load_json
+from linebrush.shared.json_form import from_json, load_json
 from linebrush.v1.reading_pb2 import ReadOptions
 from linebrush.v1.vplot_pb2 import Comparison
 from linebrush_service.cli.files import FileArgument, opened_table, with_flags
 from linebrush_service.cli.flags import reading_flags, settings_flags
-from linebrush_service.errors import alternatives, invalid, quoted, within
-from linebrush_service.limits import Limits
+from linebrush_service.core.errors import alternatives, invalid, quoted, within
+from linebrush_service.core.limits import Limits
 
 if TYPE_CHECKING:
-    from linebrush_service.data.resident import ResidentDataset
+    from linebrush_service.core.resident import ResidentDataset
     from linebrush_service.vplots.side import Side
     from linebrush_service.vplots.sweep import Plan
 
@@ -61,8 +61,8 @@ def vplot_sweep(
 ) -> None:
     """Measure how v-plots of a file bear being made small, and chart the result."""
     from linebrush_kernels.backends import open_backend
-    from linebrush_service.api.validation import validate
-    from linebrush_service.data.resident import ResidentDataset
+    from linebrush_service.calls.validation import validate
+    from linebrush_service.core.resident import ResidentDataset
     from linebrush_service.vplots.sides import sides_of
     from linebrush_service.vplots.sweep import Plan
 
@@ -169,7 +169,7 @@ def _comparison(text: str) -> Comparison:
 
 def _add_samples(comparison: Comparison, dataset: "ResidentDataset", count: int) -> None:
     from linebrush.v1.dataset_pb2 import SCALE_LINEAR, SCALE_LOG
-    from linebrush_service.selection.axes import axis_name
+    from linebrush_service.core.axes import axis_name
 
     axes = dataset.info.axes
     samples = [

@@ -13,7 +13,7 @@ from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE, SCALE_LOG, D
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL
 from linebrush_kernels.arrays import Integers
 from linebrush_kernels.sources import PART_VALUES
-from linebrush_service.data.table import OPTIONS_KEY, Table, distinct_names
+from linebrush_service.core.table import OPTIONS_KEY, Table, distinct_names
 
 _LINES_A_BATCH = 1 << 17
 

@@ -10,12 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from linebrush.payloads import Pipe
+from linebrush.shared.pipe import Pipe
 from linebrush.v1 import export_pb2
 from linebrush.v1.dataset_pb2 import Dataset
 from linebrush_kernels.arrays import Integers
 from linebrush_kernels.imports import IMPORTING
-from linebrush_service.data.table import Table
+from linebrush_service.core.table import Table
 from linebrush_service.export.contents import batches, mask_of, value_parts
 
 MEDIA_TYPES = {

@@ -8,8 +8,8 @@ import pyarrow as pa
 from linebrush.v1.brush_pb2 import AxisRanges
 from linebrush.v1.dataset_pb2 import SCALE_DATE
 from linebrush.v1.recipe_pb2 import Step
-from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.selection.axes import axis_name, samples_named
+from linebrush_service.core.axes import axis_name, samples_named
+from linebrush_service.core.resident import ResidentDataset
 
 _TIME = pa.timestamp("us", "UTC")
 _SCHEMA = pa.schema(

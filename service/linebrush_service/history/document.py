@@ -10,10 +10,10 @@ from google.protobuf.message import Message
 
 from linebrush.v1.history_pb2 import ExportedNode, ImportHistoryRequest, ImportHistoryResponse
 from linebrush.v1.recipe_pb2 import Step
-from linebrush_service.errors import invalid, quoted, within
+from linebrush_service.core.errors import invalid, quoted, within
+from linebrush_service.core.limits import Limits
 from linebrush_service.history.texts import check_texts
 from linebrush_service.history.tree import Entry, Tree
-from linebrush_service.limits import Limits
 from linebrush_service.storage.catalog import MAX_NAME_CHARACTERS
 
 FORMAT = "linebrush-history"

@@ -11,11 +11,11 @@ from linebrush.v1.brush_pb2 import Brush, LinesBrush
 from linebrush.v1.history_pb2 import HistoryNode, ReplayedNode, StepProblem
 from linebrush.v1.recipe_pb2 import Step
 from linebrush_kernels.arrays import Integers
-from linebrush_service.data.ids import ids_at
-from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.errors import ServiceError, invalid, quoted
-from linebrush_service.selection import exact_brushes
-from linebrush_service.selection.recipes import evaluate
+from linebrush_service.brushes import exact
+from linebrush_service.core.errors import ServiceError, invalid, quoted
+from linebrush_service.core.ids import ids_at
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.recipes.interpreter import evaluate
 
 _STALE = (
     "It names lines by index, and was made on another version of the dataset, in which they may "
@@ -94,7 +94,7 @@ class Replay:
 
     def _adapt_lines(self, brush: LinesBrush) -> str:
         placed = LinesBrush(indices=brush.indices, bitmap=brush.bitmap)
-        indices = self._source.indices(exact_brushes.lines(self._source, placed).mask)
+        indices = self._source.indices(exact.lines(self._source, placed).mask)
         codes, ids = self._source_codes[indices], list(brush.ids)
         lacking = ids_at(self._source.table, indices[~self._in_target[codes]])
         chosen = self._marked(codes)[self._target_codes]
@@ -113,7 +113,7 @@ class Replay:
         return f"The dataset lacks {len(lacking):,} of its lines, such as {quoted(lacking[0])}."
 
     def _same_line(self, index: int) -> int:
-        indices = exact_brushes.check_indices(self._source, [index], "")
+        indices = exact.check_indices(self._source, [index], "")
         same = np.flatnonzero(self._target_codes == self._source_codes[index])
         if not len(same):
             problem = f"No line has the id {quoted(ids_at(self._source.table, indices)[0])}."

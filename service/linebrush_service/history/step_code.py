@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from google.protobuf.json_format import MessageToDict
 
 import linebrush
-from linebrush.json_form import short_names
+from linebrush.shared.json_form import short_names
 from linebrush.v1.recipe_pb2 import Step
 
 

@@ -3,8 +3,8 @@
 import re
 
 from linebrush.v1.history_pb2 import ExportedNode
-from linebrush_service.errors import invalid, quoted
-from linebrush_service.limits import Limits
+from linebrush_service.core.errors import invalid, quoted
+from linebrush_service.core.limits import Limits
 from linebrush_service.storage.catalog import MAX_NAME_CHARACTERS
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")

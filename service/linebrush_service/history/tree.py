@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from linebrush.v1.history_pb2 import ExportedNode, HistoryNode, Insight
 from linebrush.v1.recipe_pb2 import Step
-from linebrush_service.errors import ServiceError, quoted
+from linebrush_service.core.errors import ServiceError, quoted
+from linebrush_service.core.limits import Limits
 from linebrush_service.history.changes import Change, change_between
 from linebrush_service.history.steps import Steps, digests_in
-from linebrush_service.limits import Limits
 from linebrush_service.storage.catalog import Catalog
 
 _NODES = """SELECT n.id, n.parent, n.name, n.note, n.time, n.dataset_version, n.count, n.insight,

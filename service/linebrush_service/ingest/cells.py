@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from linebrush_service.errors import ServiceError, quoted
+from linebrush_service.core.errors import ServiceError, quoted
 from linebrush_service.ingest.dates import is_date, parse_dates
 from linebrush_service.ingest.names import names_date
 from linebrush_service.ingest.numbers import MISSING, is_missing, is_number, parse_numbers

@@ -12,7 +12,7 @@ import polars as pl
 
 from linebrush.v1 import reading_pb2
 from linebrush_kernels.arrays import Doubles
-from linebrush_service.errors import invalid, quoted
+from linebrush_service.core.errors import invalid, quoted
 from linebrush_service.ingest.reading import Reading, question
 
 MOMENT = pl.Datetime("us", "UTC")

@@ -8,7 +8,7 @@ from contextlib import suppress
 import polars as pl
 
 from linebrush.v1.reading_pb2 import DECIMAL_MARK_COMMA, ReadOptions
-from linebrush_service.errors import quoted
+from linebrush_service.core.errors import quoted
 from linebrush_service.ingest.reading import Reading, question
 
 MISSING_TEXT = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "\\n"})

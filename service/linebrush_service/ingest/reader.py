@@ -8,10 +8,10 @@ import numpy as np
 from linebrush.v1.dataset_pb2 import SCALE_LINEAR, SCALE_LOG
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL, ReadOptions
 from linebrush_kernels.imports import IMPORTING
-from linebrush_service.data.table import Table, make_table
-from linebrush_service.errors import alternatives, invalid, quoted
+from linebrush_service.core.errors import alternatives, invalid, quoted
+from linebrush_service.core.limits import Limits
+from linebrush_service.core.table import Table, make_table
 from linebrush_service.ingest.reading import Reading, unreadable
-from linebrush_service.limits import Limits
 
 
 def read_table(

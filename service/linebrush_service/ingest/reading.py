@@ -9,8 +9,8 @@ from pathlib import Path
 
 from linebrush.v1.dataset_pb2 import Dataset
 from linebrush.v1.reading_pb2 import ReadOptions
-from linebrush_service.errors import ServiceError, alternatives, invalid, quoted
-from linebrush_service.limits import Limits
+from linebrush_service.core.errors import ServiceError, alternatives, invalid, quoted
+from linebrush_service.core.limits import Limits
 from linebrush_service.storage.memory import DEFAULT_SHARE, default_budget
 
 _PARTS = {"kind", "layout", "id_columns", "x_column", "value_columns", "attribute_columns"}

@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from linebrush_service.data.table import distinct_names
-from linebrush_service.data.values import Values
-from linebrush_service.errors import ServiceError, alternatives, invalid, quoted
+from linebrush_service.core.errors import ServiceError, alternatives, invalid, quoted
+from linebrush_service.core.table import distinct_names
+from linebrush_service.core.values import Values
 from linebrush_service.ingest.cells import CODE, Kind, Parsed, parse_column
 from linebrush_service.ingest.dates import MOMENT, report_zone, seconds_of, zone_of
 from linebrush_service.ingest.numbers import MISSING_TEXT, is_missing, missing_numbers

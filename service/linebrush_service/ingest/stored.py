@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from linebrush.progress import Progress
+from linebrush.shared.progress import Progress
 from linebrush_kernels.sources import PART_VALUES
 from linebrush_service.ingest.reading import unreadable
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linebrush_kernels.sources import PART_VALUES
-from linebrush_service.data.values import ArrayValues, Values, parts
+from linebrush_service.core.values import ArrayValues, Values, parts
 from linebrush_service.ingest.reading import check_memory
 
 

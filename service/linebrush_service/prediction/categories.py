@@ -7,7 +7,7 @@ import numpy as np
 
 from linebrush.v1.brush_pb2 import AttributeBrush, AxisRanges, Brush, RangesBrush
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL
-from linebrush_service.data.resident import ResidentDataset
+from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.prediction.patterns import Proposal
 
 MOST_CATEGORIES = 32  # Of each attribute, the largest; a number with more values is no label

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from linebrush.v1.pattern_pb2 import PrototypeModel
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.imports import IMPORTING
-from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.learning.features import Features, Projection, project
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.models.features import Features, Projection, project
 from linebrush_service.prediction.patterns import Proposal, fitted
 
 DIMENSIONS = 8

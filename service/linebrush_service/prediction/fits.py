@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from linebrush.v1.pattern_pb2 import FitModel
 from linebrush_kernels.arrays import Doubles
-from linebrush_service.learning.features import Features
+from linebrush_service.models.features import Features
 from linebrush_service.prediction.patterns import Proposal, fitted
 
 FEWEST_POINTS = 10

@@ -6,8 +6,8 @@ import weakref
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
-from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.learning.features import features_of, fitting
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.models.features import features_of, fitting
 from linebrush_service.prediction.categories import category_patterns
 from linebrush_service.prediction.clusters import (
     density_patterns,

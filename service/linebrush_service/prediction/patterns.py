@@ -8,9 +8,9 @@ from linebrush.v1.brush_pb2 import Brush
 from linebrush.v1.pattern_pb2 import PatternBrush
 from linebrush.v1.recipe_pb2 import Step
 from linebrush_kernels.lines import Lines, Mask
-from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.learning.features import Features
-from linebrush_service.selection.recipes import BRUSHES
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.models.features import Features
+from linebrush_service.recipes.interpreter import BRUSHES
 
 
 @dataclass(frozen=True)

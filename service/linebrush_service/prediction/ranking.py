@@ -8,6 +8,8 @@ import numpy as np
 from linebrush.v1.prediction_pb2 import Prediction, PredictResponse
 from linebrush.v1.recipe_pb2 import Step
 from linebrush_kernels.arrays import Doubles, Integers
+from linebrush_service.brushes.pattern import pattern_key
+from linebrush_service.core.selection import Selection
 from linebrush_service.prediction.library import (
     CATEGORIES,
     find_later,
@@ -18,8 +20,6 @@ from linebrush_service.prediction.patterns import Pattern, applied, distinct
 from linebrush_service.prediction.relevance import Variants, are_examples, is_sweeping
 from linebrush_service.prediction.rules import rule_patterns
 from linebrush_service.prediction.scopes import scopes_of
-from linebrush_service.selection.pattern_brush import pattern_key
-from linebrush_service.selection.selection import Selection
 
 UNSELECTED_COST = 0.2
 NO_CHANCE = 40  # The logarithm of odds that vanish in a float64 sum

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from linebrush.v1.recipe_pb2 import Step
 from linebrush_kernels.arrays import Integers
+from linebrush_service.core.selection import Selection
 from linebrush_service.prediction.patterns import Pattern
-from linebrush_service.selection.selection import Selection
 
 NEARLY_ALL = 2 / 3  # Of the lines that are not selected
 MOST_OF_IT = 0.75  # Of a pattern's lines

@@ -9,13 +9,13 @@ from linebrush.v1.brush_pb2 import Brush, RangesBrush
 from linebrush.v1.dataset_pb2 import SCALE_LINEAR
 from linebrush_kernels.arrays import Integers
 from linebrush_kernels.imports import IMPORTING
-from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.data.sampling import sampled_lines
-from linebrush_service.learning.features import gather_at, spread
+from linebrush_service.core.axes import axis_name
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.core.sampling import sampled_lines
+from linebrush_service.core.selection import Selection
+from linebrush_service.models.features import gather_at, spread
 from linebrush_service.prediction.patterns import Proposal
 from linebrush_service.prediction.scopes import Scope, listed, number_label, sample_label
-from linebrush_service.selection.axes import axis_name
-from linebrush_service.selection.selection import Selection
 
 MOST_DEPTH = 4  # A deeper rule would score under 4%.
 FEWEST_LINES = 5  # Some range fits fewer by chance.

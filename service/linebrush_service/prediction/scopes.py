@@ -9,9 +9,9 @@ import numpy as np
 
 from linebrush.v1.dataset_pb2 import SCALE_DATE
 from linebrush.v1.recipe_pb2 import Step
-from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.learning.features import numeric_samples
-from linebrush_service.selection.axes import samples_named
+from linebrush_service.core.axes import samples_named
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.models.features import numeric_samples
 
 Scope = Sequence[int]  # Samples, as a range or a tuple
 

@@ -9,9 +9,9 @@ import numpy as np
 from linebrush.v1.pattern_pb2 import SkylineModel
 from linebrush_kernels.arrays import Floats
 from linebrush_kernels.models import Frontier
-from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.data.sampling import sampled_lines
-from linebrush_service.learning.features import Features, gather_at
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.core.sampling import sampled_lines
+from linebrush_service.models.features import Features, gather_at
 from linebrush_service.prediction.patterns import Proposal, fitted
 from linebrush_service.prediction.scopes import listed
 

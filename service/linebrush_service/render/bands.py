@@ -13,10 +13,10 @@ from linebrush.v1.quantity_pb2 import Quantity
 from linebrush.v1.render_pb2 import Priority
 from linebrush_kernels.arrays import Doubles
 from linebrush_kernels.lines import Lines, Mask, Vector
-from linebrush_service.analysis.quantities import Column, resolve
-from linebrush_service.errors import alternatives, invalid, quoted
-from linebrush_service.selection.layouts import shown_axes
-from linebrush_service.selection.selection import Selection
+from linebrush_service.core.errors import alternatives, invalid, quoted
+from linebrush_service.core.layouts import shown_axes
+from linebrush_service.core.selection import Selection
+from linebrush_service.grouping.quantities import Column, resolve
 
 BAND_BITS = 4
 BANDS = 1 << BAND_BITS

@@ -11,10 +11,10 @@ import numpy as np
 from linebrush_kernels.arrays import Integers
 from linebrush_kernels.geometry import Raster
 from linebrush_kernels.lines import Mask
-from linebrush_service.data.resident import ResidentDataset
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.core.screen import Screen
+from linebrush_service.core.selection import Selection
 from linebrush_service.render.raster import raster_of
-from linebrush_service.selection.screen import Screen
-from linebrush_service.selection.selection import Selection
 
 _REMEMBERED = 2  # So that two people can drag on the same view
 

@@ -11,17 +11,17 @@ from linebrush.v1.brush_pb2 import View
 from linebrush.v1.render_pb2 import RenderRequest, RenderResponse
 from linebrush_kernels.arrays import Bytes, Integers
 from linebrush_kernels.geometry import DENSITY_UNIT
-from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.errors import invalid
+from linebrush_service.core.errors import invalid
+from linebrush_service.core.layouts import laid_out
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.core.screen import Screen, screen_of
+from linebrush_service.core.selection import Selection
+from linebrush_service.recipes.interpreter import evaluate_or_all, refined_selection
 from linebrush_service.render import palettes, tints
 from linebrush_service.render.bands import Bands, distance_bands, farthest_first, quantity_bands
 from linebrush_service.render.layers import Layers
 from linebrush_service.render.png import encode_png
 from linebrush_service.render.shading import shade
-from linebrush_service.selection.layouts import laid_out
-from linebrush_service.selection.recipes import evaluate_or_all, refined_selection
-from linebrush_service.selection.screen import Screen, screen_of
-from linebrush_service.selection.selection import Selection
 
 DEFAULT_WIDTH, DEFAULT_HEIGHT = 1000, 500
 

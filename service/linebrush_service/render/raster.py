@@ -3,8 +3,8 @@
 import numpy as np
 
 from linebrush_kernels.geometry import Raster, locate_all
-from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.selection.screen import Screen
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.core.screen import Screen
 
 LONGEST_STRIP = 32  # Columns. Only within one strip is a line that leaves the image still followed.
 _INCLUSIVE = 1 - 2**-20  # Keeps the top edge in the top row

@@ -12,10 +12,10 @@ import numpy as np
 from linebrush.v1.render_pb2 import Legend
 from linebrush_kernels.arrays import Bytes, Integers
 from linebrush_kernels.lines import Mask
+from linebrush_service.core.selection import Selection
 from linebrush_service.render.bands import BANDS, Bands
 from linebrush_service.render.layers import Layers
 from linebrush_service.render.palettes import TINTS
-from linebrush_service.selection.selection import Selection
 
 UNKNOWN = TINTS + 1
 _TINTS_A_BAND = (TINTS - 1) / (BANDS - 1)

@@ -14,9 +14,9 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
 from linebrush.v1.dataset_pb2 import Dataset
-from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.data.table import Table
-from linebrush_service.errors import ServiceError, alternatives, client_left, invalid, quoted
+from linebrush_service.core.errors import ServiceError, alternatives, client_left, invalid, quoted
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.core.table import Table
 from linebrush_service.storage.database import Database
 from linebrush_service.storage.dataset_files import StoredDataset
 from linebrush_service.storage.directory import DataDirectory, Scratch

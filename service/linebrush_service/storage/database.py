@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from linebrush_service.errors import ServiceError
+from linebrush_service.core.errors import ServiceError
 from linebrush_service.storage.dataset_files import MANIFEST, StoredDataset
 from linebrush_service.storage.directory import DataDirectory, unusable
 from linebrush_service.storage.disk import is_disk_full, new_file

@@ -12,7 +12,7 @@ from isal import isal_zlib
 from pydantic import BaseModel
 
 from linebrush.v1.dataset_pb2 import Dataset
-from linebrush_service.data.table import Table
+from linebrush_service.core.table import Table
 from linebrush_service.storage.disk import new_file, sync_directory
 from linebrush_service.storage.values_file import (
     BLOCK_BYTES,

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from linebrush_kernels.errors import NeverFitsError
 from linebrush_kernels.lines import Backend
 from linebrush_kernels.sizes import counted_lines
-from linebrush_service.data.resident import ResidentDataset, cache_bytes
-from linebrush_service.errors import ServiceError, over_limit
+from linebrush_service.core.errors import ServiceError, over_limit
+from linebrush_service.core.resident import ResidentDataset, cache_bytes
 from linebrush_service.storage.dataset_files import StoredDataset
 from linebrush_service.storage.memory import release_freed_memory
 

@@ -11,8 +11,8 @@ from isal import isal_zlib
 from numpy.typing import NDArray
 from pydantic import BaseModel
 
-from linebrush_service.data.values import Values, parts
-from linebrush_service.errors import ServiceError, quoted
+from linebrush_service.core.errors import ServiceError, quoted
+from linebrush_service.core.values import Values, parts
 from linebrush_service.storage.disk import new_file, write_through
 
 BLOCK_BYTES = 1 << 18

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import product
 
-from linebrush.json_form import from_json
+from linebrush.shared.json_form import from_json
 from linebrush.v1 import vplot_pb2 as pb
 from linebrush.v1.dataset_pb2 import SCALE_LOG
 from linebrush.v1.render_pb2 import THEME_LIGHT

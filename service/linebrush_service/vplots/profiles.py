@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from linebrush.json_form import short_names
+from linebrush.shared.json_form import short_names
 from linebrush.v1 import vplot_pb2 as pb
 from linebrush_kernels.arrays import Doubles
 from linebrush_service.vplots.curves import spline

@@ -6,7 +6,7 @@ import numpy as np
 
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE, SCALE_LINEAR, SCALE_LOG
 from linebrush.v1.vplot_pb2 import Comparison
-from linebrush_service.errors import invalid, quoted
+from linebrush_service.core.errors import invalid, quoted
 from linebrush_service.vplots.ruler import Ruler
 from linebrush_service.vplots.side import Side
 

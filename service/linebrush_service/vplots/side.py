@@ -12,7 +12,7 @@ from linebrush.v1.dataset_pb2 import SCALE_LINEAR, Scale
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.lines import Lines, Mask
 from linebrush_kernels.summaries import Extent
-from linebrush_service.analysis.quantities import Column
+from linebrush_service.grouping.quantities import Column
 
 Derived = TypeVar("Derived")
 

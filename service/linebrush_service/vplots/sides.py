@@ -7,13 +7,13 @@ from itertools import pairwise
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE
 from linebrush.v1.grouping_pb2 import Grouping
 from linebrush.v1.vplot_pb2 import Comparison, ComparisonSide
-from linebrush_service.analysis.groupings import Defaults, Groups, groups_of
-from linebrush_service.analysis.quantities import Column, resolve
-from linebrush_service.data.resident import ResidentDataset
-from linebrush_service.errors import invalid, quoted, within
-from linebrush_service.limits import Limits
-from linebrush_service.selection.recipes import evaluate_or_all, refined_selection
-from linebrush_service.selection.selection import Selection
+from linebrush_service.core.errors import invalid, quoted, within
+from linebrush_service.core.limits import Limits
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.core.selection import Selection
+from linebrush_service.grouping.groupings import Defaults, Groups, groups_of
+from linebrush_service.grouping.quantities import Column, resolve
+from linebrush_service.recipes.interpreter import evaluate_or_all, refined_selection
 from linebrush_service.vplots.side import Side
 from linebrush_service.vplots.ticks import edge_texts
 

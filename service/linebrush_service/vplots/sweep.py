@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linebrush.json_form import from_json
+from linebrush.shared.json_form import from_json
 from linebrush.v1 import vplot_pb2 as pb
 from linebrush_kernels.imports import IMPORTING
 from linebrush_service.vplots.distributions import Distributions

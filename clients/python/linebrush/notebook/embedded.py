@@ -13,7 +13,7 @@ from typing import Any
 
 from linebrush.client import Client, Dataset
 from linebrush.connection import Endpoint
-from linebrush.local_servers import LocalServer
+from linebrush.shared.local_servers import LocalServer
 
 _KEEPER = Path(__file__).with_name("keeper.py")
 _FOR_SHARED_SERVERS = ("LINEBRUSH_TLS", "LINEBRUSH_ALLOW_", "LINEBRUSH_READ_TOKENS")

@@ -8,7 +8,7 @@ from typing import Any
 
 from linebrush.client import Dataset
 from linebrush.errors import LinebrushError
-from linebrush.json_form import JsonFormError, from_json, to_json
+from linebrush.shared.json_form import JsonFormError, from_json, to_json
 from linebrush.v1 import history_pb2
 from linebrush.v1.axes_pb2 import DescribeAxesRequest, FitAxesRequest, GuideRequest
 from linebrush.v1.dataset_pb2 import GetDatasetRequest

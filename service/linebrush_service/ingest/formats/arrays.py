@@ -8,9 +8,9 @@ import polars as pl
 from linebrush.v1 import reading_pb2
 from linebrush.v1.dataset_pb2 import SCALE_DATE
 from linebrush_kernels.arrays import Doubles
-from linebrush_service.data.table import distinct_names
-from linebrush_service.data.values import Values
-from linebrush_service.errors import quoted
+from linebrush_service.core.errors import quoted
+from linebrush_service.core.table import distinct_names
+from linebrush_service.core.values import Values
 from linebrush_service.ingest.formats.npy import StoredArray, series_of, sheet_of_arrays
 from linebrush_service.ingest.layouts.ordering import in_order
 from linebrush_service.ingest.layouts.roles import Found

@@ -13,11 +13,11 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from linebrush.json_form import from_json
+from linebrush.shared.json_form import from_json
 from linebrush.v1.reading_pb2 import ReadOptions
 from linebrush_kernels.imports import IMPORTING
-from linebrush_service.data.table import OPTIONS_KEY
-from linebrush_service.errors import quoted
+from linebrush_service.core.errors import quoted
+from linebrush_service.core.table import OPTIONS_KEY
 from linebrush_service.ingest.reading import Reading, check_memory, unreadable
 from linebrush_service.ingest.sheet import Sheet
 

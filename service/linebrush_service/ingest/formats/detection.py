@@ -3,8 +3,8 @@
 from pathlib import Path
 from zipfile import ZipFile, ZipInfo
 
-from linebrush import cubes
-from linebrush_service.errors import invalid
+from linebrush.shared import cubes
+from linebrush_service.core.errors import invalid
 from linebrush_service.ingest.formats import archives, columnar, envi, npy
 from linebrush_service.ingest.formats.arrays import read_array, read_arrays
 from linebrush_service.ingest.formats.workbook import read_workbook

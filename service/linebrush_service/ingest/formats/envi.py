@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from linebrush_service.data.values import Values
-from linebrush_service.errors import quoted
+from linebrush_service.core.errors import quoted
+from linebrush_service.core.values import Values
 from linebrush_service.ingest.formats.arrays import over, pixel_places
 from linebrush_service.ingest.layouts.roles import Found
 from linebrush_service.ingest.numbers import missing_numbers

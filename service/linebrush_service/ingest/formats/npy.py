@@ -13,8 +13,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from linebrush.v1.reading_pb2 import LAYOUT_COLUMNS
-from linebrush_service.data.values import ArrayValues, Values
-from linebrush_service.errors import quoted
+from linebrush_service.core.errors import quoted
+from linebrush_service.core.values import ArrayValues, Values
 from linebrush_service.ingest.reading import Reading, check_memory, unreadable
 from linebrush_service.ingest.sheet import Sheet
 from linebrush_service.ingest.stored import FileValues

@@ -8,7 +8,7 @@ from zipfile import ZipFile
 import polars as pl
 
 from linebrush_kernels.imports import IMPORTING
-from linebrush_service.errors import invalid, quoted
+from linebrush_service.core.errors import invalid, quoted
 from linebrush_service.ingest.formats.archives import unpacking
 from linebrush_service.ingest.numbers import parse_numbers
 from linebrush_service.ingest.reading import Reading, check_memory, choose_part, unreadable

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from linebrush_service.errors import invalid
+from linebrush_service.core.errors import invalid
 from linebrush_service.ingest.layouts import roles
 from linebrush_service.ingest.layouts.ordering import in_order
 from linebrush_service.ingest.layouts.roles import Found, Roles

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from linebrush_kernels.arrays import Integers
-from linebrush_service.errors import invalid, quoted
+from linebrush_service.core.errors import invalid, quoted
 from linebrush_service.ingest.cells import folded, unify_spellings
 from linebrush_service.ingest.layouts import roles
 from linebrush_service.ingest.layouts.grid import on_grid

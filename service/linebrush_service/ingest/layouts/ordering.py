@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from linebrush.v1 import reading_pb2
 from linebrush_kernels.arrays import Doubles, Integers
-from linebrush_service.data.values import Values, parts
+from linebrush_service.core.values import Values, parts
 from linebrush_service.ingest.layouts.roles import spelled_x
 from linebrush_service.ingest.reading import Reading, question
 from linebrush_service.ingest.views import Derived, picked, with_gaps

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from linebrush.v1 import reading_pb2
-from linebrush_service.errors import invalid
+from linebrush_service.core.errors import invalid
 from linebrush_service.ingest.cells import all_differ
 from linebrush_service.ingest.layouts.columns import read_columns
 from linebrush_service.ingest.layouts.keys import find_keys, long_keys

@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from linebrush.v1.dataset_pb2 import SCALE_DATE
 from linebrush_kernels.arrays import Doubles
-from linebrush_service.data.values import Values
-from linebrush_service.errors import invalid, quoted
+from linebrush_service.core.errors import invalid, quoted
+from linebrush_service.core.values import Values
 from linebrush_service.ingest.cells import all_differ
 from linebrush_service.ingest.names import names_date, names_id
 from linebrush_service.ingest.reading import Reading, listed

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE, SCALE_LINEAR
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL
-from linebrush_service.data.values import Values
-from linebrush_service.errors import invalid, quoted
+from linebrush_service.core.errors import invalid, quoted
+from linebrush_service.core.values import Values
 from linebrush_service.ingest.cells import all_differ, unify_spellings
 from linebrush_service.ingest.layouts import roles
 from linebrush_service.ingest.layouts.labels import label_columns

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from linebrush.v1.dataset_pb2 import SCALE_LOG, Dataset, Variable
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL, LAYOUT_ROWS, ReadOptions
-from linebrush_service.data.table import distinct_names
+from linebrush_service.core.table import distinct_names
 from linebrush_service.ingest.dates import MONTHS
 from linebrush_service.ingest.layouts.rows import MOST_AXES, MOST_CATEGORIES
 from linebrush_service.ingest.names import names_id, names_x

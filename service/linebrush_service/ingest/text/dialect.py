@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from linebrush_service.errors import invalid, quoted
+from linebrush_service.core.errors import invalid, quoted
 from linebrush_service.ingest.cells import kind_of
 from linebrush_service.ingest.reading import Reading, unreadable
 

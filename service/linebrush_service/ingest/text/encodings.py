@@ -4,7 +4,7 @@ import codecs
 import io
 from pathlib import Path
 
-from linebrush_service.errors import invalid, quoted
+from linebrush_service.core.errors import invalid, quoted
 from linebrush_service.ingest.reading import Reading, unreadable
 
 _BLOCK = 1 << 20

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from polars.exceptions import PanicException, PolarsError
 
-from linebrush_service.errors import ServiceError
+from linebrush_service.core.errors import ServiceError
 from linebrush_service.ingest.layouts.recognition import find_lines
 from linebrush_service.ingest.reading import Reading
 from linebrush_service.ingest.sheet import Sheet

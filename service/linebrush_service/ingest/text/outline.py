@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
-from linebrush_service.errors import invalid, quoted
+from linebrush_service.core.errors import invalid, quoted
 from linebrush_service.ingest.cells import Kind, kind_of
 from linebrush_service.ingest.numbers import is_number
 from linebrush_service.ingest.reading import Reading

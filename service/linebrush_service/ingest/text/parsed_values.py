@@ -9,7 +9,7 @@ from isal import isal_zlib
 from numpy.typing import NDArray
 
 from linebrush_kernels.sources import PART_VALUES
-from linebrush_service.data.values import Ranges, parts
+from linebrush_service.core.values import Ranges, parts
 from linebrush_service.ingest.reading import Reading
 from linebrush_service.ingest.stored import FileValues
 from linebrush_service.storage.disk import write_through

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from linebrush_service.data.values import Values, mapped_ahead
+from linebrush_service.core.values import Values, mapped_ahead
 from linebrush_service.ingest.cells import Kind, tidied
 from linebrush_service.ingest.numbers import is_missing, missing_numbers, parse_numbers
 from linebrush_service.ingest.reading import Reading, check_memory

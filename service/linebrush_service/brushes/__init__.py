@@ -1,0 +1,1 @@
+"""The ways to point at lines. Each gives the lines that it hits, and nothing else."""

@@ -1,0 +1,1 @@
+"""One handler for each call of the API, and the dispatcher that runs them in lanes."""

@@ -1,0 +1,230 @@
+"""What all transports share: admitting a caller, validating, and running handlers off the loop."""
+
+import asyncio
+import dataclasses
+import logging
+import os
+from collections.abc import AsyncIterable, Awaitable, Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, TypeVar
+
+from google.protobuf.message import Message
+
+from linebrush.v1.error_pb2 import Error
+from linebrush.v1.stream_pb2 import BrushRequest, BrushResponse
+from linebrush_service.access.tokens import Tokens
+from linebrush_service.calls.context import Context
+from linebrush_service.calls.failures import error_message
+from linebrush_service.calls.lanes import Lane
+from linebrush_service.calls.latest import answer_latest
+from linebrush_service.calls.metrics import Metrics
+from linebrush_service.calls.operation import Operation
+from linebrush_service.calls.operations import BRUSH, UPLOAD
+from linebrush_service.calls.settling import Settling
+from linebrush_service.calls.validation import validate
+from linebrush_service.core.errors import ServiceError, too_busy
+from linebrush_service.settings import Settings
+from linebrush_service.storage.catalog import NotResident, may_load
+
+log = logging.getLogger(__name__)
+
+Result = TypeVar("Result")
+Frame = TypeVar("Frame")
+
+QUICK_WIDTH = min((os.cpu_count() or 1) + 1, 8)
+QUICK_THREADS = QUICK_WIDTH + 8
+
+_FOR_THE_OPERATOR = {
+    "UNAUTHENTICATED",
+    "PERMISSION_DENIED",
+    "RESOURCE_EXHAUSTED",
+    "DEADLINE_EXCEEDED",
+    "DATA_LOSS",
+}
+
+
+class Dispatcher:
+    """Each kind of work has a lane of its own, so that none can hold up another."""
+
+    def __init__(self, settings: Settings, tokens: Tokens) -> None:
+        self.settings, self.tokens, self.metrics = settings, tokens, Metrics()
+        self.stopping: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self.obstacle: Callable[[], str | None] = lambda: None  # Why calls cannot be served
+        self._contexts: list[Context] = []  # For the full token, and for read-only ones
+        self._loads: dict[str, asyncio.Task[None]] = {}
+        self._settling, record = Settling(self._settle), self._record_job
+        self._frames = Lane("frames", QUICK_WIDTH, QUICK_THREADS, record)
+        self._calls = Lane("calls", QUICK_WIDTH, QUICK_THREADS, record)
+        self._slow = Lane("slow", 2, 6, record)
+        self._uploads = Lane("uploads", 2, 3, record)
+        self.loading = Lane("loading", 2, 4, record)
+        self.metrics.lanes = [self._frames, self._calls, self._slow, self._uploads, self.loading]
+
+    def open(self, context: Context) -> None:
+        self._contexts = [context, dataclasses.replace(context, read_only=True)]
+        self.metrics.catalog = context.catalog
+
+    def check_ready(self) -> None:
+        if self.stopping.done():
+            raise ServiceError("UNAVAILABLE", "NOT_READY", "The server is stopping.")
+        if obstacle := self.obstacle():
+            raise ServiceError("UNAVAILABLE", "NOT_READY", obstacle)
+        if not self._contexts:
+            problem = "The server is starting; try again soon."
+            raise ServiceError("UNAVAILABLE", "NOT_READY", problem)
+
+    def admit(self, operation: Operation, authorization: str | None) -> Context:
+        read_only = self.tokens.is_read_only(authorization)
+        if read_only and operation.access != "read":
+            problem = "This token allows only reading; changes need the server's own token."
+            raise ServiceError("PERMISSION_DENIED", "READ_ONLY_TOKEN", problem)
+        self.check_ready()
+        return self._contexts[read_only]
+
+    def report(self, operation: Operation, status: str, reason: str = "", peer: str = "") -> None:
+        """Count and log a call that has ended."""
+        self.metrics.calls[operation.method.name, status] += 1
+        level = logging.WARNING if status in _FOR_THE_OPERATOR else logging.DEBUG
+        if log.isEnabledFor(level):
+            fields = {"operation": operation.method.name, "status": status, "reason": reason}
+            event = "call answered" if status == "OK" else "call failed"
+            log.log(level, event, extra=fields | {"peer": peer})
+
+    def failed(self, operation: Operation, exception: Exception, peer: str) -> Error:
+        error = error_message(exception)
+        self.report(operation, error.status, error.reason, peer)
+        return error
+
+    def lane(self, operation: Operation) -> Lane:
+        if operation.slow:
+            return self._uploads if operation is UPLOAD else self._slow
+        return self._frames if operation is BRUSH else self._calls
+
+    def run(self, operation: Operation, work: Callable[[], Result]) -> Awaitable[Result]:
+        lane, limit = self.lane(operation), self.settings.max_queued
+        # A stream has one frame in the queue at most, and its last must be answered.
+        if len(lane.waiting) >= limit and lane is not self._frames:
+            raise too_busy("QUEUE_FULL", "waiting calls", limit, "max_queued")
+        return lane.run(operation.method.name, work)
+
+    async def call(
+        self,
+        context: Context,
+        operation: Operation,
+        parse: Callable[[], Message],
+        encode: Callable[[Any], Result],
+    ) -> Result:
+        """Parsing and encoding are work too, so they happen on the worker."""
+
+        def work(loads: bool) -> Result:
+            may_load.set(loads)
+            request = parse()
+            validate(request, self.settings)
+            while True:
+                try:
+                    return encode(operation.handler(context, request))
+                except MemoryError:
+                    if not context.catalog.residency.make_room():
+                        raise
+
+        try:
+            return await self.run(operation, partial(work, False))
+        except NotResident as absent:
+            name = absent.name
+        await asyncio.shield(self._loads.get(name) or self._load(context, name))
+        return await self.run(operation, partial(work, True))
+
+    async def stream(
+        self,
+        context: Context,
+        operation: Operation,
+        parse: Callable[[], Message],
+        deliver: Callable[[Any], Awaitable[None]],
+    ) -> None:
+        """A server-streaming call. Each response is made only when the last has been taken."""
+
+        def begin(responses: Iterator[Any]) -> tuple[Any, Iterator[Any]]:
+            return next(responses, None), responses
+
+        lane = self.lane(operation)
+        with self.open_stream():
+            response, rest = await self.call(context, operation, parse, begin)
+            while response is not None:
+                await deliver(response)
+                response = await lane.run(operation.method.name, lambda: next(rest, None))
+
+    async def brush(
+        self,
+        context: Context,
+        frames: AsyncIterable[Frame],
+        parse: Callable[[Frame, BrushRequest], object],
+        encode: Callable[[BrushResponse], Result],
+        deliver: Callable[[Result], Awaitable[None]],
+    ) -> None:
+        """A brush stream. `parse` fills in a request, so an error can still repeat its sequence."""
+
+        async def answer(frame: Frame) -> None:
+            request = BrushRequest()
+
+            def parsed() -> BrushRequest:
+                parse(frame, request)
+                return request
+
+            try:
+                reply = await self.call(context, BRUSH, parsed, encode)
+            except Exception as exception:
+                error = error_message(exception)
+                reply = encode(BrushResponse(sequence=request.sequence, error=error))
+            self.metrics.frames += 1
+            await deliver(reply)
+
+        with self.open_stream():
+            await answer_latest(frames, answer, self.metrics.drop_frame, self.stopping)
+
+    @contextmanager
+    def open_stream(self) -> Iterator[None]:
+        limit = self.settings.max_streams
+        if self.metrics.streams >= limit:
+            raise too_busy("TOO_MANY_STREAMS", "open streams", limit, "max_streams")
+        self.metrics.streams += 1
+        try:
+            yield
+        finally:
+            self.metrics.streams -= 1
+
+    async def from_client(self, progress: Awaitable[Result]) -> Result:
+        """Wait for a client to send or take the next part of something, but not for ever."""
+        seconds = self.settings.max_stall_seconds
+        try:
+            async with asyncio.timeout(seconds):
+                return await progress
+        except TimeoutError:
+            problem = (
+                f"The client stalled for more than the limit of {seconds:g} seconds; "
+                "--max-stall-seconds raises it."
+            )
+            raise ServiceError("DEADLINE_EXCEEDED", "STALLED", problem) from None
+
+    def _record_job(self, name: str, waited: float, ran: float) -> None:
+        self.metrics.record_job(name, waited, ran)
+        self._settling.note_work()
+
+    def _settle(self) -> None:
+        if self._contexts:
+            self._contexts[0].catalog.residency.settle()
+
+    def _load(self, context: Context, name: str) -> "asyncio.Task[None]":
+        """One load for all who wait for it, which goes on if they leave."""
+
+        def load() -> None:
+            context.catalog.resident(name)
+
+        def forget(task: "asyncio.Task[None]") -> None:
+            del self._loads[name]
+            if not task.cancelled():
+                task.exception()  # Taken note of, should no one be waiting any more
+
+        self._loads[name] = task = asyncio.create_task(self.loading.run("LoadDataset", load))
+        task.add_done_callback(forget)
+        return task

@@ -1,0 +1,53 @@
+"""Statistics and guidance for parallel coordinates."""
+
+from linebrush.v1 import axes_pb2
+from linebrush_service.analysis.axis_statistics import DEFAULT_WIDTH, fit, statistics_of
+from linebrush_service.analysis.guidance import guidance
+from linebrush_service.calls.context import Context
+from linebrush_service.calls.operation import ONE_DATASET, Operation
+from linebrush_service.core.layouts import shown_axes
+from linebrush_service.core.selection import Selection
+from linebrush_service.recipes.interpreter import evaluate_or_all
+
+
+def describe_axes(
+    context: Context, request: axes_pb2.DescribeAxesRequest
+) -> axes_pb2.DescribeAxesResponse:
+    selection = _lines_to_measure(context, request)
+    width = request.width if request.HasField("width") else DEFAULT_WIDTH
+    shown = shown_axes(selection.dataset, request.layout)
+    return axes_pb2.DescribeAxesResponse(axes=[statistics_of(selection, a, width) for a in shown])
+
+
+def fit_axes(context: Context, request: axes_pb2.FitAxesRequest) -> axes_pb2.FitAxesResponse:
+    return fit(_lines_to_measure(context, request), request)
+
+
+def guide(context: Context, request: axes_pb2.GuideRequest) -> axes_pb2.GuideResponse:
+    dataset = context.catalog.resident(request.dataset)
+    return guidance(evaluate_or_all(dataset, request.steps), request)
+
+
+def _lines_to_measure(
+    context: Context, request: axes_pb2.DescribeAxesRequest | axes_pb2.FitAxesRequest
+) -> Selection:
+    dataset = context.catalog.resident(request.dataset)
+    count = len(request.layout.axes) or len(dataset.info.axes)
+    context.settings.check("max_points", count, "axes", "layout.axes")
+    return evaluate_or_all(dataset, request.steps)
+
+
+OPERATIONS = [
+    Operation(
+        "AxesService.DescribeAxes",
+        "POST",
+        f"{ONE_DATASET}/describe-axes",
+        "read",
+        describe_axes,
+        slow=True,
+    ),
+    Operation(
+        "AxesService.FitAxes", "POST", f"{ONE_DATASET}/fit-axes", "read", fit_axes, slow=True
+    ),
+    Operation("AxesService.Guide", "POST", f"{ONE_DATASET}/guide", "read", guide),
+]

@@ -1,0 +1,62 @@
+"""Adding, listing and deleting datasets."""
+
+from base64 import urlsafe_b64decode, urlsafe_b64encode
+from collections.abc import Callable
+from pathlib import Path
+
+from linebrush.v1 import dataset_pb2
+from linebrush_service.calls.context import Context
+from linebrush_service.core.errors import invalid
+from linebrush_service.core.table import Table
+from linebrush_service.ingest.reader import read_table
+from linebrush_service.storage.directory import Scratch
+
+DEFAULT_PAGE_SIZE = 1000
+
+
+def add_file(
+    context: Context,
+    header: dataset_pb2.UploadHeader,
+    path: Path,
+    scratch: Scratch,
+    abandoned: Callable[[], bool] = lambda: False,
+) -> dataset_pb2.Dataset:
+    def read() -> Table:
+        table = read_table(
+            path, header.filename, header.options, context.settings, scratch.path, kept=True
+        )
+        table.info.description = header.description or table.info.description
+        return table
+
+    return context.catalog.add(header.name, scratch, read, abandoned)
+
+
+def list_datasets(
+    context: Context, request: dataset_pb2.ListDatasetsRequest
+) -> dataset_pb2.ListDatasetsResponse:
+    try:
+        after = urlsafe_b64decode(request.page_token).decode()
+    except ValueError:
+        raise invalid("pageToken", "Pass the previous page's nextPageToken unchanged.") from None
+    size = request.page_size or DEFAULT_PAGE_SIZE
+    remaining = [info for info in context.catalog.describe_all() if info.name > after]
+    response = dataset_pb2.ListDatasetsResponse(datasets=remaining[:size])
+    for info in response.datasets:
+        info.ClearField("x")
+        info.ClearField("axes")
+    if len(remaining) > size:
+        response.next_page_token = urlsafe_b64encode(remaining[size - 1].name.encode()).decode()
+    return response
+
+
+def get_dataset(
+    context: Context, request: dataset_pb2.GetDatasetRequest
+) -> dataset_pb2.GetDatasetResponse:
+    return dataset_pb2.GetDatasetResponse(dataset=context.catalog.describe(request.dataset))
+
+
+def delete_dataset(
+    context: Context, request: dataset_pb2.DeleteDatasetRequest
+) -> dataset_pb2.DeleteDatasetResponse:
+    context.catalog.delete(request.dataset)
+    return dataset_pb2.DeleteDatasetResponse()

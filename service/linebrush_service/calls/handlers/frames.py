@@ -1,0 +1,27 @@
+"""One frame of a brush stream."""
+
+from linebrush.v1.stream_pb2 import BrushRequest, BrushResponse
+from linebrush_service.calls.context import Context
+from linebrush_service.calls.handlers.axes import guide
+from linebrush_service.calls.handlers.images import render
+from linebrush_service.calls.handlers.selections import find_nearest, select_into
+from linebrush_service.core.errors import invalid, within
+
+
+def answer_frame(context: Context, request: BrushRequest) -> BrushResponse:
+    response = BrushResponse(sequence=request.sequence)
+    if request.HasField("select"):
+        with within("select"):
+            select_into(response.select, context, request.select)
+    if request.HasField("nearest"):
+        with within("nearest"):
+            response.nearest.CopyFrom(find_nearest(context, request.nearest))
+    if request.HasField("guide"):
+        with within("guide"):
+            response.guide.CopyFrom(guide(context, request.guide))
+    if request.HasField("render"):
+        with within("render"):
+            response.render.CopyFrom(render(context, request.render))
+    if not any(field.message_type for field, _ in response.ListFields()):
+        raise invalid("", "A frame needs select, nearest, guide or render.", "MISSING_FIELD")
+    return response

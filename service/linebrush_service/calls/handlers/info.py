@@ -1,0 +1,17 @@
+"""About the server."""
+
+from importlib.metadata import version
+
+from linebrush.v1.server_pb2 import GetInfoRequest, GetInfoResponse
+from linebrush_service.calls.context import Context
+from linebrush_service.core.limits import ServerLimits
+
+
+def get_info(context: Context, request: GetInfoRequest) -> GetInfoResponse:
+    return GetInfoResponse(
+        version=version("linebrush"),
+        backend=context.backend.name,
+        device=context.backend.description,
+        limits={name: getattr(context.settings, name) for name in ServerLimits.model_fields},
+        read_only=context.read_only,
+    )

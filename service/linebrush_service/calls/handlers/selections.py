@@ -1,0 +1,134 @@
+"""Running recipes, and hovering."""
+
+import math
+
+import numpy as np
+
+from linebrush.v1.selection_pb2 import (
+    FindNearestRequest,
+    FindNearestResponse,
+    Include,
+    SelectRequest,
+    SelectResponse,
+)
+from linebrush_service.analysis.histogram import DEFAULT_BINS, distance_histogram
+from linebrush_service.analysis.nearest import nearest_line
+from linebrush_service.analysis.polylines import polylines
+from linebrush_service.calls.context import Context
+from linebrush_service.core.errors import ServiceError, invalid
+from linebrush_service.core.ids import ids_at
+from linebrush_service.core.layouts import laid_out
+from linebrush_service.core.sampling import stable_sample
+from linebrush_service.core.screen import screen_of
+from linebrush_service.core.selection import Selection
+from linebrush_service.recipes.interpreter import evaluate, evaluate_or_all, refined_selection
+
+DEFAULT_PAGE_SIZE = 1_000_000
+_ENTRIES_AT_ONCE = 16_384  # Each call holds the interpreter lock, and so every drag
+
+
+def select(context: Context, request: SelectRequest) -> SelectResponse:
+    response = SelectResponse()
+    select_into(response, context, request)
+    return response
+
+
+def select_into(response: SelectResponse, context: Context, request: SelectRequest) -> None:
+    """In place, which spares a stream's frame a copy of the bitmap."""
+    dataset, include = context.catalog.resident(request.dataset), request.include
+    selection = evaluate(dataset, request.steps, fetch=include.bitmap)
+    response.count, response.line_count = selection.count, dataset.lines.line_count
+    response.dataset_version = dataset.info.version
+    response.reports.extend(selection.reports)
+    if include.bitmap:
+        response.bitmap = selection.bitmap().tobytes()
+    refined = refined_selection(selection, request.steps)
+    if include.indices or include.ids or include.distances:
+        _add_page(response, selection, refined, request)
+    _add_summaries(response, refined, include)
+    if include.polylines:
+        values = min(include.polylines, selection.count) * dataset.lines.sample_count
+        context.settings.check("max_reply_values", values, "values", "include.polylines")
+        _add_polylines(response, selection, refined, include)
+
+
+def find_nearest(context: Context, request: FindNearestRequest) -> FindNearestResponse:
+    dataset = context.catalog.resident(request.dataset)
+    shown = laid_out(dataset, request.layout)
+    among, screen = evaluate_or_all(dataset, request.steps), screen_of(shown.info, request.view)
+    radius = request.radius if request.HasField("radius") else math.inf
+    found = nearest_line(shown, among.mask, screen, request.x, request.y, radius)
+    if found is None:
+        return FindNearestResponse()
+    index, pixels = found
+    texts = {name: attribute.text(index) for name, attribute in dataset.attributes.items()}
+    return FindNearestResponse(
+        line=polylines(dataset, np.array([index]))[0],
+        pixels=pixels,
+        attributes={name: text for name, text in texts.items() if text is not None},
+    )
+
+
+def _add_page(
+    response: SelectResponse, selection: Selection, refined: Selection, request: SelectRequest
+) -> None:
+    dataset, include = selection.dataset, request.include
+    start = _page_start(selection, request.page_token)
+    stop = start + (request.page_size or DEFAULT_PAGE_SIZE)
+    lines, page = dataset.lines, selection.mask
+    if start or stop < selection.count:  # So that only this page's lines cross to the host
+        page = lines.combine(lines.first(page, stop), "difference", lines.first(page, start))
+    indices = dataset.indices(page)
+    if include.distances:
+        distances = lines.take(refined.distances(), page)
+    for at in range(0, len(indices), _ENTRIES_AT_ONCE):
+        part = slice(at, at + _ENTRIES_AT_ONCE)
+        if include.indices:
+            response.indices.extend(indices[part].tolist())
+        if include.ids:
+            response.ids.extend(ids_at(dataset.table, indices[part]))
+        if include.distances:
+            response.distances.extend(distances[part].tolist())
+    if stop < selection.count:
+        response.next_page_token = f"{stop}.{selection.key.hex()}.{dataset.info.version}"
+
+
+def _page_start(selection: Selection, token: str) -> int:
+    if not token:
+        return 0
+    start, _, rest = token.partition(".")
+    key, _, version = rest.partition(".")
+    if key != selection.key.hex() or not start.isdecimal() or len(start) > 10:
+        raise invalid(
+            "pageToken", "Pass the nextPageToken of a reply to the same steps, unchanged."
+        )
+    if version != selection.dataset.info.version:
+        problem = "The dataset was replaced since the previous page; start from the first again."
+        raise ServiceError("ABORTED", "DATASET_REPLACED", problem, field="pageToken")
+    return int(start)
+
+
+def _add_summaries(response: SelectResponse, refined: Selection, include: Include) -> None:
+    to_y = refined.dataset.units.to_y
+    if include.median:
+        response.median.extend(to_y(refined.median()).tolist())
+    if include.envelope:
+        summary = refined.summary()
+        response.envelope.min.extend(to_y(summary.minima).tolist())
+        response.envelope.max.extend(to_y(summary.maxima).tolist())
+    if include.histogram:
+        response.histogram.CopyFrom(
+            distance_histogram(refined, include.histogram_bins or DEFAULT_BINS)
+        )
+
+
+def _add_polylines(
+    response: SelectResponse, selection: Selection, refined: Selection, include: Include
+) -> None:
+    dataset = selection.dataset
+    sample = stable_sample(dataset, selection.mask, include.polylines)
+    response.polylines.extend(polylines(dataset, dataset.indices(sample)))
+    if include.histogram or include.distances:
+        distances = dataset.lines.take(refined.distances(), sample).tolist()
+        for line, distance in zip(response.polylines, distances, strict=True):
+            line.distance = distance

@@ -1,0 +1,99 @@
+"""The checks that the proto itself states: see `Rule` in rules.proto."""
+
+import math
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+from google.protobuf.descriptor import FieldDescriptor
+from google.protobuf.message import Message
+from google.protobuf.unknown_fields import UnknownFieldSet
+
+from linebrush.shared.json_form import real_oneofs
+from linebrush.v1 import rules_pb2
+from linebrush_service.core.errors import ServiceError, invalid
+from linebrush_service.core.limits import Limits
+
+
+class _Check(NamedTuple):
+    """What is asked of one field, read from its descriptor once, since that is slow."""
+
+    name: str
+    repeated: bool
+    limit: str
+    item: Callable[[Any, Limits], None] | None
+
+
+class _Plan(NamedTuple):
+    required: frozenset[Any]
+    oneofs: list[Any]
+    checks: dict[Any, _Check]
+
+
+def rule_of(field: Any) -> rules_pb2.Rule:
+    rule: rules_pb2.Rule = field.GetOptions().Extensions[rules_pb2.rule]
+    return rule
+
+
+@cache
+def _plan(descriptor: Any) -> _Plan:
+    checks = {
+        field: _Check(field.json_name, field.is_repeated, rule_of(field).limit, _item_check(field))
+        for field in descriptor.fields
+    }
+    required = frozenset(field for field in descriptor.fields if rule_of(field).required)
+    return _Plan(required, real_oneofs(descriptor), checks)
+
+
+def _item_check(field: Any) -> Callable[[Any, Limits], None] | None:
+    if field.message_type:
+        return None if field.message_type.GetOptions().map_entry else validate
+    if field.enum_type:
+        return partial(_check_enum, field.enum_type)
+    rule = rule_of(field)
+    low = rule.min if rule.HasField("min") else -math.inf
+    high = rule.max if rule.HasField("max") else math.inf
+    is_real = field.type in (FieldDescriptor.TYPE_DOUBLE, FieldDescriptor.TYPE_FLOAT)
+    is_bounded = (low, high) != (-math.inf, math.inf)
+    return partial(_check_number, low, high) if is_real or is_bounded else None
+
+
+def validate(message: Message, limits: Limits) -> None:
+    plan, fields = _plan(message.DESCRIPTOR), dict(message.ListFields())
+    if unknown := UnknownFieldSet(message):
+        problem = f"Field number {unknown[0].field_number} is unknown; is the client newer?"
+        raise invalid("", problem, "UNKNOWN_FIELD")
+    if missing := plan.required.difference(fields):
+        name = min(missing, key=lambda field: field.number).json_name
+        raise invalid(name, "It is required.", "MISSING_FIELD")
+    for oneof in plan.oneofs:
+        if message.WhichOneof(oneof.name) is None:
+            names = ", ".join(field.json_name for field in oneof.fields)
+            raise invalid("", f"Give one of {names}.", "MISSING_FIELD")
+    for field, value in fields.items():
+        name, repeated, limit, check = plan.checks[field]
+        if limit:
+            limits.check(limit, len(value), name, name)
+        if check is None:
+            continue
+        for number, item in enumerate(value if repeated else [value]):
+            try:  # Not `within`: this runs for every field of every frame, and `try` is free.
+                check(item, limits)
+            except ServiceError as error:
+                error.place_within(f"{name}[{number}]" if repeated else name)
+                raise
+
+
+def _check_enum(enum: Any, number: int, _: Limits) -> None:
+    if number not in enum.values_by_number:
+        raise invalid("", f"{number} is no value of {enum.name}.")
+
+
+def _check_number(low: float, high: float, number: float, _: Limits) -> None:
+    if not math.isfinite(number):
+        raise invalid("", f"It must be a finite number, not {number}.")
+    if not low <= number <= high:
+        allowed = f"from {low:,.15g} to {high:,.15g}"
+        if math.isinf(low) or math.isinf(high):
+            allowed = f"at least {low:,.15g}" if math.isinf(high) else f"at most {high:,.15g}"
+        raise invalid("", f"It must be {allowed}, not {number:,.15g}.")

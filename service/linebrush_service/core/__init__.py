@@ -1,0 +1,1 @@
+"""What every layer shares: a dataset, its forms, a selection, axes, ticks, errors and limits."""

@@ -1,0 +1,1 @@
+"""A number or a category for each line, and the groups that lines form by it."""

@@ -1,0 +1,145 @@
+"""A quantity's value for each line, as a vector that stays where the data is.
+
+Axes and samples come from the values as they were loaded. The resident float32 copy could not tell
+two seconds of one year apart, so that a line could land on the wrong side of an edge.
+"""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_LINEAR, Scale
+from linebrush.v1.quantity_pb2 import Quantity
+from linebrush_kernels.arrays import Doubles, Integers
+from linebrush_kernels.lines import Vector
+from linebrush_kernels.summaries import Extent
+from linebrush_service.core.axes import axis_name, samples_named
+from linebrush_service.core.errors import ServiceError, alternatives, invalid, quoted, within
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.core.selection import Selection
+from linebrush_service.core.values import parts
+
+_GLANCE = 1024  # Lines, among which a fraction is nearly always found if there is any
+_NO_FREQUENCIES: Integers = np.zeros(0, np.int64)
+
+
+class _Loaded(NamedTuple):
+    vector: Vector
+    whole: bool
+    frequencies: Integers
+
+
+@dataclass(frozen=True)
+class Column:
+    """A resolved quantity. A categorical one's entries are places in `categories`, from 0."""
+
+    dataset: ResidentDataset
+    key: Hashable  # Under which what is derived from it can be cached
+    name: str
+    vector: Vector  # The user's value times `factor`; NaN where a line has none
+    scale: Scale.ValueType = SCALE_LINEAR
+    categories: Sequence[str] = ()
+    factor: float = 1.0  # A power of two; 1 but for the total variation of huge or tiny values
+    single: bool = False  # Loaded as float32, so that a bound of 0.1 means float32(0.1)
+    whole: bool = False  # Whether it is known to have only whole numbers
+    frequencies: Integers = field(default_factory=_NO_FREQUENCIES.copy)  # Lines in each category
+
+    def to_entries(self, values: ArrayLike) -> Doubles:
+        """Bounds in the user's units, ready to be compared with the vector."""
+        with np.errstate(over="ignore"):
+            loaded = np.asarray(values, np.float64).astype(np.float32 if self.single else float)
+            return loaded.astype(np.float64) * self.factor
+
+    def to_values(self, entries: ArrayLike) -> Doubles:
+        """Entries of the vector in the user's units."""
+        return np.asarray(entries, np.float64) / self.factor
+
+    def extent(self) -> Extent:
+        """Of the entries of all lines."""
+        lines = self.dataset.lines
+        return self.dataset.cache.remember(
+            (self.key, "extent"), lambda: lines.extent(self.vector, lines.all_lines())
+        )
+
+
+def resolve(selection: Selection, quantity: Quantity, field: str = "quantity") -> Column:
+    """A distance is from the median line of `selection`; all else needs only its dataset."""
+    dataset = selection.dataset
+    with within(field):
+        match quantity.WhichOneof("kind"):
+            case "name":
+                return _named(dataset, quantity.name)
+            case "axis":
+                return _sample(dataset, samples_named(dataset, [quantity.axis], "axis")[0])
+            case "attribute":
+                return _attribute(dataset, quantity.attribute)
+            case "total_variation":
+                key = "total variations"
+                vector = dataset.cache.remember(key, dataset.lines.total_variations)
+                return Column(dataset, key, "total variation", vector, factor=dataset.units.factor)
+            case _:
+                key_of_distances = selection.key, "distances"
+                return Column(dataset, key_of_distances, "distance", selection.distances())
+
+
+def _named(dataset: ResidentDataset, name: str) -> Column:
+    axes = [axis.name for axis in dataset.info.axes]
+    if name in dataset.attributes and name not in axes:
+        return _attribute(dataset, name)
+    try:
+        sample = samples_named(dataset, [name], "name")[0]
+    except ServiceError:
+        samples = (axis_name(dataset, sample) for sample in range(len(dataset.x)))
+        choices = alternatives(name, [*dataset.attributes, *samples])
+        problem = f"There is no axis, sample or attribute {quoted(name)}. {choices}"
+        raise invalid("name", problem, "AXIS_NOT_FOUND") from None
+    return _sample(dataset, sample)
+
+
+def _sample(dataset: ResidentDataset, sample: int) -> Column:
+    values, info, lines = dataset.table.values, dataset.info, dataset.lines
+    key, axis = ("sample", sample), info.axes[sample] if info.axes else info.y_axis
+    single = values.dtype.kind == "f" and values.dtype.itemsize == 4
+
+    def load() -> _Loaded:
+        if single and not info.axes and dataset.units.factor == 1:  # Resident just as it was loaded
+            vector = lines.sample_values(sample)
+            if not _is_whole(lines.take(vector, lines.first(lines.all_lines(), _GLANCE))):
+                return _Loaded(vector, False, _NO_FREQUENCIES)
+        column = np.concatenate(list(parts(values, lambda part: part[:, sample].astype(float))))
+        column[np.isinf(column)] = np.nan
+        return _loaded(dataset, column, len(axis.categories))
+
+    vector, whole, frequencies = dataset.cache.remember(key, load)
+    described = axis_name(dataset, sample), vector, axis.scale, axis.categories
+    return Column(dataset, key, *described, single=single, whole=whole, frequencies=frequencies)
+
+
+def _attribute(dataset: ResidentDataset, name: str) -> Column:
+    attribute, key = dataset.attribute(name, "attribute"), ("attribute vector", name)
+    names = attribute.groups[0] if attribute.scale == SCALE_CATEGORICAL else []
+
+    def load() -> _Loaded:
+        if attribute.scale != SCALE_CATEGORICAL:
+            return _loaded(dataset, attribute.numbers().astype(float), 0)
+        codes = attribute.groups[1]
+        return _loaded(dataset, np.where(codes < 0, np.nan, codes), len(names))
+
+    vector, whole, frequencies = dataset.cache.remember(key, load)
+    described, single = (name, vector, attribute.scale, names), attribute.single
+    return Column(dataset, key, *described, single=single, whole=whole, frequencies=frequencies)
+
+
+def _loaded(dataset: ResidentDataset, values: Doubles, categories: int) -> _Loaded:
+    frequencies = _NO_FREQUENCIES
+    if categories:
+        frequencies = np.bincount(values[~np.isnan(values)].astype(int), minlength=categories)
+    whole = not categories and _is_whole(values[:_GLANCE]) and _is_whole(values)
+    return _Loaded(dataset.lines.from_values(values), whole, frequencies)
+
+
+def _is_whole(values: Doubles) -> bool:
+    return not (np.floor(values) < values).any()

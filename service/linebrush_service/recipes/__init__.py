@@ -1,0 +1,1 @@
+"""Running the steps of a recipe, and the registry of what a step can be."""

@@ -1,0 +1,1 @@
+"""The ways to correct a selection. Each gives the lines that should replace it."""

@@ -1,1 +1,0 @@
-"""Recipes: brushes, refinements and their evaluation."""

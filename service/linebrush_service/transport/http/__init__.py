@@ -1,0 +1,1 @@
+"""The HTTP port: REST, the WebSocket and the viewer's files."""

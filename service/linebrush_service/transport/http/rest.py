@@ -1,0 +1,162 @@
+"""The REST adapter."""
+
+from collections.abc import Awaitable, Callable
+from functools import partial
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.responses import JSONResponse
+from google.protobuf.message import Message
+from starlette.exceptions import HTTPException
+from starlette.routing import Match, Route, WebSocketRoute
+from starlette.types import Receive, Scope, Send
+
+from linebrush.shared.json_form import JsonFormError, from_json
+from linebrush.v1.dataset_pb2 import UploadHeader
+from linebrush_service.calls import metrics
+from linebrush_service.calls.context import Context
+from linebrush_service.calls.dispatcher import Dispatcher
+from linebrush_service.calls.failures import error_message, error_response
+from linebrush_service.calls.operation import Operation
+from linebrush_service.calls.operations import BRUSH, CALLS, UPLOAD
+from linebrush_service.core.errors import ServiceError, invalid, quoted
+from linebrush_service.transport.http.exchange import Exchange
+from linebrush_service.transport.http.json_bodies import blame_nesting, json_document, json_text
+from linebrush_service.transport.http.queries import query_to_json
+from linebrush_service.transport.http.viewer import add_viewer
+from linebrush_service.transport.http.websocket import brush_socket
+from linebrush_service.transport.openapi.document import openapi_document
+from linebrush_service.transport.uploads import upload
+
+
+def rest_app(dispatcher: Dispatcher) -> FastAPI:
+    # FastAPI's documentation pages load scripts from a CDN.
+    app = FastAPI(docs_url=None, redoc_url=None, redirect_slashes=False)
+    app.openapi = openapi_document  # type: ignore[method-assign]
+    app.add_exception_handler(HTTPException, _no_route)
+    app.add_exception_handler(ServiceError, _refusal)
+    for operation in (UPLOAD, *CALLS):
+        endpoint = _Endpoint(dispatcher, operation)
+        app.routes.append(Route(operation.path, endpoint, methods=[operation.verb]))
+    app.routes.append(WebSocketRoute(BRUSH.path, brush_socket(dispatcher)))
+
+    @app.get("/healthz")
+    async def alive() -> Response:
+        return JSONResponse({"status": "ok"})
+
+    @app.get("/readyz")
+    async def ready() -> Response:
+        dispatcher.check_ready()
+        return JSONResponse({"status": "ready"})
+
+    @app.get("/metrics")
+    async def measured(request: Request) -> Response:
+        dispatcher.tokens.is_read_only(request.headers.get("authorization"))  # Any token will do.
+        return Response(dispatcher.metrics.text(), media_type=metrics.CONTENT_TYPE)
+
+    add_viewer(app)
+    return app
+
+
+async def _refusal(request: Request, exception: Exception) -> Response:
+    return error_response(error_message(exception))
+
+
+async def _no_route(request: Request, exception: Exception) -> Response:
+    problem = f"There is no {request.method} {quoted(request.scope['path'])}; see /openapi.json."
+    if not isinstance(exception, HTTPException) or exception.status_code != 405:
+        return await _refusal(request, ServiceError("NOT_FOUND", "ROUTE_NOT_FOUND", problem))
+    response = await _refusal(request, ServiceError("UNIMPLEMENTED", "METHOD_NOT_ALLOWED", problem))
+    routes = [one for one in request.app.routes if one.matches(request.scope)[0] != Match.NONE]
+    response.headers["Allow"] = ", ".join(sorted({verb for one in routes for verb in one.methods}))
+    return response
+
+
+class _Endpoint:
+    """An operation as a plain ASGI application."""
+
+    def __init__(self, dispatcher: Dispatcher, operation: Operation) -> None:
+        self._dispatcher, self._operation = dispatcher, operation
+        self._answer: Callable[[Context, Exchange], Awaitable[Response | None]] = self._call
+        if operation is UPLOAD:
+            self._answer = self._upload
+        elif operation.method.server_streaming:
+            self._answer = self._download
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        dispatcher, operation = self._dispatcher, self._operation
+        exchange = Exchange(Request(scope, receive), send, dispatcher.settings)
+        try:
+            context = dispatcher.admit(operation, exchange.request.headers.get("authorization"))
+            with exchange:
+                response = await self._answer(context, exchange)
+            dispatcher.report(operation, "OK", peer=exchange.peer)
+        except Exception as exception:
+            response = error_response(dispatcher.failed(operation, exception, exchange.peer))
+        # A download that fails half way is left unfinished, so that the client can tell.
+        if response and not exchange.is_downloading:
+            await response(scope, receive, send)
+
+    async def _upload(self, context: Context, exchange: Exchange) -> Response:
+        request = exchange.request
+        query = query_to_json(request.query_params.multi_items(), UploadHeader.DESCRIPTOR)
+        if request.headers.get("content-type", "").lower().startswith("multipart/"):
+            problem = "Send the file itself as the body, not a form: curl --data-binary @FILE."
+            raise invalid("", problem, "MALFORMED_REQUEST")
+        header, chunks = from_json(query, UploadHeader()), exchange.chunks("max_file_bytes", True)
+        return _json(await upload(self._dispatcher, context, header, chunks))
+
+    async def _call(self, context: Context, exchange: Exchange) -> Response:
+        dispatcher, operation = self._dispatcher, self._operation
+        parse = partial(self._parse, exchange.request, await self._body(exchange))
+        if operation.slow or dispatcher.lane(operation).is_busy:
+            exchange.watch()
+        return await dispatcher.call(context, operation, parse, self._encode)
+
+    async def _download(self, context: Context, exchange: Exchange) -> None:
+        async def deliver(response: Any) -> None:
+            if not exchange.is_downloading:  # No sooner, so that an error can still be one.
+                await exchange.start_download(response.content_type, response.filename)
+            await exchange.write(getattr(response, self._operation.body_field))
+
+        parse = partial(self._parse, exchange.request, await self._body(exchange))
+        exchange.watch()
+        await self._dispatcher.stream(context, self._operation, parse, deliver)
+        await exchange.finish_download()
+
+    async def _body(self, exchange: Exchange) -> bytes:
+        chunks, body = exchange.chunks("max_message_bytes"), []
+        while (chunk := await self._dispatcher.from_client(anext(chunks, None))) is not None:
+            body.append(chunk)
+        return b"".join(body)
+
+    def _parse(self, request: Request, body: bytes) -> Message:
+        message = self._operation.request_type()
+        query = request.query_params.multi_items() if request.scope["query_string"] else []
+        if self._operation.verb != "POST":
+            from_json(query_to_json(query, message.DESCRIPTOR), message)
+        elif query:
+            problem = f"Put {quoted(query[0][0])} in the JSON body; this route takes no parameters."
+            raise invalid("", problem, "UNKNOWN_FIELD")
+        elif body.strip():
+            try:
+                limits = self._dispatcher.settings
+                from_json(json_document(body, message.DESCRIPTOR, limits), message)
+            except JsonFormError as error:
+                raise blame_nesting(body, error) from None
+        for name, value in request.path_params.items():
+            if getattr(message, name) not in ("", value):
+                raise invalid(name, "It differs from the one in the path; leave it out.")
+            setattr(message, name, value)
+        return message
+
+    def _encode(self, response: Any) -> Response:
+        field = self._operation.body_field
+        body = getattr(response, field) if field else response
+        if isinstance(body, bytes):
+            return Response(body, media_type=response.content_type)
+        return _json(body)
+
+
+def _json(message: Message) -> Response:
+    return Response(json_text(message), media_type="application/json")

@@ -1,0 +1,94 @@
+"""The brush stream for browsers: a BrushRequest or BrushResponse as JSON in each text message.
+
+Browsers cannot set headers here, and addresses end up in logs. So besides `linebrush.v1` a client
+offers the subprotocol `linebrush.token.` followed by its token in unpadded base64url.
+"""
+
+from base64 import urlsafe_b64decode
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import suppress
+from functools import partial
+
+from fastapi import WebSocket, WebSocketDisconnect
+
+from linebrush.shared.json_form import JsonFormError, from_json, load_json
+from linebrush.v1.stream_pb2 import BrushRequest, BrushResponse
+from linebrush_service.calls.dispatcher import Dispatcher
+from linebrush_service.calls.operations import BRUSH
+from linebrush_service.core.errors import ServiceError
+from linebrush_service.core.limits import Limits
+from linebrush_service.transport.http.json_bodies import blame_nesting, json_document, json_text
+
+PROTOCOL = "linebrush.v1"
+TOKEN_PROTOCOL = "linebrush.token."
+
+_SERVICE_RESTART = 1012
+
+
+def brush_socket(dispatcher: Dispatcher) -> Callable[[WebSocket], Awaitable[None]]:
+    async def endpoint(socket: WebSocket) -> None:
+        peer = socket.client.host if socket.client else ""
+        # Starlette raises RuntimeError for a socket that has closed meanwhile.
+        with suppress(WebSocketDisconnect, RuntimeError):
+            await _serve(dispatcher, socket, peer)
+
+    return endpoint
+
+
+async def _serve(dispatcher: Dispatcher, socket: WebSocket, peer: str) -> None:
+    protocol = PROTOCOL if PROTOCOL in socket.scope["subprotocols"] else None
+    try:
+        context = dispatcher.admit(BRUSH, _authorization(socket))
+    except ServiceError as refusal:
+        error = dispatcher.failed(BRUSH, refusal, peer)
+        if protocol:  # A browser is told nothing about a failed handshake, but it sees close codes.
+            await socket.accept(protocol)
+        await socket.close(4000 + error.code, error.reason)
+        return
+    await socket.accept(protocol)
+    parse = partial(_parse, dispatcher.settings)
+    try:
+        await dispatcher.brush(context, _messages(socket), parse, json_text, socket.send_text)
+    except WebSocketDisconnect:
+        dispatcher.report(BRUSH, "OK", peer=peer)
+    except ServiceError as failure:
+        error = dispatcher.failed(BRUSH, failure, peer)
+        if dispatcher.stopping.done():
+            await socket.close(_SERVICE_RESTART, error.reason)
+        else:
+            await socket.send_text(json_text(BrushResponse(error=error)))
+            await socket.close(4000 + error.code, error.reason)
+
+
+def _authorization(socket: WebSocket) -> str | None:
+    for offered in socket.scope["subprotocols"]:
+        if offered.startswith(TOKEN_PROTOCOL):
+            with suppress(ValueError):
+                encoded = offered.removeprefix(TOKEN_PROTOCOL) + "=="
+                return "Bearer " + urlsafe_b64decode(encoded).decode()
+    return socket.headers.get("authorization")
+
+
+async def _messages(socket: WebSocket) -> AsyncIterator[str | bytes]:
+    while (message := await socket.receive())["type"] != "websocket.disconnect":
+        yield message.get("text") or message.get("bytes") or ""
+    raise WebSocketDisconnect
+
+
+def _parse(limits: Limits, text: str | bytes, request: BrushRequest) -> None:
+    request.Clear()
+    try:
+        from_json(json_document(text, request.DESCRIPTOR, limits), request)
+    except JsonFormError as error:
+        _keep_sequence(text, request)
+        raise blame_nesting(text, error) from None
+    except ServiceError:
+        _keep_sequence(text, request)
+        raise
+
+
+def _keep_sequence(text: str | bytes, request: BrushRequest) -> None:
+    """So that the error reply can repeat it."""
+    with suppress(JsonFormError):
+        if isinstance(document := load_json(text), dict):
+            from_json({"sequence": document.get("sequence")}, request)

@@ -1,0 +1,1 @@
+"""The OpenAPI document, made from the proto's descriptors and comments."""

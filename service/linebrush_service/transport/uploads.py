@@ -1,0 +1,66 @@
+"""Receiving a file, over either transport."""
+
+import asyncio
+import threading
+from collections.abc import AsyncIterator
+from pathlib import Path, PurePath
+
+from linebrush.v1.dataset_pb2 import Dataset, UploadHeader
+from linebrush_service.access.listed_files import listed_file
+from linebrush_service.calls.context import Context
+from linebrush_service.calls.dispatcher import Dispatcher
+from linebrush_service.calls.handlers.datasets import add_file
+from linebrush_service.calls.operations import UPLOAD
+from linebrush_service.calls.validation import validate
+from linebrush_service.core.errors import invalid
+from linebrush_service.storage.catalog import check_name
+
+_WRITE_BYTES = 1 << 20
+
+
+async def upload(
+    dispatcher: Dispatcher, context: Context, header: UploadHeader, chunks: AsyncIterator[bytes]
+) -> Dataset:
+    """`chunks` must raise, not end, if the client leaves. Cancelling this stores nothing."""
+    validate(header, context.settings)
+    check_name(header.name)
+    header.filename = header.filename or PurePath(header.path).name
+    with dispatcher.open_stream():
+        scratch, abandoned = context.catalog.scratch(), threading.Event()
+        path = scratch.path / "upload"
+
+        def read() -> Dataset:
+            if not header.path:
+                return add_file(context, header, path, scratch, abandoned.is_set)
+            with listed_file(header.path, path, context.settings) as check_unchanged:
+
+                def is_abandoned() -> bool:  # Asked last of all, before the dataset is kept
+                    check_unchanged()
+                    return abandoned.is_set()
+
+                return add_file(context, header, path, scratch, is_abandoned)
+
+        try:
+            await _receive(dispatcher, header, chunks, path)
+            return await dispatcher.run(UPLOAD, read)
+        except BaseException:
+            abandoned.set()
+            await asyncio.to_thread(scratch.remove)
+            raise
+
+
+async def _receive(
+    dispatcher: Dispatcher, header: UploadHeader, chunks: AsyncIterator[bytes], path: Path
+) -> None:
+    size, pending = 0, list[bytes]()
+    with path.open("wb") as file:
+        while (chunk := await dispatcher.from_client(anext(chunks, None))) is not None:
+            if chunk and header.path:
+                raise invalid("path", "Give either a path or the file's bytes, not both.")
+            size += len(chunk)
+            dispatcher.settings.check("max_file_bytes", size, "bytes")
+            pending.append(chunk)
+            if size - file.tell() >= _WRITE_BYTES or len(pending) > 1000:
+                await asyncio.to_thread(file.writelines, pending)
+                pending = []
+        await asyncio.to_thread(file.writelines, pending)
