@@ -3,7 +3,6 @@ PYTHON ?= python3
 UV := .tools/bin/uv
 BIN := .venv/bin
 RELEASED_API := proto/released.binpb
-KERNELS := $(wildcard $(addprefix kernels/linebrush_kernels/,cpu/*.py geometry.py jit.py summaries.py))
 
 .PHONY: demo test compiled lint format bench stubs release-api lock wheel clean
 
@@ -71,12 +70,7 @@ $(BIN)/python: | $(UV)
 	$(UV) pip install --quiet --python .venv --no-deps --editable .
 	@touch $@
 
-.venv/%.ready: .venv/%.installed .venv/kernels.current
-	@touch $@
-
-# Numba does not notice a change in a file that a cached kernel calls into.
-.venv/kernels.current: $(KERNELS) | $(BIN)/python
-	@find kernels -name '*.nb[ic]' -delete
+.venv/%.ready: .venv/%.installed
 	@touch $@
 
 -include make/*.mk

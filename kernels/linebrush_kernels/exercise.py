@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from linebrush_kernels.algorithms.kmeans import optimal_clusters
 from linebrush_kernels.arrays import Floats
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.lines import Backend, Lines
@@ -72,7 +73,7 @@ def exercise(
     yield "count_below", lines.count_below(distances, [some, everything], np.linspace(0, 4, 30))
     for log_origin in (None, 1.0):
         yield "moments", lines.moments(distances, some, log_origin)
-    yield "kmeans", lines.kmeans(distances, some, 3)
+    yield "kmeans", optimal_clusters(lines, distances, some, 3)
     yield "sample_summary", lines.sample_summary(some)
     yield "sample_means", lines.sample_means(some)
     yield "sample_quantiles", lines.sample_quantiles(some, 0.5)
@@ -89,7 +90,6 @@ def exercise(
 
 
 def _apply_models(lines: Lines, values: Floats, unit: float) -> Iterator[tuple[str, object]]:
-    """`fit_centres` is left out: it is a library's, and need not agree between back ends."""
     rng, everything, samples = np.random.default_rng(1), lines.all_lines(), np.arange(2, 8)
     size = unit**0.5  # Of the coordinates; with a tiny unit, their squares are subnormal.
     for dimensions in (2, 7, 12, 16):

@@ -8,9 +8,9 @@ from typing_extensions import TypeVar
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
+from linebrush_kernels.sources import LineSource
 from linebrush_kernels.summaries import (
     BinSummary,
-    Cluster,
     Extent,
     Moments,
     SampleMeans,
@@ -40,11 +40,31 @@ SetOperation = Literal["union", "intersection", "difference"]
 StepMetric = Literal["mean_absolute", "absolute_sum"]
 
 
+class DeviceKMeans(Protocol):
+    """Lloyd's k-means by a library on the device, whose results may vary from run to run.
+
+    Each method returns None if the library has no room or fails.
+    """
+
+    def fit_centres(self, points: Doubles, start: Doubles) -> Doubles | None:
+        """The centres of the points, shaped (points, dimensions), fitted from those in `start`."""
+
+    def fit_inertia(
+        self, vector: Vector, mask: Mask, size: int, origin: float, unit: float, start: Doubles
+    ) -> float | None:
+        """The inertia of `(entry - origin) / unit` after a few rounds from the centres in `start`.
+
+        The mask has `size` lines, and none of their entries is NaN.
+        """
+
+
 class Lines(Protocol[MaskT, VectorT]):
     """One resident dataset of float32 values, NaN at gaps. Any number of threads may call it.
 
     Arithmetic is float64, sample by sample from the left, without fused multiply-add, so that
     every back end gives the same bits. Only means and variances may differ, by rounding.
+
+    These are the primitives only. What can be built from them is a function in `algorithms`.
     """
 
     @property
@@ -56,6 +76,10 @@ class Lines(Protocol[MaskT, VectorT]):
     @property
     def nbytes(self) -> int:
         """The memory that the dataset holds, without its masks and vectors."""
+
+    @property
+    def device_kmeans(self) -> DeviceKMeans | None:
+        """The k-means library beside the data, if there is one."""
 
     def gather(self, indices: Integers) -> Floats:
         """The values of a few lines, shaped (lines, samples)."""
@@ -143,16 +167,7 @@ class Lines(Protocol[MaskT, VectorT]):
     def moments(self, vector: VectorT, mask: MaskT, log_origin: float | None = None) -> Moments:
         """Of the entries or, given an origin, of `ln(entry - origin)` for those above it."""
 
-    def kmeans(self, vector: VectorT, mask: MaskT, k: int) -> list[Cluster]:
-        """At most k ascending clusters, the same on every run; see `clustering`."""
-
     # Fitted models
-
-    def fit_centres(self, points: Doubles, start: Doubles) -> Doubles:
-        """Lloyd's k-means of a sample, shaped (points, dimensions), from these centres.
-
-        It is the library's of each back end, so it may differ between them and between runs.
-        """
 
     def nearest_prototypes(
         self, prototypes: Prototypes, among: MaskT | None = None
@@ -196,38 +211,29 @@ class Lines(Protocol[MaskT, VectorT]):
         """
 
 
-class LineSource(Protocol):
-    """Where a back end reads a dataset from, a part at a time."""
-
-    @property
-    def line_count(self) -> int: ...
-
-    @property
-    def sample_count(self) -> int: ...
-
-    def read(self, start: int, stop: int) -> Floats:
-        """Lines start..stop - 1, shaped (lines, samples), in any memory order.
-
-        Values are NaN, 0, or from 2**-126 to 2**100 in size: never infinite or subnormal.
-        """
-
-
 class Backend(Protocol):
     """A place where datasets can be resident."""
 
     @property
     def name(self) -> str:
-        """`cpu` or `cuda`."""
+        """`cpu`, `cuda` or `sharded`, for people. Code asks the members below instead."""
 
     @property
     def description(self) -> str:
         """The hardware in use, for people."""
+
+    @property
+    def uses_host_memory(self) -> bool:
+        """Whether datasets lie in this process's RAM, which the caller then has to budget."""
 
     def warm_up(self) -> None:
         """Compile every kernel, so that no request has to wait for that."""
 
     def resident_bytes(self, line_count: int, sample_count: int) -> int:
         """What `Lines.nbytes` will be for a dataset of this shape."""
+
+    def counted_lines(self, line_count: int) -> int:
+        """The number of lines that the `nbytes` of masks and vectors reflect, to size a cache."""
 
     def check_fits(self, line_count: int, sample_count: int) -> None:
         """Raise `errors.NeverFitsError` if a dataset of this shape could not load even alone."""

@@ -1,12 +1,28 @@
-"""Reading a `LineSource` in parts, the source that an array is, and one that can be shared."""
+"""Where a back end reads a dataset from."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Protocol
 
 from linebrush_kernels.arrays import Floats
-from linebrush_kernels.lines import LineSource
 
 PART_VALUES = 1 << 21
+
+
+class LineSource(Protocol):
+    """Where a back end reads a dataset from, a part at a time."""
+
+    @property
+    def line_count(self) -> int: ...
+
+    @property
+    def sample_count(self) -> int: ...
+
+    def read(self, start: int, stop: int) -> Floats:
+        """Lines start..stop - 1, shaped (lines, samples), in any memory order.
+
+        Values are NaN, 0, or from 2**-126 to 2**100 in size: never infinite or subnormal.
+        """
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from linebrush_kernels import order
+from linebrush_kernels.algorithms import order
+from linebrush_kernels.algorithms.kmeans import optimal_clusters
 from linebrush_kernels.geometry import Position
 from linebrush_kernels.lines import Backend, Lines
 from linebrush_kernels.self_test import first_difference
@@ -108,7 +109,7 @@ def test_ties_and_cuts_across_shards_are_those_of_one_process(sharded, cpu):
         extent = lines.extent(distances, lines.all_lines())
         nearest = [order.smallest(lines, distances, extent, count) for count in (1, 3_000, 16_000)]
         smooth = lines.square_distances(np.array([0.1, 0.27, 0.33, 0.71]), 1.0)
-        clusters = [lines.kmeans(smooth, lines.all_lines(), k) for k in (2, 5)]
+        clusters = [optimal_clusters(lines, smooth, lines.all_lines(), k) for k in (2, 5)]
         return [(flags(lines, mask).tobytes(), last) for mask, last in nearest], clusters
 
     assert answers(load(sharded, values)) == answers(load(cpu, values))

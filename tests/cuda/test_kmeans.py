@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from linebrush_kernels import clustering
-from linebrush_kernels.cuda import kmeans
+from linebrush_kernels.algorithms import kmeans
+from linebrush_kernels.algorithms.centres import fit_centres
+from linebrush_kernels.algorithms.kmeans import optimal_bins
+from linebrush_kernels.cuda import kmeans as cuda_kmeans
 from linebrush_kernels.sources import ArraySource
 from tests.cuda.emulator.rig import emulated_backend
 
@@ -14,7 +16,7 @@ NUMBERS = np.where(np.arange(900) % 9, 1e9 + np.random.default_rng(0).chisquare(
 
 def clusters(backend, numbers=NUMBERS, k=4):
     lines = backend.load(ArraySource(np.zeros((len(numbers), 1), np.float32)))
-    return lines.kmeans(lines.from_values(numbers), lines.all_lines(), k)
+    return kmeans.optimal_clusters(lines, lines.from_values(numbers), lines.all_lines(), k)
 
 
 def test_cuml_gets_every_value_centred_and_starts_from_the_optimum():
@@ -28,7 +30,7 @@ def test_cuml_gets_every_value_centred_and_starts_from_the_optimum():
     assert model.parameters["n_init"] == 1
 
 
-@pytest.mark.parametrize("size", [900, clustering.EXACT_UP_TO + 1])
+@pytest.mark.parametrize("size", [900, kmeans.EXACT_UP_TO + 1])
 def test_every_run_gives_the_cpus_clusters(cuda, cpu, size, caplog):
     numbers = np.random.default_rng(1).lognormal(size=size)
     assert [clusters(cuda, numbers) for _ in range(5)] == [clusters(cpu, numbers)] * 5
@@ -54,7 +56,7 @@ def test_a_cuml_that_does_not_load_is_reported(cpu, caplog, monkeypatch):
     def broken(name):
         raise OSError("libcuml.so: cannot open shared object file")
 
-    monkeypatch.setattr(kmeans, "import_module", broken)
+    monkeypatch.setattr(cuda_kmeans, "import_module", broken)
     assert clusters(emulated_backend()) == clusters(cpu)
     assert "libcuml.so" in caplog.text
 
@@ -75,9 +77,9 @@ def test_cuml_is_left_out_when_the_budget_has_no_room_for_it(cpu):
 
 def test_cuts_that_cuml_can_beat_are_reported(caplog, monkeypatch):
     def poor_cuts(*arguments):
-        return clustering.optimal_groups(*arguments)[0], np.arange(4)
+        return optimal_bins(*arguments)[0], np.arange(4)
 
-    monkeypatch.setattr(kmeans, "optimal_groups", poor_cuts)
+    monkeypatch.setattr(kmeans, "optimal_bins", poor_cuts)
     clusters(emulated_backend())
     assert "cuML reached an inertia" in caplog.text
 
@@ -90,7 +92,7 @@ def test_centres_are_cumls_or_else_the_hosts(cpu, cuml):
     start = np.array([[0.0, 0], [9, 0], [0, 9]]) * 1e-6 + 5
     points = start.repeat(50, axis=0) + np.random.default_rng(0).normal(0, 1e-6, (150, 2))
     ours, expected = (
-        own.load(ArraySource(np.zeros((1, 1), np.float32))).fit_centres(points, start)
+        fit_centres(own.load(ArraySource(np.zeros((1, 1), np.float32))), points, start)
         for own in (backend, cpu)
     )
     assert_allclose(ours, expected, rtol=0, atol=1e-12)

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
+from linebrush_kernels.algorithms.centres import fit_centres
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from tests.kernels.test_primitives import entries, flags, load, mask_of, resident_cases
 from tests.support.datasets import walks
@@ -80,5 +81,5 @@ def test_undominated(backend, case, axes, count):
 def test_centres_move_to_the_means_of_their_groups(backend, level):
     truth = np.array([[0.0, 0], [9, 0], [0, 9]]) + level
     points = truth.repeat(50, axis=0) + np.random.default_rng(0).normal(size=(150, 2))
-    centres = load(backend, [[0]]).fit_centres(points, truth + 1.5)
+    centres = fit_centres(load(backend, [[0]]), points, truth + 1.5)
     assert_allclose(centres, points.reshape(3, 50, 2).mean(axis=1), atol=1e-3)

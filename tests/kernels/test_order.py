@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from linebrush_kernels import order
+from linebrush_kernels.algorithms import order
 from tests.support.datasets import resident
 
 LINES = 1000

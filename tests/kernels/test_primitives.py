@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given
 from numpy.testing import assert_allclose, assert_array_equal
 
-from linebrush_kernels import order
+from linebrush_kernels.algorithms import order
+from linebrush_kernels.algorithms.kmeans import optimal_clusters
 from linebrush_kernels.geometry import Box, Pointer, Position, Raster, locate
 from linebrush_kernels.sources import ArraySource
 from linebrush_kernels.summaries import BIN_UNIT
@@ -233,7 +234,7 @@ def test_threads_can_share_a_dataset(backend):
     def work(level):
         mask = lines.touching(Box(Position(3, 0.5), Position(30, 0.5), level, level + 1))
         vector = lines.square_distances(lines.sample_quantiles(mask, 0.5), 1.0)
-        return lines.count(mask), lines.kmeans(vector, mask, 3)
+        return lines.count(mask), optimal_clusters(lines, vector, mask, 3)
 
     levels = [0.0, 1.0, 2.0, 3.0] * 3
     with ThreadPoolExecutor(6) as pool:

@@ -81,7 +81,7 @@ def test_many_first_users_share_one_load(tmp_path):
 class TwoAtMost(CpuBackend):
     """Stands in for a GPU, which says that it is full only when asked for more."""
 
-    name = "cuda"
+    uses_host_memory = False
 
     def __init__(self):
         super().__init__()

@@ -10,12 +10,13 @@ from linebrush_kernels.cpu.lines import SPARSE, CpuLines
 from linebrush_kernels.cpu.workers import Workers
 from linebrush_kernels.exercise import exercise
 from linebrush_kernels.geometry import Raster
-from linebrush_kernels.lines import Lines, LineSource
-from linebrush_kernels.sources import ArraySource
+from linebrush_kernels.lines import Lines
+from linebrush_kernels.sources import ArraySource, LineSource
 
 
 class CpuBackend:
     name = "cpu"
+    uses_host_memory = True
 
     def __init__(self, threads: int | None = None) -> None:
         """By default it uses the cores that the process may run on, or `NUMBA_NUM_THREADS`."""
@@ -34,6 +35,9 @@ class CpuBackend:
 
     def resident_bytes(self, line_count: int, sample_count: int) -> int:
         return padded(line_count) * sample_count * 5
+
+    def counted_lines(self, line_count: int) -> int:
+        return line_count
 
     def check_fits(self, line_count: int, sample_count: int) -> None:
         """RAM is the caller's to budget."""

@@ -15,8 +15,7 @@ from linebrush_kernels.arrays import Bytes, Floats, Integers
 from linebrush_kernels.cpu.simd import LANES, bits_of, claim
 from linebrush_kernels.cpu.workers import Workers
 from linebrush_kernels.jit import kernel
-from linebrush_kernels.lines import LineSource
-from linebrush_kernels.sources import read_parts
+from linebrush_kernels.sources import LineSource, read_parts
 
 GAP = 255  # Values have the codes 1 to 254, so a byte also holds the code beyond any bound.
 _CACHE_LINE = 64

@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
-from linebrush_kernels.centres import fit_centres
-from linebrush_kernels.clustering import optimal_clusters
 from linebrush_kernels.cpu import boxes, distances, masks, models, moments, quantiles, vectors
 from linebrush_kernels.cpu.arranging import arranged
 from linebrush_kernels.cpu.counts import count_below
@@ -21,11 +19,11 @@ from linebrush_kernels.cpu.simd import LANES, Words
 from linebrush_kernels.cpu.windows import sample_window
 from linebrush_kernels.cpu.workers import Workers
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
-from linebrush_kernels.lines import LineSource, SetOperation, StepMetric
+from linebrush_kernels.lines import SetOperation, StepMetric
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
+from linebrush_kernels.sources import LineSource
 from linebrush_kernels.summaries import (
     BinSummary,
-    Cluster,
     Extent,
     Moments,
     SampleMeans,
@@ -39,6 +37,8 @@ SPARSE = 32  # With fewer than one line in this many, fetching each beats readin
 
 class CpuLines:
     """The methods are documented in `linebrush_kernels.lines.Lines`."""
+
+    device_kmeans = None
 
     def __init__(self, source: LineSource, workers: Workers) -> None:
         self.line_count, self.sample_count = source.line_count, source.sample_count
@@ -160,12 +160,6 @@ class CpuLines:
         origin = np.nan if log_origin is None else float(log_origin)
         self._run(len(vector), vectors.moments, vector, mask, origin, blocks)
         return merged_moments(blocks.tolist())
-
-    def kmeans(self, vector: Doubles, mask: Words, k: int) -> list[Cluster]:
-        return optimal_clusters(self, vector, mask, k)
-
-    def fit_centres(self, points: Doubles, start: Doubles) -> Doubles:
-        return fit_centres(points, start)
 
     def nearest_prototypes(
         self, prototypes: Prototypes, among: Words | None = None

@@ -3,23 +3,26 @@
 from typing import Any
 
 from linebrush_kernels.cuda.gpu import Gpu
-from linebrush_kernels.cuda.kmeans import KMeans
+from linebrush_kernels.cuda.kmeans import open_cuml
 from linebrush_kernels.cuda.lines import CudaLines, padded, result_bytes
 from linebrush_kernels.cuda.memory import in_mib
 from linebrush_kernels.exercise import exercise
-from linebrush_kernels.lines import Lines, LineSource
+from linebrush_kernels.lines import Lines
+from linebrush_kernels.sources import LineSource
 
 
 class CudaBackend:
     name = "cuda"
+    uses_host_memory = False
 
     def __init__(self, cupy: Any, device: int = 0, device_memory: int | None = None) -> None:
         """`cupy` is the module, as `discovery.cupy_for` answers it."""
         self.gpu = Gpu(cupy, device, device_memory)
-        self._kmeans = KMeans(self.gpu)
+        self._kmeans = open_cuml(self.gpu)
+        library = f"cuML {self._kmeans.version}" if self._kmeans else "no cuML"
         self.description = (
             f"{self.gpu.name} (device {device}, budget {in_mib(self.gpu.memory.budget)}), "
-            f"CuPy {cupy.__version__}, {self._kmeans.library}"
+            f"CuPy {cupy.__version__}, {library}"
         )
 
     def warm_up(self) -> None:
@@ -28,6 +31,9 @@ class CudaBackend:
 
     def resident_bytes(self, line_count: int, sample_count: int) -> int:
         return padded(line_count) * sample_count * 4
+
+    def counted_lines(self, line_count: int) -> int:
+        return line_count
 
     def check_fits(self, line_count: int, sample_count: int) -> None:
         size = self.resident_bytes(line_count, sample_count) + result_bytes(line_count)

@@ -10,16 +10,15 @@ from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
 from linebrush_kernels.cuda import counts, masks, models, reductions
 from linebrush_kernels.cuda.density import density
 from linebrush_kernels.cuda.gpu import DeviceArray, Gpu
-from linebrush_kernels.cuda.kmeans import KMeans
+from linebrush_kernels.cuda.kmeans import CumlKMeans
 from linebrush_kernels.cuda.program import CONSTANTS, WARP, groups
 from linebrush_kernels.cuda.shape import Shape, require_fit
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
-from linebrush_kernels.lines import LineSource, SetOperation, StepMetric
+from linebrush_kernels.lines import SetOperation, StepMetric
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
-from linebrush_kernels.sources import PART_VALUES, read_parts
+from linebrush_kernels.sources import PART_VALUES, LineSource, read_parts
 from linebrush_kernels.summaries import (
     BinSummary,
-    Cluster,
     Extent,
     Moments,
     SampleMeans,
@@ -40,9 +39,11 @@ def result_bytes(line_count: int) -> int:
 class CudaLines:
     """The methods are documented in `linebrush_kernels.lines.Lines`."""
 
-    def __init__(self, source: LineSource, gpu: Gpu, kmeans: KMeans) -> None:
+    def __init__(self, source: LineSource, gpu: Gpu, kmeans: CumlKMeans | None) -> None:
         self.line_count, self.sample_count = source.line_count, source.sample_count
-        self._gpu, self._kmeans, self._stride = gpu, kmeans, padded(source.line_count)
+        self.device_kmeans = kmeans
+        self._gpu = gpu
+        self._stride = padded(source.line_count)
         self._words = self._stride // WARP
         shape = (self.sample_count, self._stride)
         self._shape = Shape(*shape)
@@ -208,12 +209,6 @@ class CudaLines:
     ) -> Moments:
         entries = (self._shape.vector(vector), self._shape.mask(mask))
         return counts.moments(self._gpu, *entries, log_origin)
-
-    def kmeans(self, vector: DeviceArray, mask: DeviceArray, k: int) -> list[Cluster]:
-        return self._kmeans.clusters(self, vector, mask, k)
-
-    def fit_centres(self, points: Doubles, start: Doubles) -> Doubles:
-        return self._kmeans.centres(points, start)
 
     def nearest_prototypes(
         self, prototypes: Prototypes, among: DeviceArray | None = None

@@ -8,16 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from linebrush_kernels.lines import Lines, LineSource
-from linebrush_kernels.partition import optimal_starts
+from linebrush_kernels.algorithms.partition import optimal_starts
+from linebrush_kernels.lines import Lines
 from linebrush_kernels.sharded.cluster import Cluster
-from linebrush_kernels.sharded.lines import ShardedLines, resident_bytes
+from linebrush_kernels.sharded.lines import COUNTED_LINES, ShardedLines, resident_bytes
 from linebrush_kernels.sharded.messages import Choice
 from linebrush_kernels.sharded.placement import Placement, despite_losses, weights_for
+from linebrush_kernels.sources import LineSource
 
 
 class ShardedBackend:
     name = "sharded"
+    uses_host_memory = False
 
     def __init__(self, scheduler: str, choice: Choice, scratch: Path | None = None) -> None:
         """It connects in the background. Arrays that shards may need again go to `scratch`."""
@@ -39,6 +41,9 @@ class ShardedBackend:
 
     def resident_bytes(self, line_count: int, sample_count: int) -> int:
         return resident_bytes(line_count, sample_count)
+
+    def counted_lines(self, line_count: int) -> int:
+        return min(line_count, COUNTED_LINES)
 
     def check_fits(self, line_count: int, sample_count: int) -> None:
         despite_losses(lambda: weights_for(self.cluster, line_count, sample_count))

@@ -16,10 +16,10 @@ from distributed import Client
 
 from linebrush_kernels.arrays import Floats
 from linebrush_kernels.errors import BackendUnavailableError, ClusterUnavailableError
-from linebrush_kernels.lines import LineSource
 from linebrush_kernels.sharded import worker
 from linebrush_kernels.sharded.link import Link, Supply, Traffic, unpickled
 from linebrush_kernels.sharded.messages import Choice
+from linebrush_kernels.sources import LineSource
 
 log = logging.getLogger(__name__)
 

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from linebrush_kernels.arrays import Floats
-from linebrush_kernels.backends import open_backend
 from linebrush_kernels.errors import NeverFitsError
+from linebrush_kernels.local import open_backend
 from linebrush_kernels.sharded.messages import Choice, Load
 from linebrush_kernels.sharded.shard import Shard
 
@@ -62,8 +62,8 @@ class Host:
         return shard
 
     def _ram_for(self, line_count: int, sample_count: int) -> int:
-        """A GPU's back end keeps a budget of its own."""
-        if self.backend.name != "cpu":
+        """The bytes of RAM that a shard takes: none on a GPU, which keeps a budget of its own."""
+        if not self.backend.uses_host_memory:
             return 0
         return self.backend.resident_bytes(line_count, sample_count) + RESULT_BYTES * line_count
 

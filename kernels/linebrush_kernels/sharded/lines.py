@@ -12,8 +12,6 @@ from typing import Any
 import numpy as np
 
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
-from linebrush_kernels.centres import fit_centres
-from linebrush_kernels.clustering import optimal_clusters
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.lines import SetOperation, StepMetric
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
@@ -28,10 +26,8 @@ from linebrush_kernels.sharded.expressions import (
 from linebrush_kernels.sharded.messages import Operation
 from linebrush_kernels.sharded.packing import Packed, Stash
 from linebrush_kernels.sharded.placement import Layout, Placement
-from linebrush_kernels.sizes import COUNTED_LINES
 from linebrush_kernels.summaries import (
     BinSummary,
-    Cluster,
     Extent,
     Moments,
     SampleMeans,
@@ -39,6 +35,10 @@ from linebrush_kernels.summaries import (
     merged_moments,
 )
 from linebrush_kernels.windows import Window
+
+# Masks and vectors give their `nbytes` as if there were no more lines than this. They share caches
+# with what the server itself holds, such as images, so those caches must not grow with a cluster.
+COUNTED_LINES = 2_000_000
 
 # A mask with a longer or larger lineage is fetched, and from then on stands for its bitmap.
 MOST_STEPS = 512
@@ -60,6 +60,8 @@ class ShardedLines:
     nbytes: int
     scratch: Path | None
     subject: Handle | None = None  # The shards' arranged copies, if it is not their own lines
+
+    device_kmeans = None
 
     @property
     def shard_count(self) -> int:
@@ -190,12 +192,6 @@ class ShardedLines:
 
     def moments(self, vector: Handle, mask: Handle, log_origin: float | None = None) -> Moments:
         return merged_moments(self.ask("moments", vector, mask, log_origin))
-
-    def kmeans(self, vector: Handle, mask: Handle, k: int) -> list[Cluster]:
-        return optimal_clusters(self, vector, mask, k)
-
-    def fit_centres(self, points: Doubles, start: Doubles) -> Doubles:
-        return fit_centres(points, start)
 
     def nearest_prototypes(
         self, prototypes: Prototypes, among: Handle | None = None

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from linebrush_kernels.backends import BackendName
+from linebrush_kernels.local import BackendName
 
 ATTACH, CALL = "linebrush_attach", "linebrush_call"  # The handlers that a worker gains
 SHARD_LINES = 0  # The key of a shard's own `Lines`

@@ -11,11 +11,10 @@ from concurrent.futures import Future, wait
 from typing import NamedTuple, TypeVar
 
 from linebrush_kernels.errors import ClusterUnavailableError, NeverFitsError
-from linebrush_kernels.lines import LineSource
 from linebrush_kernels.sharded.cluster import Cluster
 from linebrush_kernels.sharded.link import Link
 from linebrush_kernels.sharded.messages import SHARD_LINES, Load, Measure, ShardLostError
-from linebrush_kernels.sources import SharedSource
+from linebrush_kernels.sources import LineSource, SharedSource
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from linebrush.v1 import brush_pb2
 from linebrush.v1.recipe_pb2 import StepReport
-from linebrush_kernels import order
+from linebrush_kernels.algorithms import order
 from linebrush_kernels.arrays import Doubles
 from linebrush_kernels.geometry import locate
 from linebrush_kernels.lines import Vector

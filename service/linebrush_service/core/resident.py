@@ -5,7 +5,6 @@ from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Bytes, Doubles, Integers
 from linebrush_kernels.lines import Backend, Mask
-from linebrush_kernels.sizes import counted_lines
 from linebrush_kernels.sources import SharedSource
 from linebrush_service.core.attributes import Attribute, attributes_of
 from linebrush_service.core.cache import Cache
@@ -35,7 +34,7 @@ class ResidentDataset:
         self.attributes = attributes_of(table.attributes)
         source = ResidentSource(table.values, self.units)
         self.lines = backend.load(SharedSource(source) if stored else source)
-        self._counted = counted_lines(backend, self.lines.line_count)
+        self._counted = backend.counted_lines(self.lines.line_count)
         self.cache = Cache(cache_bytes(self._counted))
         # A layout of parallel axes may need a copy of them all.
         copied = self._counted if table.info.axes else 0

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from linebrush.v1.recipe_pb2 import Step, StepReport
+from linebrush_kernels.algorithms.kmeans import optimal_clusters
 from linebrush_kernels.arrays import Bytes, Doubles
 from linebrush_kernels.lines import Mask, Vector
 from linebrush_kernels.summaries import Cluster, Extent, SampleSummary
@@ -53,4 +54,6 @@ class Selection:
 
     def clusters(self, k: int) -> list[Cluster]:
         lines = self.dataset.lines
-        return self.remember(("kmeans", k), lambda: lines.kmeans(self.distances(), self.mask, k))
+        return self.remember(
+            ("kmeans", k), lambda: optimal_clusters(lines, self.distances(), self.mask, k)
+        )

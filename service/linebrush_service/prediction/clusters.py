@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linebrush.v1.pattern_pb2 import PrototypeModel
+from linebrush_kernels.algorithms.centres import fit_centres
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.imports import IMPORTING
 from linebrush_service.core.resident import ResidentDataset
@@ -36,7 +37,7 @@ def kmeans_clusters(
     for k in (k for k in CLUSTER_COUNTS if k <= distinct):
         starts = (kmeans_plusplus(points, k, random_state=seed)[0] for seed in range(STARTS))
         centres = min(
-            (dataset.lines.fit_centres(points, start) for start in starts),
+            (fit_centres(dataset.lines, points, start) for start in starts),
             key=lambda centres: _squared_distances(points, centres).min(axis=1).sum(),
         )
         sizes = np.bincount(_squared_distances(points, centres).argmin(axis=1), minlength=k)

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from linebrush.v1.recipe_pb2 import AutoRefinement, StepReport
-from linebrush_kernels import order
+from linebrush_kernels.algorithms import order
 from linebrush_kernels.arrays import Doubles
 from linebrush_kernels.lines import Mask
 from linebrush_service.core.hits import Hits

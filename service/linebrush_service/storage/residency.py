@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 from linebrush_kernels.errors import NeverFitsError
 from linebrush_kernels.lines import Backend
-from linebrush_kernels.sizes import counted_lines
 from linebrush_service.core.errors import ServiceError, over_limit
 from linebrush_service.core.resident import ResidentDataset, cache_bytes
 from linebrush_service.storage.dataset_files import StoredDataset
@@ -134,11 +133,11 @@ class Residency:
 
     def _host_bytes(self, shape: tuple[int, int]) -> int:
         """A GPU or a cluster has a limit of its own, which it reports as `MemoryError`."""
-        return self._backend.resident_bytes(*shape) if self._backend.name == "cpu" else 0
+        return self._backend.resident_bytes(*shape) if self._backend.uses_host_memory else 0
 
     def _least_cache(self, stored: StoredDataset) -> int:
         shape = stored.layout.shape
-        wanted = cache_bytes(counted_lines(self._backend, shape[0]))
+        wanted = cache_bytes(self._backend.counted_lines(shape[0]))
         return min(wanted, self._backend.resident_bytes(*shape) // 16)
 
     def _cost(self, stored: StoredDataset) -> int:

@@ -3,7 +3,7 @@
 import math
 
 from linebrush.v1.vplot_pb2 import SideStatistics
-from linebrush_kernels.order import quantiles
+from linebrush_kernels.algorithms.order import quantiles
 from linebrush_kernels.summaries import Moments
 from linebrush_service.vplots.side import Side
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from linebrush_kernels import clustering
+from linebrush_kernels.algorithms import kmeans
 from linebrush_kernels.sources import ArraySource
 from tests.reference.distances import inertia, optimal_clusters
 
-SIZE = clustering.EXACT_UP_TO + 1_001
+SIZE = kmeans.EXACT_UP_TO + 1_001
 DISTRIBUTIONS = {
     "chi-square": lambda rng: rng.chisquare(5, SIZE),
     "uniform": lambda rng: rng.random(SIZE),
@@ -20,7 +20,7 @@ DISTRIBUTIONS = {
 
 def cluster(backend, numbers, k):
     lines = backend.load(ArraySource(np.zeros((len(numbers), 1), np.float32)))
-    clusters = lines.kmeans(lines.from_values(numbers), lines.all_lines(), k)
+    clusters = kmeans.optimal_clusters(lines, lines.from_values(numbers), lines.all_lines(), k)
     members = [numbers[(numbers >= found.low) & (numbers <= found.high)] for found in clusters]
     assert [found.size for found in clusters] == [len(own) for own in members]
     assert sum(map(len, members)) == np.isfinite(numbers).sum()

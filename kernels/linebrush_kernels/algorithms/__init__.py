@@ -1,0 +1,1 @@
+"""Methods that are the same on every back end, as functions over the primitives of `Lines`."""
