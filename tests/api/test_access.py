@@ -36,11 +36,11 @@ OPEN_SERVICES = {"grpc.health.v1.Health", "grpc.reflection.v1alpha.ServerReflect
 READING_ROUTES = (
     r"GET .*|HEAD .*|POST .*/(select|predict|nearest|render|measure|measure-groups|export|replay)"
     r"|POST .*/(describe-axes|fit-axes|guide)"
-    r"|POST .*/count-groups"
+    r"|POST .*/(count-groups|history/find)"
     r"|POST .*/(compare|vplot)"
 )
 READING_RPCS = (
-    r"Get.*|List.*|Select|Predict|FindNearest|Render|Measure.*|Export.*|ReplayHistory|Brush"
+    r"Get.*|List.*|Select|Predict|Find.*|Render|Measure.*|Export.*|ReplayHistory|Brush"
     r"|DescribeAxes|FitAxes|Guide"
     r"|Compare|RenderVPlot|CountGroups"
 )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import copy
 import functools
 from collections.abc import AsyncIterator, Callable, Coroutine
 from os import PathLike
@@ -144,6 +145,11 @@ class Dataset(Described):
     compare = _awaitable(vplot_calls.compare)
     vplot = _awaitable(vplot_calls.vplot)
     delete = _awaitable(calls.delete)
+
+    def pinned(self) -> Dataset:
+        client = copy.copy(self._client)
+        client._rpcs = Rpcs(client._channel, self.info.version)
+        return Dataset(client, self.info)
 
     async def export(
         self,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import functools
 import queue
 from collections.abc import Callable
@@ -153,6 +154,12 @@ class Dataset(Described):
     compare = _blocking(vplot_calls.compare)
     vplot = _blocking(vplot_calls.vplot)
     delete = _blocking(calls.delete)
+
+    def pinned(self) -> Dataset:
+        """This very version: once the dataset is replaced, its calls raise `DATASET_REPLACED`."""
+        client = copy.copy(self._client)
+        client._rpcs = Rpcs(client._channel, self.info.version)
+        return Dataset(client, self.info)
 
     def export(
         self,

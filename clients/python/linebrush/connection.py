@@ -105,10 +105,14 @@ def _system_certificates() -> bytes | None:
 
 
 class Rpcs(dict[str, Callable[..., Any]]):
-    """The callable of each RPC on a channel, by a name such as `SelectionService/Select`."""
+    """The callable of each RPC on a channel, by a name such as `SelectionService/Select`.
 
-    def __init__(self, channel: Any) -> None:
+    With an `expected_version`, every request that names a dataset is sent with it.
+    """
+
+    def __init__(self, channel: Any, expected_version: str = "") -> None:
         self._channel = channel
+        self._expected_version = expected_version
 
     def __missing__(self, name: str) -> Callable[..., Any]:
         method: Any = descriptor_pool.Default().FindMethodByName(
@@ -120,7 +124,14 @@ class Rpcs(dict[str, Callable[..., Any]]):
         ]
         self[name] = getattr(self._channel, "_".join(sides))(
             f"/linebrush.v1.{name}",
-            request_serializer=lambda request: request.SerializeToString(),
+            request_serializer=self._serialize,
             response_deserializer=message_factory.GetMessageClass(method.output_type).FromString,
         )
         return self[name]
+
+    def _serialize(self, request: Any) -> bytes:
+        if self._expected_version:
+            for part in (request, *(value for _, value in request.ListFields())):
+                if hasattr(part, "expected_version"):  # A frame's requests are its fields.
+                    part.expected_version = self._expected_version
+        return bytes(request.SerializeToString())

@@ -69,6 +69,13 @@ def named(dataset: str, name: str) -> Call[pb.HistoryNode]:
     return found[0]
 
 
+def find(dataset: str, recipe: RecipeLike) -> Call[pb.HistoryNode | None]:
+    """The newest named node with exactly this recipe, or else the newest with it, or None."""
+    request = pb.FindNodeRequest(dataset=dataset, steps=steps_of(recipe))
+    response = yield from _ask(request, pb.FindNodeResponse)
+    return response.node if response.HasField("node") else None
+
+
 def checkout(dataset: str, node: NodeLike | None = None, *, name: str = "") -> Call[Recipe]:
     """The recipe of a node, or of a named selection."""
     if (node is None) == (not name):

@@ -25,6 +25,8 @@ class Options(TypedDict, total=False):
     """How a file is read; docs/reference/files.md explains each."""
 
     description: str
+    if_absent: bool
+    expected_version: str
     kind: Literal["series", "parallel"]
     layout: Literal["rows", "columns", "long"]
     sheet: str
@@ -94,7 +96,12 @@ def _requests(header: UploadHeader, payload: Payload) -> Iterator[UploadDatasetR
 
 
 def _header(name: str, settings: dict[str, Any]) -> UploadHeader:
-    header = UploadHeader(name=name, description=settings.pop("description", ""))
+    header = UploadHeader(
+        name=name,
+        description=settings.pop("description", ""),
+        if_absent=settings.pop("if_absent", False),
+        expected_version=settings.pop("expected_version", ""),
+    )
     for field in ReadOptions.DESCRIPTOR.fields:
         value = settings.get(field.name)
         if field.is_repeated and value is not None:

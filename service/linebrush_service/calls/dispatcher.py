@@ -26,6 +26,7 @@ from linebrush_service.calls.validation import validate
 from linebrush_service.core.errors import ServiceError, too_busy
 from linebrush_service.settings import Settings
 from linebrush_service.storage.catalog import NotResident, may_load
+from linebrush_service.storage.versions import expecting
 
 log = logging.getLogger(__name__)
 
@@ -123,7 +124,8 @@ class Dispatcher:
             validate(request, self.settings)
             while True:
                 try:
-                    return encode(operation.handler(context, request))
+                    with expecting(request):
+                        return encode(operation.handler(context, request))
                 except MemoryError:
                     if not context.catalog.residency.make_room():
                         raise

@@ -15,6 +15,14 @@ def digests_in(recipe: bytes) -> list[bytes]:
     return [recipe[at : at + DIGEST_BYTES] for at in range(0, len(recipe), DIGEST_BYTES)]
 
 
+def digest_of(step: Step) -> bytes:
+    return _digest(step.SerializeToString(deterministic=True))
+
+
+def _digest(encoded: bytes) -> bytes:
+    return blake2b(encoded, digest_size=DIGEST_BYTES).digest()
+
+
 class Steps:
     """Valid within one transaction."""
 
@@ -24,7 +32,7 @@ class Steps:
 
     def put(self, step: Step) -> bytes:
         encoded = step.SerializeToString(deterministic=True)
-        digest = blake2b(encoded, digest_size=DIGEST_BYTES).digest()
+        digest = _digest(encoded)
         self._connection.execute(
             "INSERT OR IGNORE INTO history_steps VALUES (?, ?, ?, ?)",
             (self._dataset_id, digest, label_of(step), encoded),

@@ -1,7 +1,7 @@
 """The nodes of one dataset's history, in the catalog."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ from linebrush.v1.recipe_pb2 import Step
 from linebrush_service.core.errors import ServiceError, quoted
 from linebrush_service.core.limits import Limits
 from linebrush_service.history.changes import Change, change_between
-from linebrush_service.history.steps import Steps, digests_in
+from linebrush_service.history.steps import Steps, digest_of, digests_in
 from linebrush_service.storage.catalog import Catalog
 
 _NODES = """SELECT n.id, n.parent, n.name, n.note, n.time, n.dataset_version, n.count, n.insight,
@@ -63,6 +63,12 @@ class Tree:
 
     def named(self, name: str) -> list[Entry]:
         return self._entries("n.name = :name", name=name)
+
+    def holding(self, steps: Iterable[Step]) -> Entry | None:
+        """The newest named node with exactly this recipe, or else the newest with it."""
+        condition = "n.recipe = :recipe ORDER BY n.name IS NULL, n.id DESC LIMIT 1"
+        found = self._entries(condition, recipe=b"".join(map(digest_of, steps)))
+        return found[0] if found else None
 
     def names(self) -> set[str]:
         query = "SELECT name FROM history_nodes WHERE dataset_id = :dataset AND name IS NOT NULL"

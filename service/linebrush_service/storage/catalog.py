@@ -22,6 +22,7 @@ from linebrush_service.storage.dataset_files import StoredDataset
 from linebrush_service.storage.directory import DataDirectory, Scratch
 from linebrush_service.storage.memory import release_freed_memory
 from linebrush_service.storage.residency import Residency
+from linebrush_service.storage.versions import check_expected, replaced
 
 log = logging.getLogger(__name__)
 
@@ -77,23 +78,40 @@ class Catalog:
         scratch: Scratch,
         read: Callable[[], Table],
         abandoned: Callable[[], bool] = lambda: False,
+        *,
+        if_absent: bool = False,
+        expected_version: str = "",
     ) -> Dataset:
-        """Keep the table that `read` makes, in place of any of that name, and remove `scratch`."""
+        """Keep the table that `read` makes, in place of any of that name, and remove `scratch`.
+
+        With `if_absent` it replaces none, and with `expected_version` only that one.
+        """
+
+        def check_conditions() -> None:
+            if if_absent and name in self._datasets:
+                problem = f"There is a dataset {quoted(name)} already; choose another name."
+                raise ServiceError("ALREADY_EXISTS", "DATASET_EXISTS", problem, field="name")
+            if expected_version and self.describe(name).version != expected_version:
+                raise replaced(name)
+
         version = uuid.uuid4().hex
         try:
             check_name(name)
+            check_conditions()  # Before the long part, and again under the lock
             stored = self._write(read(), name, version)
             with self._writing:
                 if abandoned():
                     raise client_left()
+                check_conditions()
                 self._database.put(stored)
-                replaced, self._datasets[name] = self._datasets.get(name), stored
+                previous = self._datasets.get(name)
+                self._datasets[name] = stored
         except BaseException:
             self._roll_back(version)
             raise
         finally:
             scratch.remove()
-        self._discard(replaced)
+        self._discard(previous)
         log.info("dataset stored", extra={"dataset": name, "shape": stored.layout.shape})
         return stored.info
 
@@ -129,14 +147,18 @@ class Catalog:
     def transaction(self, name: str) -> Iterator[tuple[sqlite3.Connection, int]]:
         """For the tables that refer to a dataset, with its id. It cannot be deleted meanwhile."""
         with self._database.transaction() as connection:
-            row = connection.execute("SELECT id FROM datasets WHERE name = ?", (name,)).fetchone()
+            query = "SELECT id, version FROM datasets WHERE name = ?"
+            row = connection.execute(query, (name,)).fetchone()
             if row is None:
                 raise self._absent(name)
-            yield connection, row[0]
+            dataset_id, version = row
+            check_expected(name, version)
+            yield connection, dataset_id
 
     def _find(self, name: str) -> StoredDataset | Dataset:
         if (stored := self._datasets.get(name)) is None:
             raise self._absent(name)
+        check_expected(name, _info(stored).version)
         return stored
 
     def _absent(self, name: str) -> ServiceError:

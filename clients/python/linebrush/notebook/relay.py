@@ -39,6 +39,7 @@ _CALLS: dict[str, tuple[str, Any]] = {
     "recordNode": ("HistoryService/RecordNode", history_pb2.RecordNodeRequest),
     "listNodes": ("HistoryService/ListNodes", history_pb2.ListNodesRequest),
     "getNode": ("HistoryService/GetNode", history_pb2.GetNodeRequest),
+    "findNode": ("HistoryService/FindNode", history_pb2.FindNodeRequest),
     "updateNode": ("HistoryService/UpdateNode", history_pb2.UpdateNodeRequest),
     "deleteNode": ("HistoryService/DeleteNode", history_pb2.DeleteNodeRequest),
     "clearHistory": ("HistoryService/ClearHistory", history_pb2.ClearHistoryRequest),

@@ -115,6 +115,8 @@ def _scalar(field: Any, value: Any, path: str) -> Any:
     try:
         if isinstance(value, bool) == (field.type == field.TYPE_BOOL):
             return convert(value) if convert else _enum_number(field.enum_type, value)
+    except _TooLargeError:
+        raise JsonFormError(path, f"{_shown(value)} is too large.") from None
     except (ValueError, TypeError, KeyError, OverflowError, AttributeError):
         pass
     expected = expected or "one of " + ", ".join(short_names(field.enum_type))
@@ -131,9 +133,15 @@ def _enum_number(enum: Any, value: Any) -> int:
     )
 
 
+class _TooLargeError(Exception):
+    """A whole number does not fit its field."""
+
+
 def _whole(value: Any, low: int, stop: int) -> int:
     number = int(value)
-    if not low <= number < stop or (isinstance(value, float) and number != value):
+    if number >= stop:
+        raise _TooLargeError
+    if number < low or (isinstance(value, float) and number != value):
         raise ValueError
     return number
 
@@ -161,9 +169,6 @@ _CONVERSIONS: dict[int, tuple[str, Any]] = {
     FieldDescriptor.TYPE_STRING: ("a string", _text),
     FieldDescriptor.TYPE_BYTES: ("base64", _bytes),
     FieldDescriptor.TYPE_DOUBLE: ("a number", float),
-    FieldDescriptor.TYPE_UINT32: (
-        "a whole number from 0 to 4294967295",
-        lambda v: _whole(v, 0, 2**32),
-    ),
+    FieldDescriptor.TYPE_UINT32: ("a whole number, 0 or more", lambda v: _whole(v, 0, 2**32)),
     FieldDescriptor.TYPE_INT32: ("a whole number", lambda v: _whole(v, -(2**31), 2**31)),
 }

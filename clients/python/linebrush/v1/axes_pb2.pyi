@@ -55,11 +55,14 @@ class DescribeAxesRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DATASET_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     STEPS_FIELD_NUMBER: _builtins.int
     LAYOUT_FIELD_NUMBER: _builtins.int
     WIDTH_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
+    expected_version: _builtins.str
+    """Refuse the call unless the dataset has this `version`. Default: any."""
     width: _builtins.float
     """The length of the densest interval, as a share of the shown range. Default: 0.1."""
     @_builtins.property
@@ -74,13 +77,14 @@ class DescribeAxesRequest(_message.Message):
         self,
         *,
         dataset: _builtins.str = ...,
+        expected_version: _builtins.str = ...,
         steps: _abc.Iterable[_recipe_pb2.Step] | None = ...,
         layout: _layout_pb2.AxisLayout | None = ...,
         width: _builtins.float | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_width", b"_width", "layout", b"layout", "width", b"width"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_width", b"_width", "dataset", b"dataset", "layout", b"layout", "steps", b"steps", "width", b"width"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_width", b"_width", "dataset", b"dataset", "expected_version", b"expected_version", "layout", b"layout", "steps", b"steps", "width", b"width"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__width: _TypeAlias = _typing.Literal["width"]  # noqa: Y015
     _WhichOneofArgType__width: _TypeAlias = _typing.Literal["_width", b"_width"]  # noqa: Y015
@@ -208,6 +212,7 @@ class FitAxesRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DATASET_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     STEPS_FIELD_NUMBER: _builtins.int
     LAYOUT_FIELD_NUMBER: _builtins.int
     AXES_FIELD_NUMBER: _builtins.int
@@ -216,6 +221,8 @@ class FitAxesRequest(_message.Message):
     WIDTH_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
+    expected_version: _builtins.str
+    """Refuse the call unless the dataset has this `version`. Default: any."""
     method: Global___Fit.ValueType
     """Default: deviations."""
     deviations: _builtins.float
@@ -238,6 +245,7 @@ class FitAxesRequest(_message.Message):
         self,
         *,
         dataset: _builtins.str = ...,
+        expected_version: _builtins.str = ...,
         steps: _abc.Iterable[_recipe_pb2.Step] | None = ...,
         layout: _layout_pb2.AxisLayout | None = ...,
         axes: _abc.Iterable[_builtins.str] | None = ...,
@@ -247,7 +255,7 @@ class FitAxesRequest(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_deviations", b"_deviations", "_width", b"_width", "deviations", b"deviations", "layout", b"layout", "width", b"width"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deviations", b"_deviations", "_width", b"_width", "axes", b"axes", "dataset", b"dataset", "deviations", b"deviations", "layout", b"layout", "method", b"method", "steps", b"steps", "width", b"width"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deviations", b"_deviations", "_width", b"_width", "axes", b"axes", "dataset", b"dataset", "deviations", b"deviations", "expected_version", b"expected_version", "layout", b"layout", "method", b"method", "steps", b"steps", "width", b"width"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__deviations: _TypeAlias = _typing.Literal["deviations"]  # noqa: Y015
     _WhichOneofArgType__deviations: _TypeAlias = _typing.Literal["_deviations", b"_deviations"]  # noqa: Y015
@@ -297,6 +305,7 @@ class GuideRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DATASET_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     STEPS_FIELD_NUMBER: _builtins.int
     LAYOUT_FIELD_NUMBER: _builtins.int
     AXIS_FIELD_NUMBER: _builtins.int
@@ -304,6 +313,8 @@ class GuideRequest(_message.Message):
     MAX_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
+    expected_version: _builtins.str
+    """Refuse the call unless the dataset has this `version`. Default: any."""
     axis: _builtins.str
     """A shown axis's name, or else its number."""
     min: _builtins.float
@@ -322,6 +333,7 @@ class GuideRequest(_message.Message):
         self,
         *,
         dataset: _builtins.str = ...,
+        expected_version: _builtins.str = ...,
         steps: _abc.Iterable[_recipe_pb2.Step] | None = ...,
         layout: _layout_pb2.AxisLayout | None = ...,
         axis: _builtins.str = ...,
@@ -330,7 +342,7 @@ class GuideRequest(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "layout", b"layout", "max", b"max", "min", b"min"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "axis", b"axis", "dataset", b"dataset", "layout", b"layout", "max", b"max", "min", b"min", "steps", b"steps"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "axis", b"axis", "dataset", b"dataset", "expected_version", b"expected_version", "layout", b"layout", "max", b"max", "min", b"min", "steps", b"steps"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max: _TypeAlias = _typing.Literal["max"]  # noqa: Y015
     _WhichOneofArgType__max: _TypeAlias = _typing.Literal["_max", b"_max"]  # noqa: Y015

@@ -204,6 +204,8 @@ class UploadHeader(_message.Message):
     OPTIONS_FIELD_NUMBER: _builtins.int
     DESCRIPTION_FIELD_NUMBER: _builtins.int
     PATH_FIELD_NUMBER: _builtins.int
+    IF_ABSENT_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The dataset's name: up to 200 characters, without slashes or control characters."""
     filename: _builtins.str
@@ -214,6 +216,10 @@ class UploadHeader(_message.Message):
     """A file on the server to read instead; then no bytes follow. It must lie under a directory that
     the server was given with --allow-dir, and may be relative to one.
     """
+    if_absent: _builtins.bool
+    """Refuse the upload if there is a dataset of this name. Default: replace it."""
+    expected_version: _builtins.str
+    """Refuse the upload unless it replaces the dataset with this `version`. Default: any, or none."""
     @_builtins.property
     def options(self) -> _reading_pb2.ReadOptions:
         """Overrides of how the file is read."""
@@ -226,10 +232,12 @@ class UploadHeader(_message.Message):
         options: _reading_pb2.ReadOptions | None = ...,
         description: _builtins.str = ...,
         path: _builtins.str = ...,
+        if_absent: _builtins.bool = ...,
+        expected_version: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["description", b"description", "filename", b"filename", "name", b"name", "options", b"options", "path", b"path"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["description", b"description", "expected_version", b"expected_version", "filename", b"filename", "if_absent", b"if_absent", "name", b"name", "options", b"options", "path", b"path"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -350,16 +358,24 @@ class GetDatasetRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DATASET_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
+    BRIEF_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
+    expected_version: _builtins.str
+    """Refuse the call unless the dataset has this `version`. Default: any."""
+    brief: _builtins.bool
+    """Leave out `x` and `axes`, as lists do: enough to see whether the version has changed."""
     def __init__(
         self,
         *,
         dataset: _builtins.str = ...,
+        expected_version: _builtins.str = ...,
+        brief: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["brief", b"brief", "dataset", b"dataset", "expected_version", b"expected_version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -396,16 +412,20 @@ class DeleteDatasetRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DATASET_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
+    expected_version: _builtins.str
+    """Refuse the call unless the dataset has this `version`. Default: any."""
     def __init__(
         self,
         *,
         dataset: _builtins.str = ...,
+        expected_version: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "expected_version", b"expected_version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

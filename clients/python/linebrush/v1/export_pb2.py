@@ -26,7 +26,7 @@ from linebrush.v1 import recipe_pb2 as linebrush_dot_v1_dot_recipe__pb2
 from linebrush.v1 import rules_pb2 as linebrush_dot_v1_dot_rules__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19linebrush/v1/export.proto\x12\x0clinebrush.v1\x1a\x19linebrush/v1/recipe.proto\x1a\x18linebrush/v1/rules.proto\"\xb6\x01\n\rExportRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12,\n\x07\x63ontent\x18\x03 \x01(\x0e\x32\x1b.linebrush.v1.ExportContent\x12*\n\x06\x66ormat\x18\x04 \x01(\x0e\x32\x1a.linebrush.v1.ExportFormat\"G\n\x0e\x45xportResponse\x12\r\n\x05\x63hunk\x18\x01 \x01(\x0c\x12\x14\n\x0c\x63ontent_type\x18\x02 \x01(\t\x12\x10\n\x08\x66ilename\x18\x03 \x01(\t*\xb0\x01\n\rExportContent\x12\x1e\n\x1a\x45XPORT_CONTENT_UNSPECIFIED\x10\x00\x12\x16\n\x12\x45XPORT_CONTENT_IDS\x10\x01\x12\x1a\n\x16\x45XPORT_CONTENT_INDICES\x10\x02\x12\x17\n\x13\x45XPORT_CONTENT_MASK\x10\x03\x12\x17\n\x13\x45XPORT_CONTENT_ROWS\x10\x04\x12\x19\n\x15\x45XPORT_CONTENT_RANGES\x10\x05*\x8f\x01\n\x0c\x45xportFormat\x12\x1d\n\x19\x45XPORT_FORMAT_UNSPECIFIED\x10\x00\x12\x15\n\x11\x45XPORT_FORMAT_CSV\x10\x01\x12\x19\n\x15\x45XPORT_FORMAT_PARQUET\x10\x02\x12\x17\n\x13\x45XPORT_FORMAT_ARROW\x10\x03\x12\x15\n\x11\x45XPORT_FORMAT_NPY\x10\x04\x32V\n\rExportService\x12\x45\n\x06\x45xport\x12\x1b.linebrush.v1.ExportRequest\x1a\x1c.linebrush.v1.ExportResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19linebrush/v1/export.proto\x12\x0clinebrush.v1\x1a\x19linebrush/v1/recipe.proto\x1a\x18linebrush/v1/rules.proto\"\xd0\x01\n\rExportRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12,\n\x07\x63ontent\x18\x03 \x01(\x0e\x32\x1b.linebrush.v1.ExportContent\x12*\n\x06\x66ormat\x18\x04 \x01(\x0e\x32\x1a.linebrush.v1.ExportFormat\"G\n\x0e\x45xportResponse\x12\r\n\x05\x63hunk\x18\x01 \x01(\x0c\x12\x14\n\x0c\x63ontent_type\x18\x02 \x01(\t\x12\x10\n\x08\x66ilename\x18\x03 \x01(\t*\xb0\x01\n\rExportContent\x12\x1e\n\x1a\x45XPORT_CONTENT_UNSPECIFIED\x10\x00\x12\x16\n\x12\x45XPORT_CONTENT_IDS\x10\x01\x12\x1a\n\x16\x45XPORT_CONTENT_INDICES\x10\x02\x12\x17\n\x13\x45XPORT_CONTENT_MASK\x10\x03\x12\x17\n\x13\x45XPORT_CONTENT_ROWS\x10\x04\x12\x19\n\x15\x45XPORT_CONTENT_RANGES\x10\x05*\x8f\x01\n\x0c\x45xportFormat\x12\x1d\n\x19\x45XPORT_FORMAT_UNSPECIFIED\x10\x00\x12\x15\n\x11\x45XPORT_FORMAT_CSV\x10\x01\x12\x19\n\x15\x45XPORT_FORMAT_PARQUET\x10\x02\x12\x17\n\x13\x45XPORT_FORMAT_ARROW\x10\x03\x12\x15\n\x11\x45XPORT_FORMAT_NPY\x10\x04\x32V\n\rExportService\x12\x45\n\x06\x45xport\x12\x1b.linebrush.v1.ExportRequest\x1a\x1c.linebrush.v1.ExportResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -37,14 +37,14 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_EXPORTREQUEST'].fields_by_name['dataset']._serialized_options = b'\362\327\034\002\010\001'
   _globals['_EXPORTREQUEST'].fields_by_name['steps']._loaded_options = None
   _globals['_EXPORTREQUEST'].fields_by_name['steps']._serialized_options = b'\362\327\034\013\"\tmax_steps'
-  _globals['_EXPORTCONTENT']._serialized_start=355
-  _globals['_EXPORTCONTENT']._serialized_end=531
-  _globals['_EXPORTFORMAT']._serialized_start=534
-  _globals['_EXPORTFORMAT']._serialized_end=677
+  _globals['_EXPORTCONTENT']._serialized_start=381
+  _globals['_EXPORTCONTENT']._serialized_end=557
+  _globals['_EXPORTFORMAT']._serialized_start=560
+  _globals['_EXPORTFORMAT']._serialized_end=703
   _globals['_EXPORTREQUEST']._serialized_start=97
-  _globals['_EXPORTREQUEST']._serialized_end=279
-  _globals['_EXPORTRESPONSE']._serialized_start=281
-  _globals['_EXPORTRESPONSE']._serialized_end=352
-  _globals['_EXPORTSERVICE']._serialized_start=679
-  _globals['_EXPORTSERVICE']._serialized_end=765
+  _globals['_EXPORTREQUEST']._serialized_end=305
+  _globals['_EXPORTRESPONSE']._serialized_start=307
+  _globals['_EXPORTRESPONSE']._serialized_end=378
+  _globals['_EXPORTSERVICE']._serialized_start=705
+  _globals['_EXPORTSERVICE']._serialized_end=791
 # @@protoc_insertion_point(module_scope)

@@ -179,6 +179,7 @@ class RecordNodeRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DATASET_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     PARENT_FIELD_NUMBER: _builtins.int
     STEPS_FIELD_NUMBER: _builtins.int
     NAME_FIELD_NUMBER: _builtins.int
@@ -186,6 +187,8 @@ class RecordNodeRequest(_message.Message):
     INSIGHT_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
+    expected_version: _builtins.str
+    """Refuse the call unless the dataset has this `version`. Default: any."""
     parent: _builtins.str
     """The id of the node that it was made from. Default: it is a new root."""
     name: _builtins.str
@@ -204,6 +207,7 @@ class RecordNodeRequest(_message.Message):
         self,
         *,
         dataset: _builtins.str = ...,
+        expected_version: _builtins.str = ...,
         parent: _builtins.str = ...,
         steps: _abc.Iterable[_recipe_pb2.Step] | None = ...,
         name: _builtins.str = ...,
@@ -212,7 +216,7 @@ class RecordNodeRequest(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["insight", b"insight"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "insight", b"insight", "name", b"name", "note", b"note", "parent", b"parent", "steps", b"steps"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "expected_version", b"expected_version", "insight", b"insight", "name", b"name", "note", b"note", "parent", b"parent", "steps", b"steps"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -249,12 +253,15 @@ class ListNodesRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DATASET_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     NAMED_ONLY_FIELD_NUMBER: _builtins.int
     NAME_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
+    expected_version: _builtins.str
+    """Refuse the call unless the dataset has this `version`. Default: any."""
     named_only: _builtins.bool
     """List only the named selections."""
     name: _builtins.str
@@ -267,6 +274,7 @@ class ListNodesRequest(_message.Message):
         self,
         *,
         dataset: _builtins.str = ...,
+        expected_version: _builtins.str = ...,
         named_only: _builtins.bool = ...,
         name: _builtins.str = ...,
         page_size: _builtins.int = ...,
@@ -274,7 +282,7 @@ class ListNodesRequest(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "name", b"name", "named_only", b"named_only", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "expected_version", b"expected_version", "name", b"name", "named_only", b"named_only", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -315,20 +323,24 @@ class GetNodeRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DATASET_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     NODE_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
+    expected_version: _builtins.str
+    """Refuse the call unless the dataset has this `version`. Default: any."""
     node: _builtins.str
     """The node's id."""
     def __init__(
         self,
         *,
         dataset: _builtins.str = ...,
+        expected_version: _builtins.str = ...,
         node: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "node", b"node"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "expected_version", b"expected_version", "node", b"node"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -359,17 +371,76 @@ class GetNodeResponse(_message.Message):
 Global___GetNodeResponse: _TypeAlias = GetNodeResponse  # noqa: Y015
 
 @_typing.final
+class FindNodeRequest(_message.Message):
+    """A recipe to look for."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DATASET_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
+    STEPS_FIELD_NUMBER: _builtins.int
+    dataset: _builtins.str
+    """The dataset's name."""
+    expected_version: _builtins.str
+    """Refuse the call unless the dataset has this `version`. Default: any."""
+    @_builtins.property
+    def steps(self) -> _containers.RepeatedCompositeFieldContainer[_recipe_pb2.Step]:
+        """The whole recipe."""
+
+    def __init__(
+        self,
+        *,
+        dataset: _builtins.str = ...,
+        expected_version: _builtins.str = ...,
+        steps: _abc.Iterable[_recipe_pb2.Step] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "expected_version", b"expected_version", "steps", b"steps"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FindNodeRequest: _TypeAlias = FindNodeRequest  # noqa: Y015
+
+@_typing.final
+class FindNodeResponse(_message.Message):
+    """The node with exactly these steps."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NODE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def node(self) -> Global___HistoryNode:
+        """Of several, the newest named one, or else the newest. Absent if there is none."""
+
+    def __init__(
+        self,
+        *,
+        node: Global___HistoryNode | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["node", b"node"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["node", b"node"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FindNodeResponse: _TypeAlias = FindNodeResponse  # noqa: Y015
+
+@_typing.final
 class UpdateNodeRequest(_message.Message):
     """What to change in a node. Its recipe never changes."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     DATASET_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     NODE_FIELD_NUMBER: _builtins.int
     NAME_FIELD_NUMBER: _builtins.int
     NOTE_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
+    expected_version: _builtins.str
+    """Refuse the call unless the dataset has this `version`. Default: any."""
     node: _builtins.str
     """The node's id."""
     name: _builtins.str
@@ -380,13 +451,14 @@ class UpdateNodeRequest(_message.Message):
         self,
         *,
         dataset: _builtins.str = ...,
+        expected_version: _builtins.str = ...,
         node: _builtins.str = ...,
         name: _builtins.str | None = ...,
         note: _builtins.str | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_name", b"_name", "_note", b"_note", "name", b"name", "note", b"note"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_name", b"_name", "_note", b"_note", "dataset", b"dataset", "name", b"name", "node", b"node", "note", b"note"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_name", b"_name", "_note", b"_note", "dataset", b"dataset", "expected_version", b"expected_version", "name", b"name", "node", b"node", "note", b"note"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__name: _TypeAlias = _typing.Literal["name"]  # noqa: Y015
     _WhichOneofArgType__name: _TypeAlias = _typing.Literal["_name", b"_name"]  # noqa: Y015
@@ -430,10 +502,13 @@ class DeleteNodeRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DATASET_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     NODE_FIELD_NUMBER: _builtins.int
     DESCENDANTS_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
+    expected_version: _builtins.str
+    """Refuse the call unless the dataset has this `version`. Default: any."""
     node: _builtins.str
     """The node's id."""
     descendants: _builtins.bool
@@ -442,12 +517,13 @@ class DeleteNodeRequest(_message.Message):
         self,
         *,
         dataset: _builtins.str = ...,
+        expected_version: _builtins.str = ...,
         node: _builtins.str = ...,
         descendants: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "descendants", b"descendants", "node", b"node"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "descendants", b"descendants", "expected_version", b"expected_version", "node", b"node"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -482,16 +558,20 @@ class ClearHistoryRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DATASET_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
+    expected_version: _builtins.str
+    """Refuse the call unless the dataset has this `version`. Default: any."""
     def __init__(
         self,
         *,
         dataset: _builtins.str = ...,
+        expected_version: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "expected_version", b"expected_version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -526,10 +606,13 @@ class ExportHistoryRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DATASET_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     FORMAT_FIELD_NUMBER: _builtins.int
     NODE_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
+    expected_version: _builtins.str
+    """Refuse the call unless the dataset has this `version`. Default: any."""
     format: Global___HistoryFormat.ValueType
     """Default: JSON."""
     node: _builtins.str
@@ -538,12 +621,13 @@ class ExportHistoryRequest(_message.Message):
         self,
         *,
         dataset: _builtins.str = ...,
+        expected_version: _builtins.str = ...,
         format: Global___HistoryFormat.ValueType = ...,
         node: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "format", b"format", "node", b"node"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "expected_version", b"expected_version", "format", b"format", "node", b"node"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -646,6 +730,7 @@ class ImportHistoryRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DATASET_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     FORMAT_FIELD_NUMBER: _builtins.int
     VERSION_FIELD_NUMBER: _builtins.int
     SOURCE_FIELD_NUMBER: _builtins.int
@@ -653,6 +738,8 @@ class ImportHistoryRequest(_message.Message):
     STEPS_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The name of the dataset whose history gets the nodes."""
+    expected_version: _builtins.str
+    """Refuse the call unless the dataset has this `version`. Default: any."""
     format: _builtins.str
     """Always `linebrush-history`."""
     version: _builtins.int
@@ -671,6 +758,7 @@ class ImportHistoryRequest(_message.Message):
         self,
         *,
         dataset: _builtins.str = ...,
+        expected_version: _builtins.str = ...,
         format: _builtins.str = ...,
         version: _builtins.int = ...,
         source: _builtins.str = ...,
@@ -679,7 +767,7 @@ class ImportHistoryRequest(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "format", b"format", "nodes", b"nodes", "source", b"source", "steps", b"steps", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "expected_version", b"expected_version", "format", b"format", "nodes", b"nodes", "source", b"source", "steps", b"steps", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -742,6 +830,7 @@ class ReplayHistoryRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DATASET_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     TARGET_FIELD_NUMBER: _builtins.int
     NODE_FIELD_NUMBER: _builtins.int
     NAMED_ONLY_FIELD_NUMBER: _builtins.int
@@ -751,6 +840,8 @@ class ReplayHistoryRequest(_message.Message):
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The name of the dataset whose history is replayed."""
+    expected_version: _builtins.str
+    """Refuse the call unless the dataset has this `version`. Default: any."""
     target: _builtins.str
     """The name of the dataset to run it on."""
     node: _builtins.str
@@ -769,6 +860,7 @@ class ReplayHistoryRequest(_message.Message):
         self,
         *,
         dataset: _builtins.str = ...,
+        expected_version: _builtins.str = ...,
         target: _builtins.str = ...,
         node: _builtins.str = ...,
         named_only: _builtins.bool = ...,
@@ -779,7 +871,7 @@ class ReplayHistoryRequest(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_id_limit", b"_id_limit", "id_limit", b"id_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_id_limit", b"_id_limit", "dataset", b"dataset", "id_limit", b"id_limit", "id_offset", b"id_offset", "named_only", b"named_only", "node", b"node", "page_size", b"page_size", "page_token", b"page_token", "target", b"target"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_id_limit", b"_id_limit", "dataset", b"dataset", "expected_version", b"expected_version", "id_limit", b"id_limit", "id_offset", b"id_offset", "named_only", b"named_only", "node", b"node", "page_size", b"page_size", "page_token", b"page_token", "target", b"target"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__id_limit: _TypeAlias = _typing.Literal["id_limit"]  # noqa: Y015
     _WhichOneofArgType__id_limit: _TypeAlias = _typing.Literal["_id_limit", b"_id_limit"]  # noqa: Y015
@@ -942,10 +1034,13 @@ class MeasureEffortRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DATASET_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     NODE_FIELD_NUMBER: _builtins.int
     BREAK_SECONDS_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
+    expected_version: _builtins.str
+    """Refuse the call unless the dataset has this `version`. Default: any."""
     node: _builtins.str
     """Count only what it took to reach the node with this id: the nodes under its root that are no
     newer than it, abandoned branches included. Default: all nodes.
@@ -956,12 +1051,13 @@ class MeasureEffortRequest(_message.Message):
         self,
         *,
         dataset: _builtins.str = ...,
+        expected_version: _builtins.str = ...,
         node: _builtins.str = ...,
         break_seconds: _builtins.float | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_break_seconds", b"_break_seconds", "break_seconds", b"break_seconds"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_break_seconds", b"_break_seconds", "break_seconds", b"break_seconds", "dataset", b"dataset", "node", b"node"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_break_seconds", b"_break_seconds", "break_seconds", b"break_seconds", "dataset", b"dataset", "expected_version", b"expected_version", "node", b"node"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__break_seconds: _TypeAlias = _typing.Literal["break_seconds"]  # noqa: Y015
     _WhichOneofArgType__break_seconds: _TypeAlias = _typing.Literal["_break_seconds", b"_break_seconds"]  # noqa: Y015

@@ -51,6 +51,11 @@ class HistoryServiceStub(object):
                 request_serializer=linebrush_dot_v1_dot_history__pb2.GetNodeRequest.SerializeToString,
                 response_deserializer=linebrush_dot_v1_dot_history__pb2.GetNodeResponse.FromString,
                 _registered_method=True)
+        self.FindNode = channel.unary_unary(
+                '/linebrush.v1.HistoryService/FindNode',
+                request_serializer=linebrush_dot_v1_dot_history__pb2.FindNodeRequest.SerializeToString,
+                response_deserializer=linebrush_dot_v1_dot_history__pb2.FindNodeResponse.FromString,
+                _registered_method=True)
         self.UpdateNode = channel.unary_unary(
                 '/linebrush.v1.HistoryService/UpdateNode',
                 request_serializer=linebrush_dot_v1_dot_history__pb2.UpdateNodeRequest.SerializeToString,
@@ -109,6 +114,13 @@ class HistoryServiceServicer(object):
 
     def GetNode(self, request, context):
         """Checks out a node: gives it with its whole recipe.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def FindNode(self, request, context):
+        """Finds the node that holds a recipe. It stores nothing.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -180,6 +192,11 @@ def add_HistoryServiceServicer_to_server(servicer, server):
                     servicer.GetNode,
                     request_deserializer=linebrush_dot_v1_dot_history__pb2.GetNodeRequest.FromString,
                     response_serializer=linebrush_dot_v1_dot_history__pb2.GetNodeResponse.SerializeToString,
+            ),
+            'FindNode': grpc.unary_unary_rpc_method_handler(
+                    servicer.FindNode,
+                    request_deserializer=linebrush_dot_v1_dot_history__pb2.FindNodeRequest.FromString,
+                    response_serializer=linebrush_dot_v1_dot_history__pb2.FindNodeResponse.SerializeToString,
             ),
             'UpdateNode': grpc.unary_unary_rpc_method_handler(
                     servicer.UpdateNode,
@@ -300,6 +317,33 @@ class HistoryService(object):
             '/linebrush.v1.HistoryService/GetNode',
             linebrush_dot_v1_dot_history__pb2.GetNodeRequest.SerializeToString,
             linebrush_dot_v1_dot_history__pb2.GetNodeResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def FindNode(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/linebrush.v1.HistoryService/FindNode',
+            linebrush_dot_v1_dot_history__pb2.FindNodeRequest.SerializeToString,
+            linebrush_dot_v1_dot_history__pb2.FindNodeResponse.FromString,
             options,
             channel_credentials,
             insecure,

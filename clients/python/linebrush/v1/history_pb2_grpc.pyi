@@ -41,6 +41,8 @@ class HistoryServiceStub:
     """Lists nodes, oldest first, so a parent always precedes its children."""
     GetNode: _grpc.UnaryUnaryMultiCallable[_history_pb2.GetNodeRequest, _history_pb2.GetNodeResponse]
     """Checks out a node: gives it with its whole recipe."""
+    FindNode: _grpc.UnaryUnaryMultiCallable[_history_pb2.FindNodeRequest, _history_pb2.FindNodeResponse]
+    """Finds the node that holds a recipe. It stores nothing."""
     UpdateNode: _grpc.UnaryUnaryMultiCallable[_history_pb2.UpdateNodeRequest, _history_pb2.UpdateNodeResponse]
     """Changes a node's name or note."""
     DeleteNode: _grpc.UnaryUnaryMultiCallable[_history_pb2.DeleteNodeRequest, _history_pb2.DeleteNodeResponse]
@@ -69,6 +71,8 @@ class HistoryServiceAsyncStub(HistoryServiceStub):
     """Lists nodes, oldest first, so a parent always precedes its children."""
     GetNode: _aio.UnaryUnaryMultiCallable[_history_pb2.GetNodeRequest, _history_pb2.GetNodeResponse]  # type: ignore[assignment]
     """Checks out a node: gives it with its whole recipe."""
+    FindNode: _aio.UnaryUnaryMultiCallable[_history_pb2.FindNodeRequest, _history_pb2.FindNodeResponse]  # type: ignore[assignment]
+    """Finds the node that holds a recipe. It stores nothing."""
     UpdateNode: _aio.UnaryUnaryMultiCallable[_history_pb2.UpdateNodeRequest, _history_pb2.UpdateNodeResponse]  # type: ignore[assignment]
     """Changes a node's name or note."""
     DeleteNode: _aio.UnaryUnaryMultiCallable[_history_pb2.DeleteNodeRequest, _history_pb2.DeleteNodeResponse]  # type: ignore[assignment]
@@ -112,6 +116,14 @@ class HistoryServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_history_pb2.GetNodeResponse, _abc.Awaitable[_history_pb2.GetNodeResponse]]:
         """Checks out a node: gives it with its whole recipe."""
+
+    @_abc_1.abstractmethod
+    def FindNode(
+        self,
+        request: _history_pb2.FindNodeRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_history_pb2.FindNodeResponse, _abc.Awaitable[_history_pb2.FindNodeResponse]]:
+        """Finds the node that holds a recipe. It stores nothing."""
 
     @_abc_1.abstractmethod
     def UpdateNode(

@@ -26,7 +26,7 @@ from linebrush.v1 import recipe_pb2 as linebrush_dot_v1_dot_recipe__pb2
 from linebrush.v1 import rules_pb2 as linebrush_dot_v1_dot_rules__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1alinebrush/v1/measure.proto\x12\x0clinebrush.v1\x1a\x19linebrush/v1/recipe.proto\x1a\x18linebrush/v1/rules.proto\"\x9b\x01\n\x17MeasureSelectionRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12\x33\n\x04goal\x18\x03 \x03(\x0b\x32\x12.linebrush.v1.StepB\x11\xf2\xd7\x1c\r\x08\x01\"\tmax_steps\"\xf6\x01\n\x18MeasureSelectionResponse\x12\x16\n\x0etrue_positives\x18\x01 \x01(\r\x12\x17\n\x0f\x66\x61lse_positives\x18\x02 \x01(\r\x12\x17\n\x0f\x66\x61lse_negatives\x18\x03 \x01(\r\x12\x16\n\x0etrue_negatives\x18\x04 \x01(\r\x12\x10\n\x08\x61\x63\x63uracy\x18\x05 \x01(\x01\x12\x16\n\tprecision\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x13\n\x06recall\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\x07jaccard\x18\x08 \x01(\x01H\x02\x88\x01\x01\x42\x0c\n\n_precisionB\t\n\x07_recallB\n\n\x08_jaccard\"J\n\x14MeasureGroupsRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x19\n\tattribute\x18\x02 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\"\x89\x01\n\x05Group\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04size\x18\x02 \x01(\r\x12\x1a\n\renvelope_mean\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1f\n\x12\x65nvelope_deviation\x18\x04 \x01(\x01H\x01\x88\x01\x01\x42\x10\n\x0e_envelope_meanB\x15\n\x13_envelope_deviation\"J\n\x07Overlap\x12\r\n\x05\x66irst\x18\x01 \x01(\t\x12\x0e\n\x06second\x18\x02 \x01(\t\x12\x14\n\x07overlap\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\n\n\x08_overlap\"e\n\x15MeasureGroupsResponse\x12#\n\x06groups\x18\x01 \x03(\x0b\x32\x13.linebrush.v1.Group\x12\'\n\x08overlaps\x18\x02 \x03(\x0b\x32\x15.linebrush.v1.Overlap2\xcd\x01\n\x0eMeasureService\x12\x61\n\x10MeasureSelection\x12%.linebrush.v1.MeasureSelectionRequest\x1a&.linebrush.v1.MeasureSelectionResponse\x12X\n\rMeasureGroups\x12\".linebrush.v1.MeasureGroupsRequest\x1a#.linebrush.v1.MeasureGroupsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1alinebrush/v1/measure.proto\x12\x0clinebrush.v1\x1a\x19linebrush/v1/recipe.proto\x1a\x18linebrush/v1/rules.proto\"\xb5\x01\n\x17MeasureSelectionRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12\x33\n\x04goal\x18\x03 \x03(\x0b\x32\x12.linebrush.v1.StepB\x11\xf2\xd7\x1c\r\x08\x01\"\tmax_steps\"\xf6\x01\n\x18MeasureSelectionResponse\x12\x16\n\x0etrue_positives\x18\x01 \x01(\r\x12\x17\n\x0f\x66\x61lse_positives\x18\x02 \x01(\r\x12\x17\n\x0f\x66\x61lse_negatives\x18\x03 \x01(\r\x12\x16\n\x0etrue_negatives\x18\x04 \x01(\r\x12\x10\n\x08\x61\x63\x63uracy\x18\x05 \x01(\x01\x12\x16\n\tprecision\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x13\n\x06recall\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\x07jaccard\x18\x08 \x01(\x01H\x02\x88\x01\x01\x42\x0c\n\n_precisionB\t\n\x07_recallB\n\n\x08_jaccard\"d\n\x14MeasureGroupsRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x19\n\tattribute\x18\x02 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\"\x89\x01\n\x05Group\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04size\x18\x02 \x01(\r\x12\x1a\n\renvelope_mean\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1f\n\x12\x65nvelope_deviation\x18\x04 \x01(\x01H\x01\x88\x01\x01\x42\x10\n\x0e_envelope_meanB\x15\n\x13_envelope_deviation\"J\n\x07Overlap\x12\r\n\x05\x66irst\x18\x01 \x01(\t\x12\x0e\n\x06second\x18\x02 \x01(\t\x12\x14\n\x07overlap\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\n\n\x08_overlap\"e\n\x15MeasureGroupsResponse\x12#\n\x06groups\x18\x01 \x03(\x0b\x32\x13.linebrush.v1.Group\x12\'\n\x08overlaps\x18\x02 \x03(\x0b\x32\x15.linebrush.v1.Overlap2\xcd\x01\n\x0eMeasureService\x12\x61\n\x10MeasureSelection\x12%.linebrush.v1.MeasureSelectionRequest\x1a&.linebrush.v1.MeasureSelectionResponse\x12X\n\rMeasureGroups\x12\".linebrush.v1.MeasureGroupsRequest\x1a#.linebrush.v1.MeasureGroupsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -44,17 +44,17 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_MEASUREGROUPSREQUEST'].fields_by_name['attribute']._loaded_options = None
   _globals['_MEASUREGROUPSREQUEST'].fields_by_name['attribute']._serialized_options = b'\362\327\034\002\010\001'
   _globals['_MEASURESELECTIONREQUEST']._serialized_start=98
-  _globals['_MEASURESELECTIONREQUEST']._serialized_end=253
-  _globals['_MEASURESELECTIONRESPONSE']._serialized_start=256
-  _globals['_MEASURESELECTIONRESPONSE']._serialized_end=502
-  _globals['_MEASUREGROUPSREQUEST']._serialized_start=504
-  _globals['_MEASUREGROUPSREQUEST']._serialized_end=578
-  _globals['_GROUP']._serialized_start=581
-  _globals['_GROUP']._serialized_end=718
-  _globals['_OVERLAP']._serialized_start=720
-  _globals['_OVERLAP']._serialized_end=794
-  _globals['_MEASUREGROUPSRESPONSE']._serialized_start=796
-  _globals['_MEASUREGROUPSRESPONSE']._serialized_end=897
-  _globals['_MEASURESERVICE']._serialized_start=900
-  _globals['_MEASURESERVICE']._serialized_end=1105
+  _globals['_MEASURESELECTIONREQUEST']._serialized_end=279
+  _globals['_MEASURESELECTIONRESPONSE']._serialized_start=282
+  _globals['_MEASURESELECTIONRESPONSE']._serialized_end=528
+  _globals['_MEASUREGROUPSREQUEST']._serialized_start=530
+  _globals['_MEASUREGROUPSREQUEST']._serialized_end=630
+  _globals['_GROUP']._serialized_start=633
+  _globals['_GROUP']._serialized_end=770
+  _globals['_OVERLAP']._serialized_start=772
+  _globals['_OVERLAP']._serialized_end=846
+  _globals['_MEASUREGROUPSRESPONSE']._serialized_start=848
+  _globals['_MEASUREGROUPSRESPONSE']._serialized_end=949
+  _globals['_MEASURESERVICE']._serialized_start=952
+  _globals['_MEASURESERVICE']._serialized_end=1157
 # @@protoc_insertion_point(module_scope)

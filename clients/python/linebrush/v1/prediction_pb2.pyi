@@ -26,11 +26,14 @@ class PredictRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DATASET_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     STEPS_FIELD_NUMBER: _builtins.int
     LIMIT_FIELD_NUMBER: _builtins.int
     NO_WAIT_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
+    expected_version: _builtins.str
+    """Refuse the call unless the dataset has this `version`. Default: any."""
     limit: _builtins.int
     """The most predictions to return. Default: 10."""
     no_wait: _builtins.bool
@@ -45,13 +48,14 @@ class PredictRequest(_message.Message):
         self,
         *,
         dataset: _builtins.str = ...,
+        expected_version: _builtins.str = ...,
         steps: _abc.Iterable[_recipe_pb2.Step] | None = ...,
         limit: _builtins.int = ...,
         no_wait: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "limit", b"limit", "no_wait", b"no_wait", "steps", b"steps"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "expected_version", b"expected_version", "limit", b"limit", "no_wait", b"no_wait", "steps", b"steps"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

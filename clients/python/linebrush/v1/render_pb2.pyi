@@ -289,6 +289,7 @@ class RenderRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DATASET_FIELD_NUMBER: _builtins.int
+    EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     STEPS_FIELD_NUMBER: _builtins.int
     WIDTH_FIELD_NUMBER: _builtins.int
     HEIGHT_FIELD_NUMBER: _builtins.int
@@ -306,6 +307,8 @@ class RenderRequest(_message.Message):
     PRIORITY_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
+    expected_version: _builtins.str
+    """Refuse the call unless the dataset has this `version`. Default: any."""
     width: _builtins.int
     """In pixels. Default: the view's width, or 1,000."""
     height: _builtins.int
@@ -354,6 +357,7 @@ class RenderRequest(_message.Message):
         self,
         *,
         dataset: _builtins.str = ...,
+        expected_version: _builtins.str = ...,
         steps: _abc.Iterable[_recipe_pb2.Step] | None = ...,
         width: _builtins.int | None = ...,
         height: _builtins.int | None = ...,
@@ -372,7 +376,7 @@ class RenderRequest(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_height", b"_height", "_width", b"_width", "color", b"color", "height", b"height", "layout", b"layout", "priority", b"priority", "view", b"view", "width", b"width"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_height", b"_height", "_width", b"_width", "color", b"color", "color_by", b"color_by", "colormap", b"colormap", "dataset", b"dataset", "format", b"format", "height", b"height", "layer", b"layer", "layout", b"layout", "priority", b"priority", "shading", b"shading", "steps", b"steps", "theme", b"theme", "transparent", b"transparent", "view", b"view", "weighting", b"weighting", "width", b"width"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_height", b"_height", "_width", b"_width", "color", b"color", "color_by", b"color_by", "colormap", b"colormap", "dataset", b"dataset", "expected_version", b"expected_version", "format", b"format", "height", b"height", "layer", b"layer", "layout", b"layout", "priority", b"priority", "shading", b"shading", "steps", b"steps", "theme", b"theme", "transparent", b"transparent", "view", b"view", "weighting", b"weighting", "width", b"width"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__height: _TypeAlias = _typing.Literal["height"]  # noqa: Y015
     _WhichOneofArgType__height: _TypeAlias = _typing.Literal["_height", b"_height"]  # noqa: Y015

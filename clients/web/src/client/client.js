@@ -1,6 +1,6 @@
 import { reviveNearest, reviveSelection } from "./decoding.js";
 import { History } from "./history.js";
-import { Http } from "./http.js";
+import { Http, query } from "./http.js";
 import { BrushStream } from "./stream.js";
 
 /** @import { CallOptions, Progress } from "./http.js" */
@@ -55,15 +55,15 @@ export class Client {
 
   /**
    * @param {string} name
-   * @param {CallOptions} [options]
+   * @param {CallOptions & Omit<api.GetDatasetRequest, "dataset">} [options]
    * @returns {Promise<api.Dataset>}
    */
-  dataset(name, options) {
-    return this.#get(pathOf(name), options);
+  dataset(name, { expectedVersion, brief, ...options } = {}) {
+    return this.#get(pathOf(name) + query({ expectedVersion, brief }), options);
   }
 
   /**
-   * Reads a file into a dataset, replacing any of that name.
+   * Reads a file into a dataset, replacing any of that name unless the header has `ifAbsent`.
    * @param {Blob} file
    * @param {api.UploadHeader} header
    * @param {CallOptions & { onProgress?: Progress }} [options]
@@ -71,19 +71,19 @@ export class Client {
    */
   async upload(file, { options: reading, ...header }, options) {
     const filename = "name" in file ? file.name : undefined;
-    const query = new URLSearchParams();
+    const parameters = new URLSearchParams();
     for (const [name, value] of Object.entries({ filename, ...header, ...reading })) {
-      for (const item of [value ?? []].flat()) query.append(name, String(item));
+      for (const item of [value ?? []].flat()) parameters.append(name, String(item));
     }
-    return (await this.#http.send("POST", `v1/datasets?${query}`, file, options)).json();
+    return (await this.#http.send("POST", `v1/datasets?${parameters}`, file, options)).json();
   }
 
   /**
    * @param {string} name
-   * @param {CallOptions} [options]
+   * @param {CallOptions & { expectedVersion?: string }} [options]
    */
-  async delete(name, options) {
-    await this.#http.send("DELETE", pathOf(name), undefined, options);
+  async delete(name, { expectedVersion, ...options } = {}) {
+    await this.#http.send("DELETE", pathOf(name) + query({ expectedVersion }), undefined, options);
   }
 
   /**
@@ -216,9 +216,12 @@ export class Client {
     return (await this.#post("vplot", request, options)).blob();
   }
 
-  /** @param {string} dataset */
-  history(dataset) {
-    return new History(this.#http, pathOf(dataset));
+  /**
+   * @param {string} dataset
+   * @param {{ expectedVersion?: string }} [condition] Goes with each of the history's calls.
+   */
+  history(dataset, { expectedVersion } = {}) {
+    return new History(this.#http, pathOf(dataset), expectedVersion);
   }
 
   /**

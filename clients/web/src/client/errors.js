@@ -23,6 +23,11 @@ export function unreachable(url) {
   return new LinebrushError({ status: "UNAVAILABLE", message });
 }
 
+export function fileChanged() {
+  const message = "The file has changed on the disk since it was chosen, so choose it again.";
+  return new LinebrushError({ status: "ABORTED", reason: "FILE_CHANGED", message });
+}
+
 /**
  * The error in a reply, which may also be a proxy's own page.
  * @param {Response} response

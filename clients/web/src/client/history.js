@@ -1,3 +1,5 @@
+import { query } from "./http.js";
+
 /** @import { CallOptions, Http } from "./http.js" */
 /** @import * as api from "./messages.js" */
 
@@ -10,15 +12,18 @@
 export class History {
   #http;
   #path;
+  #expectedVersion;
 
   /**
    * `Client.history` makes one.
    * @param {Http} http
    * @param {string} datasetPath
+   * @param {string} [expectedVersion]
    */
-  constructor(http, datasetPath) {
+  constructor(http, datasetPath, expectedVersion) {
     this.#http = http;
     this.#path = `${datasetPath}/history`;
+    this.#expectedVersion = expectedVersion;
   }
 
   /** @type {(request: Own<api.RecordNodeRequest>, options?: CallOptions) => Promise<api.HistoryNode>} */
@@ -41,9 +46,7 @@ export class History {
    * @param {CallOptions} [options]
    */
   nodes({ namedOnly = false } = {}, options) {
-    return allNodes((pageToken) =>
-      this.#json("GET", `/nodes${query({ namedOnly, pageToken })}`, undefined, options),
-    );
+    return allNodes((pageToken) => this.#json("GET", "/nodes", { namedOnly, pageToken }, options));
   }
 
   /**
@@ -52,19 +55,24 @@ export class History {
    */
   node = (id, options) => this.#json("GET", nodePath(id), undefined, options);
 
+  /**
+   * The newest named node with exactly these steps, or else the newest with them.
+   * @type {(steps: api.Step[], options?: CallOptions) => Promise<api.HistoryNode | undefined>}
+   */
+  find = async (steps, options) => (await this.#json("POST", "/find", { steps }, options)).node;
+
   /** @type {(id: string, changes: { name?: string, note?: string }, options?: CallOptions) => Promise<api.HistoryNode>} */
   update = (id, changes, options) => this.#json("POST", nodePath(id), changes, options);
 
   /** @type {(id: string, extent?: { descendants?: boolean }, options?: CallOptions) => Promise<api.DeleteNodeResponse>} */
-  delete = (id, extent, options) =>
-    this.#json("DELETE", nodePath(id) + query(extent), undefined, options);
+  delete = (id, extent, options) => this.#json("DELETE", nodePath(id), extent, options);
 
   /** @type {(options?: CallOptions) => Promise<api.ClearHistoryResponse>} */
   clear = (options) => this.#json("DELETE", "", undefined, options);
 
   /** @type {(request?: Own<api.ExportHistoryRequest>, options?: CallOptions) => Promise<Blob>} */
   export = async (request = {}, options) =>
-    (await this.#http.send("POST", `${this.#path}/export`, request, options)).blob();
+    (await this.#send("POST", "/export", request, options)).blob();
 
   /**
    * Adds the nodes of an exported JSON file, parsed.
@@ -79,16 +87,29 @@ export class History {
   replay = (request, options) => this.#json("POST", "/replay", request, options);
 
   /** @type {(request?: Own<api.MeasureEffortRequest>, options?: CallOptions) => Promise<api.MeasureEffortResponse>} */
-  effort = (request, options) => this.#json("GET", `/effort${query(request)}`, undefined, options);
+  effort = (request, options) => this.#json("GET", "/effort", request, options);
 
   /**
    * @param {string} method
    * @param {string} path
-   * @param {object | undefined} body
+   * @param {object | undefined} fields
    * @param {CallOptions} [options]
    */
-  async #json(method, path, body, options) {
-    return (await this.#http.send(method, this.#path + path, body, options)).json();
+  async #json(method, path, fields, options) {
+    return (await this.#send(method, path, fields, options)).json();
+  }
+
+  /**
+   * @param {string} method
+   * @param {string} path
+   * @param {object | undefined} fields The body of a POST, and otherwise the query.
+   * @param {CallOptions} [options]
+   */
+  #send(method, path, fields, options) {
+    const request = { expectedVersion: this.#expectedVersion, ...fields };
+    return method === "POST"
+      ? this.#http.send(method, this.#path + path, request, options)
+      : this.#http.send(method, this.#path + path + query(request), undefined, options);
   }
 }
 
@@ -116,9 +137,3 @@ export async function allNodes(pageAt) {
 
 /** @param {string} id */
 const nodePath = (id) => `/nodes/${encodeURIComponent(id)}`;
-
-/** @param {object} [fields] */
-function query(fields = {}) {
-  const given = Object.entries(fields).filter(([, value]) => value !== undefined);
-  return `?${new URLSearchParams(given)}`;
-}

@@ -1,4 +1,4 @@
-import { LinebrushError, refusal, unreachable } from "./errors.js";
+import { fileChanged, LinebrushError, refusal, unreachable } from "./errors.js";
 
 /**
  * @typedef {object} CallOptions
@@ -40,8 +40,9 @@ export class Http {
     const response = await (isFile && onProgress && globalThis.XMLHttpRequest
       ? postWithProgress(url, headers, body, onProgress, signal)
       : fetch(url, { method, headers, signal, body: isFile ? body : JSON.stringify(body) })
-    ).catch(() => {
-      throw signal?.aborted ? signal.reason : unreachable(this.base);
+    ).catch(async () => {
+      signal?.throwIfAborted();
+      throw isFile && !(await isReadable(body)) ? fileChanged() : unreachable(this.base);
     });
     if (!response.ok) throw await refusal(response);
     return response;
@@ -55,6 +56,30 @@ export class Http {
     const token = base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
     return new WebSocket(url, ["linebrush.v1", `linebrush.token.${token}`]);
   }
+}
+
+/**
+ * The query string of the fields that are defined.
+ * @param {object} [fields]
+ */
+export function query(fields = {}) {
+  const given = Object.entries(fields).filter(([, value]) => value !== undefined);
+  return given.length ? `?${new URLSearchParams(given)}` : "";
+}
+
+/**
+ * A browser refuses to read a file that has changed since it was chosen, and reports an upload of
+ * it as a failure of the network.
+ * @param {Blob} file
+ */
+function isReadable(file) {
+  return file
+    .slice(0, 1)
+    .arrayBuffer()
+    .then(
+      () => true,
+      () => false,
+    );
 }
 
 /**

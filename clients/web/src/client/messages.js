@@ -135,6 +135,7 @@
  * Asks for all nodes to be deleted.
  * @typedef {object} ClearHistoryRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  */
 
 /**
@@ -167,6 +168,7 @@
  * Asks for the numbers.
  * @typedef {object} CompareRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {Comparison} comparison What is compared.
  * @property {VPlotStyle} [style] Draw it too. The numbers then have the picture's bins.
  */
@@ -218,6 +220,7 @@
  * A selection, and how to group it.
  * @typedef {object} CountGroupsRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {Step[]} [steps] The selection; distances are from its median line. Default: all lines.
  * @property {Grouping} grouping The bars.
  * @property {Grouping} [stack] What divides each bar. Left open, it has about 5 bins, or the 8 most frequent categories.
@@ -277,6 +280,7 @@
  * Asks for a dataset to be deleted.
  * @typedef {object} DeleteDatasetRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  */
 
 /**
@@ -288,6 +292,7 @@
  * Asks for a node to be deleted.
  * @typedef {object} DeleteNodeRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {string} node The node's id.
  * @property {boolean} [descendants] Delete all that descends from it too. Default: its children pass to its parent.
  */
@@ -307,6 +312,7 @@
  * Which axes and lines to describe.
  * @typedef {object} DescribeAxesRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {Step[]} [steps] The lines. None: all lines.
  * @property {AxisLayout} [layout] The axes, and the range of each distribution. Default: all axes, whole.
  * @property {number} [width] The length of the densest interval, as a share of the shown range. Default: 0.1.
@@ -373,6 +379,7 @@
  * The file to make of a history.
  * @typedef {object} ExportHistoryRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {HistoryFormat} [format] Default: JSON.
  * @property {string} [node] Export only the node with this id and its ancestors. Default: all nodes.
  */
@@ -389,6 +396,7 @@
  * A recipe, and the file to make of its result.
  * @typedef {object} ExportRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {Step[]} [steps] The recipe. None selects nothing; a lone `invert` selects all lines.
  * @property {ExportContent} [content] Default: rows.
  * @property {ExportFormat} [format] Default: CSV.
@@ -420,6 +428,7 @@
  * A point on screen.
  * @typedef {object} FindNearestRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {number} x In x units.
  * @property {number} y In y units.
  * @property {View} [view] The screen on which distance is measured. Default: the whole data on a square.
@@ -437,6 +446,20 @@
  */
 
 /**
+ * A recipe to look for.
+ * @typedef {object} FindNodeRequest
+ * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
+ * @property {Step[]} [steps] The whole recipe.
+ */
+
+/**
+ * The node with exactly these steps.
+ * @typedef {object} FindNodeResponse
+ * @property {HistoryNode} [node] Of several, the newest named one, or else the newest. Absent if there is none.
+ */
+
+/**
  * Where an automatic interval lies.
  * @typedef {"FIT_UNSPECIFIED" | "FIT_DEVIATIONS" | "FIT_MEAN" | "FIT_DENSEST" | "deviations" | "mean" | "densest"} Fit
  */
@@ -445,6 +468,7 @@
  * What to fit, and how.
  * @typedef {object} FitAxesRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {Step[]} [steps] The lines whose statistics count. None: all lines.
  * @property {AxisLayout} [layout] The axes as they stand now. Default: all axes, whole.
  * @property {string[]} [axes] Which of the shown axes to fit. Default: all but the categorical ones.
@@ -471,6 +495,8 @@
  * Asks for one dataset.
  * @typedef {object} GetDatasetRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
+ * @property {boolean} [brief] Leave out `x` and `axes`, as lists do: enough to see whether the version has changed.
  */
 
 /**
@@ -498,6 +524,7 @@
  * Asks for one node.
  * @typedef {object} GetNodeRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {string} node The node's id.
  */
 
@@ -553,6 +580,7 @@
  * An interval on an axis.
  * @typedef {object} GuideRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {Step[]} [steps] The lines that are counted, such as those of a sketch so far. None: all lines.
  * @property {AxisLayout} [layout] It decides the axis's neighbours and bins. Default: all axes, whole and in their own order.
  * @property {string} axis A shown axis's name, or else its number.
@@ -609,6 +637,7 @@
  * An exported JSON file, which REST takes as it is.
  * @typedef {object} ImportHistoryRequest
  * @property {string} dataset The name of the dataset whose history gets the nodes.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {string} format Always `linebrush-history`.
  * @property {number} version The version of the format: 1.
  * @property {string} [source] The name of the dataset that it was exported from. For people; it changes no result.
@@ -741,6 +770,7 @@
  * Asks for a page of nodes.
  * @typedef {object} ListNodesRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {boolean} [namedOnly] List only the named selections.
  * @property {string} [name] List only the node of this name, if there is one.
  * @property {number} [pageSize] The most nodes to list. Default: 1,000.
@@ -758,6 +788,7 @@
  * Asks what selecting took.
  * @typedef {object} MeasureEffortRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {string} [node] Count only what it took to reach the node with this id: the nodes under its root that are no newer than it, abandoned branches included. Default: all nodes.
  * @property {number} [breakSeconds] A longer time between two nodes is a break. In seconds, inclusive. Default: 300.
  */
@@ -780,6 +811,7 @@
  * Names the groups.
  * @typedef {object} MeasureGroupsRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {string} attribute An attribute, each of whose values is a group.
  */
 
@@ -794,6 +826,7 @@
  * Two recipes.
  * @typedef {object} MeasureSelectionRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {Step[]} [steps] The selection.
  * @property {Step[]} goal The lines that should have been selected.
  */
@@ -890,6 +923,7 @@
  * A selection, which may be rough or partial.
  * @typedef {object} PredictRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {Step[]} [steps] The selection. Its brushes also say which x range or axes are of interest.
  * @property {number} [limit] The most predictions to return. Default: 10.
  * @property {boolean} [noWait] Answer at once from the patterns at hand, and find the others in the background. Default: wait for them, which takes seconds the first time.
@@ -1002,6 +1036,7 @@
  * A recipe to keep.
  * @typedef {object} RecordNodeRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {string} [parent] The id of the node that it was made from. Default: it is a new root.
  * @property {Step[]} [steps] The whole recipe. None selects nothing.
  * @property {string} [name] Up to 200 characters, without control characters. A node that had this name loses it.
@@ -1033,6 +1068,7 @@
  * What to draw, and how.
  * @typedef {object} RenderRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {Step[]} [steps] The selection. None: all lines.
  * @property {number} [width] In pixels. Default: the view's width, or 1,000.
  * @property {number} [height] In pixels. Default: the view's height, or 500.
@@ -1066,6 +1102,7 @@
  * Asks for the picture alone.
  * @typedef {object} RenderVPlotRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {Comparison} comparison What is compared.
  * @property {VPlotStyle} [style] How it is drawn.
  */
@@ -1082,6 +1119,7 @@
  * Nodes to run on another dataset.
  * @typedef {object} ReplayHistoryRequest
  * @property {string} dataset The name of the dataset whose history is replayed.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {string} target The name of the dataset to run it on.
  * @property {string} [node] Replay only the node with this id. Default: all nodes.
  * @property {boolean} [namedOnly] Replay only the named selections.
@@ -1126,6 +1164,7 @@
  * A recipe, and what to tell about its result.
  * @typedef {object} SelectRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {Step[]} [steps] The recipe. None selects nothing.
  * @property {Include} [include] Default: only the count.
  * @property {number} [pageSize] The most indices, ids and distances in one reply. Default: 1,000,000.
@@ -1278,6 +1317,7 @@
  * What to change in a node. Its recipe never changes.
  * @typedef {object} UpdateNodeRequest
  * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {string} node The node's id.
  * @property {string} [name] Empty takes its name away. A node that had this name loses it. Default: no change.
  * @property {string} [note] Empty takes its note away. Default: no change.
@@ -1310,6 +1350,8 @@
  * @property {ReadOptions} [options] Overrides of how the file is read.
  * @property {string} [description] What the data is and where it came from.
  * @property {string} [path] A file on the server to read instead; then no bytes follow. It must lie under a directory that the server was given with --allow-dir, and may be relative to one.
+ * @property {boolean} [ifAbsent] Refuse the upload if there is a dataset of this name. Default: replace it.
+ * @property {string} [expectedVersion] Refuse the upload unless it replaces the dataset with this `version`. Default: any, or none.
  */
 
 /**

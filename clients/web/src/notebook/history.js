@@ -19,6 +19,7 @@ export function commHistory(call) {
       record({ ...request, steps: prediction.steps, insight: insightOf(prediction) }),
     nodes: () => allNodes((pageToken) => ask("listNodes", { pageToken })),
     node: async (node) => (await ask("getNode", { node })).node,
+    find: async (steps) => (await ask("findNode", { steps })).node,
     update: async (node, changes) => (await ask("updateNode", { node, ...changes })).node,
     delete: (node, extent) => ask("deleteNode", { node, ...extent }),
     clear: () => ask("clearHistory"),

@@ -28,7 +28,14 @@ def add_file(
         table.info.description = header.description or table.info.description
         return table
 
-    return context.catalog.add(header.name, scratch, read, abandoned)
+    return context.catalog.add(
+        header.name,
+        scratch,
+        read,
+        abandoned,
+        if_absent=header.if_absent,
+        expected_version=header.expected_version,
+    )
 
 
 def list_datasets(
@@ -42,8 +49,7 @@ def list_datasets(
     remaining = [info for info in context.catalog.describe_all() if info.name > after]
     response = dataset_pb2.ListDatasetsResponse(datasets=remaining[:size])
     for info in response.datasets:
-        info.ClearField("x")
-        info.ClearField("axes")
+        _abridge(info)
     if len(remaining) > size:
         response.next_page_token = urlsafe_b64encode(remaining[size - 1].name.encode()).decode()
     return response
@@ -52,7 +58,10 @@ def list_datasets(
 def get_dataset(
     context: Context, request: dataset_pb2.GetDatasetRequest
 ) -> dataset_pb2.GetDatasetResponse:
-    return dataset_pb2.GetDatasetResponse(dataset=context.catalog.describe(request.dataset))
+    response = dataset_pb2.GetDatasetResponse(dataset=context.catalog.describe(request.dataset))
+    if request.brief:
+        _abridge(response.dataset)
+    return response
 
 
 def delete_dataset(
@@ -60,3 +69,8 @@ def delete_dataset(
 ) -> dataset_pb2.DeleteDatasetResponse:
     context.catalog.delete(request.dataset)
     return dataset_pb2.DeleteDatasetResponse()
+
+
+def _abridge(info: dataset_pb2.Dataset) -> None:
+    info.ClearField("x")
+    info.ClearField("axes")

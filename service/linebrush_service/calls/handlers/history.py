@@ -56,6 +56,12 @@ def get_node(context: Context, request: pb.GetNodeRequest) -> pb.GetNodeResponse
     return pb.GetNodeResponse(node=entry.node)
 
 
+def find_node(context: Context, request: pb.FindNodeRequest) -> pb.FindNodeResponse:
+    with open_tree(context.catalog, request.dataset) as tree:
+        entry = tree.holding(request.steps)
+    return pb.FindNodeResponse(node=entry.node if entry else None)
+
+
 def update_node(context: Context, request: pb.UpdateNodeRequest) -> pb.UpdateNodeResponse:
     check_texts(pb.ExportedNode(name=request.name, note=request.note), context.settings)
     with open_tree(context.catalog, request.dataset) as tree:
@@ -173,6 +179,7 @@ OPERATIONS = [
     Operation("HistoryService.RecordNode", "POST", _NODES, "write", record_node, "node"),
     Operation("HistoryService.ListNodes", "GET", _NODES, "read", list_nodes),
     Operation("HistoryService.GetNode", "GET", _ONE, "read", get_node, "node"),
+    Operation("HistoryService.FindNode", "POST", f"{_ALL}/find", "read", find_node),
     Operation("HistoryService.UpdateNode", "POST", _ONE, "write", update_node, "node"),
     Operation("HistoryService.DeleteNode", "DELETE", _ONE, "write", delete_node),
     _slow("HistoryService.ClearHistory", "DELETE", _ALL, "write", clear_history),
