@@ -3,6 +3,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.backends import BACKENDS, CUDA_BACKENDS, open_test_backend
+from tests.support.datasets import NO_PUBLIC_DATA, PUBLIC_DATA
 from tools.cluster_processes import ClusterProcesses
 from tools.server_process import TOKEN, ServerProcess
 
@@ -35,6 +36,16 @@ def pytest_collection_modifyitems(items):
         for item in items
         if "cuda-reversed" not in item.name or item.path.parent.name in ("kernels", "cuda")
     ]
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_terminal_summary(terminalreporter):
+    """Say last of all which checks on real data were left out. Workers' reports arrive here too."""
+    yield
+    reports = terminalreporter.stats.get("skipped", [])
+    if count := sum(NO_PUBLIC_DATA in str(report.longrepr) for report in reports):
+        message = f"NOT RUN: {count} of the tests, which need the public data in {PUBLIC_DATA}"
+        terminalreporter.write_line(message, yellow=True, bold=True)
 
 
 @pytest.fixture(scope="session", params=BACKENDS)

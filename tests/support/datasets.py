@@ -17,9 +17,8 @@ from linebrush_service.recipes.interpreter import evaluate
 
 ROOT = Path(__file__).resolve().parents[2]
 PUBLIC_DATA = ROOT.parent / "shared" / "data"
-needs_public_data = pytest.mark.skipif(
-    not PUBLIC_DATA.is_dir(), reason="the public data sets are not in ../shared/data"
-)
+NO_PUBLIC_DATA = "the public data sets are not in ../shared/data"
+needs_public_data = pytest.mark.skipif(not PUBLIC_DATA.is_dir(), reason=NO_PUBLIC_DATA)
 
 
 def resident(backend, values, x=(), ids=None, attributes=None, **draft):

@@ -1,0 +1,1 @@
+"""What a release offers to programs beside the proto, and whether this code still offers it."""
