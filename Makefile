@@ -37,9 +37,10 @@ stubs: .venv/dev.ready
 	$(BIN)/python tools/generate_stubs.py
 	$(BIN)/python tools/generate_web_types.py
 
-# Run at a release: from then on, `make lint` refuses a change that breaks this API.
+# Run at a release: from then on, `make lint` and `make test` refuse a change that breaks this API.
 release-api: lint
 	$(BIN)/buf build --exclude-source-info -o $(RELEASED_API)
+	$(BIN)/python -m tools.released_api.record
 
 wheel: $(UV)
 	$(UV) build --wheel
