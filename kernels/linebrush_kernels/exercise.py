@@ -17,7 +17,7 @@ SAMPLES = 13
 def exercise(
     backend: Backend, line_count: int = 333, unit: float = 1.0
 ) -> Iterator[tuple[str, object]]:
-    """The name of each primitive, with what it answered in host form.
+    """The name of each primitive, with what it returned in host form.
 
     `unit` is the size of the values: a power of two, at least 2**-124.
     """
@@ -80,7 +80,8 @@ def exercise(
     bounds = np.array([[-unit, unit], [-np.inf, 0]], np.float32)
     for part in lines.sample_window(some, np.array([3, 1]), bounds):
         yield "sample_window", part
-    samples, fractions = np.arange(9), np.arange(9) % 3 / 4
+    samples = np.arange(9)
+    fractions = np.arange(9) % 3 / 4
     columns = np.array([0, 0, 0, 1, 6, 11, 16, 21, 63])
     for normalised in (False, True):
         raster = Raster(64, 40, -2 * unit, 8 / unit, samples, fractions, columns, normalised)
@@ -90,7 +91,9 @@ def exercise(
 
 
 def _apply_models(lines: Lines, values: Floats, unit: float) -> Iterator[tuple[str, object]]:
-    rng, everything, samples = np.random.default_rng(1), lines.all_lines(), np.arange(2, 8)
+    rng = np.random.default_rng(1)
+    everything = lines.all_lines()
+    samples = np.arange(2, 8)
     size = unit**0.5  # Of the coordinates; with a tiny unit, their squares are subnormal.
     for dimensions in (2, 7, 12, 16):
         weights = (rng.normal(size=(6, dimensions)) * size / unit / 4).astype(np.float32)

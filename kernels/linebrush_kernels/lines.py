@@ -132,7 +132,7 @@ class Lines(Protocol[MaskT, VectorT]):
         """`sum((value - reference)²) / terms * scale` over the samples that both have."""
 
     def step_distances(self, steps: Doubles, metric: StepMetric) -> VectorT:
-        """Of `(y[j + 1] - y[j]) - steps[j]`, where it exists: mean of sizes, or size of sum."""
+        """The mean size, or the size of the sum, of `y[j + 1] - y[j] - steps[j]` without gaps."""
 
     def total_variations(self) -> VectorT:
         """The sum of |y[j + 1] - y[j]|: 0 for lone points, NaN for a line without values."""
@@ -165,7 +165,7 @@ class Lines(Protocol[MaskT, VectorT]):
         """
 
     def moments(self, vector: VectorT, mask: MaskT, log_origin: float | None = None) -> Moments:
-        """Of the entries or, given an origin, of `ln(entry - origin)` for those above it."""
+        """The moments of the entries or, given an origin, of `ln(entry - origin)` above it."""
 
     # Fitted models
 
@@ -179,7 +179,7 @@ class Lines(Protocol[MaskT, VectorT]):
         """
 
     def within_limits(self, labels: VectorT, distances: VectorT, limits: Doubles) -> MaskT:
-        """Of a `nearest_prototypes` answer: lines with distance <= limits[label]."""
+        """Lines with distance <= limits[label], given what `nearest_prototypes` returned."""
 
     def residuals(self, parabola: Parabola) -> VectorT:
         """The value at the y sample, less the curve's."""
@@ -192,7 +192,7 @@ class Lines(Protocol[MaskT, VectorT]):
     def sample_summary(self, mask: MaskT) -> SampleSummary: ...
 
     def sample_means(self, mask: MaskT) -> SampleMeans:
-        """Where nothing more is needed, it may be quicker than the summary."""
+        """The counts and means of `sample_summary`, which may be quicker to get alone."""
 
     def sample_quantiles(self, mask: MaskT, fraction: float) -> Doubles:
         """The exact quantile at each sample, NaN where there are no values.

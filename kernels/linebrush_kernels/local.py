@@ -21,7 +21,10 @@ def open_backend(
     device_memory: int | None = None,
     threads: int | None = None,
 ) -> Backend:
-    """`device` picks the GPU, `device_memory` caps the bytes used on it; `threads` is for a CPU."""
+    """The back end of this name; for `auto`, the GPU if it works and else the CPU.
+
+    `device` picks the GPU, and `device_memory` caps the bytes used on it. `threads` is for a CPU.
+    """
     from linebrush_kernels.cpu.backend import CpuBackend
 
     if name == "cpu":

@@ -23,7 +23,7 @@ def first_difference(backend: Backend, reference: Backend) -> str | None:
 
 
 def _agree(answer: object, expected: object) -> bool:
-    """To the bit, but for means and variances, whose sums each back end orders in its own way."""
+    """Whether they are equal: to the bit, but for means and variances, which may round apart."""
     if isinstance(answer, SampleSummary) and isinstance(expected, SampleSummary):
         slack = 1e-9 * (expected.maxima - expected.minima)
         return (

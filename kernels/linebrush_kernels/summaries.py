@@ -27,11 +27,12 @@ class Moments(NamedTuple):
 
 
 def merged_moments(parts: Iterable[Iterable[float]]) -> Moments:
-    """Of disjoint sets, each given as its (size, mean, variance)."""
+    """The moments of the union of disjoint sets, each given as its (size, mean, variance)."""
     filled = [(int(size), float(mean), float(spread)) for size, mean, spread in parts if size]
     if not filled:
         return Moments(0, math.nan, math.nan)
-    total, origin = sum(size for size, _, _ in filled), filled[0][1]
+    total = sum(size for size, _, _ in filled)
+    origin = filled[0][1]
     shift = sum(size * (mean - origin) for size, mean, _ in filled) / total
     squares = sum(size * (spread + (mean - origin - shift) ** 2) for size, mean, spread in filled)
     return Moments(total, origin + shift, squares / total)

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from linebrush_kernels.arrays import Floats, Integers
 from linebrush_kernels.jit import kernel
 
-_DIGIT_BITS, _DIGITS = 11, 2048
+_DIGIT_BITS = 11
+_DIGITS = 2048
 _INSERTED_UP_TO = 64
 
 Keys = NDArray[np.uint32]
@@ -32,8 +33,9 @@ class Window(NamedTuple):
 
 
 def window_of(counts: Integers, values: Floats) -> Window:
-    """From a `Tally` for each row, and rows that begin with its values in any order."""
-    tally, ordered = Tally._make(counts.T.copy()), np.full_like(values, np.inf)
+    """The window of rows that begin with their values in any order, each with a `Tally`."""
+    tally = Tally._make(counts.T.copy())
+    ordered = np.full_like(values, np.inf)
     _sort_rows(values, tally.inside, ordered)
     return Window(tally, ordered)
 
@@ -60,10 +62,12 @@ def sort_into(values: Floats, target: Floats) -> None:
     for i in range(len(source)):
         source[i] = _key(source[i])
         least, greatest = min(least, source[i]), max(greatest, source[i])
-    places, shift = np.empty(_DIGITS, np.uint32), 0
+    places = np.empty(_DIGITS, np.uint32)
+    shift = 0
     while (greatest - least) >> shift:  # A window is narrow, so two digits mostly tell it apart.
         _place_by_digit(source, other, least, shift, places)
-        source, other, shift = other, source, shift + _DIGIT_BITS
+        source, other = other, source
+        shift += _DIGIT_BITS
     bits = target.view(np.uint32)
     for i in range(len(values)):
         bits[i] = source[i] ^ (np.uint32(1 << 31) if source[i] >> 31 else np.uint32(0xFFFFFFFF))
@@ -77,7 +81,9 @@ def _key(bits: Any) -> Any:
 
 @kernel
 def _place_by_digit(keys: Keys, placed: Keys, least: Any, shift: int, places: Keys) -> None:
-    places[:], last, total = 0, np.uint64(_DIGITS - 1), np.uint32(0)
+    places[:] = 0
+    last = np.uint64(_DIGITS - 1)
+    total = np.uint32(0)
     for i in range(len(keys)):
         places[np.uint64((keys[i] - least) >> shift) & last] += np.uint32(1)
     for digit in range(_DIGITS):

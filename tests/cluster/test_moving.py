@@ -33,7 +33,7 @@ def cut_off(backend, link):
 
 
 def workers_of(lines):
-    return [shard.span.link for shard in lines.placement.layout.shards]
+    return [shard.span.link for shard in lines.placement.sharding.shards]
 
 
 def results_of(lines):
@@ -101,7 +101,7 @@ def test_a_server_that_goes_leaves_nothing_on_the_workers(cluster, on_workers):
 
     with cluster.backend() as backend:
         lines = load(backend, VALUES)
-        key = lines.placement.layout.shards[0].key
+        key = lines.placement.sharding.shards[0].key
         assert shards() == 1
     until(lambda: shards() == 0)
 

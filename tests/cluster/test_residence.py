@@ -21,7 +21,7 @@ BOX = Box(Position(1, 0.0), Position(3, 0.5), 0.0, 1.0)
 
 def held(on_workers, lines):
     """How many values each of its shards has on the workers, beside its lines."""
-    keys = [shard.key for shard in lines.placement.layout.shards]
+    keys = [shard.key for shard in lines.placement.sharding.shards]
     return lambda: [
         count
         for counts in on_workers(

@@ -39,7 +39,7 @@ def test_every_primitive_gives_the_bits_of_one_process(sharded, cpu):
 
 def test_shards_are_uneven_and_a_worker_may_have_none(sharded):
     def sizes(count):
-        shards = load(sharded, walks(count, 2)).placement.layout.shards
+        shards = load(sharded, walks(count, 2)).placement.sharding.shards
         return sorted(shard.span.stop - shard.span.start for shard in shards)
 
     assert sizes(66) == [11, 22, 33]

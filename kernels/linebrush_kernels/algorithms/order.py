@@ -10,15 +10,16 @@ from linebrush_kernels.lines import Lines, Mask, Vector
 from linebrush_kernels.summaries import Extent
 
 BINS = 2048
-FEW, NEAR = 1 / 100, 1 / 32  # Shares of the entries, and of their range
+FEW = 1 / 100  # A share of the entries
+NEAR = 1 / 32  # A share of their range
 
 
 def values_at_ranks(
     lines: Lines, vector: Vector, mask: Mask, extent: Extent, ranks: Integers
 ) -> Doubles:
-    """The entries with so many others before them. Each pass narrows the search to one bin.
+    """The entries at these ranks, counted from 0 in ascending order.
 
-    Ranks that lie in one bin share the passes that lead there.
+    Each pass narrows the search to one bin, and ranks that lie in one bin share the passes.
     """
     size, low, high = extent
     entries = np.where(ranks == 0, low, high)
@@ -36,7 +37,7 @@ def values_at_ranks(
 def quantiles(
     lines: Lines, vector: Vector, mask: Mask, extent: Extent, fractions: Sequence[float]
 ) -> list[float]:
-    """Of at least one entry, interpolated between ranks as NumPy does."""
+    """The quantiles, interpolated between ranks as NumPy does. There is at least one entry."""
     ranks = np.array(fractions) * (extent.size - 1)
     around = np.concatenate([np.floor(ranks), np.ceil(ranks)]).astype(np.int64)
     below, above = np.split(values_at_ranks(lines, vector, mask, extent, around), 2)

@@ -25,7 +25,9 @@ def _half_runs(points: Doubles, weights: Doubles) -> Doubles:
                 (middle - 1, middle - half - 1, -1),
                 (middle, min(middle + half, size), 1),
             ):
-                weight, mean, inertia = 0.0, points[start], 0.0
+                weight = 0.0
+                mean = points[start]
+                inertia = 0.0
                 for i in range(start, stop, step):
                     gap = points[i] - mean
                     share = weights[i] / (weight + weights[i])
@@ -40,6 +42,7 @@ def _half_runs(points: Doubles, weights: Doubles) -> Doubles:
 
 @kernel
 def _inertia(table: Doubles, levels: Integers, first: int, last: int) -> float:
+    """The weighted sum of squares of the points first..last about their mean."""
     if first == last:
         return 0.0
     level = levels[first ^ last]
@@ -67,12 +70,15 @@ def optimal_starts(points: Doubles, weights: Doubles, k: int) -> tuple[Integers,
         while pending:
             low, high, earliest, latest = pending.pop()
             last = (low + high) // 2
-            least, begin = np.inf, earliest
+            least = np.inf
+            begin = earliest
             for first in range(earliest, min(latest, last) + 1):
                 inertia = best[run - 1, first - 1] + _inertia(table, levels, first, last)
                 if inertia < least:
-                    least, begin = inertia, first
-            best[run, last], begins[run, last] = least, begin
+                    least = inertia
+                    begin = first
+            best[run, last] = least
+            begins[run, last] = begin
             if low < last:
                 pending.append((low, last - 1, earliest, begin))
             if last < high:

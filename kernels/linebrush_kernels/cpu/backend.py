@@ -28,7 +28,8 @@ class CpuBackend:
             pass
         # Sparse masks take kernels of their own.
         lines = self.load(ArraySource(np.zeros((2 * SPARSE, 1), np.float32)))
-        one, knot = lines.first(lines.all_lines(), 1), np.zeros(1, np.int64)
+        one = lines.first(lines.all_lines(), 1)
+        knot = np.zeros(1, np.int64)
         lines.sample_summary(one)
         lines.sample_quantiles(one, 0.5)
         lines.density(Raster(1, 1, 0.0, 1.0, knot, np.zeros(1), knot), one)

@@ -35,7 +35,8 @@ Scratch = tuple[Words, Integers, Integers]
 @kernel
 def scratch_for(words: int) -> Scratch:
     """Room for each group's doubts, the words that have any, and the ties behind them."""
-    doubts, doubted = np.empty((GROUPS, words), np.int64), np.empty(words + 1, np.int64)
+    doubts = np.empty((GROUPS, words), np.int64)
+    doubted = np.empty(words + 1, np.int64)
     return doubts, doubted, np.empty((TOGETHER * words + 1, 3), np.int64)
 
 
@@ -43,7 +44,8 @@ def scratch_for(words: int) -> Scratch:
 def _touch_by_code(
     rows: Bytes, block: int, limits: Bytes, runs: Words, hits: Words, doubts: Words
 ) -> None:
-    flat, stride = rows.reshape(-1), rows.shape[1] // LANES
+    flat = rows.reshape(-1)
+    stride = rows.shape[1] // LANES
     for word in range(len(hits)):
         rise = drop = highest = repeated(0)  # Past the code before each bound: 1 is a tie.
         for row in range(len(rows)):
@@ -53,10 +55,15 @@ def _touch_by_code(
             rise = larger(rise, excess(codes, repeated(limits[row, 0] - 1)))
             drop = larger(drop, excess(repeated(limits[row, 1] + 1), codes))
             highest = larger(highest, codes)
-        hit, over, under, doubt = hits[word], runs[0, word], runs[1, word], 0
+        hit = hits[word]
+        over = runs[0, word]
+        under = runs[1, word]
+        doubt = 0
         if lines_with(highest, GAP):
             for row in range(len(rows)):
-                at, low, high = row * stride + block + word, limits[row, 0], limits[row, 1]
+                at = row * stride + block + word
+                low = limits[row, 0]
+                high = limits[row, 1]
                 present = below(flat, at, GAP)
                 over = (over | above(flat, at, low)) & present
                 under = (under | below(flat, at, high)) & present
@@ -66,13 +73,18 @@ def _touch_by_code(
             at_low, at_high = lines_with(rise, 1), lines_with(drop, 1)
             over |= ~(lines_with(rise, 0) | at_low)
             under |= ~(lines_with(drop, 0) | at_high)
-            hit, doubt = hit | over & under, at_low | at_high
-        hits[word], runs[0, word], runs[1, word], doubts[word] = hit, over, under, doubt
+            hit = hit | over & under
+            doubt = at_low | at_high
+        hits[word] = hit
+        runs[0, word] = over
+        runs[1, word] = under
+        doubts[word] = doubt
 
 
 @kernel
 def _stay_by_code(rows: Bytes, block: int, limits: Bytes, hits: Words, doubts: Words) -> None:
-    flat, stride = rows.reshape(-1), rows.shape[1] // LANES
+    flat = rows.reshape(-1)
+    stride = rows.shape[1] // LANES
     for word in range(len(hits)):
         margin = repeated(GAP)
         for row in range(len(rows)):
@@ -95,17 +107,28 @@ def _list_ties(
     words: Integers,
     found: Integers,
 ) -> int:
-    """List the (sample, word, lines) behind a group's doubts. No branch, since none is foreseen."""
-    flat, stride, count, size = codes.reshape(-1), codes.shape[1] // LANES, 0, 0
+    """How many ties lie behind a group's doubts. Each goes to `found` as (sample, word, lines).
+
+    The loops do not branch, since the processor could not predict them.
+    """
+    flat = codes.reshape(-1)
+    stride = codes.shape[1] // LANES
+    count = 0
+    size = 0
     for word in range(len(doubts)):
         words[np.uint64(count)] = word
         count += doubts[word] != 0
     for sample in range(*samples):
-        first, low, high = sample * stride + block, limits[sample, 0], limits[sample, 1]
+        first = sample * stride + block
+        low = limits[sample, 0]
+        high = limits[sample, 1]
         for word in words[:count]:
             ties = equal(flat, first + word, low) | equal(flat, first + word, high)
-            bits, own = doubts[np.uint64(word)] & ties, np.uint64(size)
-            found[own, 0], found[own, 1], found[own, 2] = sample, word, bits
+            bits = doubts[np.uint64(word)] & ties
+            own = np.uint64(size)
+            found[own, 0] = sample
+            found[own, 1] = word
+            found[own, 2] = bits
             size += bits != 0
     return size
 
@@ -115,13 +138,18 @@ def _settle(
     values: Floats, bounds: Bounds, block: int, staying: bool, found: Integers, hits: Words
 ) -> None:
     """Look up the values that tie."""
-    (low, high, limits), flat, stride = bounds, values.reshape(-1), values.shape[1] // LANES
+    low, high, limits = bounds
+    flat = values.reshape(-1)
+    stride = values.shape[1] // LANES
     for own in range(len(found)):
         at = found[own, 0] * stride + block + found[own, 1]
         prefetch(flat, at * LANES + lowest_bit(found[own, 2]))
     for own in range(len(found)):
-        sample, word, bits = found[own, 0], found[own, 1], found[own, 2]
-        at, inside = sample * stride + block + word, 0
+        sample = found[own, 0]
+        word = found[own, 1]
+        bits = found[own, 2]
+        at = sample * stride + block + word
+        inside = 0
         # Where one code holds the whole box, it has not told a value above from one below.
         thin = not staying and limits[sample, 0] == limits[sample, 1]
         if thin or count_bits(bits) > 2:  # Many tie where a bound is a common value.
@@ -165,7 +193,8 @@ def through_samples(
             else:
                 _touch_by_code(rows, block, bounds[2][first:], runs, hits, doubts[group])
         for group, first in enumerate(range(begin, stop, TOGETHER)):
-            own, run = doubts[group, : len(hits)], (first, min(first + TOGETHER, stop))
+            own = doubts[group, : len(hits)]
+            run = (first, min(first + TOGETHER, stop))
             for word in range(len(hits)):
                 own[word] &= hits[word] if staying else ~hits[word]
             size = _list_ties(codes, bounds[2], run, block, own, words, found)

@@ -29,7 +29,7 @@ FlatBox = tuple[int, float, int, float, float, float]
 
 @kernel
 def _side_rows(values: Floats, sample: int, fraction: float, start: int) -> tuple[Floats, Floats]:
-    """On a sample, its neighbour does not count, even if it is a gap."""
+    """The two rows around a position. On a sample both are its own, so no gap nearby counts."""
     return values[sample, start:], values[sample + (fraction > 0), start:]
 
 
@@ -89,7 +89,8 @@ def hit_box(
     bounds = (low, high, limits)
     # Interpolating at a side reads the samples beside it, so touches test those exactly as well.
     coded = (start_sample + 1, stop_sample + 1) if staying else (start_sample + 2, stop_sample)
-    ends, scratch = np.empty((4, BLOCK_WORDS), np.int64), scratch_for(BLOCK_WORDS)
+    ends = np.empty((4, BLOCK_WORDS), np.int64)
+    scratch = scratch_for(BLOCK_WORDS)
     while True:
         block = claim(cursor, BLOCK_WORDS)
         if block >= len(mask):

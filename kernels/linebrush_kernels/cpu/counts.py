@@ -26,24 +26,32 @@ BLOCK_WORDS = 256
 PLANE = BLOCK_WORDS + 8  # Or all planes would fall in the same sets of the cache
 BITS = 16
 LAST_CELL = (1 << BITS) - 1
-# In cycles: slicing a word, comparing its planes with one edge, and searching for one entry
-SLICING, COMPARING, SEARCHING = 100, 4, 30
+SLICING = 100  # Cycles to slice a word into planes
+COMPARING = 4  # Cycles to compare its planes with one edge
+SEARCHING = 30  # Cycles to search the edges for one entry
 
 
 @kernel
 def count_below(cursor: Integers, vector: Doubles, masks: Words, edges: Doubles) -> Integers:
-    """`masks` is shaped (masks, words). Each block takes the cheaper of two ways."""
+    """How many entries of each mask are below each edge, in the blocks that this thread claims.
+
+    `masks` is shaped (masks, words). Each block takes the cheaper of two ways.
+    """
     totals = np.zeros((len(masks), len(edges)), np.int64)
     places = np.zeros((len(masks), len(edges) + 1), np.int64)
     low, scale = _grid(edges)
-    entries, cells = np.empty(BLOCK_WORDS * LANES), np.empty(BLOCK_WORDS * LANES, np.uint16)
-    planes, scratch = np.zeros(BITS * PLANE, np.int64), np.empty((2, BLOCK_WORDS), np.int64)
+    entries = np.empty(BLOCK_WORDS * LANES)
+    cells = np.empty(BLOCK_WORDS * LANES, np.uint16)
+    planes = np.zeros(BITS * PLANE, np.int64)
+    scratch = np.empty((2, BLOCK_WORDS), np.int64)
     following = claim(cursor, BLOCK_WORDS)
     while True:
-        start, following = following, claim(cursor, BLOCK_WORDS)  # Early, to start loading it
+        start = following
+        following = claim(cursor, BLOCK_WORDS)  # Early, to start loading it
         if start >= masks.shape[1]:
             break
-        block, chosen = vector[start * LANES : (start + BLOCK_WORDS) * LANES], 0
+        block = vector[start * LANES : (start + BLOCK_WORDS) * LANES]
+        chosen = 0
         words = len(block) // LANES
         for own in range(len(masks)):
             chosen += count(masks[own, start : start + words])
@@ -74,7 +82,7 @@ def _grid(edges: Doubles) -> tuple[float, float]:
 
 @kernel
 def _cell(value: float, low: float, scale: float) -> np.uint16:
-    """What lies beyond the finite edges has the first or last cell, and NaN the last."""
+    """A value's 16-bit cell: the first or last beyond the finite edges, and the last for NaN."""
     place = (value - low) * scale + 1.5
     place = place if place < LAST_CELL else LAST_CELL
     return np.uint16(np.int32(place if place > 0 else 0.0))
@@ -91,16 +99,21 @@ def _compare(
     scratch: Words,
     totals: Integers,
 ) -> None:
-    lower, ties, words = scratch[0], scratch[1], len(block) // LANES
+    lower = scratch[0]
+    ties = scratch[1]
+    words = len(block) // LANES
     for edge in range(len(edges)):
-        cell, tied = np.int64(_cell(edges[edge], *grid)), 0
+        cell = np.int64(_cell(edges[edge], *grid))
+        tied = 0
         for word in range(BLOCK_WORDS):
             less = differs = 0
             for bit in range(BITS):  # From the lowest, so that the highest difference decides
-                plane, wanted = planes[bit * PLANE + word], -(cell >> bit & 1)
+                plane = planes[bit * PLANE + word]
+                wanted = -(cell >> bit & 1)
                 less ^= (less ^ wanted) & (wanted ^ plane)
                 differs |= wanted ^ plane
-            lower[word], ties[word] = less, ~differs
+            lower[word] = less
+            ties[word] = ~differs
             tied |= ~differs
         for word in range(words if tied else 0):
             if ties[word]:
@@ -122,7 +135,8 @@ def _search(
         if mask[word]:
             present = mask[word] & at_least(block, word, -np.inf)
             size = append_entries(block, word, present, entries, size)
-    firsts, span = np.zeros(size, np.uint64), len(edges)
+    firsts = np.zeros(size, np.uint64)
+    span = len(edges)
     while span > 1:  # All entries take each round together, so that none waits for its last one.
         half = np.uint64(span >> 1)
         for i in range(size):

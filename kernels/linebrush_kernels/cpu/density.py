@@ -3,7 +3,7 @@
 The image is drawn in strips, each from a column with knots up to the next such column, so threads
 share no pixel. Where a strip is wide and has many lines, those within the grid are counted by
 (rise, first row) instead of drawn: all lines of one rise are then drawn as shifted copies of their
-counts.
+counts. `pairs` holds those counts, with rises offset so that a flat segment is in row height - 1.
 """
 
 from typing import Any
@@ -29,7 +29,7 @@ BLOCK = 1024
 COUNT_FROM_LINES_A_ROW = 6  # Counting costs a walk over all pairs of rows
 COUNT_ONE_COLUMN_FROM_LINES_A_ROW = 64  # There, drawing each line is cheap as well
 COUNT_UP_TO_ROWS = 2048  # Beyond it, float32 cannot number the pairs
-LEVELS_UP_TO_LINES = 200_000  # With more, tracking the rises costs more than searching them all
+TRACK_RISES_UP_TO_LINES = 200_000  # With more lines, searching all rises is cheaper
 
 Cells = NDArray[np.uint32]
 Counts = NDArray[np.int32]
@@ -80,10 +80,17 @@ def _count(
     others: Floats,
     sign: np.int32,
 ) -> int:
-    """Count the segments within the grid, and copy to `others` the ends of the rest that show."""
-    height, stride, size = np.float32(len(pairs) // 2), np.float32(pairs.shape[1]), 0
-    zero, level = np.float32(0), height - np.float32(1)
-    spare, flat = np.float32((len(pairs) - 1) * pairs.shape[1]), pairs.reshape(-1)
+    """The number of visible segments that leave the grid, whose ends are copied to `others`.
+
+    Those within the grid add `sign` to their entry of `pairs`, by (rise, first row).
+    """
+    height = np.float32(len(pairs) // 2)
+    stride = np.float32(pairs.shape[1])
+    size = 0
+    zero = np.float32(0)
+    flat_rise = height - np.float32(1)
+    spare = np.float32((len(pairs) - 1) * pairs.shape[1])
+    flat = pairs.reshape(-1)
     for word in range(len(left) // LANES):
         first = np.uint64(word * LANES)
         for ahead in range(BLOCK, BLOCK + LANES, 16):
@@ -94,7 +101,7 @@ def _count(
             inside = (start >= zero) & (start < height) & (end >= zero) & (end < height)
             apart = spare + np.float32(np.int32(lane))  # So that no count waits for the last
             cells[first + lane] = np.int32(
-                (end - start + level) * stride + start if inside else apart
+                (end - start + flat_rise) * stride + start if inside else apart
             )
         for lane in range(np.uint64(LANES)):
             flat[cells[first + lane]] += sign
@@ -111,7 +118,7 @@ def _count(
 
 
 @kernel
-def _widen_levels(cells: Cells, pairs: Counts, levels: tuple[int, int]) -> tuple[int, int]:
+def _widen_rises(cells: Cells, pairs: Counts, rises: tuple[int, int]) -> tuple[int, int]:
     """The range of rises that have counts, so that the others need not be searched."""
     spare = np.uint32((len(pairs) - 1) * pairs.shape[1])
     least, greatest = spare, np.uint32(0)
@@ -119,33 +126,38 @@ def _widen_levels(cells: Cells, pairs: Counts, levels: tuple[int, int]) -> tuple
         least = min(least, cells[i])
         greatest = max(greatest, cells[i] if cells[i] < spare else np.uint32(0))
     stride = pairs.shape[1]
-    return min(levels[0], int(least) // stride), max(levels[1], int(greatest) // stride + 1)
+    return min(rises[0], int(least) // stride), max(rises[1], int(greatest) // stride + 1)
 
 
 @kernel
 def _draw_counted(
-    marks: NDArray[Any], shares: Doubles, pairs: Counts, levels: tuple[int, int], normalised: bool
+    marks: NDArray[Any], shares: Doubles, pairs: Counts, rises: tuple[int, int], normalised: bool
 ) -> None:
     """Draw and clear the counts. `marks` has columns of whole words."""
-    height, margin, counted = len(pairs) // 2, marks.shape[1], pairs.reshape(-1)
-    words, flat = pairs.shape[1] // LANES, marks.reshape(-1)
+    height = len(pairs) // 2
+    margin = marks.shape[1]
+    counted = pairs.reshape(-1)
+    words = pairs.shape[1] // LANES
+    flat = marks.reshape(-1)
     spaced = np.zeros(3 * margin, np.int32)  # One rise's counts, with zeros to be shifted in
-    for level in range(*levels):
+    for rise in range(*rises):
         first, stop = height, 0
         for word in range(words):
-            bits = ~equal(counted, level * words + word, 0)
+            bits = ~equal(counted, rise * words + word, 0)
             first = min(first, word * LANES + lowest_bit(bits)) if bits else first
             stop = min(word * LANES + LANES, height) if bits else stop
         if not stop:
             continue
-        while not pairs[level, stop - 1]:
+        while not pairs[rise, stop - 1]:
             stop -= 1
-        counts, copy, enter = pairs[level, first:stop], spaced[margin + first : margin + stop], 0.0
+        counts = pairs[rise, first:stop]
+        copy = spaced[margin + first : margin + stop]
+        enter = 0.0
         for i in range(len(counts)):
             copy[i] = counts[i]
         counts[:] = 0
         for column in range(len(shares) - 1):
-            leave = np.floor((level - height + 1) * shares[column + 1] + 0.5)
+            leave = np.floor((rise - height + 1) * shares[column + 1] + 0.5)
             low, high = cover(enter, leave)
             each = np.int32(weight(high - low + 1, normalised))
             for row in range((first + int(low)) & -LANES, stop + int(high) + 1, LANES):
@@ -164,12 +176,12 @@ def _add_counted(
     marks: Integers,
     shares: Doubles,
     pairs: Counts,
-    levels: tuple[int, int],
+    rises: tuple[int, int],
     normalised: bool,
     dtype: type[np.integer],
 ) -> None:
     drawn = np.zeros((len(marks), -(-marks.shape[1] // LANES) * LANES), dtype)
-    _draw_counted(drawn, shares, pairs, levels, normalised)
+    _draw_counted(drawn, shares, pairs, rises, normalised)
     for column in range(len(marks)):
         for row in range(marks.shape[1]):
             marks[column, row] += drawn[column, row]
@@ -192,14 +204,17 @@ def density(
     The first `erased` of them, a whole number of blocks, count negatively.
     """
     samples, fractions, columns = knots
-    height, line_count = image.shape[1], len(lines) or values.shape[1]
-    scratch, runs = np.empty((2, BLOCK), np.float32), np.empty((4, BLOCK))
-    nowhere, cells = np.full(BLOCK, np.nan, np.float32), np.empty((3, BLOCK), np.uint32)
+    height = image.shape[1]
+    line_count = len(lines) or values.shape[1]
+    scratch = np.empty((2, BLOCK), np.float32)
+    runs = np.empty((4, BLOCK))
+    nowhere = np.full(BLOCK, np.nan, np.float32)
+    cells = np.empty((3, BLOCK), np.uint32)
     others = np.empty_like(scratch)
     limits = _least_value_in(0, grid), _least_value_in(height, grid)
-    many = line_count >= COUNT_FROM_LINES_A_ROW * height and height <= COUNT_UP_TO_ROWS
+    many_lines = line_count >= COUNT_FROM_LINES_A_ROW * height and height <= COUNT_UP_TO_ROWS
     # An odd number of words a row keeps neighbouring rows out of each other's cache sets.
-    pairs = np.zeros((2 * height if many else 0, (-(-height // LANES) | 1) * LANES), np.int32)
+    pairs = np.zeros((2 * height if many_lines else 0, (-(-height // LANES) | 1) * LANES), np.int32)
     while True:
         strip = claim(cursor, 1)
         if strip >= len(strip_starts) - 1:
@@ -207,10 +222,11 @@ def density(
         first, last = strip_starts[strip], strip_starts[strip + 1]
         leaves = last < len(columns)
         width = columns[last] - columns[first] if leaves else 1
-        marks, shares = np.zeros((width, height + 1), np.int64), np.arange(width + 1) / width
-        pays = width > 1 or line_count >= COUNT_ONE_COLUMN_FROM_LINES_A_ROW * height
-        counting = many and pays and leaves and last == first + 1
-        levels = (len(pairs), 0) if line_count < LEVELS_UP_TO_LINES else (0, len(pairs) - 1)
+        marks = np.zeros((width, height + 1), np.int64)
+        shares = np.arange(width + 1) / width
+        worth_counting = width > 1 or line_count >= COUNT_ONE_COLUMN_FROM_LINES_A_ROW * height
+        counting = many_lines and worth_counting and leaves and last == first + 1
+        rises = (len(pairs), 0) if line_count < TRACK_RISES_UP_TO_LINES else (0, len(pairs) - 1)
         for start in range(0, line_count, BLOCK):
             if 0 < start == erased:
                 marks *= -1
@@ -221,8 +237,8 @@ def density(
             if counting:
                 sign = np.int32(-1 if start < erased else 1)
                 size = _count(left, right, grid, limits, cells[0], pairs, others, sign)
-                if line_count < LEVELS_UP_TO_LINES:
-                    levels = _widen_levels(cells[0, : len(left)], pairs, levels)
+                if line_count < TRACK_RISES_UP_TO_LINES:
+                    rises = _widen_rises(cells[0, : len(left)], pairs, rises)
                 if not size:
                     continue
                 left, right = others[0, :size], others[1, :size]
@@ -233,7 +249,7 @@ def density(
                 extend_runs(marks, left, grid, runs, normalised)
             draw_runs(marks, shares, runs, right, grid, cells, normalised)
         if counting and normalised:
-            _add_counted(marks, shares, pairs, levels, normalised, np.int64)
+            _add_counted(marks, shares, pairs, rises, normalised, np.int64)
         elif counting:  # Plain counts fit 32 bits, which is twice as fast.
-            _add_counted(marks, shares, pairs, levels, normalised, np.int32)
+            _add_counted(marks, shares, pairs, rises, normalised, np.int32)
         sum_marks(marks, image[columns[first] :])

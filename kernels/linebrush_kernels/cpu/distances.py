@@ -25,7 +25,8 @@ def vertical_distances(
         start = claim(cursor, BLOCK)
         if start >= len(vector):
             break
-        row, distances = values_at(values, sample, fraction, start, scratch), vector[start:]
+        row = values_at(values, sample, fraction, start, scratch)
+        distances = vector[start:]
         for i in range(len(row)):
             distances[i] = abs(np.float64(row[i]) - y)
 
@@ -43,7 +44,8 @@ def screen_distances(
         for j in range(len(offsets)):
             following = min(j + 1, len(offsets) - 1)
             left, right = values[j, start:], values[following, start:]
-            x, run = offsets[j], offsets[following] - offsets[j]
+            x = offsets[j]
+            run = offsets[following] - offsets[j]
             for i in range(len(nearest)):
                 height = (np.float64(left[i]) - y) * scale
                 rise = (np.float64(right[i]) - y) * scale - height
@@ -65,7 +67,7 @@ def _add(total: float, terms: np.int32, term: Any) -> tuple[float, np.int32]:
 
 @kernel
 def _ten(numbers: Doubles, at: int) -> tuple[float, ...]:
-    """As a tuple they stay in registers. Past the end they are NaN, which leaves a term out."""
+    """Ten numbers as a tuple, which stays in registers. NaN past the end leaves a term out."""
     n = np.full(TOGETHER, np.nan)
     n[: len(numbers) - at] = numbers[at : at + TOGETHER]
     return n[0], n[1], n[2], n[3], n[4], n[5], n[6], n[7], n[8], n[9]
@@ -73,7 +75,7 @@ def _ten(numbers: Doubles, at: int) -> tuple[float, ...]:
 
 @kernel
 def _block_size(values: Floats) -> int:
-    """Long runs are read fastest, but there must be enough of them to share out evenly."""
+    """The lines in a block: many, to be read fast, but few enough to share out evenly."""
     return min(BLOCK, -(-values.shape[1] // (16 * LANES)) * LANES)
 
 
@@ -81,21 +83,27 @@ def _block_size(values: Floats) -> int:
 def _add_squares(
     values: Floats, first: int, start: int, levels: tuple[float, ...], sums: Doubles, counts: Counts
 ) -> None:
-    flat, stride, last = values.reshape(-1), values.shape[1], len(values) - 1
+    flat = values.reshape(-1)
+    stride = values.shape[1]
+    last = len(values) - 1
     for i in range(len(sums)):
-        total, terms = sums[i], counts[i]
+        total = sums[i]
+        terms = counts[i]
         for k in range(TOGETHER):
             value = flat[np.uint64(min(first + k, last) * stride + start + i)]
             total, terms = _add(total, terms, (value - levels[k]) ** 2)
-        sums[i], counts[i] = total, terms
+        sums[i] = total
+        counts[i] = terms
 
 
 @kernel
 def _add_gapless_squares(
     values: Floats, first: int, start: int, levels: tuple[float, ...], sums: Doubles
 ) -> bool:
-    """Faster for not looking at each term. False if a gap has spoilt the sums."""
-    flat, stride, spoilt = values.reshape(-1), values.shape[1], 0
+    """Whether the sums are valid after adding squares unchecked. A gap spoils them."""
+    flat = values.reshape(-1)
+    stride = values.shape[1]
+    spoilt = 0
     for i in range(len(sums)):
         total = sums[i]
         for k in range(TOGETHER):
@@ -109,7 +117,8 @@ def _add_gapless_squares(
 def square_distances(
     cursor: Integers, values: Floats, reference: Doubles, scale: float, vector: Doubles
 ) -> None:
-    block, counts = _block_size(values), np.empty(BLOCK, np.int32)
+    block = _block_size(values)
+    counts = np.empty(BLOCK, np.int32)
     gapless = len(values) - len(values) % TOGETHER  # Rows taken to be so, until one is not
     while True:
         start = claim(cursor, block)
@@ -138,26 +147,33 @@ def _add_steps(
     sums: Doubles,
     counts: Counts,
 ) -> None:
-    flat, stride, last = values.reshape(-1), values.shape[1], len(values) - 1
+    flat = values.reshape(-1)
+    stride = values.shape[1]
+    last = len(values) - 1
     for i in range(len(sums)):
-        total, terms = sums[i], counts[i]
+        total = sums[i]
+        terms = counts[i]
         left = np.float64(flat[np.uint64(first * stride + start + i)])
         for k in range(TOGETHER):
             right = np.float64(flat[np.uint64(min(first + k + 1, last) * stride + start + i)])
             difference = right - left - steps[k]
             total, terms = _add(total, terms, difference if signed else abs(difference))
             left = right
-        sums[i], counts[i] = total, terms
+        sums[i] = total
+        counts[i] = terms
 
 
 @kernel
 def _add_gapless_steps(
     values: Floats, first: int, start: int, steps: tuple[float, ...], signed: Any, sums: Doubles
 ) -> bool:
-    """False if a gap has spoilt the sums."""
-    flat, stride, spoilt = values.reshape(-1), values.shape[1], 0
+    """Whether the sums are valid after adding steps unchecked. A gap spoils them."""
+    flat = values.reshape(-1)
+    stride = values.shape[1]
+    spoilt = 0
     for i in range(len(sums)):
-        total, left = sums[i], np.float64(flat[np.uint64(first * stride + start + i)])
+        total = sums[i]
+        left = np.float64(flat[np.uint64(first * stride + start + i)])
         for k in range(TOGETHER):
             right = np.float64(flat[np.uint64((first + k + 1) * stride + start + i)])
             difference = right - left - steps[k]
@@ -178,7 +194,7 @@ def _sum_steps(
     sums: Doubles,
     counts: Counts,
 ) -> int:
-    """The first `gapless` steps are taken to have no gaps. Answers how many still may be."""
+    """How many leading steps may still have no gaps, after summing as if `gapless` had none."""
     sums[:] = 0
     gapless -= gapless % TOGETHER
     for first in range(0, gapless, TOGETHER):
@@ -195,7 +211,8 @@ def _sum_steps(
 def step_distances(
     cursor: Integers, values: Floats, steps: Doubles, signed: bool, vector: Doubles
 ) -> None:
-    block, counts = _block_size(values), np.empty(BLOCK, np.int32)
+    block = _block_size(values)
+    counts = np.empty(BLOCK, np.int32)
     gapless = len(steps)
     while True:
         start = claim(cursor, block)
@@ -210,8 +227,10 @@ def step_distances(
 
 @kernel
 def total_variations(cursor: Integers, values: Floats, vector: Doubles) -> None:
-    block, counts = _block_size(values), np.empty(BLOCK, np.int32)
-    flat, gapless = np.zeros(len(values) - 1), len(values) - 1
+    block = _block_size(values)
+    counts = np.empty(BLOCK, np.int32)
+    flat = np.zeros(len(values) - 1)
+    gapless = len(values) - 1
     while True:
         start = claim(cursor, block)
         if start >= len(vector):

@@ -19,7 +19,8 @@ def draw(
     workers: Workers, values: Floats, line_count: int, raster: Raster, mask: Words, erased: Words
 ) -> Integers:
     """The density of `mask`, less that of `erased`."""
-    more, fewer = masks.count(mask), masks.count(erased)
+    more = masks.count(mask)
+    fewer = masks.count(erased)
     if not more + fewer:
         return np.zeros((raster.width, raster.height), np.int64)
     values = values[raster.samples[0] : raster.samples[-1] + 2]
@@ -42,7 +43,7 @@ def draw(
 def _run(
     workers: Workers, values: Floats, raster: Raster, lines: Integers, erased: int = 0
 ) -> Integers:
-    """`values` starts at the raster's first sample."""
+    """The image of the listed lines, or of all. `values` starts at the raster's first sample."""
     image = np.zeros((raster.width, raster.height), np.int64)
     workers.run(
         (len(lines) or values.shape[1]) * max(raster.width, len(raster.columns)),
@@ -66,10 +67,12 @@ def _merged(removed: Integers, added: Integers, offset: int) -> tuple[Integers, 
     old = new = 0
     for i in range(len(lines)):
         if new == len(added) or (old < len(removed) and removed[old] < added[new]):
-            lines[i], places[i] = removed[old], old
+            lines[i] = removed[old]
+            places[i] = old
             old += 1
         else:
-            lines[i], places[i] = added[new], offset + new
+            lines[i] = added[new]
+            places[i] = offset + new
             new += 1
     return lines, places
 

@@ -44,8 +44,10 @@ def in_interval(
         block = claim(cursor, BLOCK_WORDS)
         if block >= len(mask):
             break
-        hits, doubted = mask[block : block + BLOCK_WORDS], 0
-        coded, exact = codes[sample, block * LANES :], values[sample, block * LANES :]
+        hits = mask[block : block + BLOCK_WORDS]
+        doubted = 0
+        coded = codes[sample, block * LANES :]
+        exact = values[sample, block * LANES :]
         for word in range(len(hits)):
             prefetch(coded, (word + AHEAD // 2) * LANES)
             hits[word] = above(coded, word, low_code) & below(coded, word, high_code)

@@ -66,7 +66,7 @@ def with_codes(values: Floats, workers: Workers) -> Resident:
 
 
 def _standards(ascending: Floats) -> Floats:
-    """By the median and the middle 80% of each row, whose gaps come last."""
+    """Each row's centre and scale, from its median and its middle 80%. Its gaps come last."""
     last = np.maximum((ascending == ascending).sum(axis=1, keepdims=True) - 1, 0)
     ranks = (last * np.array([0.1, 0.5, 0.9])).astype(np.int64)
     low, centres, high = np.nan_to_num(np.take_along_axis(ascending, ranks, axis=1)).T
@@ -102,7 +102,9 @@ def _encode(
         sample = claim(cursor, 1)
         if sample >= len(values):
             break
-        source, target, standard = values[sample], codes[sample], standard_of(standards, sample)
+        source = values[sample]
+        target = codes[sample]
+        standard = standard_of(standards, sample)
         for i in range(len(source)):
             target[i] = code_of(source[i], standard, table)
 

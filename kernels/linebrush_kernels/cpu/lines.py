@@ -41,8 +41,10 @@ class CpuLines:
     device_kmeans = None
 
     def __init__(self, source: LineSource, workers: Workers) -> None:
-        self.line_count, self.sample_count = source.line_count, source.sample_count
-        self._workers, self._run = workers, workers.run
+        self.line_count = source.line_count
+        self.sample_count = source.sample_count
+        self._workers = workers
+        self._run = workers.run
         self._resident = make_resident(source, workers)
         self._values = self._resident.values
         self._padded = self._values.shape[1]
@@ -58,7 +60,8 @@ class CpuLines:
     def arranged(self, arrangement: Arrangement) -> "CpuLines":
         other = shallow_copy(self)
         other._resident = arranged(self._values, self.line_count, arrangement, self._workers)
-        other._values, other.sample_count = other._resident.values, len(arrangement.samples)
+        other._values = other._resident.values
+        other.sample_count = len(arrangement.samples)
         other.nbytes = other._values.nbytes + other._resident.codes.nbytes
         return other
 
@@ -112,11 +115,13 @@ class CpuLines:
     def square_distances(self, reference: Doubles, scale: float) -> Doubles:
         present = np.flatnonzero(~np.isnan(reference))  # A short sketch reads only its own samples.
         run = slice(present[0], present[-1] + 1) if len(present) else slice(0)
-        values, kernel = self._values[run], distances.square_distances
+        values = self._values[run]
+        kernel = distances.square_distances
         return self._fill_vector(len(values), kernel, values, reference[run], float(scale))
 
     def step_distances(self, steps: Doubles, metric: StepMetric) -> Doubles:
-        kernel, signed = distances.step_distances, metric == "absolute_sum"
+        kernel = distances.step_distances
+        signed = metric == "absolute_sum"
         return self._fill_vector(self.sample_count, kernel, self._values, steps, signed)
 
     def total_variations(self) -> Doubles:
@@ -170,7 +175,8 @@ class CpuLines:
             for table in (prototypes.weights, prototypes.points)
         )
         model = (prototypes.samples, prototypes.centre.copy(), weights, prototypes.hold)
-        labels, kernel = np.empty(self._padded), models.nearest_prototypes
+        labels = np.empty(self._padded)
+        kernel = models.nearest_prototypes
         wanted = self._all if among is None else among
         given = (self._values, wanted, model, points)
         return labels, self._fill_vector(points.size, kernel, *given, labels)
@@ -207,13 +213,16 @@ class CpuLines:
 
     def sample_quantiles(self, mask: Words, fraction: float) -> Doubles:
         result = np.full(self.sample_count, np.nan)
-        work, values, fraction = self._work(mask), self._values, float(fraction)
+        work = self._work(mask)
+        values = self._values
+        fraction = float(fraction)
         if self._is_sparse(mask):
             self._run(
                 work, quantiles.quantiles_of_few, values, masks.indices(mask), fraction, result
             )
         else:
-            codes, spread = self._resident.codes, masks.spread(mask, quantiles.GUESS_FROM)
+            codes = self._resident.codes
+            spread = masks.spread(mask, quantiles.GUESS_FROM)
             self._run(
                 work, quantiles.quantiles_of_many, values, codes, mask, spread, fraction, result
             )

@@ -42,7 +42,10 @@ def cover(enter: float, leave: float) -> tuple[float, float]:
 
 @kernel
 def _clamp(row: float, height: float) -> np.int32:
-    """NaN becomes 0, so the two marks of a missing line cancel, as do those of a hidden one."""
+    """The row, kept within the grid.
+
+    NaN becomes 0, so the two marks of a missing line cancel, as do those of a hidden one.
+    """
     row = row if row > 0 else 0.0
     return np.int32(row if row < height else height)
 
@@ -52,7 +55,10 @@ def extend_runs(
     marks: Integers, values: Floats, grid: Grid, runs: Doubles, normalised: bool
 ) -> None:
     """Move each line on to a knot in the first column, drawing the runs that a gap ends."""
-    latest, low, high, height = runs[0], runs[1], runs[2], marks.shape[1] - 1.0
+    latest = runs[0]
+    low = runs[1]
+    high = runs[2]
+    height = marks.shape[1] - 1.0
     broken = 0
     for i in range(len(values)):
         broken += (values[i] != values[i]) & (latest[i] == latest[i])

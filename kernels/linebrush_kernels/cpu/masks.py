@@ -29,7 +29,7 @@ def first(mask: Words, wanted: int) -> Words:
 
 @kernel
 def append_lines(bits: int, word: int, found: Integers, size: int) -> int:
-    """Write the word's lines after the first `size` of `found`, which needs two spare places."""
+    """The new size of `found`, with the word's lines appended. It needs two spare places."""
     stop = size + count_bits(bits)
     # Two at a time, even past the end: most words are then one well-predicted round.
     while True:
@@ -53,14 +53,18 @@ def indices(mask: Words) -> Integers:
 
 @kernel
 def spread(mask: Words, wanted: int) -> Integers:
-    """About so many of its lines, at even steps."""
+    """The indices of about `wanted` of the mask's lines, at even steps."""
     step = max(1, count(mask) // wanted)
-    found, size, to_skip = np.empty(2 * wanted, np.int64), 0, 0
+    found = np.empty(2 * wanted, np.int64)
+    size = 0
+    to_skip = 0
     for word in range(len(mask)):
         bits = mask[word]
         while to_skip < count_bits(bits):
             for _ in range(to_skip):
                 bits &= bits - 1
-            found[size], size, to_skip = word * LANES + lowest_bit(bits), size + 1, step
+            found[size] = word * LANES + lowest_bit(bits)
+            size = size + 1
+            to_skip = step
         to_skip -= count_bits(bits)
     return found[:size]

@@ -48,7 +48,8 @@ total: Callable[[Any], float] = intrinsic(_total)
 
 @kernel
 def _sum(row: Floats, mask: Words, has_gaps: np.bool_) -> tuple[int, float]:
-    count, sums = 0, no_sums()
+    count = 0
+    sums = no_sums()
     for word in range(len(mask)):
         bits = mask[word] & at_least(row, word, -np.inf) if has_gaps else mask[word]
         count += count_bits(bits)
@@ -71,4 +72,5 @@ def means_of(
         if np.isnan(summed):
             has_gaps = np.bool_(True)
             count, summed = _sum(values[sample], mask, has_gaps)
-        counts[sample], means[sample] = count, summed / count
+        counts[sample] = count
+        means[sample] = summed / count

@@ -26,14 +26,10 @@ def _add_weighted(sums: Four, deviation: Pack, weights: Floats, at: int) -> Four
 
 @kernel
 def _add_squares(total: Pack, place: Four, points: Floats, at: int) -> Pack:
-    a, b = (
-        place[0] - repeated(points[np.uint64(at)]),
-        place[1] - repeated(points[np.uint64(at + 1)]),
-    )
-    c, d = (
-        place[2] - repeated(points[np.uint64(at + 2)]),
-        place[3] - repeated(points[np.uint64(at + 3)]),
-    )
+    a = place[0] - repeated(points[np.uint64(at)])
+    b = place[1] - repeated(points[np.uint64(at + 1)])
+    c = place[2] - repeated(points[np.uint64(at + 2)])
+    d = place[3] - repeated(points[np.uint64(at + 3)])
     return total + a * a + b * b + c * c + d * d
 
 
@@ -49,10 +45,15 @@ def nearest_prototypes(
 ) -> None:
     """A pack of lines at a time, whose coordinates never leave the registers."""
     samples, centre, weights, hold = model
-    flat, factors, places = values.reshape(-1), weights.reshape(-1), points.reshape(-1)
-    dimensions, found = points.shape[1], np.empty(2 * PACK, np.float32)
-    zero, kept = repeated(np.float32(0)), repeated(np.float32(hold))
-    none, far = repeated(np.float32(np.nan)), repeated(np.float32(np.inf))
+    flat = values.reshape(-1)
+    factors = weights.reshape(-1)
+    places = points.reshape(-1)
+    dimensions = points.shape[1]
+    found = np.empty(2 * PACK, np.float32)
+    zero = repeated(np.float32(0))
+    kept = repeated(np.float32(hold))
+    none = repeated(np.float32(np.nan))
+    far = repeated(np.float32(np.inf))
     while True:
         start = claim(cursor, 8 * BLOCK)
         if start >= len(labels):
@@ -63,9 +64,12 @@ def nearest_prototypes(
                     labels[line + lane] = distances[line + lane] = np.nan
                 continue
             a = b = c = d = (zero, zero, zero, zero)
-            deviation, least, nearest = zero, none, none
+            deviation = zero
+            least = none
+            nearest = none
             for j in range(len(samples)):
-                first, at = samples[j] * values.shape[1] + line, j * dimensions
+                first = samples[j] * values.shape[1] + line
+                at = j * dimensions
                 prefetch(flat, first + _AHEAD)
                 value = load(flat, first)
                 deviation = if_equal(value, value, value - repeated(centre[j]), deviation * kept)
@@ -86,7 +90,8 @@ def nearest_prototypes(
             store(found, 0, nearest)
             store(found, PACK, if_less(least, far, least, none))
             for lane in range(PACK):
-                labels[line + lane], distances[line + lane] = found[lane], found[PACK + lane]
+                labels[line + lane] = found[lane]
+                distances[line + lane] = found[PACK + lane]
 
 
 @kernel
@@ -121,7 +126,9 @@ def residuals(
         start = claim(cursor, BLOCK * LANES)
         if start >= len(vector):
             break
-        x, y, block = xs[start:], ys[start:], vector[start : start + BLOCK * LANES]
+        x = xs[start:]
+        y = ys[start:]
+        block = vector[start : start + BLOCK * LANES]
         for i in range(len(block)):
             u = (x[i] - offset) * scale
             block[i] = y[i] - ((c2 * u + c1) * u + c0)
@@ -147,7 +154,8 @@ def undominated(
             for point in range(len(points)):
                 if not standing:
                     break
-                better, as_good = 0, -1
+                better = 0
+                as_good = -1
                 for j in range(len(samples)):
                     better |= above(flat, j, points[point, j])
                     as_good &= at_least(flat, j, points[point, j])

@@ -33,13 +33,13 @@ def _sums(present: Floats, shift: float) -> tuple[float, float]:
 
 @kernel
 def _ordered(bits: Any) -> np.int32:
-    """Between a float32's bits and an integer that sorts as it does, in either direction."""
+    """A float32's bits as an integer that sorts as the float does, or the reverse."""
     return np.int32(bits ^ (bits >> 31 & 0x7FFFFFFF))
 
 
 @kernel
 def _widened(bits: NDArray[np.int32], low: Any, high: Any) -> tuple[Any, Any]:
-    """As integers, since the least and greatest of floats are not vectorised."""
+    """The range, widened to hold the values: as integers, whose min and max are vectorised."""
     for i in range(len(bits)):
         low, high = min(low, _ordered(bits[i])), max(high, _ordered(bits[i]))
     return low, high
@@ -47,8 +47,13 @@ def _widened(bits: NDArray[np.int32], low: Any, high: Any) -> tuple[Any, Any]:
 
 @kernel
 def _summarise(row: Floats, mask: Words, scratch: Floats, summary: Doubles) -> None:
-    count, low, high, bits = 0, np.int32(2**31 - 1), np.int32(-(2**31)), scratch.view(np.int32)
-    shift, total, squares = np.nan, 0.0, 0.0
+    count = 0
+    low = np.int32(2**31 - 1)
+    high = np.int32(-(2**31))
+    bits = scratch.view(np.int32)
+    shift = np.nan
+    total = 0.0
+    squares = 0.0
     for block in range(0, len(mask), BLOCK_WORDS):
         size = 0
         for word in range(block, min(block + BLOCK_WORDS, len(mask))):
@@ -58,15 +63,21 @@ def _summarise(row: Floats, mask: Words, scratch: Floats, summary: Doubles) -> N
             size = append_entries(row, word, present, scratch, size)
         if size:
             # Sums about one of the values do not cancel, wherever the values lie.
-            shift, padded = shift if count else scratch[0], -(-size // LANES) * LANES
+            shift = shift if count else scratch[0]
+            padded = -(-size // LANES) * LANES
             scratch[size:padded] = shift  # It changes no result, and spares the loops their tails.
             more = _sums(scratch[:padded], shift)
             low, high = _widened(bits[:padded], low, high)
-            count, total, squares = count + size, total + more[0], squares + more[1]
-    summary[0], summary[1:] = count, np.nan
+            count = count + size
+            total = total + more[0]
+            squares = squares + more[1]
+    summary[0] = count
+    summary[1:] = np.nan
     if count:
         bits[0], bits[1] = _ordered(low), _ordered(high)
-        summary[1], summary[2], summary[3] = scratch[0], scratch[1], shift + total / count
+        summary[1] = scratch[0]
+        summary[2] = scratch[1]
+        summary[3] = shift + total / count
         summary[4] = max(squares - total * total / count, 0.0) / count
 
 

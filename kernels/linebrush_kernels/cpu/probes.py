@@ -21,7 +21,7 @@ def _hit_spans(row: Floats, spans: Floats, hits: Words) -> None:
 
 @kernel
 def _near_edges(left: Floats, right: Floats, edges: Doubles, hits: Words, found: Integers) -> int:
-    """List the lines, not yet hit, whose segment reaches into the edges' range of y."""
+    """How many lines, not yet hit, reach into the edges' range of y. They go to `found`."""
     low, high = np.inf, -np.inf
     for edge in range(len(edges)):
         low = min(low, edges[edge, 1], edges[edge, 3])
@@ -65,7 +65,8 @@ def hitting(
         block = claim(cursor, BLOCK_WORDS)
         if block >= len(mask):
             break
-        hits, start = mask[block : block + BLOCK_WORDS], block * LANES
+        hits = mask[block : block + BLOCK_WORDS]
+        start = block * LANES
         hits[:] = 0
         # Spans are cheap and decide most lines, so they all go first.
         for j in range(len(values)):

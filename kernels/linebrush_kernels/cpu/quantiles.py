@@ -49,7 +49,9 @@ def _guess_code(row: Bytes, lines: Integers, fraction: float) -> int:
 @kernel
 def _find_code(row: Bytes, mask: Words, fraction: float, code: int) -> tuple[int, int, int, int]:
     """The code at the quantile's lower rank, with its `_count_below`, searching from a guess."""
-    low, high, stride = 0, GAP - 1, 1
+    low = 0
+    high = GAP - 1
+    stride = 1
     while True:
         lower, up_to, present = _count_below(row, mask, code)
         rank = int(fraction * (present - 1))
@@ -77,7 +79,8 @@ def _gather(row: Floats, lines: Integers, gathered: Floats) -> Floats:
 @kernel
 def _neighbours(values: Floats, rank: int) -> tuple[float, float]:
     """The values of this rank and the next (inf if none), by quickselect; overwrites `values`."""
-    following, state = np.inf, 1
+    following = np.inf
+    state = 1
     while True:
         state = (state * 48271) % 2147483647  # Varied pivots, so that no order is slow
         pivot = values[state % len(values)]
@@ -146,7 +149,8 @@ def quantiles_of_many(
         )
         if not present:
             continue
-        rank, high = fraction * (present - 1), low
+        rank = fraction * (present - 1)
+        high = low
         while up_to <= np.ceil(rank):  # The upper rank has a later code.
             high += 1
             up_to = _count_below(row, mask, high)[1]

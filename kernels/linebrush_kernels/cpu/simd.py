@@ -1,6 +1,6 @@
 """The few machine operations that Numba does not offer, as portable LLVM.
 
-The comparisons test 64 neighbouring lines and answer with one word of a mask, as a ballot does on a
+The comparisons test 64 neighbouring lines and return one word of a mask, as a ballot does on a
 GPU. None checks bounds: rows are padded to whole words.
 """
 
@@ -63,7 +63,8 @@ def _sides_between(
         first, second, at, share, *bounds = arguments
         ends = (load_word(context, builder, left, row, at) for row in (first, second))
         weights = (builder.fsub(share.type(1.0), share), share)
-        wide, narrow = ir.VectorType(share.type, LANES), ir.VectorType(ir.FloatType(), LANES)
+        wide = ir.VectorType(share.type, LANES)
+        narrow = ir.VectorType(ir.FloatType(), LANES)
         terms = [
             builder.fmul(builder.fpext(end, wide), broadcast(builder, weight, LANES))
             for end, weight in zip(ends, weights, strict=True)
@@ -104,7 +105,8 @@ def _compressed(builder: Any, values: Any, chosen: Any) -> Any:
 
 def _permuted(builder: Any, values: Any, chosen: Any) -> Any:
     """The same with AVX2, which moves eight 32-bit parts into an order taken from a table."""
-    lanes, order = values.type.count, ir.VectorType(INT, 8)
+    lanes = values.type.count
+    order = ir.VectorType(INT, 8)
     name = f"chosen_first_of_{lanes}"
     table = builder.module.globals.get(name)
     if table is None:
@@ -172,7 +174,9 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, INT, INT, INT])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         # Into the second cache, which can wait for more lines at once than the first.
-        for_reading, second_cache, data = INT(0), INT(2), INT(1)
+        for_reading = INT(0)
+        second_cache = INT(2)
+        data = INT(1)
         pointer = builder.bitcast(address, cgutils.voidptr_t)
         builder.call(function, [pointer, for_reading, second_cache, data])
         return context.get_dummy_value()
@@ -183,12 +187,12 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
 append_entries: Callable[[NDArray[Any], int, int, NDArray[Any], int], int]
 append_entries = intrinsic(_append_entries)
 """`f(row, word, bits, found, size)`: copy the chosen entries after the first `size` of `found`,
-which needs room for the whole word, and answer the new size."""
+which needs room for the whole word, and return the new size."""
 having_bit: Callable[[NDArray[Any], int, int], int] = intrinsic(_having_bit)
 count_bits: Callable[[Any], int] = intrinsic(_count_bits)
 lowest_bit: Callable[[Any], int] = intrinsic(_lowest_bit)
 bits_of: Callable[[Any], int] = intrinsic(_bits_of)
 claim: Callable[[NDArray[np.int64], int], int] = intrinsic(_claim)
-"""Take the next `amount` items of shared work, and answer the number of the first."""
+"""Take the next `amount` items of shared work, and return the number of the first."""
 prefetch: Callable[[NDArray[Any], Any], None] = intrinsic(_prefetch)
 """Start loading an element, by its index in the flattened array. It need not exist."""

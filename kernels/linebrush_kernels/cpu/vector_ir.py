@@ -15,7 +15,8 @@ class VectorType(types.Type):  # type: ignore[misc]
 
     def __init__(self, element: str, lanes: int) -> None:
         super().__init__(f"Vector({element}, {lanes})")
-        self.element, self.lanes = element, lanes
+        self.element = element
+        self.lanes = lanes
 
     @property
     def vector(self) -> ir.VectorType:

@@ -46,7 +46,9 @@ def _widened(row: Doubles, word: int, bits: int, low: float, high: float) -> tup
 
 @kernel
 def extent(cursor: Integers, vector: Doubles, mask: Words) -> tuple[int, float, float]:
-    size, low, high = 0, np.inf, -np.inf
+    size = 0
+    low = np.inf
+    high = -np.inf
     while True:
         block = claim(cursor, BLOCK_WORDS)
         if block >= len(mask):
@@ -64,9 +66,11 @@ def bin_summary(
     cursor: Integers, vector: Doubles, mask: Words, low: float, high: float, bins: int
 ) -> tuple[Integers, Doubles]:
     """Each bin's (count, offset) and (minimum, maximum)."""
-    sums, ranges = np.zeros((bins, 2), np.int64), np.empty((bins, 2))
+    sums = np.zeros((bins, 2), np.int64)
+    ranges = np.empty((bins, 2))
     ranges[:, 0], ranges[:, 1] = np.inf, -np.inf
-    entries, places = np.empty(BIN_WORDS * LANES), np.empty(BIN_WORDS * LANES, np.int64)
+    entries = np.empty(BIN_WORDS * LANES)
+    places = np.empty(BIN_WORDS * LANES, np.int64)
     while True:
         block = claim(cursor, BLOCK_WORDS)
         if block >= len(mask):
@@ -80,7 +84,8 @@ def bin_summary(
             for i in range(size):
                 places[i] = np.int64((entries[i] - low) / (high - low) * bins * BIN_UNIT)
             for i in range(size):
-                chosen, value = np.uint64(min(places[i] >> _UNIT_BITS, bins - 1)), entries[i]
+                chosen = np.uint64(min(places[i] >> _UNIT_BITS, bins - 1))
+                value = entries[i]
                 sums[chosen, 0] += 1
                 sums[chosen, 1] += places[i] - np.int64(chosen) * BIN_UNIT
                 if (value < ranges[chosen, 0]) | (value > ranges[chosen, 1]):

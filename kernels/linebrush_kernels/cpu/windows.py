@@ -25,10 +25,12 @@ SPARSE = 128  # With fewer than one line in this many, fetching each beats readi
 def sample_window(
     run: Callable[..., object], resident: Resident, mask: Words, samples: Integers, bounds: Floats
 ) -> Window:
-    """`run` is that of `Workers`."""
-    count, line_count = masks.count(mask), resident.values.shape[1]
+    """What `Lines.sample_window` returns. `run` is that of `Workers`."""
+    count = masks.count(mask)
+    line_count = resident.values.shape[1]
     few = masks.indices(mask) if count * SPARSE < line_count else np.empty(0, np.int64)
-    counts, starts = np.zeros((len(samples), 5), np.int64), np.zeros(len(samples), np.int64)
+    counts = np.zeros((len(samples), 5), np.int64)
+    starts = np.zeros(len(samples), np.int64)
     packed = np.empty(count * len(samples), np.float32)  # Only the pages that are filled are real.
     if count:
         wanted = (np.array(samples, np.int64), np.array(bounds, np.float32))
@@ -41,7 +43,7 @@ def sample_window(
 
 @kernel
 def _near(row: Bytes, mask: Words, low: int, high: int, found: Integers) -> tuple[int, int, int]:
-    """List the lines with codes low..high. Answer how many those, the lower and the higher are."""
+    """How many lines have codes within, below and above low..high. The first go to `found`."""
     size = lower = higher = 0
     for word in range(len(mask)):
         prefetch(row, (word + 32) * 64)
@@ -64,8 +66,11 @@ def _sift(row: Floats, lines: Integers, bounds: Floats, inside: Floats, tally: I
         size += (value > low) & (value < high)
         through_high += value <= high
         present += value == value
-    tally[0], tally[1], tally[2] = under, through_low, size
-    tally[3], tally[4] = through_high, present
+    tally[0] = under
+    tally[1] = through_low
+    tally[2] = size
+    tally[3] = through_high
+    tally[4] = present
 
 
 @kernel
@@ -91,7 +96,11 @@ def _fill(
         place = claim(cursor, 1)
         if place >= len(samples):
             break
-        sample, tally, lines, lower, higher = samples[place], counts[place], few, 0, 0
+        sample = samples[place]
+        tally = counts[place]
+        lines = few
+        lower = 0
+        higher = 0
         if not len(few):
             standard = standard_of(standards, samples[place])
             low = code_of(bounds[place, 0], standard, code_table)

@@ -31,7 +31,8 @@ class _Offer:
         self.work: Callable[[], Any] | None = work
         self.error: BaseException | None = None
         self.result: Any = None
-        self.taken, self.done = threading.Lock(), threading.Lock()
+        self.taken = threading.Lock()
+        self.done = threading.Lock()
         self.done.acquire()
 
     def withdraw_or_wait(self) -> bool:
@@ -70,7 +71,7 @@ class Workers:
         *arguments: Arguments.args,
         **keywords: Arguments.kwargs,
     ) -> list[Result]:
-        """Run `kernel(cursor, ...)` over about this many values; answer each thread's result."""
+        """Each thread's result of `kernel(cursor, ...)`, which reads about this many values."""
         work = partial(kernel, np.zeros(1, np.int64), *arguments, **keywords)
         offers = [_Offer(work) for _ in range(min(self.threads, values // VALUES_FOR_A_THREAD) - 1)]
         for offer in offers:

@@ -16,7 +16,7 @@ class CudaBackend:
     uses_host_memory = False
 
     def __init__(self, cupy: Any, device: int = 0, device_memory: int | None = None) -> None:
-        """`cupy` is the module, as `discovery.cupy_for` answers it."""
+        """`cupy` is the module, as `discovery.cupy_for` returns it."""
         self.gpu = Gpu(cupy, device, device_memory)
         self._kmeans = open_cuml(self.gpu)
         library = f"cuML {self._kmeans.version}" if self._kmeans else "no cuML"

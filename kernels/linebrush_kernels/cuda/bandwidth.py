@@ -12,7 +12,9 @@ from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Prob
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.sources import ArraySource
 
-SAMPLES, WIDTH, HEIGHT = 100, 1000, 500
+SAMPLES = 100
+WIDTH = 1000
+HEIGHT = 500
 REPEATS = 3
 
 Work = tuple[Callable[[], object], dict[str, float]]  # A call, and the bytes that its kernels move
@@ -25,7 +27,7 @@ class Rate(NamedTuple):
 
 
 def peak_bytes_a_second(gpu: Gpu) -> float:
-    """From the memory's clock and bus width; 0 if the device does not tell."""
+    """The device's peak bandwidth by its memory's clock and bus; 0 if it does not tell."""
     runtime = gpu.cupy.cuda.runtime
     kilohertz = runtime.deviceGetAttribute(runtime.cudaDevAttrMemoryClockRate, gpu.index)
     bits = runtime.deviceGetAttribute(runtime.cudaDevAttrGlobalMemoryBusWidth, gpu.index)
@@ -45,18 +47,25 @@ def rates(backend: CudaBackend, line_count: int) -> list[Rate]:
 
 
 def _work(backend: CudaBackend, count: int) -> list[Work]:
-    """No line is decided early, so every kernel reads all that it is charged with."""
+    """The calls to time. They decide no line early, so each reads all that it is charged with."""
     walks = np.random.default_rng(0).standard_normal((count, SAMPLES), np.float32)
     source = ArraySource(np.cumsum(walks, axis=1, out=walks))
     lines = backend.load(source)
-    every, vector, flat = lines.all_lines(), lines.total_variations(), np.zeros(SAMPLES)
+    every = lines.all_lines()
+    vector = lines.total_variations()
+    flat = np.zeros(SAMPLES)
     _, low, high = lines.extent(vector, every)
-    data, row, entries, mask = walks.nbytes, 4 * count, 8 * count, count / 8
+    data = walks.nbytes
+    row = 4 * count
+    entries = 8 * count
+    mask = count / 8
     image = 8 * WIDTH * HEIGHT
 
-    samples, some = np.arange(SAMPLES), np.arange(0, count, 100)
+    samples = np.arange(SAMPLES)
+    some = np.arange(0, count, 100)
     ends = Position(0, 0.0), Position(SAMPLES - 1, 0.0)
-    starts, far = np.arange(SAMPLES + 1), np.full((SAMPLES, 2), 1e6, np.float32)
+    starts = np.arange(SAMPLES + 1)
+    far = np.full((SAMPLES, 2), 1e6, np.float32)
     probes = Probes(starts, far, starts * 0, np.empty((0, 6)))
     pointer = Pointer(0, np.arange(10.0), 0.0, 1.0)
     columns = samples * (WIDTH - 1) // (SAMPLES - 1)

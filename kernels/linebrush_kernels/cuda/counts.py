@@ -15,10 +15,8 @@ def count_below(
     gpu: Gpu, vector: DeviceArray, masks: Sequence[DeviceArray], edges: Doubles
 ) -> Integers:
     require_fit(len(edges) <= CONSTANTS["MOST_EDGES"])
-    bounds, places = (
-        gpu.upload(edges + 0.0, np.float64),
-        gpu.zeros((len(masks), len(edges)), np.uint64),
-    )
+    bounds = gpu.upload(edges + 0.0, np.float64)
+    places = gpu.zeros((len(masks), len(edges)), np.uint64)
     parts = gpu.parts(1, vector.size)
     for row, mask in enumerate(masks):
         gpu.launch(
@@ -29,9 +27,7 @@ def count_below(
 
 def moments(gpu: Gpu, vector: DeviceArray, mask: DeviceArray, log_origin: float | None) -> Moments:
     parts = gpu.parts(1, vector.size)
-    found, logarithm = (
-        gpu.empty((parts, 3), np.float64),
-        (log_origin is not None, log_origin or 0.0),
-    )
+    found = gpu.empty((parts, 3), np.float64)
+    logarithm = (log_origin is not None, log_origin or 0.0)
     gpu.launch("vector_moments", parts, vector, mask, vector.size, *logarithm, found)
     return merged_moments(gpu.download(found))

@@ -11,10 +11,12 @@ from linebrush_kernels.geometry import Raster
 
 def density(gpu: Gpu, values: DeviceArray, raster: Raster, mask: DeviceArray) -> Integers:
     # From a list every lane has a line to draw, however sparse the mask is.
-    lines, shape = masks.listed(gpu, mask), (raster.width, raster.height)
+    lines = masks.listed(gpu, mask)
+    shape = (raster.width, raster.height)
     if not lines.size or not len(raster.columns):
         return np.zeros(shape, np.int64)
-    tiles, image = _tiles(raster), gpu.zeros(shape, np.uint64)
+    tiles = _tiles(raster)
+    image = gpu.zeros(shape, np.uint64)
     parts = gpu.parts(len(tiles), lines.size)
     gpu.launch(
         "draw_marks",

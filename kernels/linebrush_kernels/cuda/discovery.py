@@ -6,7 +6,8 @@ from typing import Any
 
 from linebrush_kernels.errors import BackendUnavailableError, NoGpuError
 
-_OLD_DRIVER, _NO_DEVICE = 35, 100  # cudaErrorInsufficientDriver, cudaErrorNoDevice
+_OLD_DRIVER = 35  # cudaErrorInsufficientDriver
+_NO_DEVICE = 100  # cudaErrorNoDevice
 
 
 def driver_version() -> int | None:

@@ -25,7 +25,8 @@ class Gpu:
     """
 
     def __init__(self, cupy: Any, index: int, budget: int | None) -> None:
-        self.cupy, self.index = cupy, index
+        self.cupy = cupy
+        self.index = index
         self._device = cupy.cuda.Device(index)
         self.activate()
         runtime = cupy.cuda.runtime

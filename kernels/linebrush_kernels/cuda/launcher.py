@@ -20,7 +20,8 @@ class Launcher:
     """Compiles every kernel for the current device."""
 
     def __init__(self, cupy: Any, device: int) -> None:
-        self._cupy, self._device = cupy, device
+        self._cupy = cupy
+        self._device = device
         module = cupy.RawModule(code=SOURCE, options=OPTIONS)
         self._kernels = {name: module.get_function(name) for name in SIGNATURES}
         self._nanoseconds: Counter[str] | None = None

@@ -40,7 +40,8 @@ class CudaLines:
     """The methods are documented in `linebrush_kernels.lines.Lines`."""
 
     def __init__(self, source: LineSource, gpu: Gpu, kmeans: CumlKMeans | None) -> None:
-        self.line_count, self.sample_count = source.line_count, source.sample_count
+        self.line_count = source.line_count
+        self.sample_count = source.sample_count
         self.device_kmeans = kmeans
         self._gpu = gpu
         self._stride = padded(source.line_count)
@@ -60,7 +61,8 @@ class CudaLines:
 
     def gather(self, indices: Integers) -> Floats:
         require_fit(np.all((indices >= 0) & (indices < self.line_count)))
-        gpu, step = self._gpu, max(1, PART_VALUES // self.sample_count)
+        gpu = self._gpu
+        step = max(1, PART_VALUES // self.sample_count)
         gathered = np.empty((len(indices), self.sample_count), np.float32)
         for start in range(0, len(indices), step):
             lines = gpu.upload(indices[start : start + step], np.uint32)
@@ -71,11 +73,15 @@ class CudaLines:
         return gathered
 
     def arranged(self, arrangement: Arrangement) -> "CudaLines":
-        gpu, samples, other = self._gpu, self._shape.samples(arrangement.samples), copy(self)
+        gpu = self._gpu
+        samples = self._shape.samples(arrangement.samples)
+        other = copy(self)
         require_fit(len(samples) == len(arrangement.lows) == len(arrangement.spans))
         other._values = gpu.empty((len(samples), self._stride), np.float32)
-        other.sample_count, other.nbytes = len(samples), int(other._values.nbytes)
-        other._shape, other._rows = Shape(*other._values.shape), (other._values, self._stride)
+        other.sample_count = len(samples)
+        other.nbytes = int(other._values.nbytes)
+        other._shape = Shape(*other._values.shape)
+        other._rows = (other._values, self._stride)
         gpu.launch(
             "arrange",
             groups(other._values.size),

@@ -11,7 +11,8 @@ def count(gpu: Gpu, mask: DeviceArray) -> int:
 
 
 def first(gpu: Gpu, mask: DeviceArray, wanted: int) -> DeviceArray:
-    counts, kept = _run_counts(gpu, mask), gpu.empty(mask.shape, np.uint32)
+    counts = _run_counts(gpu, mask)
+    kept = gpu.empty(mask.shape, np.uint32)
     gpu.launch("keep_first", counts.size, mask, mask.size, counts, wanted, kept)
     return kept
 

@@ -31,13 +31,14 @@ class Memory:
     def __init__(self, cupy: Any, budget: int) -> None:
         self.budget = budget
         self._claimable = budget - min(budget // 8, MOST_SCRATCH)
-        self._cupy, self._pool = cupy, cupy.cuda.MemoryPool()
+        self._cupy = cupy
+        self._pool = cupy.cuda.MemoryPool()
         self._claims: weakref.WeakSet[Claim] = weakref.WeakSet()
         self._lock = threading.Lock()
         self._limit_pool()
 
     def claim(self, held: int, pooled: int = 0) -> Claim | None:
-        """None if there is no room."""
+        """A claim on this much of the budget, or None if there is no room."""
         with self._lock:
             claimed = sum(claim.held + claim.pooled for claim in self._claims)
             if claimed + held + pooled > self._claimable:

@@ -57,7 +57,8 @@ CONSTANTS = {
     name: int(value)
     for name, value in re.findall(r"^constexpr int (\w+) = (\d+);", SOURCE, re.MULTILINE)
 }
-BLOCK, WARP = CONSTANTS["BLOCK"], CONSTANTS["WARP"]
+BLOCK = CONSTANTS["BLOCK"]
+WARP = CONSTANTS["WARP"]
 
 
 def groups(items: int, size: int = BLOCK) -> int:

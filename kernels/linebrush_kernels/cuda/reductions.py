@@ -1,4 +1,4 @@
-"""Launching the reductions, and merging what their blocks answer."""
+"""Launching the reductions, and merging what their blocks return."""
 
 from typing import Any
 
@@ -38,7 +38,8 @@ def bin_summary(
     gpu: Gpu, vector: DeviceArray, mask: DeviceArray, low: float, high: float, bins: int
 ) -> BinSummary:
     slices = groups(bins, CONSTANTS["SLICE_BINS"])
-    parts, summary = gpu.parts(slices, vector.size), gpu.zeros((4, bins), np.uint64)
+    parts = gpu.parts(slices, vector.size)
+    summary = gpu.zeros((4, bins), np.uint64)
     gpu.launch(
         "bin_summary", slices * parts, vector, mask, vector.size, low, high, bins, parts, summary
     )
@@ -90,7 +91,7 @@ def sample_quantiles(gpu: Gpu, values: DeviceArray, mask: DeviceArray, fraction:
 def sample_window(
     gpu: Gpu, values: DeviceArray, mask: DeviceArray, samples: Integers, bounds: Floats
 ) -> Window:
-    """A first pass only counts, so that the second has room for its values and no more."""
+    """What `Lines.sample_window` returns. A first pass counts, to size the second's result."""
     stride = values.shape[1]
     parts = gpu.parts(len(samples), stride)
     wanted = (parts, gpu.upload(samples, np.int64), gpu.upload(bounds, np.float32))

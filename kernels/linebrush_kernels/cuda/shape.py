@@ -21,7 +21,7 @@ def require_fit(fits: object) -> None:
 
 @dataclass(frozen=True)
 class Shape:
-    """Each method answers its argument, once it is known to fit a dataset of this shape."""
+    """Each method returns its argument, once it is known to fit a dataset of this shape."""
 
     sample_count: int
     stride: int

@@ -23,7 +23,8 @@ class ShardedBackend:
 
     def __init__(self, scheduler: str, choice: Choice, scratch: Path | None = None) -> None:
         """It connects in the background. Arrays that shards may need again go to `scratch`."""
-        self._scratch, self._all_warm = scratch, threading.Event()
+        self._scratch = scratch
+        self._all_warm = threading.Event()
         self._placements: weakref.WeakSet[Placement] = weakref.WeakSet()
         self._lock = threading.Lock()
         self.cluster = Cluster(scheduler, choice, self._tend)
@@ -49,7 +50,8 @@ class ShardedBackend:
         despite_losses(lambda: weights_for(self.cluster, line_count, sample_count))
 
     def load(self, source: LineSource) -> Lines[Any, Any]:
-        placement, shape = Placement(self.cluster, source), (source.line_count, source.sample_count)
+        placement = Placement(self.cluster, source)
+        shape = (source.line_count, source.sample_count)
         with self._lock:
             self._placements.add(placement)
         return ShardedLines(placement, *shape, resident_bytes(*shape), self._scratch)

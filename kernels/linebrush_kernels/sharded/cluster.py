@@ -26,7 +26,8 @@ log = logging.getLogger(__name__)
 POLL_SECONDS = 0.5
 CONNECT_SECONDS = 3
 RETRY_SECONDS = 10  # For a worker that could not be enlisted
-READERS, PARTS = 4, 16  # Parts that are being read for workers, and that are under way at all
+READERS = 4  # Parts of datasets that are read for workers at once
+PARTS = 16  # Parts that are under way at once, being read or sent
 
 
 def patience() -> float:
@@ -39,7 +40,9 @@ class Cluster:
 
     def __init__(self, address: str, choice: Choice, tend: Callable[[bool], None]) -> None:
         """`tend` is told at every poll with workers whether all are warm. It must not block."""
-        self.address, self._choice, self._tend = address, choice, tend
+        self.address = address
+        self._choice = choice
+        self._tend = tend
         self.traffic = Traffic()
         self._links: tuple[Link, ...] = ()
         self._is_reachable: bool | None = None
@@ -58,7 +61,7 @@ class Cluster:
 
     @property
     def links(self) -> list[Link]:
-        """In the order of their joining."""
+        """The links to the workers, in the order of their joining."""
         return [link for link in self._links if not link.is_lost]
 
     def obstacle(self) -> str | None:

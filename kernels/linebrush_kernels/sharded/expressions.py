@@ -12,7 +12,7 @@ from typing import Any
 
 from linebrush_kernels.sharded.cluster import Cluster
 from linebrush_kernels.sharded.messages import SHARD_LINES, Definition, Evaluate, Operation
-from linebrush_kernels.sharded.placement import Layout, Span, new_key
+from linebrush_kernels.sharded.placement import Sharding, Span, new_key
 
 _OVERHEAD_BYTES = 512  # Of an expression's Python objects
 
@@ -36,7 +36,8 @@ class Expression:
 
     def __init__(self, operation: Operation, arguments: Iterable[object]) -> None:
         """The first argument is a `Handle` of `Lines`, or None for the shard's own."""
-        self.key, self.operation = new_key(), operation
+        self.key = new_key()
+        self.operation = operation
         self.handle: Callable[[], Handle | None] = _no_handle
         subject, *others = arguments
         self.operands = [SHARD_LINES if subject is None else _operand(subject)]
@@ -60,9 +61,11 @@ class Handle:
     """A mask, a vector or another value that has a part on each shard."""
 
     def __init__(self, expression: Expression, cluster: Cluster, size: int) -> None:
-        self._cluster, self.is_sent = cluster, False
-        self.held_in = 0  # The key of the layout all of whose shards hold it
-        self.expression, self.nbytes = expression, size + expression.memory
+        self._cluster = cluster
+        self.is_sent = False
+        self.held_in = 0  # The key of the sharding all of whose shards hold it
+        self.expression = expression
+        self.nbytes = size + expression.memory
         self.count: int | None = None  # A mask's, once it is known
         self.companion: Handle | None = None  # Held for as long as this is
         expression.handle = weakref.ref(self)
@@ -70,7 +73,8 @@ class Handle:
     def restate(self, expression: Expression) -> None:
         """Put a shorter lineage of the same value in place, before anything is built on it."""
         self.nbytes += expression.memory - self.expression.memory
-        expression.key, expression.handle = self.expression.key, self.expression.handle
+        expression.key = self.expression.key
+        expression.handle = self.expression.handle
         self.expression = expression
 
     def __del__(self) -> None:
@@ -78,17 +82,19 @@ class Handle:
             self._cluster.release(self.expression.key)
 
 
-def evaluate(cluster: Cluster, layout: Layout, wanted: Expression) -> list[Any]:
+def evaluate(cluster: Cluster, sharding: Sharding, wanted: Expression) -> list[Any]:
     """Its value on each shard, in one round trip."""
     handles: dict[int, Handle] = {}  # So that none is released while the workers are at it
-    unknown, pending = {wanted.key: wanted}, [wanted]
+    unknown = {wanted.key: wanted}
+    pending = [wanted]
     while pending:
         for operand in pending.pop().operands:
             if not isinstance(operand, Expression) or operand.key in unknown:
                 continue
             if handle := operand.handle():
-                handles[operand.key], handle.is_sent = handle, True
-            if not handle or handle.held_in != layout.key:
+                handles[operand.key] = handle
+                handle.is_sent = True
+            if not handle or handle.held_in != sharding.key:
                 unknown[operand.key] = operand
                 pending.append(operand)
     ordered = [unknown[key] for key in sorted(unknown)]
@@ -99,11 +105,11 @@ def evaluate(cluster: Cluster, layout: Layout, wanted: Expression) -> list[Any]:
                 shard.key, [one.definition(shard.span, one.key in handles) for one in ordered]
             ),
         )
-        for shard in layout.shards
+        for shard in sharding.shards
     ]
     answers = cluster.ask(requests)
     for handle in handles.values():
-        handle.held_in = layout.key
+        handle.held_in = sharding.key
     return answers
 
 
@@ -112,7 +118,7 @@ def _no_handle() -> None:
 
 
 def _operand(argument: object) -> Expression | ByShard | bytes | int:
-    """Pickled now, since the caller may change an array before it is sent."""
+    """An argument as it is sent. It is pickled now, since the caller may change an array."""
     if isinstance(argument, Handle):
         return argument.expression
     return argument if isinstance(argument, ByShard) else pickle.dumps(argument, 5)

@@ -72,8 +72,10 @@ class _Slice:
     """A shard's lines as a `LineSource`, from shared storage for as long as that works."""
 
     def __init__(self, request: Load, from_server: Read) -> None:
-        self.line_count, self.sample_count = request.stop - request.start, request.sample_count
-        self._start, self._from_server = request.start, from_server
+        self.line_count = request.stop - request.start
+        self.sample_count = request.sample_count
+        self._start = request.start
+        self._from_server = from_server
         self._from_storage: Read | None = None
         if request.shared:
             try:

@@ -25,7 +25,7 @@ from linebrush_kernels.sharded.expressions import (
 )
 from linebrush_kernels.sharded.messages import Operation
 from linebrush_kernels.sharded.packing import Packed, Stash
-from linebrush_kernels.sharded.placement import Layout, Placement
+from linebrush_kernels.sharded.placement import Placement, Sharding
 from linebrush_kernels.summaries import (
     BinSummary,
     Extent,
@@ -42,11 +42,12 @@ COUNTED_LINES = 2_000_000
 
 # A mask with a longer or larger lineage is fetched, and from then on stands for its bitmap.
 MOST_STEPS = 512
-MOST_BYTES, MOST_BITMAPS = 1 << 20, 4  # Added together
+MOST_BYTES = 1 << 20
+MOST_BITMAPS = 4  # The size of so many bitmaps is allowed on top of MOST_BYTES.
 
 
 def resident_bytes(line_count: int, sample_count: int) -> int:
-    """The float32 values. Padding and the CPU's codes differ from worker to worker."""
+    """The bytes of the float32 values, without padding and codes, which differ by worker."""
     return 4 * line_count * sample_count
 
 
@@ -65,7 +66,7 @@ class ShardedLines:
 
     @property
     def shard_count(self) -> int:
-        return len(self.placement.layout.shards)
+        return len(self.placement.sharding.shards)
 
     def define(self, operation: Operation, *arguments: object, size: int = 0) -> Handle:
         """A value that each shard makes when it is first needed."""
@@ -74,7 +75,7 @@ class ShardedLines:
 
     def ask(self, operation: Operation, *arguments: object) -> list[Any]:
         """Each shard's answer, in the order of their lines."""
-        return self.placement.on_shards(lambda layout: self._ask(layout, operation, *arguments))
+        return self.placement.on_shards(lambda sharding: self._ask(sharding, operation, *arguments))
 
     def gather(self, indices: Integers) -> Floats:
         order = np.argsort(indices)
@@ -109,19 +110,20 @@ class ShardedLines:
         return mask.count
 
     def first(self, mask: Handle, count: int) -> Handle:
-        """By the index at which it ends, which stays true when the shards change."""
+        """The mask cut off at a line's index, which stays true when the shards change."""
 
-        def find_end(layout: Layout) -> int:
-            remaining, counts = int(count), self._ask(layout, "count", mask)
+        def find_end(sharding: Sharding) -> int:
+            remaining = int(count)
+            counts = self._ask(sharding, "count", mask)
             mask.count = sum(counts)
             if remaining >= mask.count:
                 return self.line_count
-            for shard, own in zip(layout.shards, counts, strict=True):  # noqa: B007
+            for shard, own in zip(sharding.shards, counts, strict=True):  # noqa: B007
                 if remaining <= own:
                     break
                 remaining -= own
             wanted = ByShard(lambda start, _: remaining if start == shard.span.start else 0)
-            return int(max(self._ask(layout, on_shard.end_of_first, mask, wanted, FIRST_LINE)))
+            return int(max(self._ask(sharding, on_shard.end_of_first, mask, wanted, FIRST_LINE)))
 
         if mask.count is not None and count >= mask.count:
             return mask
@@ -228,9 +230,9 @@ class ShardedLines:
             packed.add_to(image.reshape(-1))
         return image
 
-    def _ask(self, layout: Layout, operation: Operation, *arguments: object) -> list[Any]:
+    def _ask(self, sharding: Sharding, operation: Operation, *arguments: object) -> list[Any]:
         wanted = Expression(operation, (self.subject, *arguments))
-        return evaluate(self.placement.cluster, layout, wanted)
+        return evaluate(self.placement.cluster, sharding, wanted)
 
     def _vector(self, operation: Operation, *arguments: object) -> Handle:
         return self.define(operation, *arguments, size=8 * min(self.line_count, COUNTED_LINES))

@@ -35,7 +35,9 @@ class Link:
     """Its coroutines run on the cluster's loop; `released` may be added to from anywhere."""
 
     def __init__(self, address: str, security: dict[str, Any], traffic: Traffic) -> None:
-        self.address, self._security, self._traffic = address, security, traffic
+        self.address = address
+        self._security = security
+        self._traffic = traffic
         self.greeting = Greeting("", 1)
         self.released: deque[int] = deque()
         self._session = uuid.uuid4().hex

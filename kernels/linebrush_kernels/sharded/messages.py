@@ -5,7 +5,10 @@ from typing import Any, NamedTuple
 
 from linebrush_kernels.local import BackendName
 
-ATTACH, CALL = "linebrush_attach", "linebrush_call"  # The handlers that a worker gains
+# The handlers that a worker gains
+ATTACH = "linebrush_attach"
+CALL = "linebrush_call"
+
 SHARD_LINES = 0  # The key of a shard's own `Lines`
 
 Operation = str | Callable[..., Any]

@@ -39,13 +39,15 @@ def before(lines: Lines, mask: Mask, end: int, start: int) -> Mask:
     """The mask's lines with indices below `end`."""
     if end >= start + lines.line_count:
         return mask
-    count, bitmap = max(end - start, 0), np.zeros(-(-lines.line_count // 8), np.uint8)
-    bitmap[: count // 8], bitmap[count // 8] = 255, (1 << count % 8) - 1
+    count = max(end - start, 0)
+    bitmap = np.zeros(-(-lines.line_count // 8), np.uint8)
+    bitmap[: count // 8] = 255
+    bitmap[count // 8] = (1 << count % 8) - 1
     return lines.combine(mask, "intersection", lines.from_bitmap(bitmap))
 
 
 def random_numbers(lines: Lines, seed: int, start: int) -> Vector:
-    """Each number takes one draw, so the generator can skip those of earlier shards."""
+    """This shard's part of the numbers. Each takes one draw, so earlier ones can be skipped."""
     generator = np.random.Generator(np.random.PCG64(seed).advance(start))
     return lines.from_values(generator.random(lines.line_count))
 

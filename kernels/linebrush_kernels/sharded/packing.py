@@ -49,7 +49,8 @@ class Stash:
     """A copy of an array that reloaded shards will need. A large one waits in a nameless file."""
 
     def __init__(self, array: NDArray[Any], directory: Path | None) -> None:
-        self.nbytes, self._dtype = array.nbytes, array.dtype
+        self.nbytes = array.nbytes
+        self._dtype = array.dtype
         self._array = array.copy() if array.nbytes < SPILL_FROM_BYTES else None
         self.memory = 0 if self._array is None else array.nbytes
         if self._array is None:
@@ -62,9 +63,11 @@ class Stash:
         if self._array is not None:
             return self._array[start:stop]
         part = np.empty(stop - start, self._dtype)
-        rest, offset = part.view(np.uint8), start * part.itemsize
+        rest = part.view(np.uint8)
+        offset = start * part.itemsize
         while len(rest):
             if not (size := os.preadv(self._file.fileno(), [rest.data], offset)):
                 raise EOFError("A temporary file has been cut short.")
-            rest, offset = rest[size:], offset + size
+            rest = rest[size:]
+            offset = offset + size
         return part

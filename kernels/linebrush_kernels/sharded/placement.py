@@ -38,7 +38,8 @@ class RemoteShard:
     """The worker drops it when this object goes."""
 
     def __init__(self, span: Span, cluster: Cluster) -> None:
-        self.span, self.key = span, new_key()
+        self.span = span
+        self.key = new_key()
         self.release = weakref.finalize(self, cluster.release, self.key)
 
     @property
@@ -46,7 +47,7 @@ class RemoteShard:
         return self.release.alive and not self.span.link.is_lost
 
 
-class Layout(NamedTuple):
+class Sharding(NamedTuple):
     """Shards that cover the dataset in order. None is empty."""
 
     key: int
@@ -59,8 +60,9 @@ class Layout(NamedTuple):
 
 
 def split(start: int, stop: int, weights: dict[Link, int]) -> list[Span]:
-    """In proportion to the weights. A worker whose share would be empty gets none."""
-    unit, total = 8 if stop - start >= ALIGNED_FROM else 1, sum(weights.values())
+    """The workers' spans, in proportion to their weights. None is empty."""
+    unit = 8 if stop - start >= ALIGNED_FROM else 1
+    total = sum(weights.values())
     cuts = [
         start + (stop - start) * done // total for done in itertools.accumulate(weights.values())
     ]
@@ -97,28 +99,30 @@ class Placement:
     """Any thread may call it."""
 
     def __init__(self, cluster: Cluster, source: LineSource) -> None:
-        self.cluster, self._source = cluster, source
+        self.cluster = cluster
+        self._source = source
         self._shared = pickle.dumps(source.source) if isinstance(source, SharedSource) else None
-        self.layout = Layout(0, [], frozenset())
+        self.sharding = Sharding(0, [], frozenset())
         self._lock = threading.Lock()
         self._moving: Future[None] | None = None
         self._failure = (0.0, list[Link]())  # Until when not to try again with the same workers
         despite_losses(self._move)
 
-    def on_shards(self, work: Callable[[Layout], Result]) -> Result:
-        """Run `work` on a whole layout, from its start again if a shard is lost meanwhile."""
-        return despite_losses(lambda: work(self._whole_layout()))
+    def on_shards(self, work: Callable[[Sharding], Result]) -> Result:
+        """Run `work` on a whole sharding, from its start again if a shard is lost meanwhile."""
+        return despite_losses(lambda: work(self._whole_sharding()))
 
     def tend(self, all_warm: bool) -> None:
         """Start to reload what is lost, or to spread onto new workers once all of them are warm."""
-        links, (until, tried) = self.cluster.links, self._failure
-        grown = all_warm and not self.layout.planned_for.issuperset(links)
-        if (grown or not self.layout.is_whole) and (links != tried or time.monotonic() >= until):
+        links = self.cluster.links
+        until, tried = self._failure
+        grown = all_warm and not self.sharding.planned_for.issuperset(links)
+        if (grown or not self.sharding.is_whole) and (links != tried or time.monotonic() >= until):
             self._start_moving()
 
-    def _whole_layout(self) -> Layout:
+    def _whole_sharding(self) -> Sharding:
         end = time.monotonic() + WAIT_SECONDS
-        while not (layout := self.layout).is_whole:
+        while not (sharding := self.sharding).is_whole:
             moving = self._start_moving()
             if not wait([moving], max(0, end - time.monotonic())).done:
                 raise ClusterUnavailableError(
@@ -126,7 +130,7 @@ class Placement:
                     "try again soon."
                 )
             moving.result()
-        return layout
+        return sharding
 
     def _start_moving(self) -> "Future[None]":
         with self._lock:
@@ -141,7 +145,7 @@ class Placement:
         failure = None
         try:
             despite_losses(self._move)
-            log.info("shards moved", extra={"shards": len(self.layout.shards)})
+            log.info("shards moved", extra={"shards": len(self.sharding.shards)})
         except Exception as error:
             log.error("shards not moved", extra={"problem": str(error)})
             self._failure = (time.monotonic() + RETRY_SECONDS, self.cluster.links)
@@ -157,7 +161,8 @@ class Placement:
 
     def _move(self) -> None:
         """Shards that are there answer until the new ones are, unless memory forbids that."""
-        count, old = self._source.line_count, self.layout
+        count = self._source.line_count
+        old = self.sharding
         if old.is_whole and old.planned_for.issuperset(self.cluster.links):
             return  # Another move has just ended.
         weights = weights_for(self.cluster, count, self._source.sample_count)
@@ -191,13 +196,14 @@ class Placement:
                 shard.release()
             raise
         self.cluster.traffic.shard_loads += len(new)
-        self.layout = Layout(new_key(), [(kept | new)[span] for span in spans], planned_for)
+        self.sharding = Sharding(new_key(), [(kept | new)[span] for span in spans], planned_for)
 
 
 def _with_gaps_filled(
     there: Sequence[RemoteShard], line_count: int, weights: dict[Link, int]
 ) -> list[Span]:
-    spans, done = [], 0
+    spans = []
+    done = 0
     for shard in there:
         spans += [*split(done, shard.span.start, weights), shard.span]
         done = shard.span.stop

@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 
 GUESS_FROM_LINES = 8192  # Fewer are sorted whole.
 DEVIATIONS = 3.5  # The bounds are wrong at about one sample in 2,000.
-MARKS, FEWEST_MARKS = 1024, 32  # In the outlines of one sample together, and in each at least
+MARKS = 1024  # In all shards' outlines of one sample together
+FEWEST_MARKS = 32  # In each shard's outline
 MARKS_A_TRIP = 1 << 17
 VALUES_A_WINDOW = 1 << 26
 _PATTERN_BYTES = 8191  # A prime, so that data with a period is seldom in step with it
@@ -37,7 +38,9 @@ class Outline(NamedTuple):
 
 
 def sample_quantiles(lines: "ShardedLines", mask: "Handle", fraction: float) -> Doubles:
-    quantiles, count = np.full(lines.sample_count, np.nan), lines.count(mask)
+    """What `Lines.sample_quantiles` returns."""
+    quantiles = np.full(lines.sample_count, np.nan)
+    count = lines.count(mask)
     if not count:
         return quantiles
     # So many lines that the window, which they narrow, costs as much again
@@ -73,7 +76,8 @@ class _Search(NamedTuple):
         """The quantiles, and the samples at which they are void, since the bounds missed them."""
         window, tally, outlines = self._open(mask, samples, bounds)
         rank = self.fraction * (tally.present - 1)
-        ranks, some = (np.floor(rank), np.ceil(rank)), tally.present > 0
+        ranks = (np.floor(rank), np.ceil(rank))
+        some = tally.present > 0
         missed = some & ((ranks[0] < tally.below) | (ranks[1] >= tally.through_high))
         found = self._close_in(window, bounds, outlines, ranks, np.zeros(len(samples)))
         lower, upper = np.where(some & ~missed, found.T.astype(np.float64), np.nan)
@@ -106,13 +110,15 @@ def narrowed(
     bounds: Floats, outlines: list[Outline], ranks: tuple[Doubles, Doubles]
 ) -> tuple[Floats, Integers]:
     """The closest bounds that surely hold both ranks, and by how many ranks each may be off."""
-    skipped, size = sum(one.skipped for one in outlines), sum(one.sizes for one in outlines)
+    skipped = sum(one.skipped for one in outlines)
+    size = sum(one.sizes for one in outlines)
     slack = np.sum([one.steps - 1 for one in outlines], axis=0)
     first, last = (rank - skipped for rank in ranks)
     marks = np.hstack([one.marks for one in outlines])
     weights = np.hstack([np.isfinite(one.marks) * one.steps[:, None] for one in outlines])
     order = marks.argsort(kind="stable")  # Which merges the sorted runs
-    marks, weights = np.take_along_axis(marks, order, 1), np.take_along_axis(weights, order, 1)
+    marks = np.take_along_axis(marks, order, 1)
+    weights = np.take_along_axis(weights, order, 1)
     # At least `through` values are <= a mark, and at most `slack` more than those of earlier marks
     # are below it.
     through = weights.cumsum(1)
@@ -152,6 +158,7 @@ def outline(lines: Lines, window: Window, bounds: Floats, most: int) -> Outline:
 
 @kernel
 def _places(values: Floats, sizes: Integers, bounds: Floats) -> Integers:
+    """In each sorted row, where the values strictly between its bounds start and stop."""
     places = np.empty((2, len(values)), np.int64)
     for row in range(len(values)):
         own = values[row, : sizes[row]]

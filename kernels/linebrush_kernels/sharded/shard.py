@@ -38,7 +38,9 @@ class Shard:
         self, definitions: list[Definition]
     ) -> tuple[dict[int, Any], Counter[int], list[Definition]]:
         """The values at hand, how often each value will be used, and what has to be made."""
-        held, uses, pending = self.held.copy(), Counter([definitions[-1].key]), []
+        held = self.held.copy()
+        uses = Counter([definitions[-1].key])
+        pending = []
         for definition in reversed(definitions):
             if definition.key not in held and (definition.kept or uses[definition.key]):
                 pending.append(definition)

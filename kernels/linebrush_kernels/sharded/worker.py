@@ -78,7 +78,7 @@ class Session:
 
 
 def install(dask_worker: Any) -> str:
-    """For `Client.run`. Answers the worker's version of linebrush."""
+    """The worker's version of linebrush, once it has the handlers. For `Client.run`."""
     threads = dask_worker.state.nthreads
     memory_limit = dask_worker.memory_manager.memory_limit or MEMORY_LIMIT
 
@@ -133,7 +133,7 @@ async def _call(comm: Any, session: str, request: bytes, released: tuple[int, ..
 
 
 def _pickled_error(error: Exception) -> bytes:
-    """Of a class that the server knows, since it need not have the GPU's packages."""
+    """The error, pickled as a class that the server knows even without the GPU's packages."""
     kind = next((kind for kind in _KEPT_ERRORS if isinstance(error, kind)), None)
     plain = kind(str(error)) if kind else RuntimeError("".join(traceback.format_exception(error)))
     return pickle.dumps(plain)
