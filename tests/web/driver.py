@@ -58,6 +58,25 @@ class Driver:
             self.page.keyboard.up(key)
         self.settle()
 
+    def swipe(self, *moments):
+        """Touches the plot. Each moment is a list with a place for each finger."""
+        session = self.page.context.new_cdp_session(self.page)
+        for number, fingers in enumerate([*moments, []]):
+            points = [dict(zip("xy", self.at(*place), strict=True)) for place in fingers]
+            kind = "touchEnd" if not fingers else "touchMove" if number else "touchStart"
+            session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        session.detach()
+
+    def mode(self, name):
+        self.page.locator(".view-bar").get_by_role("button", name=name, exact=True).click()
+
+    def type_into(self, label, *keys):
+        """Replaces a field's text as a person does. Keys with a capital are pressed, not typed."""
+        self.page.get_by_label(label, exact=True).click()
+        self.page.keyboard.press("ControlOrMeta+a")
+        for key in keys:
+            (self.page.keyboard.press if key[0].isupper() else self.page.keyboard.type)(key)
+
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
 

@@ -84,6 +84,7 @@ def test_awkward_data_is_drawn_and_can_be_brushed(visit, client, values, kind, c
     viewer = visit("web-awkward")
     assert viewer.painted("a > 0")
     assert not any("NaN" in text for text in viewer.page.locator(".axes text").all_text_contents())
+    viewer.press("Rectangle")
     viewer.drag((0.01, 0.01), (0.99, 0.99))
     expect(viewer.page.get_by_text("selected ·")).to_be_visible()
     viewer.expect_count(count)

@@ -226,14 +226,7 @@ def test_the_keyboard_alone(viewer):
 def test_touch_on_a_small_dense_screen(visit, walks):
     phone = {"viewport": {"width": 400, "height": 800}, "device_scale_factor": 2, "has_touch": True}
     viewer = visit(walks.name, **phone)
-    page, session = viewer.page, viewer.page.context.new_cdp_session(viewer.page)
-
-    def swipe(*moments):
-        for number, fingers in enumerate([*moments, []]):
-            points = [dict(zip("xy", viewer.at(*place), strict=True)) for place in fingers]
-            kind = "touchEnd" if not fingers else "touchMove" if number else "touchStart"
-            session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
-
+    page, swipe = viewer.page, viewer.swipe
     width = page.locator(".area").bounding_box()["width"]
     assert page.locator("canvas").evaluate("(canvas) => canvas.width") == 2 * width
     assert page.evaluate("document.documentElement.scrollWidth") == 400

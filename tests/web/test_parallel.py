@@ -113,8 +113,8 @@ def test_brushes_and_hover_follow_reordered_hidden_and_scaled_axes(viewer):
     viewer.press("Axes")
     page.get_by_label("Show team").uncheck()
     page.keyboard.press("Escape")
-    viewer.press("Sketch")
-    viewer.drag(share(2, 0.1, 4), share(2, 0.4, 4), key="Shift")
+    viewer.press("Scale")
+    viewer.drag(share(2, 0.1, 4), share(2, 0.4, 4))
     expect(page.locator(".axes .scaled")).to_have_count(2)
     titles.last.click()
     viewer.press("Flip")
@@ -161,10 +161,9 @@ def test_no_line_runs_through_a_count_and_no_suggestion_covers_a_sketch(visit, c
     viewer.press("Sketch")
     click(viewer, (0, 0.5))
     page.get_by_role("switch", name="Suggest").check()
-    expect(page.get_by_text("Esc shows the best")).to_be_visible()
-    expect(page.locator(".suggestions")).to_be_hidden()
-    page.locator(".plot").press("Escape")
     expect(page.locator(".suggestions")).to_be_visible()
+    plot = page.locator(".plot").bounding_box()
+    assert page.locator(".suggestions").bounding_box()["x"] >= plot["x"] + plot["width"]
 
 
 def test_colour_and_priority(viewer):

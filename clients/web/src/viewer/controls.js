@@ -97,19 +97,44 @@ export function slider(label, range, move, release) {
  * @param {(value: number | undefined) => void} change
  */
 export function numberInput(label, change) {
-  const input = html("input", { type: "number", step: "any", "aria-label": label });
-  input.addEventListener("change", () => change(input.value ? input.valueAsNumber : undefined));
+  const attributes = { type: "number", step: "any", class: "value", "aria-label": label };
+  const input = html("input", attributes);
+  input.addEventListener("change", () => {
+    if (input.validity.badInput) return input.reportValidity();
+    delete input.dataset.offered;
+    return change(input.value ? input.valueAsNumber : undefined);
+  });
   return input;
 }
 
 /**
- * Sets a control's value only if that is new, so as not to wipe what is being typed.
+ * Sets a control's value only if that is new, so as not to wipe what is being typed. A field that
+ * has passed its text on deletes `dataset.offered`, and then shows what became of that text.
  * @param {HTMLInputElement} input
  * @param {string} value
  */
 export function offer(input, value) {
   if (input.dataset.offered !== value || !input.matches(":focus")) input.value = value;
   input.dataset.offered = value;
+}
+
+/**
+ * Drops the second click of a double click if the first one put another button under the pointer,
+ * as removing a row of a list does.
+ * @type {(root: HTMLElement, signal: AbortSignal) => void}
+ */
+export function ignoreStrayClicks(root, signal) {
+  /** @type {Element | null} */
+  let first = null;
+  /** @param {MouseEvent} event */
+  function check(event) {
+    const pressed = /** @type {Element} */ (event.target).closest("button");
+    if (event.detail === 1) first = pressed;
+    if (event.detail < 2 || !pressed || pressed === first) return;
+    event.preventDefault();
+    event.stopPropagation();
+  }
+  root.addEventListener("click", check, { capture: true, signal });
 }
 
 /**

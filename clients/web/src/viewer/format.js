@@ -60,6 +60,15 @@ export const isoTime = (seconds) =>
   new Date(Math.round(seconds * 1000)).toJSON()?.slice(0, -1) ?? "";
 
 /**
+ * A date in UTC with as much of its time as it has; empty if there is no such date.
+ * @param {number} seconds
+ */
+export const timeText = (seconds) =>
+  isoTime(seconds)
+    .replace(/(T00:00)?:00\.000$|\.000$/, "")
+    .replace("T", " ");
+
+/**
  * A value of a variable, as exact as `step` calls for.
  * @param {number} value
  * @param {Variable | undefined} variable

@@ -1,8 +1,6 @@
 import { messageOf } from "./format.js";
-import { conditionsOf } from "./parallel/sketch.js";
 
 /** @import { Prediction } from "../client/index.js" */
-/** @import { State } from "./store.js" */
 /** @import { App } from "./workspace.js" */
 
 const LISTED = 30;
@@ -44,13 +42,6 @@ export function followPredictions({ store, service, signal }) {
     if (wanted && state.suggestions?.pending !== false) timer = setTimeout(ask, SETTLE_MS, turn);
   });
 }
-
-/**
- * Whether the next click may be on any axis, so that nothing may be laid over the plot.
- * @param {State} state
- */
-export const isSketching = ({ tool, steps, active }) =>
-  tool === "ranges" && Boolean(conditionsOf(steps[active]));
 
 /**
  * The listeners of something that stands for a prediction: it previews, and a click accepts.

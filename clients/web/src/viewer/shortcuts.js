@@ -1,5 +1,5 @@
 import { ALL_TOOLS, TOOL_NAMES, TOOLS, toolsFor } from "./brushes/tools.js";
-import { dialog } from "./controls.js";
+import { dialog, ignoreStrayClicks } from "./controls.js";
 import { html } from "./dom.js";
 import { shownAxes } from "./parallel/layout.js";
 import { wholeRange } from "./plot/scale.js";
@@ -24,13 +24,15 @@ const HELP = [
 ];
 
 const PARALLEL_HELP = [
-  ["K", "Sketch: click on axes, or drag along or across them"],
+  ["K", "Sketch: drag along axes or across them, or click on them"],
   ["Click a point", "Pin it, so that it stays when the sketch is moved"],
-  ["Shift + click", "Start another sketch; a line may match either"],
-  ["Shift + drag an axis", "With Sketch, scale the axis to that part"],
+  ["Shift + drag or click", "Start another sketch; a line may match either"],
+  ["Z", "Scale: drag along an axis to magnify that part"],
   ["Drag an axis's name", "Move the axis; a click scales, flips or hides it"],
   ["O", "Draw the lines at the pointer on top"],
 ];
+
+const TEXT_FIELDS = "textarea, input:not([type=range], [type=checkbox])";
 
 /** @param {App} app */
 export function showHelp({ root, store }) {
@@ -52,6 +54,7 @@ export function showAll({ store }) {
  */
 export function followShortcuts(app) {
   const { root, store, recipe, signal, embedded } = app;
+  ignoreStrayClicks(root, signal);
 
   /** @param {KeyboardEvent} event */
   function actionFor({ key: typed, ctrlKey, metaKey, shiftKey, altKey }) {
@@ -73,11 +76,29 @@ export function followShortcuts(app) {
   /** @param {KeyboardEvent} event */
   function press(event) {
     if (embedded) event.stopPropagation(); // Notebooks take single keys as commands.
-    const typing = "dialog, select, textarea, input:not([type=range], [type=checkbox])";
-    const action = !(/** @type {Element} */ (event.target).closest(typing)) && actionFor(event);
+    const target = /** @type {HTMLElement} */ (event.target);
+    const command = event.ctrlKey || event.metaKey;
+    if (
+      target.closest("dialog") ||
+      (target.matches(TEXT_FIELDS) && !(command && isSettled(target)))
+    )
+      return;
+    if (event.key === "Escape" && root.querySelector(":popover-open")) return; // It closes that.
+    // A closed list keeps the focus after a choice, and would take a letter for another choice.
+    if (target.matches("select") && !command && /^\S$/u.test(event.key)) event.preventDefault();
+    const action = actionFor(event);
     if (!action) return;
-    if (event.key !== "Escape") event.preventDefault(); // That also closes a menu.
+    if (event.key !== "Escape") event.preventDefault();
     action();
   }
   root.addEventListener("keydown", press, { signal });
 }
+
+/**
+ * Whether a field shows a value of the recipe and nothing newly typed, so that undo is the recipe's.
+ * @param {HTMLElement} field
+ */
+const isSettled = (field) =>
+  field instanceof HTMLInputElement &&
+  field.matches("aside .value") &&
+  field.value === field.dataset.offered;

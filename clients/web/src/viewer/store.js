@@ -51,7 +51,6 @@
  * @property {boolean} sampled Whether a sample of the selected lines is drawn over their density.
  * @property {boolean} dark
  * @property {boolean} refining Whether the refinement panel is open.
- * @property {boolean} proposing Whether automatic refinement is waiting to be applied or dismissed.
  * @property {{ name: string, steps: api.Step[] } | undefined} goal
  * @property {{ grouping: api.Grouping, stack?: api.Grouping } | undefined} groups What is charted.
  * @property {boolean} suggesting
@@ -104,7 +103,6 @@ const INITIAL = {
   sampled: false,
   dark: false,
   refining: false,
-  proposing: false,
   goal: undefined,
   groups: undefined,
   suggesting: true,

@@ -36,9 +36,9 @@ export function parameterOf(state, index) {
      * @param {number | undefined} wanted
      */
     set(wanted = parameter.initial?.(dataset)) {
-      const bounded =
-        wanted && Math.min(Math.max(wanted, 0), parameter.most?.(dataset) ?? Infinity);
-      const chosen = bounded && field === "count" ? Math.round(bounded) : bounded;
+      const most = parameter.most?.(dataset) ?? Infinity;
+      const bounded = wanted && Math.min(Math.max(wanted, 0), most);
+      const chosen = field === "count" ? Math.max(Math.round(bounded ?? 1), 1) : bounded;
       return steps.with(index, brush.changed({ [field]: chosen }));
     },
   };

@@ -120,7 +120,12 @@ export const OTHER_TOOLS = {
   ranges: {
     label: "Sketch",
     key: "k",
-    hint: "Click on axes to sketch a pattern. The wheel sets the width; Shift + drag scales an axis.",
+    hint: "Drag along axes to select ranges, or click on them. The wheel sets a click's width.",
+  },
+  scale: {
+    label: "Scale",
+    key: "z",
+    hint: "Drag along an axis to magnify that part. Click the axis to type its ends, or to undo it.",
   },
   priority: {
     label: "On top",
@@ -135,12 +140,20 @@ export const OTHER_TOOLS = {
 export const ALL_TOOLS = { ...TOOLS, ...OTHER_TOOLS };
 
 /**
- * In the order of the rail.
+ * In the order of the rail. A dataset opens with the first.
  * @param {Dataset | undefined} dataset
  * @returns {State["tool"][]}
  */
 export const toolsFor = (dataset) =>
-  dataset?.axes.length ? ["ranges", ...TOOL_NAMES, "priority", "pan"] : [...TOOL_NAMES, "pan"];
+  dataset?.axes.length
+    ? ["ranges", ...TOOL_NAMES, "scale", "priority", "pan"]
+    : [...TOOL_NAMES, "pan"];
+
+/**
+ * @param {State["tool"]} tool
+ * @returns {tool is ToolName}
+ */
+export const isBrushTool = (tool) => tool in TOOLS;
 
 export const TOOL_NAMES = /** @type {ToolName[]} */ (Object.keys(TOOLS));
 

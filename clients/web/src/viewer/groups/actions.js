@@ -1,11 +1,11 @@
 import { button, numberInput, offer } from "../controls.js";
 import { html, show } from "../dom.js";
-import { coordinateInput } from "../panels/coordinate.js";
+import { rangeInput } from "../panels/range-input.js";
 import { stackColour } from "./bars.js";
 import { merged, rebinned, resized, run, spanOf, split } from "./edits.js";
 import { countText, groupLabel, sizeOf } from "./labels.js";
 
-/** @import { Grouping } from "../../client/index.js" */
+/** @import { Grouping, Interval } from "../../client/index.js" */
 /** @import { Chart, Edit } from "./chart.js" */
 
 const HINTS = {
@@ -44,28 +44,31 @@ export function actionRow(chart) {
   );
   const brushes = html("span", { class: "brushes" }, remove, add, keep, select);
 
-  /** @type {ReturnType<typeof coordinateInput>[]} */
-  let edges = [];
+  /** @param {Interval} range */
+  function check({ min = 0, max = 0 }) {
+    if (min === max) return "The two edges must differ.";
+    return chart.grouping?.logarithmic && min <= 0 && "Logarithmic bins need edges above 0.";
+  }
+  /** @param {Interval} range */
+  const resize = ({ min = 0, max = 0 }) =>
+    apply((grouping, [group]) => resized(grouping, group, min, max));
+
+  /** @type {ReturnType<typeof rangeInput> | undefined} */
+  let edges;
   let scale = "";
   chart.addEventListener("change", () => {
     const { counts, grouping, pickedGroups: groups, picked, selecting } = chart;
     const [numeric, byDistance] = [Boolean(grouping?.edges?.length), grouping?.quantity.distance];
     if (counts && counts.variable.scale !== scale) {
       scale = counts.variable.scale;
-      edges = ["Lower edge", "Upper edge"].map((label, side) =>
-        coordinateInput(label, counts.variable, (value = Number.NaN) =>
-          apply((grouping, [group]) => {
-            const [min, max] = spanOf(grouping, [group]).with(side, value);
-            return resized(grouping, group, min, max);
-          }),
-        ),
-      );
-      show(typed, edges[0].element, "to", edges[1].element);
-      typed.classList.toggle("dates", scale === "SCALE_DATE");
+      const labels = ["Lower edge", "Upper edge"];
+      edges = rangeInput({ labels, variable: counts.variable, check }, resize);
+      show(typed, edges.element);
     }
     typed.hidden = !numeric || groups.length !== 1;
     if (grouping && !typed.hidden) {
-      for (const [side, edge] of spanOf(grouping, groups).entries()) edges[side]?.update(edge);
+      const [min, max] = spanOf(grouping, groups);
+      edges?.update({ min, max });
     }
     bins.hidden = !numeric;
     offer(

@@ -2,7 +2,7 @@ import { placed } from "../brushes/editing.js";
 import { button, dialog, dropdown, field } from "../controls.js";
 import { html, show } from "../dom.js";
 import { whole } from "../format.js";
-import { coordinateInput } from "./coordinate.js";
+import { rangeInput } from "./range-input.js";
 
 /** @import { AttributeBrush, Variable } from "../../client/index.js" */
 /** @import { App } from "../workspace.js" */
@@ -14,28 +14,22 @@ import { coordinateInput } from "./coordinate.js";
 export function attributeDialog({ root, store, recipe }) {
   const attributes = store.state.dataset?.attributes ?? [];
   const choices = html("div", { class: "choices" });
-  /** @type {AttributeBrush} */
-  let attribute;
+  /** @type {() => AttributeBrush | undefined} The brush that is asked for, if it makes sense. */
+  let chosen;
 
   /** @param {Variable} variable */
   function offerChoices(variable) {
-    attribute = { name: variable.name };
     const categorical = variable.scale === "SCALE_CATEGORICAL";
+    apply.disabled = categorical;
     show(choices, ...(categorical ? categories(variable) : bounds(variable)));
-    enable();
-  }
-
-  function enable() {
-    apply.disabled =
-      !attribute.categories?.length && (attribute.min ?? attribute.max) === undefined;
   }
 
   /** @param {Variable} variable */
-  function categories({ categories: names, categoryCount }) {
-    function onchange() {
-      attribute.categories = names.filter((_, i) => boxes[i].checked);
-      enable();
-    }
+  function categories({ name, categories: names, categoryCount }) {
+    /** @type {() => string[]} */
+    const ticked = () => names.filter((_, i) => boxes[i].checked);
+    chosen = () => ({ name, categories: ticked() });
+    const onchange = () => Object.assign(apply, { disabled: !ticked().length });
     const boxes = names.map(() => html("input", { type: "checkbox", onchange }));
     const note = `These are the first ${whole(names.length)} of ${whole(categoryCount)}.`;
     return [
@@ -46,20 +40,24 @@ export function attributeDialog({ root, store, recipe }) {
 
   /** @param {Variable} variable */
   function bounds(variable) {
-    return /** @type {const} */ (["min", "max"]).map((bound) => {
-      const label = bound === "min" ? "From" : "To";
-      const input = coordinateInput(label, variable, (value) => {
-        attribute[bound] = value;
-        enable();
-      });
-      attribute[bound] = variable[bound];
-      input.update(variable[bound]);
-      return field(label, input.element);
+    const range = rangeInput({
+      labels: ["From", "To"],
+      variable,
+      open: true,
+      check: ({ min, max }) => (min ?? max) === undefined && "At least one end is needed.",
     });
+    range.update(variable);
+    chosen = () => {
+      const ends = range.read();
+      return ends && { name: variable.name, ...ends };
+    };
+    return [html("div", { class: "field" }, html("span", {}, "Range"), range.element)];
   }
 
   /** @param {"add" | "remove" | "keep"} mode */
   function finish(mode) {
+    const attribute = chosen();
+    if (!attribute) return;
     recipe.change(...placed({ steps: store.state.steps, mode }, { attribute }));
     element.close();
   }

@@ -32,7 +32,6 @@ export function autoRefinement({ store, recipe, service }) {
     if (proposed && store.state.preview === proposed) store.set({ preview: undefined });
     proposed = undefined;
     proposal.hidden = true;
-    store.set({ proposing: false });
   }
 
   async function propose() {
@@ -40,7 +39,6 @@ export function autoRefinement({ store, recipe, service }) {
     if (!dataset) return;
     const steps = [...store.state.steps, { refine: { auto: {} } }];
     [proposed, proposal.hidden] = [steps, false];
-    store.set({ proposing: true });
     show(proposal, html("p", { class: "muted" }, "Looking for the group that was meant…"));
     try {
       const { reports } = await service.select({ dataset: dataset.name, steps });

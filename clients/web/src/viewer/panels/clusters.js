@@ -4,7 +4,7 @@ import { rounded, whole } from "../format.js";
 import { distanceColour } from "../plot/colours.js";
 
 /** @import { Cluster } from "../../client/index.js" */
-/** @import { Refiner } from "./refine.js" */
+/** @import { Refiner } from "./refinement.js" */
 
 const MOST_CLUSTERS = 12;
 

@@ -1,5 +1,5 @@
 import { html, show } from "../dom.js";
-import { messageOf, percent, whole } from "../format.js";
+import { counted, messageOf, percent, whole } from "../format.js";
 
 /** @import { Dataset, MeasureSelectionResponse } from "../../client/index.js" */
 /** @import { State } from "../store.js" */
@@ -14,22 +14,26 @@ const MOST_CATEGORIES = 50;
 export function goalPanel({ store, service }) {
   const select = html("select", { "aria-label": "Goal" });
   const scores = html("div", { class: "stack" });
-  /** @type {(() => State["goal"])[]} */
-  let choices = [];
-  select.addEventListener("change", () => store.set({ goal: choices[select.selectedIndex]() }));
+  /** @type {NonNullable<State["goal"]>[]} Between "None" and "The current selection" */
+  let goals = [];
+  /** @type {typeof goals} The last goal that is no category */
+  let pinned = [];
+  select.addEventListener("change", () => {
+    const pins = select.selectedIndex > goals.length;
+    store.set({ goal: pins ? selectionAsGoal(store.state) : goals[select.selectedIndex - 1] });
+  });
 
+  store.watch(["dataset"], () => {
+    pinned = [];
+  });
+  // No choice changes its place, so that the arrow keys can go through them all.
   store.watch(["dataset", "goal"], ({ dataset, goal }) => {
-    const others = categoryGoals(dataset).filter(({ name }) => name !== goal?.name);
-    const goals = goal ? [goal, ...others] : others;
-    const pin = () => {
-      const { steps, result } = store.state;
-      const name = `Pinned: ${whole(result?.selection.count ?? 0)} lines`;
-      return { name, steps: steps.length ? steps : [{ invert: {} }, { invert: {} }] };
-    };
-    choices = [() => undefined, pin, ...goals.map((each) => () => each)];
-    const names = ["None", "The current selection", ...goals.map(({ name }) => name)];
+    const categories = categoryGoals(dataset);
+    if (goal && !categories.some(({ name }) => name === goal.name)) pinned = [goal];
+    goals = [...categories, ...pinned];
+    const names = ["None", ...goals.map(({ name }) => name), "The current selection"];
     show(select, ...names.map((name) => html("option", {}, name)));
-    select.selectedIndex = goal ? 2 : 0;
+    select.selectedIndex = 1 + goals.findIndex(({ name }) => name === goal?.name);
   });
 
   let [measuring, measured] = [false, ""];
@@ -53,6 +57,12 @@ export function goalPanel({ store, service }) {
 
   const header = html("header", {}, html("h2", {}, "Goal"), select);
   return html("section", { "aria-label": "Goal" }, header, scores);
+}
+
+/** @param {State} state */
+function selectionAsGoal({ steps, result }) {
+  const name = `Pinned: ${counted(result?.selection.count ?? 0, "line")}`;
+  return { name, steps: steps.length ? steps : [{ invert: {} }, { invert: {} }] };
 }
 
 /** @param {Dataset | undefined} dataset */

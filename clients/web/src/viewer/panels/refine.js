@@ -2,23 +2,15 @@ import { button, segments, toggle } from "../controls.js";
 import { html } from "../dom.js";
 import { goesByDistance, keptDistances } from "../groups/steps.js";
 import { autoRefinement } from "./auto.js";
-import { clusterControls } from "./clusters.js";
-import { distanceRange } from "./distance-range.js";
-import { histogramBars } from "./histogram.js";
+import { refinementChart } from "./refinement.js";
 
 /** @import { Refinement } from "../../client/index.js" */
 /** @import { App } from "../workspace.js" */
+/** @import { Refiner } from "./refinement.js" */
 
 /**
- * @typedef {object} Refiner Edits the last step if it is a refinement, and else appends one.
- * @property {() => Refinement | undefined} current
- * @property {(refine: Refinement) => void} change
- * @property {(refine: Refinement) => void} move
- * @property {() => void} finish
- */
-
-/**
- * Trims or grows the selection by each line's distance from its median line.
+ * Trims or grows the selection by each line's distance from its median line. It edits the last
+ * step if that is a refinement, and else appends one.
  * @param {App} app
  */
 export function refinePanel(app) {
@@ -77,11 +69,7 @@ export function refinePanel(app) {
       title: "Measure distances afresh, from the median of what is selected now",
     },
   );
-  const [bars, range, clusters] = [
-    histogramBars(),
-    distanceRange(refiner),
-    clusterControls(refiner),
-  ];
+  const chart = refinementChart(refiner);
   const legend = html(
     "p",
     { class: "legend" },
@@ -89,13 +77,12 @@ export function refinePanel(app) {
     html("span", { class: "envelope" }, "Envelope"),
     again,
   );
-  const chart = html("div", {}, bars.element, range.element, clusters.element);
   const nothing = html(
     "p",
     { class: "muted" },
     "No lines are selected, so there is no median line.",
   );
-  const body = html("div", { class: "stack" }, methods.element, chart, nothing, legend);
+  const body = html("div", { class: "stack" }, methods.element, chart.element, nothing, legend);
   const pitch = html(
     "p",
     { class: "muted" },
@@ -118,20 +105,12 @@ export function refinePanel(app) {
     if (!refining) return;
     methods.update(chosenMethod());
     again.hidden = !refinement && !byBins();
-    range.element.hidden = chosenMethod() !== "range";
-    clusters.element.hidden = !refinement?.kmeans;
-    const { histogram, reports } = result?.selection ?? {};
-    chart.classList.toggle("stale", !histogram);
+    const histogram = result?.selection.histogram;
     nothing.hidden = !histogram || histogram.edges.length > 0;
     methods.element.hidden = Boolean(refinement?.auto); // It has nothing to adjust.
-    chart.hidden = !nothing.hidden || methods.element.hidden;
-    if (!histogram?.edges.length) return;
-    const found = refinement?.kmeans ? (reports?.at(-1)?.clusters ?? []) : [];
-    const ranges = byBins() ? keptDistances(steps[steps.length - 1]) : [refinement?.range ?? {}];
-    const kept = found.length ? found.filter((cluster) => cluster.kept) : ranges;
-    bars.update(histogram, kept, Boolean(refinement?.range?.grow), found);
-    range.update(histogram.edges);
-    clusters.update(found, histogram.edges);
+    chart.element.hidden = !nothing.hidden || methods.element.hidden;
+    const bins = byBins() ? keptDistances(steps[steps.length - 1]) : [{}];
+    chart.update(result?.selection, chosenMethod() === "bins" ? bins : undefined);
   });
   return element;
 }

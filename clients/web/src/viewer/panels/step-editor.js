@@ -1,10 +1,13 @@
 import { parameterOf } from "../brushes/parameters.js";
 import { actionOf, brushOf, fieldsAt } from "../brushes/tools.js";
-import { dropdown, field, numberInput, offer, segments, slider } from "../controls.js";
+import { button, dropdown, field, numberInput, offer, segments, slider } from "../controls.js";
 import { html } from "../dom.js";
 import { otherAxesPart, sketchParts } from "../parallel/sketch-editor.js";
 import { coordinateInput } from "./coordinate.js";
+import { rangeInput } from "./range-input.js";
+import { earlierRefinementPart } from "./refinement.js";
 
+/** @import { Point } from "../../client/index.js" */
 /** @import { State } from "../store.js" */
 /** @import { App } from "../workspace.js" */
 
@@ -23,27 +26,40 @@ const PARALLEL_CHOICES = {
 };
 
 /**
- * The controls of one brush step.
- * @param {App} app
- * @param {number} index
- * @returns {Part}
+ * The controls of one step; undefined if it has none here.
+ * @type {(app: App, index: number) => Part | undefined}
  */
 export function stepEditor(app, index) {
-  const brush = brushOf(app.store.state.steps[index]);
-  const parts = [
-    ...(brush && app.store.state.dataset?.axes.length ? [otherAxesPart(app, brush.layout)] : []),
-    ...sketchParts(app, index),
-    ...(brush?.tool.parameter ? [parameterPart(app, index)] : []),
-    ...(brush?.kind === "parallel" ? choiceParts(app, index) : []),
-    ...(brush && !["sketch", "loop"].includes(brush.tool.form) ? placeParts(app, index) : []),
-    ...(index ? [actionPart(app, index)] : []),
-  ];
+  const { steps } = app.store.state;
+  const { refine } = steps[index];
+  // The last refinement has the Refine panel.
+  const earlier = (refine?.range || refine?.kmeans) && index < steps.length - 1;
+  const parts = earlier ? [earlierRefinementPart(app, index)] : brushParts(app, index);
+  if (!parts.length) return undefined;
   return {
     element: html("div", { class: "editor" }, ...parts.map((part) => part.element)),
     update(state) {
       for (const part of parts) part.update(state);
     },
   };
+}
+
+/** @type {(app: App, index: number) => Part[]} */
+function brushParts(app, index) {
+  const { steps, dataset } = app.store.state;
+  const action = actionOf(steps[index]);
+  if (!action) return [];
+  const brush = brushOf(steps[index]);
+  const takesFromNothing = index === 0 && action !== "add";
+  return [
+    ...(brush && dataset?.axes.length ? [otherAxesPart(app, brush.layout)] : []),
+    ...sketchParts(app, index),
+    ...(brush?.tool.parameter ? [parameterPart(app, index)] : []),
+    ...(brush?.kind === "parallel" ? choiceParts(app, index) : []),
+    ...(brush && !["sketch", "loop"].includes(brush.tool.form) ? placeParts(app, index) : []),
+    ...(index || takesFromNothing ? [actionPart(app, index)] : []),
+    ...(takesFromNothing ? [startFromAllPart(app)] : []),
+  ];
 }
 
 /** @type {(app: App, index: number) => Part} */
@@ -96,24 +112,48 @@ function choiceParts({ store, recipe }, index) {
  */
 function placeParts({ store, recipe }, index) {
   const current = () => brushOf(store.state.steps[index]);
+  const points = () => current()?.points ?? [];
+
+  /** @type {(axis: keyof Point, values: (number | undefined)[]) => void} */
+  function place(axis, values) {
+    const brush = current();
+    if (!brush) return;
+    const moved = points().map((point, i) => ({ ...point, [axis]: values[i] ?? point[axis] }));
+    recipe.change(store.state.steps.with(index, brush.changed(fieldsAt(brush.tool, moved))));
+  }
+
   return /** @type {const} */ (["x", "y"]).map((axis) => {
     const variable = store.state.dataset?.[`${axis}Axis`];
-    const inputs = (current()?.points ?? []).map((_, i, all) =>
-      coordinateInput(all.length > 1 ? `${axis}${i}` : axis, variable, (value) => {
-        const brush = current();
-        if (!brush || value === undefined) return;
-        const points = brush.points.with(i, { ...brush.points[i], [axis]: value });
-        recipe.change(store.state.steps.with(index, brush.changed(fieldsAt(brush.tool, points))));
-      }),
+    const element = html("div", { class: "field pair" }, html("span", {}, axis));
+    const values = () => points().map((point) => point[axis]);
+    if (points().length === 1) {
+      const input = coordinateInput(axis, variable, (value) => place(axis, [value]));
+      element.append(input.element);
+      return { element, update: () => input.update(values()[0]) };
+    }
+    const anyOrder = current()?.tool.form === "stroke";
+    const labels = [`${axis}0`, `${axis}1`];
+    const range = rangeInput({ labels, variable, anyOrder }, ({ min, max }) =>
+      place(axis, [min, max]),
     );
-    const elements = inputs.map((input) => input.element);
-    return {
-      element: html("div", { class: "field pair" }, html("span", {}, axis), ...elements),
-      update() {
-        for (const [i, point] of current()?.points.entries() ?? []) inputs[i].update(point[axis]);
-      },
-    };
+    element.append(range.element);
+    function update() {
+      const [min, max] = anyOrder ? values() : values().sort((a, b) => a - b);
+      range.update({ min, max });
+    }
+    return { element, update };
   });
+}
+
+/**
+ * For a first step that removes or keeps, as one does once the steps before it are gone.
+ * @type {(app: App) => Part}
+ */
+function startFromAllPart({ store, recipe }) {
+  const start = () => recipe.change([{ invert: {} }, ...store.state.steps], 1);
+  const link = button("Start from all lines", start, { class: "link" });
+  const element = html("p", { class: "muted" }, "Nothing is selected before this step.", link);
+  return { element, update() {} };
 }
 
 /** @type {(app: App, index: number) => Part} */

@@ -23,10 +23,9 @@ export function stepsPanel(app) {
   const invert = button("Invert", () => append({ invert: {} }), link);
   const clear = button("Clear", () => recipe.change([], -1), link);
   const list = html("ol", { class: "steps", tabindex: -1 });
-  const empty = html("p", { class: "muted" }, "Drag on the plot to select lines. ");
+  const advice = html("span");
+  const empty = html("p", { class: "muted" }, advice);
   empty.append(html("kbd", {}, "Shift"), " adds, ", html("kbd", {}, "Alt"), " removes.");
-  const sketchHint = html("span", {}, " Sketch places ranges on the axes.");
-  empty.append(sketchHint);
 
   /** @type {ReturnType<typeof stepRow>[]} */
   let rows = [];
@@ -42,7 +41,7 @@ export function stepsPanel(app) {
       if (focused) (rows[active]?.opener ?? list).focus({ preventScroll: true });
     }
     for (const row of rows) row.update(state);
-    sketchHint.hidden = !dataset?.axes.length;
+    advice.textContent = `Drag ${dataset?.axes.length ? "along an axis" : "on the plot"} to select lines. `;
     empty.hidden = steps.length > 0;
     invert.hidden = clear.hidden = !steps.length;
     byAttribute.hidden = !dataset?.attributes.length;
@@ -72,7 +71,7 @@ function stepRow(app, index) {
   const attributes = { type: "button", class: "step", "aria-expanded": `${active}` };
   const opener = html("button", { ...attributes, onclick: choose }, sign, name, count);
   const remove = iconButton("close", `Remove step ${index + 1}`, () => recipe.remove(index));
-  const editor = active && actionOf(step) ? stepEditor(app, index) : undefined;
+  const editor = active ? stepEditor(app, index) : undefined;
   return {
     opener,
     element: html("li", { class: editor && "active" }, opener, remove, editor?.element),
@@ -96,6 +95,7 @@ function kindOf(step) {
   const points = conditionsOf(step)?.map(({ axis, intervals }) => [axis, intervals?.length]);
   return [
     Object.keys(step),
+    Boolean(step.refine?.auto),
     action && Object.keys(step[action] ?? {}),
     points,
     brushOf(step)?.layout,
@@ -117,7 +117,8 @@ function nameOf(message = {}) {
 function describe(step, index) {
   const [action, brush] = [actionOf(step), brushOf(step)];
   if (brush?.kind === "similar" && !brush.points.length) {
-    return `Like line ${brush.fields.id ?? brush.fields.line}`;
+    const { id, line } = brush.fields;
+    return id === undefined ? `Like the line at index ${line}` : `Like line ${id}`;
   }
   if (brush) return brush.tool.label;
   if (action) {

@@ -1,7 +1,8 @@
 import { button, toggle } from "../controls.js";
 import { html, show } from "../dom.js";
 import { counted, whole } from "../format.js";
-import { isSketching, offering } from "../predictions.js";
+import { offering } from "../predictions.js";
+import { bestSuggestions } from "./best-suggestions.js";
 
 /** @import { Prediction } from "../../client/index.js" */
 /** @import { App } from "../workspace.js" */
@@ -17,7 +18,7 @@ const COLUMNS = /** @type {const} */ ([
 ]);
 
 /**
- * The switch for suggestions, and the table of them all, which goes under the plot.
+ * The switch for suggestions, the best few, and the table of them all, which goes under the plot.
  * @param {App} app
  */
 export function suggestPanel(app) {
@@ -50,11 +51,12 @@ export function suggestPanel(app) {
     },
     { class: "button small" },
   );
+  const offers = html("div", { class: "offers" }, bestSuggestions(app), status);
   const element = html(
     "section",
     { "aria-label": "Suggest" },
     html("header", {}, on.element, opener),
-    status,
+    offers,
   );
 
   /** @param {Prediction} prediction */
@@ -74,10 +76,9 @@ export function suggestPanel(app) {
     const { predictions = [], pending = true, problem } = suggestions ?? {};
     element.hidden = !steps.length;
     on.input.checked = suggesting;
-    opener.hidden = status.hidden = !suggesting;
+    opener.hidden = offers.hidden = !suggesting;
     opener.ariaExpanded = `${opened}`;
-    const held = predictions.length && isSketching(store.state) ? ". Esc shows the best." : "";
-    const ranked = `${counted(predictions.length, "pattern")} ranked${held}`;
+    const ranked = `${counted(predictions.length, "pattern")} ranked`;
     status.textContent = problem ?? (pending ? "Looking for patterns…" : ranked);
     drawer.hidden = !opened || !suggesting || !steps.length;
     if (drawer.hidden) return;
@@ -90,6 +91,6 @@ export function suggestPanel(app) {
     );
     show(body, ...sorted.map(row));
   }
-  store.watch(["steps", "suggesting", "suggestions", "tool", "active"], update);
+  store.watch(["steps", "suggesting", "suggestions"], update);
   return { element, drawer };
 }

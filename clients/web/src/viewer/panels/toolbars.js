@@ -2,6 +2,7 @@ import { ALL_TOOLS, toolsFor } from "../brushes/tools.js";
 import { button, dropdown, field, iconButton, popup, segments, toggle } from "../controls.js";
 import { html, show } from "../dom.js";
 import { axesMenu } from "../parallel/axes-menu.js";
+import { conditionsOf } from "../parallel/sketch.js";
 import { colourNames } from "../plot/legend.js";
 import { showAll, showHelp } from "../shortcuts.js";
 
@@ -37,7 +38,8 @@ export const STYLES = {
 /** @param {App} app */
 export function toolRail({ store }) {
   const rail = html("div", { class: "tools", role: "group", "aria-label": "Tools" });
-  store.watch(["dataset"], ({ dataset, tool: chosen }) => {
+  let offered = toolsFor(undefined);
+  store.watch(["dataset"], ({ dataset }) => {
     const tools = toolsFor(dataset);
     const buttons = tools.map((tool) => {
       const { label, key, hint } = ALL_TOOLS[tool];
@@ -46,7 +48,8 @@ export function toolRail({ store }) {
       return button(label, () => store.set({ tool }), { ...attributes, "data-tool": tool });
     });
     show(rail, ...buttons);
-    if (!tools.includes(chosen)) store.set({ tool: "rectangle" });
+    if (tools[0] !== offered[0]) store.set({ tool: tools[0] });
+    offered = tools;
   });
   store.watch(["dataset", "tool"], ({ tool }) => {
     for (const each of rail.children)
@@ -66,7 +69,11 @@ export function viewBar(app) {
       ["remove", "Remove", "Remove from the selection (hold Alt)"],
       ["keep", "Keep", "Keep only what the brush touches (hold Ctrl or ⌘)"],
     ],
-    (mode) => store.set({ mode }),
+    (mode) => {
+      // The mode is for the next brush, and an open sketch would take the next click for itself.
+      const { steps, active } = store.state;
+      store.set({ mode, active: conditionsOf(steps[active]) ? -1 : active });
+    },
   );
   const hint = html("p", { class: "hint" });
   const undo = iconButton("undo", "Undo", () => recipe.undo());

@@ -33,10 +33,11 @@ export function reordering(app, place, ghost) {
 }
 
 /**
- * Dragging along an axis magnifies that part of it.
+ * Dragging along an axis magnifies that part of it; a click opens its settings.
  * @type {(app: App, start: Point, place: number, ghost: SVGElement) => Gesture}
  */
-export function scaling({ store }, start, place, ghost) {
+export function scaling(app, start, place, ghost) {
+  const { store } = app;
   const [scale, axis] = [new Scale(store.state), shownAxes(store.state)[place]];
   const x = scale.left(place);
   let pixels = spanOf(start.y, start.y);
@@ -56,6 +57,7 @@ export function scaling({ store }, start, place, ghost) {
       if (pixels.high - pixels.low < LEAST_SCALE_PIXELS) return;
       scaleAxis(store, place, { min: valueAt(pixels.high), max: valueAt(pixels.low) });
     },
+    click: () => axisDialog(app, place),
   };
 }
 

@@ -1,4 +1,4 @@
-import { show, svg } from "../dom.js";
+import { html, show, svg } from "../dom.js";
 import { messageOf, percent, whole } from "../format.js";
 import { axisHeight, axisValue, MISSING_Y, Scale } from "../plot/scale.js";
 import { axisText, layoutOf, shownAxes } from "./layout.js";
@@ -74,6 +74,29 @@ export function guidanceLayer({ store, service, signal }) {
     draw(state);
   });
   return layer;
+}
+
+/**
+ * What the marks of guidance mean. It stands above the plot while they show.
+ * @param {App} app
+ */
+export function guidanceKey({ store }) {
+  /** @type {(kind: string, text: string) => HTMLElement} */
+  const entry = (kind, text) => html("span", {}, html("i", { class: kind }), text);
+  const element = html(
+    "p",
+    { class: "guidance-key", role: "note", "aria-label": "Key to guidance" },
+    html("span", {}, "▲▼ lines above, below"),
+    html("span", {}, "On the next axis they are"),
+    entry("rising", "higher"),
+    entry("level", "level"),
+    entry("falling", "lower"),
+    entry("lead", "share that would stay"),
+  );
+  store.watch(["pointing", "marks"], ({ pointing, marks }) => {
+    element.hidden = !pointing || !marks.guidance;
+  });
+  return element;
 }
 
 /**

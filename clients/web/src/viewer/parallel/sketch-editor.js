@@ -1,6 +1,6 @@
 import { button, iconButton } from "../controls.js";
 import { html } from "../dom.js";
-import { coordinateInput } from "../panels/coordinate.js";
+import { rangeInput } from "../panels/range-input.js";
 import { fitDialog } from "./fit.js";
 import { sampleOf, showAxes, standsAs } from "./layout.js";
 import { conditionsOf, merged, withConditions } from "./sketch.js";
@@ -68,17 +68,19 @@ function pointPart({ store, recipe }, index, number, variable) {
   const remove = iconButton("close", `Remove the point on ${name}`, () =>
     replace(all().toSpliced(number, 1)),
   );
-  const bounds = (all()[number].intervals ?? []).map((_, at) =>
-    /** @type {const} */ (["min", "max"]).map((end) =>
-      coordinateInput(`${name} ${end === "min" ? "from" : "to"}`, variable, (value) => {
-        const { intervals = [] } = all()[number];
-        const typed = { ...intervals[at], [end]: value };
-        const { min, max } = typed;
-        const swapped = min !== undefined && max !== undefined && min > max;
-        change({ intervals: intervals.with(at, swapped ? { min: max, max: min } : { min, max }) });
-      }),
+  const intervals = () => all()[number].intervals ?? [];
+  const labels = [`${name} from`, `${name} to`];
+  const ranges = intervals().map((_, at) =>
+    rangeInput({ labels, variable, open: true }, (range) =>
+      change({ intervals: intervals().with(at, range) }),
     ),
   );
+  const rows = ranges.map((range, at) => {
+    const drop = iconButton("close", `Remove range ${at + 1} on ${name}`, () =>
+      change({ intervals: intervals().toSpliced(at, 1) }),
+    );
+    return html("div", { class: "field pair" }, range.element, ranges.length > 1 && drop);
+  });
   /** @type {(text: string, onclick: () => void) => HTMLElement} */
   const chip = (text, onclick) => button(text, onclick, { class: "chip", title: text });
   const listed = variable.categories.length <= MOST_CHOICES ? variable.categories : [];
@@ -91,18 +93,15 @@ function pointPart({ store, recipe }, index, number, variable) {
     "div",
     { class: "sketch-point", role: "group", "aria-label": name },
     html("header", {}, html("span", { class: "name", title: name }, name), missing, pin, remove),
-    ...bounds.map((pair) => html("div", { class: "field pair" }, ...pair.map((i) => i.element))),
+    ...rows,
     chips.length > 0 && html("div", { class: "chips" }, ...chips),
     variable.categories.length > listed.length && summary,
   );
   return {
     element,
     update({ pins, statistics }) {
-      const { intervals = [], categories = [], missing: wanted = false } = all()[number];
-      for (const [at, [from, to]] of bounds.entries()) {
-        from.update(intervals[at].min);
-        to.update(intervals[at].max);
-      }
+      const { categories = [], missing: wanted = false } = all()[number];
+      for (const [at, range] of ranges.entries()) range.update(intervals()[at]);
       for (const [at, each] of chips.entries())
         each.ariaPressed = `${categories.includes(listed[at])}`;
       summary.textContent = summary.title = categories.join(", ");

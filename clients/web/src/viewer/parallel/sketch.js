@@ -2,7 +2,7 @@ import { actionOf } from "../brushes/tools.js";
 import { axisHeight, axisValue } from "../plot/scale.js";
 import { roundValue, sampleOf, shownAxes } from "./layout.js";
 
-/** @import { AxisRanges, Step } from "../../client/index.js" */
+/** @import { AxisRanges, Interval, Step } from "../../client/index.js" */
 /** @import { State } from "../store.js" */
 /** @import { Shown } from "./layout.js" */
 
@@ -125,6 +125,41 @@ export function including(state, step, condition) {
 }
 
 /**
+ * A step's conditions with this one as an alternative to any that is on its axis.
+ * @type {typeof including}
+ */
+export function joined(state, step, condition) {
+  const own = sketchPoints(state, step).find(({ axis }) => axis.name === condition.axis);
+  return including(state, step, own ? either(condition, own.condition) : condition);
+}
+
+/**
+ * What meets one of two conditions on an axis. Intervals that overlap become one.
+ * @type {(first: AxisRanges, second: AxisRanges) => AxisRanges}
+ */
+function either(first, second) {
+  const both = [first, second];
+  const start = (/** @type {Interval} */ { min }) => min ?? -Number.MAX_VALUE;
+  const end = (/** @type {Interval} */ { max }) => max ?? Number.MAX_VALUE;
+  /** @type {Interval[]} */
+  const intervals = [];
+  for (const next of both
+    .flatMap((one) => one.intervals ?? [])
+    .sort((a, b) => start(a) - start(b))) {
+    const last = intervals.at(-1);
+    if (!last || start(next) > end(last)) intervals.push({ ...next });
+    else if (end(next) > end(last)) last.max = next.max;
+  }
+  const categories = [...new Set(both.flatMap((one) => one.categories ?? []))];
+  return {
+    axis: first.axis,
+    ...(intervals.length ? { intervals } : {}),
+    ...(categories.length ? { categories } : {}),
+    ...(both.some(({ missing }) => missing) ? { missing: true } : {}),
+  };
+}
+
+/**
  * The sketch with some of its spans changed.
  * @param {State} state
  * @param {Step} step
@@ -148,6 +183,29 @@ export function reshaped(state, step, change) {
 export const isPinned = ({ pins }, { axis, spans }) => pins.includes(axis.name) || !spans.length;
 
 /**
+ * Where each moved point began, and how far it has risen since. Every move starts from there, since
+ * categories and rounding on the axes in between would else change its shape for good.
+ * @type {WeakMap<AxisRanges, { from: SketchPoint, risen: number, axes: State["axes"] }>}
+ */
+const journeys = new WeakMap();
+
+/**
+ * A point's condition on another axis, or higher up.
+ * @type {(state: State, point: SketchPoint, axis: Shown, up: number) => AxisRanges}
+ */
+function carried({ axes }, point, axis, up) {
+  const known = journeys.get(point.condition);
+  const before = known && known.axes === axes ? known : { from: point, risen: 0 };
+  const { from } = before;
+  const risen = Math.abs(before.risen + up) < 1e-9 ? 0 : before.risen + up;
+  if (axis.sample === from.axis.sample && !risen) return from.condition;
+  const spans = from.spans.map(({ low, high }) => ({ low: low + risen, high: high + risen }));
+  const condition = conditionAt(axis, spans, from.condition);
+  journeys.set(condition, { from, risen, axes });
+  return condition;
+}
+
+/**
  * The whole sketch moved up, and to the right by whole axes. Pinned points stay, and are passed by.
  * @type {(state: State, step: Step, right: number, up: number) => Step}
  */
@@ -162,9 +220,8 @@ export function translated(state, step, right, up) {
     -Math.min(...ranks),
   );
   const conditions = [...(conditionsOf(step) ?? [])];
-  for (const [i, { index, spans, condition }] of shift || up ? moving.entries() : []) {
-    const raised = spans.map(({ low, high }) => ({ low: low + up, high: high + up }));
-    conditions[index] = conditionAt(shown[free[ranks[i] + shift]], raised, condition);
+  for (const [i, point] of shift || up ? moving.entries() : []) {
+    conditions[point.index] = carried(state, point, shown[free[ranks[i] + shift]], up);
   }
   return withConditions(step, conditions);
 }
@@ -206,12 +263,7 @@ export function merged(state, first, second, how) {
       const span = { low: Math.min(...middles) - 1e-9, high: Math.max(...middles) + 1e-9 };
       conditions[index] = conditionAt(own[0].axis, [span]);
     } else {
-      conditions[index] = {
-        axis: condition.axis,
-        intervals: both.flatMap(({ intervals }) => intervals ?? []),
-        categories: [...new Set(both.flatMap(({ categories }) => categories ?? []))],
-        missing: both.some(({ missing }) => missing),
-      };
+      conditions[index] = either(conditions[index], condition);
     }
   }
   return withConditions(first, conditions);

@@ -8,6 +8,7 @@ import {
   conditionsOf,
   including,
   isPinned,
+  joined,
   middleOf,
   reshaped,
   sketchPoints,
@@ -19,12 +20,14 @@ import {
 } from "./sketch.js";
 
 /** @import { AxisRanges, Point, Step } from "../../client/index.js" */
-/** @import { Gesture } from "../plot/gestures.js" */
+/** @import { Gesture, Grip } from "../plot/gestures.js" */
 /** @import { Mode, State } from "../store.js" */
 /** @import { App } from "../workspace.js" */
 /** @import { Span } from "./sketch.js" */
 
 const REACH_PIXELS = 24;
+const ON_AXIS_PIXELS = 10;
+const LEVEL_PIXELS = 5;
 const MISSING_REACH_PIXELS = 12;
 const KEY_HEIGHT = 0.02;
 
@@ -43,28 +46,42 @@ export function axisAt(state, { x, y }) {
 }
 
 /**
- * The recipe with these points in the active sketch, or in a new one. A held key starts a new one,
- * unless it is still held from starting this one and the points are on other axes.
- * @type {(state: State, held: Mode | undefined, points: AxisRanges[]) => [Step[], number]}
+ * Whether points on these axes go into the active sketch. With Add, Remove or Keep they do only if
+ * that sketch was begun for the same purpose and has no point on any of them yet.
+ * @type {(state: State, held: Mode | undefined, points: AxisRanges[]) => boolean}
  */
-function withPoints(state, held, points) {
-  const { steps, active } = state;
+function continues({ steps, active, mode }, held, points) {
   const own = conditionsOf(steps[active]);
-  const taken = points.some((point) => own?.some(({ axis }) => axis === point.axis));
-  const stillHeld = active > 0 && actionOf(steps[active]) === held && !taken;
-  if (!own || (held && !stillHeld)) {
+  if (!own) return false;
+  if (!held && mode === "new") return true;
+  const begunWithoutKey = held && active === 0;
+  const taken = points.some((point) => own.some(({ axis }) => axis === point.axis));
+  return actionOf(steps[active]) === (held ?? mode) && !begunWithoutKey && !taken;
+}
+
+/**
+ * The recipe with these points in the active sketch or in a new one, and the index of its step.
+ * @param {State} state
+ * @param {Mode | undefined} held
+ * @param {AxisRanges[]} points
+ * @param {typeof including} [put] How a point meets one that is on its axis already.
+ * @returns {[Step[], number]}
+ */
+function withPoints(state, held, points, put = including) {
+  const { steps, active } = state;
+  if (!continues(state, held, points)) {
     return placed({ steps, mode: held ?? state.mode }, { ranges: { axes: points } });
   }
   const grown = points.reduce(
-    (step, point) => withConditions(step, including(state, step, point)),
+    (step, point) => withConditions(step, put(state, step, point)),
     steps[active],
   );
   return [steps.with(active, grown), active];
 }
 
 /**
- * The Sketch tool: a click on an axis places a point, a drag along it an interval, and a stroke
- * across axes a point on each.
+ * The Sketch tool: a click on an axis places a point, a drag along it one more interval, and a
+ * stroke across axes a point on each.
  * @type {(app: App, start: Point, held?: Mode) => Gesture}
  */
 export function sketching({ store, recipe }, start, held) {
@@ -83,7 +100,7 @@ export function sketching({ store, recipe }, start, held) {
       if (first && !wandered) {
         const span = spanOf(first.height, heightAt(to.y));
         store.set({ pointing: { place: first.place, ...span } });
-        return recipe.move(...withPoints(state, held, [point(first.place, span)]));
+        return recipe.move(...withPoints(state, held, [point(first.place, span)], joined));
       }
       if (here && !crossed.has(here.place)) crossed.set(here.place, here.height);
       for (const place of shown.keys()) {
@@ -95,7 +112,7 @@ export function sketching({ store, recipe }, start, held) {
       if (points.length) recipe.move(...withPoints({ ...state, active: -1 }, held, points));
     },
     click() {
-      if (!first) return store.set({ active: -1 });
+      if (!first) return;
       const condition = first.missing
         ? { axis: shown[first.place].name, missing: true }
         : point(first.place, around(first.height, state.sketchWidth));
@@ -105,10 +122,27 @@ export function sketching({ store, recipe }, start, held) {
 }
 
 /**
- * Dragging a part of a sketch, as `sketchOutline` names them. A click on a point pins it.
- * @type {(app: App, start: Point, index: number, name: string) => Gesture}
+ * What a press on a part of a sketch begins: a change of its shape, or the tool's own gesture.
+ * @type {(app: App, start: Point, grip: Grip, drawn: Gesture) => Gesture}
  */
-export function reshaping({ store, recipe }, start, index, name) {
+export function onSketch(app, start, grip, drawn) {
+  const { state } = app.store;
+  const axis = state.tool === "ranges" && axisAt(state, start);
+  if (!axis) return reshaping(app, start, grip);
+  if (state.mode !== "new" && grip.index !== state.active) return drawn;
+  if (/^(point|top|bottom)/.test(grip.name)) return reshaping(app, start, grip);
+  // The sketch passes a free axis here, which must still take a point.
+  const onAxis = Math.abs(new Scale(state).left(axis.place) - start.x) <= ON_AXIS_PIXELS;
+  const own = reshaping(app, start, grip);
+  const placing = sketching(app, start);
+  return onAxis ? placing : { ...own, click: placing.click };
+}
+
+/**
+ * Dragging a part of a sketch, as `sketchOutline` names them. A click on a point pins it.
+ * @type {(app: App, start: Point, grip: Grip) => Gesture}
+ */
+function reshaping({ store, recipe }, start, { index, name }) {
   const wasActive = store.state.active === index;
   store.set({ active: index, pins: wasActive ? store.state.pins : [] });
   const { state } = store;
@@ -136,7 +170,11 @@ export function reshaping({ store, recipe }, start, index, name) {
   }
   return {
     move(to) {
-      const [right, up] = [(to.x - start.x) * scale.xPerPixel, (start.y - to.y) * scale.yPerPixel];
+      const right = (to.x - start.x) * scale.xPerPixel;
+      // A hand that carries the sketch to other axes is never quite level.
+      const level =
+        part === "sketch" && Math.round(right) && Math.abs(start.y - to.y) < LEVEL_PIXELS;
+      const up = level ? 0 : (start.y - to.y) * scale.yPerPixel;
       recipe.move(state.steps.with(index, moved(right, up)));
     },
     click() {
@@ -152,7 +190,7 @@ export const toggled = (names, name) =>
 /**
  * The wheel: over a point it sets that point's width, over the rest of a sketch all of them, and
  * elsewhere near an axis that of the next point.
- * @type {(app: App, part: { index: number, name: string } | undefined, notches: number) => void}
+ * @type {(app: App, part: Grip | undefined, notches: number) => void}
  */
 export function widen({ store, recipe }, part, notches) {
   const { state } = store;

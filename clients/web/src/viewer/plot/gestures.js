@@ -1,9 +1,9 @@
-import { grabbed, placed, started, turned } from "../brushes/editing.js";
+import { turned } from "../brushes/editing.js";
+import { drawing, editing } from "../brushes/gestures.js";
 import { brushOf } from "../brushes/tools.js";
 import { priorityAt, reordering, scaling } from "../parallel/axis-gestures.js";
 import { conditionsOf } from "../parallel/sketch.js";
-import { axisAt, pointingAt, reshaping, sketching, widen } from "../parallel/sketching.js";
-import { Scale } from "./scale.js";
+import { axisAt, onSketch, pointingAt, sketching, widen } from "../parallel/sketching.js";
 
 /** @import { Point } from "../../client/index.js" */
 /** @import { Mode } from "../store.js" */
@@ -17,6 +17,8 @@ import { Scale } from "./scale.js";
  * @property {() => void} [end] After a drag that was not cancelled.
  * @property {() => void} [click]
  */
+
+/** @typedef {{ index: number, name: string }} Grip A step, and a part of its outline. */
 
 const CLICK_PIXELS = 4;
 const WHEEL_LINE_PIXELS = 33;
@@ -64,66 +66,45 @@ export function followPointers(app, { surface, area, ghost }, navigation, hover)
     return x >= 0 && y >= 0 && x <= store.state.size.width && y <= store.state.size.height;
   }
 
-  /** @param {Event} event */
+  /** @type {(event: Event) => Grip | undefined} */
   function partOf(event) {
     const part = /** @type {Element} */ (event.target).closest("[data-part]");
     const step = part?.closest("[data-step]")?.getAttribute("data-step");
     return step ? { index: Number(step), name: part?.getAttribute("data-part") ?? "" } : undefined;
   }
 
-  /** @type {(event: PointerEvent, start: Point) => Gesture} */
+  /**
+   * What a press begins; undefined if the tool has nothing to do there.
+   * @type {(event: PointerEvent, start: Point) => Gesture | undefined}
+   */
   function begin(event, start) {
-    const { tool, mode, steps } = store.state;
-    const [held, part, scale] = [heldMode(event), partOf(event), new Scale(store.state)];
-    const beyondAxis = start.x < -8 || start.y > scale.height + 8;
+    const { tool, mode, steps, size } = store.state;
     const title = /** @type {Element} */ (event.target).closest("[data-axis]");
     if (title && !event.button) {
       return reordering(app, Number(title.getAttribute("data-axis")), ghost);
     }
-    if (tool === "pan" || (event.button !== 0 && !event.ctrlKey) || beyondAxis) {
+    // The outermost parallel axes may be closer to the edge than their reach.
+    const axis = tool === "ranges" || tool === "scale" ? axisAt(store.state, start) : undefined;
+    const inMargin = !axis && (start.x < -8 || start.y > size.height + 8);
+    if (tool === "pan" || (event.button !== 0 && !event.ctrlKey) || inMargin) {
       return { move: (to, from) => navigation.move(from, to) };
     }
     if (tool === "priority") {
       const fix = (/** @type {Point} */ at) => store.set({ priority: priorityAt(store.state, at) });
       return { move: fix, click: () => fix(start) };
     }
-    if (part && !held && conditionsOf(steps[part.index])) {
-      // With the Sketch tool, a click where the sketch passes a free axis places a point there.
-      const free = tool === "ranges" && !/^(point|top|bottom)/.test(part.name);
-      const own = reshaping(app, start, part.index, part.name);
-      return free && axisAt(store.state, start)
-        ? { ...own, click: sketching(app, start).click }
-        : own;
-    }
-    if (part && !held && (part.name !== "inside" || mode === "new")) {
-      const edit = grabbed(steps[part.index], part.name, scale);
-      store.set({ active: part.index });
-      return {
-        move: (to) => recipe.move(steps.with(part.index, edit(to.x - start.x, to.y - start.y))),
-      };
-    }
-    if (tool === "ranges") {
-      const [own, axis] = [sketching(app, start, held), axisAt(store.state, start)];
-      return held === "add" && axis ? { ...own, ...scaling(app, start, axis.place, ghost) } : own;
-    }
-    const state = { ...store.state, mode: held ?? mode };
-    const stroke = [start];
-    return {
-      move(to) {
-        stroke.push(to);
-        recipe.move(...placed(state, started(state, tool, stroke)));
-      },
-      async click() {
-        if (tool === "percentile")
-          return recipe.change(...placed(state, started(state, tool, stroke)));
-        if (tool !== "similar") return store.set({ active: -1 });
-        const line = (await hover.find(start))?.line?.index;
-        if (line === undefined) return;
-        const { similar, ...rest } = started(state, tool, stroke);
-        const brush = { ...rest, similar: { line, count: similar?.count ?? 1 } };
-        recipe.change(...placed({ ...store.state, mode: state.mode }, brush));
-      },
-    };
+    if (tool === "scale") return axis && scaling(app, start, axis.place, ghost);
+
+    const held = heldMode(event);
+    const lineAt = async (/** @type {Point} */ pixel) => (await hover.find(pixel))?.line;
+    const drawn =
+      tool === "ranges"
+        ? sketching(app, start, held)
+        : drawing(app, { tool, mode: held ?? mode, start }, lineAt);
+    const part = held ? undefined : partOf(event);
+    if (!part || (part.name === "inside" && mode !== "new")) return drawn;
+    const edits = conditionsOf(steps[part.index]) ? onSketch : editing;
+    return edits(app, start, part, drawn);
   }
 
   function cancel() {
@@ -155,7 +136,8 @@ export function followPointers(app, { surface, area, ghost }, navigation, hover)
     else cancel(); // A second finger makes a pinch of it.
     recipe.finish();
     pointers.set(event.pointerId, start);
-    if (pointers.size === 1) gesture = { ...begin(event, start), start };
+    const begun = pointers.size === 1 ? begin(event, start) : undefined;
+    gesture = begun && { ...begun, start };
     surface.setPointerCapture(event.pointerId);
     surface.focus({ preventScroll: true, focusVisible: false });
   });
@@ -218,9 +200,9 @@ export function followPointers(app, { surface, area, ghost }, navigation, hover)
     const part = event.ctrlKey ? undefined : continued ? wheel.part : partOf(event);
     const [index, pixel, { tool, steps }] = [part?.index ?? -1, pixelOf(event), store.state];
     wheel = { part, time: event.timeStamp };
-    const onSketch = Boolean(conditionsOf(steps[index]));
-    if (onSketch || (tool === "ranges" && !event.ctrlKey && axisAt(store.state, pixel))) {
-      widen(app, onSketch ? part : undefined, notches);
+    const overSketch = Boolean(conditionsOf(steps[index]));
+    if (overSketch || (tool === "ranges" && !event.ctrlKey && axisAt(store.state, pixel))) {
+      widen(app, overSketch ? part : undefined, notches);
       return point(pixel);
     }
     if (brushOf(store.state.steps[index])?.tool.parameter) {

@@ -1,5 +1,5 @@
 import { grabbed, placed, started, turned } from "../brushes/editing.js";
-import { brushOf } from "../brushes/tools.js";
+import { brushOf, isBrushTool } from "../brushes/tools.js";
 import { standsAs } from "../parallel/layout.js";
 import { sketchKey } from "../parallel/sketching.js";
 import { heldMode } from "./gestures.js";
@@ -28,7 +28,7 @@ export function plotKey(app, navigation, event) {
   const { steps, active, tool } = state;
   const [scale, brush, { key }] = [new Scale(state), brushOf(steps[active]), event];
   const centre = { x: scale.width / 2, y: scale.height / 2 };
-  if (key === "Enter" && tool !== "pan" && tool !== "priority" && tool !== "ranges") {
+  if (key === "Enter" && isBrushTool(tool)) {
     /** @type {(right: number, down: number) => typeof centre} */
     const near = (right, down) => ({ x: centre.x + right, y: centre.y + down });
     const stroke = [near(-40, -24), near(40, -24), near(40, 24)];

@@ -1,6 +1,6 @@
 import { outlines } from "../brushes/outlines.js";
 import { html, show, svg } from "../dom.js";
-import { guidanceLayer } from "../parallel/guidance.js";
+import { guidanceKey, guidanceLayer } from "../parallel/guidance.js";
 import { shownAxes } from "../parallel/layout.js";
 import { followStatistics, statisticMarks } from "../parallel/statistics.js";
 import { axes, leftMargin } from "./axes.js";
@@ -11,7 +11,6 @@ import { colourLegend } from "./legend.js";
 import { Navigation } from "./navigation.js";
 import { paint } from "./painter.js";
 import { isParallel } from "./scale.js";
-import { suggestionCard } from "./suggestions.js";
 import { followWholeNumbers } from "./whole-numbers.js";
 
 /** @import { App } from "../workspace.js" */
@@ -34,8 +33,8 @@ export function plot(app) {
     canvas,
     overlay,
     hover.card,
-    suggestionCard(app),
     colourLegend(app),
+    guidanceKey(app),
   );
   const attributes = { class: "plot", tabindex: 0, role: "application", "aria-label": DESCRIPTION };
   const surface = html("div", attributes, area);

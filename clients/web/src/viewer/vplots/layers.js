@@ -1,8 +1,8 @@
 import { dropdown, field, numberInput, offer, segments, toggle } from "../controls.js";
 import { html, show } from "../dom.js";
-import { coordinateInput } from "../panels/coordinate.js";
+import { rangeInput } from "../panels/range-input.js";
 
-/** @import { CompareResponse, Comparison, VPlotLayers, VPlotStyle } from "../../client/index.js" */
+/** @import { CompareResponse, Comparison, Interval, VPlotLayers, VPlotStyle } from "../../client/index.js" */
 /** @import { Choices } from "./choices.js" */
 
 /** @type {Record<"density" | "difference" | "statistics" | "connection", Record<string, string>>} */
@@ -85,7 +85,7 @@ export function layerControls(choices) {
   const bandwidth = numberInput("Bandwidth", (width) => binning({ bandwidth: width }));
   const points = numberInput("Points", (count) => binning({ points: count }));
   const range = html("div", { class: "field" });
-  /** @type {ReturnType<typeof coordinateInput>[]} */ let ends = [];
+  /** @type {ReturnType<typeof rangeInput> | undefined} */ let ends;
   let scale = "";
   const labels = toggle("Labels", (on) => style({ labels: on }));
   const grid = toggle("Grid", (on) => style({ grid: on }));
@@ -113,16 +113,14 @@ export function layerControls(choices) {
     if (answer.scale !== scale) {
       scale = answer.scale;
       const variable = { name: "", scale: answer.scale, categories: [], categoryCount: 0 };
-      ends = [
-        coordinateInput("From", variable, (min) => binning({ min })),
-        coordinateInput("To", variable, (max) => binning({ max })),
-      ];
-      ends[0].element.placeholder = "least";
-      ends[1].element.placeholder = "greatest";
-      show(range, html("span", {}, "Range"), ...ends.map(({ element }) => element));
+      /** @param {Interval} range */
+      const check = ({ min, max }) => min !== undefined && min === max && "The ends must differ.";
+      ends = rangeInput({ labels: ["From", "To"], variable, open: true, check }, binning);
+      ends.inputs[0].placeholder = "least";
+      ends.inputs[1].placeholder = "greatest";
+      show(range, html("span", {}, "Range"), ends.element);
     }
-    ends[0].update(now.binning.min);
-    ends[1].update(now.binning.max);
+    ends?.update(now.binning);
     offerChosen(bins, now.binning.bins, answer.edges.length - 1);
     offerChosen(bandwidth, now.binning.bandwidth);
     offerChosen(points, now.binning.points, answer.points.length);

@@ -1,0 +1,37 @@
+import { html, show } from "../dom.js";
+import { offering } from "../predictions.js";
+import { changeCounts } from "./auto.js";
+
+/** @import { App } from "../workspace.js" */
+
+const SHOWN = 3;
+
+/**
+ * "Did you mean": the best few patterns that differ from the selection.
+ * @param {App} app
+ */
+export function bestSuggestions(app) {
+  const list = html("div");
+  const attributes = { class: "suggestions", role: "group", "aria-label": "Suggestions" };
+  const element = html("div", attributes, html("h3", {}, "Did you mean"), list);
+  let shown = "";
+
+  app.store.watch(["suggestions"], ({ suggestions, accepted, steps }) => {
+    const others = suggestions?.predictions.filter((each) => each.notPredicted + each.notSelected);
+    const best = others?.slice(0, SHOWN) ?? [];
+    element.hidden = !best.length || accepted?.steps === steps;
+    // While patterns are still being found, the same three must not be rebuilt under the pointer.
+    if (JSON.stringify(best) === shown) return;
+    shown = JSON.stringify(best);
+    const buttons = best.map((prediction) =>
+      html(
+        "button",
+        { type: "button", ...offering(app, prediction) },
+        html("span", { class: "words" }, prediction.description),
+        changeCounts(prediction.notSelected, prediction.notPredicted),
+      ),
+    );
+    show(list, ...buttons);
+  });
+  return element;
+}

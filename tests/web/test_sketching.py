@@ -1,0 +1,117 @@
+"""How drags, clicks and taps on parallel axes combine."""
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from tests.reference import axes
+from tests.web.test_parallel import VALUES, click, near, share, sketch
+
+PHONE = {"viewport": {"width": 400, "height": 800}, "has_touch": True, "is_mobile": True}
+TEAM = VALUES[:, 3]
+
+
+@pytest.fixture(scope="module")
+def calls(client):
+    table = axes.table_of(VALUES)
+    return client.upload(table, "web-sketched", kind="parallel", log_axes=["cost"])
+
+
+@pytest.fixture
+def viewer(visit, calls):
+    return visit(calls.name)
+
+
+def along(viewer, place, start, end, key=None):
+    viewer.drag(share(place, start), share(place, end), key=key)
+
+
+def lines_of(step):
+    (brush,) = step.values()
+    return axes.in_ranges(VALUES, brush["ranges"])
+
+
+def test_drags_along_axes_combine(viewer):
+    along(viewer, 0, 0.2, 0.4)
+    along(viewer, 2, 0.3, 0.7)
+    click(viewer, (2.5, 0.95))  # A stray click ends nothing.
+    along(viewer, 0, 0.9, 0.7)
+    along(viewer, 1, 0.4, 0.05)  # From where the sketch passes this axis
+    assert sketch(viewer) == {
+        "start": near(0.2, 0.4, 0.7, 0.9),
+        "cost": near(0.3, 0.7),
+        "wait": near(0.05, 0.4),
+    }
+    along(viewer, 0, 0.55, 0.3)
+    assert sketch(viewer)["start"] == near(0.2, 0.55, 0.7, 0.9)
+    viewer.press("Remove range 1 on start")
+    assert sketch(viewer)["start"] == near(0.7, 0.9)
+
+    along(viewer, 2, 0.8, 1, key="Shift")
+    assert len(viewer.steps()) == 2
+    assert sketch(viewer) == {"cost": near(0.8, 1)}
+    expect(viewer.page.locator(".axes .scaled")).to_have_count(0)
+    viewer.mode("New")
+    along(viewer, 1, 0.5, 0.6)
+    assert len(viewer.steps()) == 1
+
+
+def test_the_mode_buttons_apply_to_an_open_sketch(viewer):
+    along(viewer, 0, 0.2, 0.6)
+    sketched = lines_of(viewer.steps()[0])
+    first, last = TEAM == 0, TEAM == np.nanmax(TEAM)
+    viewer.mode("Remove")
+    click(viewer, (3, 0))
+    viewer.expect_lines(sketched & ~first)
+    click(viewer, (3, 1))
+    viewer.expect_lines(sketched & ~first & ~last)
+    viewer.mode("Add")
+    click(viewer, (3, 0))
+    viewer.expect_lines(sketched & ~last | first)
+    viewer.mode("Keep")
+    along(viewer, 0, 0.3, 0.9)  # From inside the first sketch's range
+    viewer.expect_lines((sketched & ~last | first) & lines_of(viewer.steps()[4]))
+
+
+def test_a_sketch_comes_back_from_a_categorical_axis_as_it_was(viewer):
+    along(viewer, 1, 0.1, 0.3)
+    along(viewer, 2, 0.32, 0.41)
+    viewer.type_into("cost from", "0.123456789", "Enter")
+    before = viewer.steps()
+    for key in ["Right", "Right", "Up", "Left", "Down", "Left"]:
+        viewer.page.locator(".plot").press(f"Arrow{key}")
+    assert viewer.steps() == before
+
+
+def test_guidance_has_a_key(viewer):
+    key = viewer.page.get_by_label("Key to guidance")
+    expect(key).to_be_hidden()
+    viewer.page.mouse.move(*viewer.at(*share(1, 0.2)))
+    expect(key).to_be_visible()
+    for trend in ("rising", "falling"):
+        bar = viewer.page.locator(f".guidance .bar.{trend}").first
+        colour = bar.evaluate("(bar) => getComputedStyle(bar).stroke")
+        expect(key.locator(f".{trend}")).to_have_css("background-color", colour)
+
+
+def test_sketching_and_scaling_by_touch(visit, calls):
+    viewer = visit(calls.name, **PHONE)
+
+    def swipe(*places):
+        viewer.swipe(*([share(*place)] for place in places))
+
+    swipe((1, 0.05), (1, 0.2), (1, 0.4))
+    swipe((2, 0.3), (2.05, 0.5), (2.1, 0.6))
+    swipe((2, 0.45), (2, 0.55), (2, 0.65))  # Moves that range
+    heights = sketch(viewer)
+    assert heights["wait"] == pytest.approx([0.05, 0.4], abs=0.02)
+    assert heights["cost"] == pytest.approx([0.5, 0.8], abs=0.02)
+    sketched = lines_of(viewer.steps()[0])
+
+    viewer.button("Remove").first.tap()
+    swipe((3, 0))
+    viewer.expect_lines(sketched & (TEAM != 0))
+    viewer.button("Scale").tap()
+    swipe((0, 0.2), (0, 0.4), (0, 0.6))
+    expect(viewer.page.locator(".axes .scaled")).to_have_count(2)
+    viewer.expect_lines(sketched & (TEAM != 0))
