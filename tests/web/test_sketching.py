@@ -86,9 +86,9 @@ def test_a_sketch_comes_back_from_a_categorical_axis_as_it_was(viewer):
 def test_guidance_has_a_key(viewer):
     key = viewer.page.get_by_label("Key to guidance")
     expect(key).to_be_hidden()
-    viewer.page.mouse.move(*viewer.at(*share(1, 0.2)))
-    expect(key).to_be_visible()
-    for trend in ("rising", "falling"):
+    for height, trend in [(0.05, "rising"), (0.95, "falling")]:
+        viewer.page.mouse.move(*viewer.at(*share(0, height)))
+        expect(key).to_be_visible()
         bar = viewer.page.locator(f".guidance .bar.{trend}").first
         colour = bar.evaluate("(bar) => getComputedStyle(bar).stroke")
         expect(key.locator(f".{trend}")).to_have_css("background-color", colour)
