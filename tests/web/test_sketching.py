@@ -59,7 +59,7 @@ def test_drags_along_axes_combine(viewer):
 def test_the_mode_buttons_apply_to_an_open_sketch(viewer):
     along(viewer, 0, 0.2, 0.6)
     sketched = lines_of(viewer.steps()[0])
-    first, last = TEAM == 0, TEAM == np.nanmax(TEAM)
+    first, last = TEAM == 0, TEAM == 2
     viewer.mode("Remove")
     click(viewer, (3, 0))
     viewer.expect_lines(sketched & ~first)

@@ -23,7 +23,7 @@ const NOTE_MS = 5000;
 export function rangeInput({ labels, variable, open, anyOrder, check }, change) {
   const fields = labels.map((label) => valueField(label, variable));
   const inputs = fields.map((field) => field.element);
-  const note = html("p", { class: "note", role: "status" });
+  const note = html("p", { class: "note", "aria-live": "polite" });
   const element = html(
     "div",
     { class: variable?.scale === "SCALE_DATE" ? "range dates" : "range" },
