@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from linebrush_service.calls.operations import OPERATIONS
-from linebrush_service.recipes.interpreter import BRUSHES, REFINEMENTS
+from linebrush_service.recipes.registry import BRUSHES, REFINEMENTS
 from tests.support.commands import needs_curl
 from tests.support.datasets import ROOT
 from tools.released_api import offers
@@ -74,7 +74,7 @@ def test_every_step_and_call_is_documented():
     methods = (ROOT / "docs/reference/methods.md").read_text()
     api = "".join(page.read_text() for page in PAGES if page.stem in ("api", "history"))
     assert not [name for name in [*BRUSHES, *REFINEMENTS] if f"| `{name}` |" not in methods]
-    assert not [operation.name for operation in OPERATIONS if operation.method.name not in api]
+    assert not [call.method.name for call in OPERATIONS if call.method.name not in api]
 
 
 def test_every_documented_reason_exists():

@@ -9,7 +9,7 @@ import linebrush as lb
 from tests.support.datasets import ROOT
 from tools.server_process import TOKEN, ServerProcess
 
-BEFORE_SERVING = {"cli", "backends.py"}
+BEFORE_SERVING = {"cli", "backends.py", "local.py"}
 
 
 def test_a_new_server_s_first_prediction_may_start_a_background_search(tmp_path):

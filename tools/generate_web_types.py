@@ -4,13 +4,13 @@ import json
 import sys
 import textwrap
 from collections.abc import Iterable
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from google.protobuf.descriptor import FieldDescriptor
 
 from linebrush.shared.json_form import short_names
+from linebrush.shared.rpcs import rpcs, widget_calls
 from linebrush.v1.reading_pb2 import ReadOptions
 from linebrush_service.calls.validation import rule_of
 from linebrush_service.transport.openapi.comments import comment
@@ -18,6 +18,7 @@ from linebrush_service.transport.openapi.comments import comment
 ROOT = Path(__file__).resolve().parent.parent
 TYPES = Path("clients/web/src/client/messages.js")
 READ_OPTIONS = Path("clients/web/src/viewer/page/read-options.js")
+WIDGET_CALLS = Path("clients/web/src/notebook/widget-calls.js")
 HEADER = "// Generated from proto/ by `make stubs`.\n"
 
 _SCALARS = {
@@ -34,10 +35,7 @@ _SCALARS = {
 
 def message_types() -> str:
     """The messages in their JSON form, as JSDoc."""
-    names = sorted(path.stem for path in ROOT.glob("proto/linebrush/v1/*.proto"))
-    files = [import_module(f"linebrush.v1.{name}_pb2").DESCRIPTOR for name in names]
-    services = [service for file in files for service in file.services_by_name.values()]
-    methods = [method for service in services for method in service.methods]
+    methods = rpcs().values()
     sent = _reachable(method.input_type for method in methods)
     received = _reachable(method.output_type for method in methods)
     blocks = [
@@ -63,6 +61,12 @@ def read_options() -> str:
     return (
         f"{HEADER}\n/** @type {{{kind}}} */\nexport const READ_OPTIONS = {{\n{''.join(rows)}}};\n"
     )
+
+
+def relayed_calls() -> str:
+    """The names of the calls that a notebook's kernel relays."""
+    rows = "".join(f'  "{name}",\n' for name in sorted(widget_calls()))
+    return f"{HEADER}\nexport const WIDGET_CALLS = /** @type {{const}} */ ([\n{rows}]);\n"
 
 
 def _reachable(descriptors: Iterable[Any]) -> set[Any]:
@@ -115,7 +119,8 @@ def _type(field: Any) -> str:
 
 
 def main() -> None:
-    for path, text in {TYPES: message_types(), READ_OPTIONS: read_options()}.items():
+    texts = {TYPES: message_types(), READ_OPTIONS: read_options(), WIDGET_CALLS: relayed_calls()}
+    for path, text in texts.items():
         if "--check" not in sys.argv:
             (ROOT / path).write_text(text, encoding="utf-8")
         elif (ROOT / path).read_text(encoding="utf-8") != text:

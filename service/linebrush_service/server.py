@@ -60,7 +60,7 @@ def _open_backend(settings: Settings, directory: DataDirectory, dispatcher: Disp
         raise ServiceError("FAILED_PRECONDITION", "BACKEND_UNAVAILABLE", str(error)) from error
     for library in ("dask", "distributed"):  # Importing them has lowered their levels.
         logging.getLogger(library).setLevel(logging.ERROR)
-    dispatcher.obstacle, dispatcher.metrics.cluster = backend.cluster.obstacle, backend.cluster
+    dispatcher.use_cluster(backend.cluster)
     return backend
 
 

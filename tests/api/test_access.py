@@ -35,13 +35,13 @@ OPEN_SERVICES = {"grpc.health.v1.Health", "grpc.reflection.v1alpha.ServerReflect
 # Listed here, not taken from the server's own table: anything new counts as writing until it is.
 READING_ROUTES = (
     r"GET .*|HEAD .*|POST .*/(select|predict|nearest|render|measure|measure-groups|export|replay)"
-    r"|POST .*/(describe-axes|fit-axes|guide)"
+    r"|POST .*/(describe-axes|fit-axes|guide|form)"
     r"|POST .*/(count-groups|history/find)"
     r"|POST .*/(compare|vplot)"
 )
 READING_RPCS = (
     r"Get.*|List.*|Select|Predict|Find.*|Render|Measure.*|Export.*|ReplayHistory|Brush"
-    r"|DescribeAxes|FitAxes|Guide"
+    r"|Describe.*|FitAxes|Guide"
     r"|Compare|RenderVPlot|CountGroups"
 )
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from linebrush_kernels.cpu.backend import CpuBackend
-from linebrush_service.core.cache import TRAIL, Cache
+from linebrush_service.core.cache import MOST_TRANSIENT, Cache
 from tests.support.datasets import box, resident, selected, walks
 
 FIRST = {"add": {"rectangle": box(2, 5, 0, 2)}}
@@ -17,7 +17,7 @@ FIRST = {"add": {"rectangle": box(2, 5, 0, 2)}}
 @pytest.fixture
 def data():
     dataset = resident(CpuBackend(), walks(500, 12))
-    dataset.lines = Mock(wraps=dataset.lines, line_count=500, sample_count=12)
+    dataset.lines = Mock(wraps=dataset.lines, line_count=500, sample_count=12, device_kmeans=None)
     return dataset
 
 
@@ -58,12 +58,15 @@ def test_a_full_cache_changes_no_answer(data):
 
 
 def test_a_long_drag_keeps_its_prefix_and_newest_frames_only(data):
-    frames = [{"remove": {"timebox": box(x / 20, 9, -1, 3)}} for x in range(3 * TRAIL)]
+    frames = [{"remove": {"timebox": box(x / 20, 9, -1, 3)}} for x in range(3 * MOST_TRANSIENT)]
     selected(data, FIRST)
     sizes = [(selected(data, FIRST, frame), data.cache.nbytes)[1] for frame in frames]
-    assert sizes[0] < sizes[TRAIL - 1] == sizes[-1]
-    assert selected(data, FIRST, frames[-TRAIL]) == afresh(FIRST, frames[-TRAIL])
-    assert (data.lines.touching.call_count, data.lines.staying_in.call_count) == (1, 3 * TRAIL)
+    assert sizes[0] < sizes[MOST_TRANSIENT - 1] == sizes[-1]
+    assert selected(data, FIRST, frames[-MOST_TRANSIENT]) == afresh(FIRST, frames[-MOST_TRANSIENT])
+    assert (data.lines.touching.call_count, data.lines.staying_in.call_count) == (
+        1,
+        3 * MOST_TRANSIENT,
+    )
 
 
 def test_the_least_recently_used_entry_goes():

@@ -1,10 +1,27 @@
 """What every handler may use."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 from linebrush_kernels.lines import Backend
+from linebrush_service.core.forms import NamesForm, form_of
+from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.settings import Settings
 from linebrush_service.storage.catalog import Catalog
+
+
+class NamesDataset(Protocol):
+    """A request about one dataset."""
+
+    @property
+    def dataset(self) -> str: ...
+
+    @property
+    def expected_version(self) -> str: ...
+
+
+class ReadsValues(NamesDataset, NamesForm, Protocol):
+    """A request about one form of a dataset."""
 
 
 @dataclass(frozen=True)
@@ -13,3 +30,11 @@ class Context:
     backend: Backend
     catalog: Catalog
     read_only: bool = False  # Whether the caller's token is
+
+    def resident(self, request: NamesDataset) -> ResidentDataset:
+        """The request's dataset, as it is stored."""
+        return self.catalog.resident(request.dataset, request.expected_version)
+
+    def form(self, request: ReadsValues) -> ResidentDataset:
+        """The request's dataset, in the form that the request names."""
+        return form_of(self.resident(request), request)

@@ -7,11 +7,12 @@ import os
 from collections.abc import AsyncIterable, Awaitable, Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from google.protobuf.message import Message
 
 from linebrush.v1.error_pb2 import Error
+from linebrush.v1.route_pb2 import ACCESS_READ, LANE_CALLS, LANE_FRAMES, LANE_SLOW, LANE_UPLOADS
 from linebrush.v1.stream_pb2 import BrushRequest, BrushResponse
 from linebrush_service.access.tokens import Tokens
 from linebrush_service.calls.context import Context
@@ -20,13 +21,14 @@ from linebrush_service.calls.lanes import Lane
 from linebrush_service.calls.latest import answer_latest
 from linebrush_service.calls.metrics import Metrics
 from linebrush_service.calls.operation import Operation
-from linebrush_service.calls.operations import BRUSH, UPLOAD
+from linebrush_service.calls.operations import BRUSH
 from linebrush_service.calls.settling import Settling
 from linebrush_service.calls.validation import validate
 from linebrush_service.core.errors import ServiceError, too_busy
 from linebrush_service.settings import Settings
-from linebrush_service.storage.catalog import NotResident, may_load
-from linebrush_service.storage.versions import expecting
+
+if TYPE_CHECKING:
+    from linebrush_kernels.sharded.cluster import Cluster
 
 log = logging.getLogger(__name__)
 
@@ -45,26 +47,46 @@ _FOR_THE_OPERATOR = {
 }
 
 
+class _Postponed(NamedTuple):
+    """A request that has to wait until these datasets are resident."""
+
+    request: Message
+    datasets: list[str]
+
+
 class Dispatcher:
     """Each kind of work has a lane of its own, so that none can hold up another."""
 
     def __init__(self, settings: Settings, tokens: Tokens) -> None:
-        self.settings, self.tokens, self.metrics = settings, tokens, Metrics()
+        self.settings = settings
+        self.tokens = tokens
         self.stopping: asyncio.Future[None] = asyncio.get_running_loop().create_future()
-        self.obstacle: Callable[[], str | None] = lambda: None  # Why calls cannot be served
+        self._cluster: Cluster | None = None
         self._contexts: list[Context] = []  # For the full token, and for read-only ones
         self._loads: dict[str, asyncio.Task[None]] = {}
-        self._settling, record = Settling(self._settle), self._record_job
-        self._frames = Lane("frames", QUICK_WIDTH, QUICK_THREADS, record)
-        self._calls = Lane("calls", QUICK_WIDTH, QUICK_THREADS, record)
-        self._slow = Lane("slow", 2, 6, record)
-        self._uploads = Lane("uploads", 2, 3, record)
-        self.loading = Lane("loading", 2, 4, record)
-        self.metrics.lanes = [self._frames, self._calls, self._slow, self._uploads, self.loading]
+        self._settling = Settling(self._settle)
+        self._lanes = {
+            LANE_FRAMES: Lane("frames", QUICK_WIDTH, QUICK_THREADS, self._record_job),
+            LANE_CALLS: Lane("calls", QUICK_WIDTH, QUICK_THREADS, self._record_job),
+            LANE_SLOW: Lane("slow", 2, 6, self._record_job),
+            LANE_UPLOADS: Lane("uploads", 2, 3, self._record_job),
+        }
+        self.loading = Lane("loading", 2, 4, self._record_job)
+        self.metrics = Metrics([*self._lanes.values(), self.loading])
+
+    def use_cluster(self, cluster: "Cluster") -> None:
+        """From now on, be ready only while the cluster can serve."""
+        self._cluster = cluster
+        self.metrics.watch_cluster(cluster)
 
     def open(self, context: Context) -> None:
+        """Start to admit calls."""
         self._contexts = [context, dataclasses.replace(context, read_only=True)]
-        self.metrics.catalog = context.catalog
+        self.metrics.watch_storage(context.catalog)
+
+    def obstacle(self) -> str | None:
+        """Why the back end cannot serve calls just now, or None."""
+        return self._cluster.obstacle() if self._cluster else None
 
     def check_ready(self) -> None:
         if self.stopping.done():
@@ -77,7 +99,7 @@ class Dispatcher:
 
     def admit(self, operation: Operation, authorization: str | None) -> Context:
         read_only = self.tokens.is_read_only(authorization)
-        if read_only and operation.access != "read":
+        if read_only and operation.route.access != ACCESS_READ:
             problem = "This token allows only reading; changes need the server's own token."
             raise ServiceError("PERMISSION_DENIED", "READ_ONLY_TOKEN", problem)
         self.check_ready()
@@ -98,14 +120,13 @@ class Dispatcher:
         return error
 
     def lane(self, operation: Operation) -> Lane:
-        if operation.slow:
-            return self._uploads if operation is UPLOAD else self._slow
-        return self._frames if operation is BRUSH else self._calls
+        return self._lanes[operation.route.lane]
 
     def run(self, operation: Operation, work: Callable[[], Result]) -> Awaitable[Result]:
-        lane, limit = self.lane(operation), self.settings.max_queued
+        lane = self.lane(operation)
+        limit = self.settings.max_queued
         # A stream has one frame in the queue at most, and its last must be answered.
-        if len(lane.waiting) >= limit and lane is not self._frames:
+        if len(lane.waiting) >= limit and operation.route.lane != LANE_FRAMES:
             raise too_busy("QUEUE_FULL", "waiting calls", limit, "max_queued")
         return lane.run(operation.method.name, work)
 
@@ -116,26 +137,28 @@ class Dispatcher:
         parse: Callable[[], Message],
         encode: Callable[[Any], Result],
     ) -> Result:
-        """Parsing and encoding are work too, so they happen on the worker."""
+        """The encoded response. Parsing and encoding are work too, so they happen on the worker.
 
-        def work(loads: bool) -> Result:
-            may_load.set(loads)
+        A dataset that is not resident is loaded in a lane of its own, while this one's threads
+        go on serving others.
+        """
+        catalog = context.catalog
+
+        def answer(request: Message) -> Result:
+            return catalog.residency.with_room(lambda: encode(operation.handler(context, request)))
+
+        def answer_if_resident() -> Result | _Postponed:
             request = parse()
             validate(request, self.settings)
-            while True:
-                try:
-                    with expecting(request):
-                        return encode(operation.handler(context, request))
-                except MemoryError:
-                    if not context.catalog.residency.make_room():
-                        raise
+            absent = [name for name in operation.loads(request) if catalog.needs_loading(name)]
+            return _Postponed(request, absent) if absent else answer(request)
 
-        try:
-            return await self.run(operation, partial(work, False))
-        except NotResident as absent:
-            name = absent.name
-        await asyncio.shield(self._loads.get(name) or self._load(context, name))
-        return await self.run(operation, partial(work, True))
+        outcome = await self.run(operation, answer_if_resident)
+        if not isinstance(outcome, _Postponed):
+            return outcome
+        for name in outcome.datasets:
+            await asyncio.shield(self._loads.get(name) or self._load(context, name))
+        return await self.run(operation, partial(answer, outcome.request))
 
     async def stream(
         self,

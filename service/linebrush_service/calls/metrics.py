@@ -30,15 +30,21 @@ class _Seconds:
 
 
 class Metrics:
-    def __init__(self) -> None:
+    def __init__(self, lanes: list[Lane]) -> None:
         self.calls: Counter[tuple[str, str]] = Counter()  # By operation and status
         self.frames = self.dropped_frames = self.streams = 0
-        self.lanes: list[Lane] = []
-        self.catalog: Catalog | None = None
-        self.cluster: Cluster | None = None
+        self._lanes = lanes
+        self._catalog: Catalog | None = None
+        self._cluster: Cluster | None = None
         self._waited: dict[str, _Seconds] = defaultdict(_Seconds)
         self._ran: dict[str, _Seconds] = defaultdict(_Seconds)
         self._process = ProcessCollector(registry=None)
+
+    def watch_storage(self, catalog: Catalog) -> None:
+        self._catalog = catalog
+
+    def watch_cluster(self, cluster: "Cluster") -> None:
+        self._cluster = cluster
 
     def record_job(self, operation: str, waited: float, ran: float) -> None:
         self._waited[operation].add(waited)
@@ -64,14 +70,14 @@ class Metrics:
         yield _gauge("streams", "Open brush streams, uploads and exports.", self.streams)
         queued = GaugeMetricFamily("linebrush_queued_jobs", "Jobs that wait.", labels=["lane"])
         running = GaugeMetricFamily("linebrush_running_jobs", "Jobs that run.", labels=["lane"])
-        for lane in self.lanes:
+        for lane in self._lanes:
             queued.add_metric([lane.name], len(lane.waiting))
             running.add_metric([lane.name], len(lane.running))
         yield from (queued, running)
-        if self.catalog:
-            yield from _storage(self.catalog)
-        if self.cluster:
-            yield from _cluster(self.cluster)
+        if self._catalog:
+            yield from _storage(self._catalog)
+        if self._cluster:
+            yield from _cluster(self._cluster)
         yield from self._process.collect()
 
 

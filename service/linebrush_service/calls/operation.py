@@ -1,42 +1,63 @@
-"""One call of the API: its RPC, its route and its handler."""
+"""One call of the API: an RPC of the proto, with the route that stands on it, and its handler."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, cast
+from typing import Any, TypeVar
 
-from google.protobuf import descriptor_pool, message_factory
+from google.protobuf import message_factory
 from google.protobuf.descriptor import MethodDescriptor
 from google.protobuf.message import Message
 
-ONE_DATASET = "/v1/datasets/{dataset}"
+from linebrush.shared.rpcs import route_of, rpcs
+from linebrush.v1.route_pb2 import Route
 
-Access = Literal["read", "write"]
+Handler = TypeVar("Handler", bound=Callable[..., Any])
+DatasetsOf = Callable[[Any], Iterable[str]]
 
 
 @dataclass(frozen=True)
 class Operation:
-    """An RPC. `{field}` in the path fills that field; the rest comes from the body or the query.
-
-    The handler of a server-streaming RPC returns an iterator of its responses. REST then sends the
-    `body_field` of each, with the `content_type` and `filename` of the first.
-    """
-
-    name: str
-    verb: Literal["GET", "POST", "DELETE", "WEBSOCKET"]
-    path: str
-    access: Access
+    method: MethodDescriptor
     handler: Callable[..., Any]
-    body_field: str = ""
-    """The field of the response that REST answers with: a message as JSON, or bytes as they are."""
-    slow: bool = False
-    """Whether it may take seconds, and so must not hold up the calls that follow a pointer."""
+    """Takes a `Context` and the request. It returns the response, or an iterator of them."""
+    loads: DatasetsOf
+    """The names of the datasets that must be resident before the handler runs."""
 
     @cached_property
-    def method(self) -> MethodDescriptor:
-        found: Any = descriptor_pool.Default().FindMethodByName(f"linebrush.v1.{self.name}")
-        return cast(MethodDescriptor, found)
+    def route(self) -> Route:
+        return route_of(self.method)
+
+    @cached_property
+    def verb(self) -> str:
+        """GET, POST, DELETE or WEBSOCKET."""
+        return str(self.route.WhichOneof("path")).upper()
+
+    @cached_property
+    def path(self) -> str:
+        return str(getattr(self.route, self.verb.lower()))
 
     @cached_property
     def request_type(self) -> type[Message]:
         return message_factory.GetMessageClass(self.method.input_type)
+
+
+HANDLED: dict[str, Operation] = {}
+
+
+def its_dataset(request: Any) -> list[str]:
+    return [request.dataset]
+
+
+def no_datasets(request: Any) -> list[str]:
+    return []
+
+
+def handles(rpc: str, loads: DatasetsOf = its_dataset) -> Callable[[Handler], Handler]:
+    """Makes a function the handler of the RPC of this name."""
+
+    def register(handler: Handler) -> Handler:
+        HANDLED[rpc] = Operation(rpcs()[rpc], handler, loads)
+        return handler
+
+    return register

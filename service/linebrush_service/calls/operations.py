@@ -1,80 +1,27 @@
-"""Every call of the API and its route. gRPC, REST and OpenAPI are built from this."""
+"""Every call of the API. gRPC, REST and OpenAPI are built from these."""
 
-from linebrush_service.calls.handlers import (
-    axes,
-    datasets,
-    exports,
-    frames,
-    groups,
-    history,
-    images,
-    info,
-    measures,
-    predictions,
-    selections,
-    vplots,
-)
-from linebrush_service.calls.operation import ONE_DATASET, Operation
+from importlib import import_module
+from pkgutil import iter_modules
 
-UPLOAD = Operation(
-    "DatasetService.UploadDataset",
-    "POST",
-    "/v1/datasets",
-    "write",
-    datasets.add_file,
-    "dataset",
-    slow=True,
-)
-BRUSH = Operation("BrushService.Brush", "WEBSOCKET", "/v1/brush", "read", frames.answer_frame)
-CALLS = [
-    Operation("ServerService.GetInfo", "GET", "/v1/info", "read", info.get_info),
-    Operation("DatasetService.ListDatasets", "GET", "/v1/datasets", "read", datasets.list_datasets),
-    Operation(
-        "DatasetService.GetDataset", "GET", ONE_DATASET, "read", datasets.get_dataset, "dataset"
-    ),
-    Operation(
-        "DatasetService.DeleteDataset", "DELETE", ONE_DATASET, "write", datasets.delete_dataset
-    ),
-    Operation(
-        "SelectionService.Select", "POST", f"{ONE_DATASET}/select", "read", selections.select
-    ),
-    Operation(
-        "SelectionService.FindNearest",
-        "POST",
-        f"{ONE_DATASET}/nearest",
-        "read",
-        selections.find_nearest,
-    ),
-    Operation(
-        "RenderService.Render", "POST", f"{ONE_DATASET}/render", "read", images.render, "image"
-    ),
-    Operation(
-        "MeasureService.MeasureSelection",
-        "POST",
-        f"{ONE_DATASET}/measure",
-        "read",
-        measures.measure_selection,
-    ),
-    Operation(
-        "MeasureService.MeasureGroups",
-        "POST",
-        f"{ONE_DATASET}/measure-groups",
-        "read",
-        measures.measure_groups,
-        slow=True,
-    ),
-    Operation(
-        "PredictionService.Predict",
-        "POST",
-        f"{ONE_DATASET}/predict",
-        "read",
-        predictions.predict,
-        slow=True,
-    ),
-    *axes.OPERATIONS,
-    *exports.OPERATIONS,
-    *groups.OPERATIONS,
-    *history.OPERATIONS,
-    *vplots.OPERATIONS,
-]
-OPERATIONS = [UPLOAD, *CALLS, BRUSH]
+from linebrush.shared.rpcs import rpcs
+from linebrush_service.calls import handlers
+from linebrush_service.calls.operation import HANDLED, Operation
+
+
+def _operations() -> list[Operation]:
+    """One for each RPC. An RPC that lacks a handler, an access or a lane stops the start."""
+    for module in iter_modules(handlers.__path__):
+        import_module(f"{handlers.__name__}.{module.name}")
+    for name in rpcs():
+        if name not in HANDLED:
+            raise LookupError(f'No function in {handlers.__name__} has @handles("{name}").')
+        route = HANDLED[name].route
+        if not (route.WhichOneof("path") and route.access and route.lane):
+            raise LookupError(f"The RPC {name} needs a route with a path, an access and a lane.")
+    return [HANDLED[name] for name in rpcs()]
+
+
+OPERATIONS = _operations()
+UPLOAD = HANDLED["UploadDataset"]
+BRUSH = HANDLED["Brush"]
+CALLS = [operation for operation in OPERATIONS if not operation.method.client_streaming]

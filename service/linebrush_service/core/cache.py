@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 Value = TypeVar("Value")
 
 _ENTRY_BYTES = 1024  # For the key and the Python objects, so that tiny entries are bounded too
-TRAIL = 16  # Fleeting entries that are kept without having been asked for
+MOST_TRANSIENT = 16  # Transient entries that are kept without having been asked for
 
 
 class Cache:
@@ -18,7 +18,7 @@ class Cache:
         self.capacity = capacity
         self.nbytes = self.hits = self.misses = 0
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
-        self._trail: dict[Hashable, None] = {}
+        self._transient: dict[Hashable, None] = {}
         self._lock = threading.Lock()
 
     def get(self, key: Hashable) -> Any:
@@ -28,11 +28,11 @@ class Cache:
                 return None
             self.hits += 1
             self._entries.move_to_end(key)
-            self._trail.pop(key, None)
+            self._transient.pop(key, None)
             return self._entries[key][0]
 
-    def put(self, key: Hashable, value: Any, fleeting: bool = False) -> None:
-        """A `fleeting` value is quickly made again, and soon goes unless it is asked for."""
+    def put(self, key: Hashable, value: Any, transient: bool = False) -> None:
+        """A `transient` value is quickly made again, and soon goes unless it is asked for."""
         size = _ENTRY_BYTES + _size(value)
         with self._lock:
             self.misses += 1
@@ -40,10 +40,10 @@ class Cache:
                 return
             self.nbytes += size - self._entries.pop(key, (None, 0))[1]
             self._entries[key] = value, size
-            if fleeting:
-                self._trail[key] = None
-            if len(self._trail) > TRAIL:
-                self._drop(next(iter(self._trail)))
+            if transient:
+                self._transient[key] = None
+            if len(self._transient) > MOST_TRANSIENT:
+                self._drop(next(iter(self._transient)))
             self._trim(self.capacity)
 
     def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
@@ -57,7 +57,7 @@ class Cache:
     def clear(self) -> None:
         with self._lock:
             self._entries.clear()
-            self._trail.clear()
+            self._transient.clear()
             self.nbytes = 0
 
     def resize(self, capacity: int) -> None:
@@ -66,7 +66,7 @@ class Cache:
             self._trim(self.capacity)
 
     def shed(self) -> None:
-        """For a pause in the work: the oldest entries are mostly the trail of a finished drag."""
+        """For a pause in the work: the oldest entries are mostly frames of a finished drag."""
         with self._lock:
             self._trim(self.capacity * 2 // 3)
 
@@ -76,7 +76,22 @@ class Cache:
 
     def _drop(self, key: Hashable) -> None:
         self.nbytes -= self._entries.pop(key)[1]
-        self._trail.pop(key, None)
+        self._transient.pop(key, None)
+
+
+class CacheSection(Cache):
+    """A part of another cache. It has keys of its own, and shares the other's room."""
+
+    def __init__(self, whole: Cache, name: Hashable) -> None:
+        super().__init__(whole.capacity)
+        self._whole = whole
+        self._name = name
+
+    def get(self, key: Hashable) -> Any:
+        return self._whole.get((self._name, key))
+
+    def put(self, key: Hashable, value: Any, transient: bool = False) -> None:
+        self._whole.put((self._name, key), value, transient)
 
 
 def _size(value: Any) -> int:

@@ -1,36 +1,20 @@
 """A parallel dataset as a layout shows it, so that no method has to know about layouts."""
 
 import math
-from collections.abc import Hashable
-from copy import copy
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from linebrush.v1.brush_pb2 import Brush
 from linebrush.v1.dataset_pb2 import SCALE_LOG, Dataset, Variable
 from linebrush.v1.layout_pb2 import AxisLayout, ShownAxis
 from linebrush_kernels.arrays import Doubles
 from linebrush_kernels.geometry import Arrangement
 from linebrush_service.core.axes import samples_named
-from linebrush_service.core.cache import Cache
 from linebrush_service.core.errors import invalid, quoted, within
+from linebrush_service.core.form_store import Form, Plan
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.table import LARGEST
-
-GEOMETRIC_BRUSHES = frozenset(
-    [
-        "rectangle",
-        "timebox",
-        "angle",
-        "lasso",
-        "percentile",
-        "draw",
-        "length",
-        "parallel",
-        "similar",
-    ]
-)
 
 
 class Shown(NamedTuple):
@@ -73,32 +57,39 @@ def place_of(dataset: ResidentDataset, shown: list[Shown], name: str, field: str
 
 
 def laid_out(dataset: ResidentDataset, layout: AxisLayout) -> ResidentDataset:
-    """Its lines, x and ranges are the layout's; its masks are the dataset's."""
+    """The form whose lines, x and ranges are the layout's. Its axes have no names."""
     if not layout.ListFields():
         return dataset
-    shown = shown_axes(dataset, layout)
-    slotted = layout.HasField("missing_y") and dataset.info.gap_fraction > 0
-    gap = dataset.units.bound(layout.missing_y) if slotted else None
-    samples, lows = tuple(a.sample for a in shown), tuple(a.resident_bottom for a in shown)
-    spans = tuple(axis.resident_top - axis.resident_bottom for axis in shown)
-    count, arrangement = len(dataset.x), Arrangement(samples, lows, spans, gap)
+    arrangement = _arrangement(dataset, layout)
+    count = len(dataset.x)
     if arrangement == Arrangement(tuple(range(count)), (0,) * count, (1,) * count):
         return dataset
-    ends = [(end - low) / span for low, span in zip(lows, spans, strict=True) for end in (0, 1)]
-    ends += [] if gap is None else [gap]
-    view = copy(dataset)
-    view.lines = dataset.models.remember(arrangement, lambda: dataset.lines.arranged(arrangement))
-    view.x, view.cache = np.arange(float(len(shown))), _Corner(dataset.cache, arrangement)
-    view.info = Dataset(
-        x_axis=Variable(min=0, max=len(shown) - 1), y_axis=Variable(min=min(ends), max=max(ends))
+    make = partial(_arranged, dataset, arrangement)
+    plan = Plan(len(arrangement.samples), make, may_exceed_budget=True)
+    return dataset.derived(arrangement, lambda: plan)
+
+
+def _arrangement(dataset: ResidentDataset, layout: AxisLayout) -> Arrangement:
+    shown = shown_axes(dataset, layout)
+    fills_gaps = layout.HasField("missing_y") and dataset.info.gap_fraction > 0
+    return Arrangement(
+        tuple(axis.sample for axis in shown),
+        tuple(axis.resident_bottom for axis in shown),
+        tuple(axis.resident_top - axis.resident_bottom for axis in shown),
+        dataset.units.bound(layout.missing_y) if fills_gaps else None,
     )
-    return view
 
 
-def as_drawn(dataset: ResidentDataset, brush: Brush) -> ResidentDataset:
-    """The dataset that a brush works on. The others name their axes, and need no layout."""
-    geometric = brush.HasField("layout") and brush.WhichOneof("kind") in GEOMETRIC_BRUSHES
-    return laid_out(dataset, brush.layout) if geometric else dataset
+def _arranged(dataset: ResidentDataset, arrangement: Arrangement) -> Form:
+    samples = arrangement.samples
+    scales = zip(arrangement.lows, arrangement.spans, strict=True)
+    ends = [(end - low) / span for low, span in scales for end in (0, 1)]
+    ends += [] if arrangement.gap is None else [arrangement.gap]
+    info = Dataset(
+        x_axis=Variable(min=0, max=len(samples) - 1), y_axis=Variable(min=min(ends), max=max(ends))
+    )
+    x = np.arange(float(len(samples)))
+    return Form(dataset.lines.arranged(arrangement), dataset.table, info, x, dataset.units)
 
 
 def _shown_axes(dataset: ResidentDataset, layout: AxisLayout) -> list[Shown]:
@@ -134,17 +125,3 @@ def _shown(dataset: ResidentDataset, sample: int, wanted: ShownAxis) -> Shown:
     if resident_bottom == resident_top:
         raise invalid("max", f"The axis cannot tell {bottom:g} from {top:g}; give a wider range.")
     return Shown(sample, logarithmic, bottom, top, resident_bottom, resident_top)
-
-
-class _Corner(Cache):
-    """A part of another cache, with keys of its own."""
-
-    def __init__(self, whole: Cache, name: Hashable) -> None:
-        super().__init__(whole.capacity)
-        self._whole, self._name = whole, name
-
-    def get(self, key: Hashable) -> Any:
-        return self._whole.get((self._name, key))
-
-    def put(self, key: Hashable, value: Any, fleeting: bool = False) -> None:
-        self._whole.put((self._name, key), value, fleeting)

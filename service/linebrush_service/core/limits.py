@@ -10,6 +10,7 @@ class Limits(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="LINEBRUSH_", frozen=True)
 
     max_steps: PositiveInt = Field(256, description="Steps in a recipe.")
+    max_transforms: PositiveInt = Field(16, description="Transforms in a chain.")
     max_points: PositiveInt = Field(4096, description="Points in a stroke, sketch or lasso.")
     max_groups: PositiveInt = Field(100, description="Groups that are measured in one call.")
     max_vplot_sides: PositiveInt = Field(16, description="Sides of a v-plot matrix.")

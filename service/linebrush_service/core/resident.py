@@ -1,14 +1,20 @@
 """A dataset that is ready to be brushed."""
 
+from collections.abc import Callable, Hashable
+from copy import copy
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
+from linebrush.v1.transform_pb2 import Transform
 from linebrush_kernels.arrays import Bytes, Doubles, Integers
 from linebrush_kernels.lines import Backend, Mask
 from linebrush_kernels.sources import SharedSource
 from linebrush_service.core.attributes import Attribute, attributes_of
-from linebrush_service.core.cache import Cache
+from linebrush_service.core.cache import Cache, CacheSection
 from linebrush_service.core.errors import alternatives, invalid, quoted
+from linebrush_service.core.form_store import FormStore, Plan
 from linebrush_service.core.table import Table
 from linebrush_service.core.units import ResidentSource, Units
 
@@ -23,28 +29,84 @@ def model_bytes(line_count: int) -> int:
     return (64 << 20) + 176 * line_count
 
 
-class ResidentDataset:
-    """It owns its cache, so nothing computed from one version can answer for the next."""
+def form_bytes(dataset_bytes: int, variable_count: int) -> int:
+    """Room for each variable in two forms, and for a few more to switch between."""
+    return max(256 << 20, dataset_bytes * (2 * variable_count + 2))
 
-    def __init__(self, table: Table, backend: Backend, stored: bool = False) -> None:
-        """The values of a `stored` table are in files, which a cluster's workers may read too."""
-        self.table, self.info = table, table.info
+
+class ResidentDataset:
+    """A dataset's lines in one form: at first as stored, or else `derived` from that; see `forms`.
+
+    It owns its caches, so nothing computed from one version can answer for the next.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        backend: Backend,
+        stored: bool = False,
+        make_room: Callable[[int], bool] = lambda size: True,
+    ) -> None:
+        """The values of a `stored` table are in files, which a cluster's workers may read too.
+
+        `make_room` is for the memory budget; see `FormStore`.
+        """
+        self.table = table
+        self.info = table.info
         self.x: Doubles = np.array(table.info.x)
         self.units = Units(table)
-        self.attributes = attributes_of(table.attributes)
         source = ResidentSource(table.values, self.units)
         self.lines = backend.load(SharedSource(source) if stored else source)
+        self.attributes = attributes_of(table.attributes)
+        self.stored = stored
+
+        self.variable = ""
+        self.transforms: tuple[Transform, ...] = ()
+        self.undefined_count = 0
+        self._base: ResidentDataset | None = None
+        self._stages: tuple[Hashable, ...] = ()
+
         self._counted = backend.counted_lines(self.lines.line_count)
         self.cache = Cache(cache_bytes(self._counted))
-        # A layout of parallel axes may need a copy of them all.
-        copied = self._counted if table.info.axes else 0
-        self._copy_bytes = self.lines.nbytes * copied // self.lines.line_count
         # Apart, so that the masks of a long drag do not push out what took seconds to fit
-        self.models = Cache(model_bytes(self._counted) + self._copy_bytes)
+        self.models = Cache(model_bytes(self._counted))
+        size_of = partial(backend.resident_bytes, self.lines.line_count)
+        capacity = form_bytes(size_of(self.lines.sample_count), variable_count=1)
+        self.forms = FormStore(size_of, capacity, make_room)
+
+    @property
+    def base(self) -> "ResidentDataset":
+        """The same dataset in the form in which it is stored."""
+        return self._base or self
+
+    def derived(self, stage: Hashable, plan: Callable[[], Plan]) -> "ResidentDataset":
+        """The form that one more stage makes of this one. `plan` is called unless it is resident.
+
+        The result is a light view for one call to use. The store keeps only its `Form`, since a
+        cycle through the view would keep a deleted dataset in memory.
+        """
+        stages = (*self._stages, stage)
+        form = self.forms.remember(stages, plan)
+        view = copy(self)
+        view.lines = form.lines
+        view.table = form.table
+        view.info = form.info
+        view.x = form.x
+        view.units = form.units
+        view.undefined_count = form.undefined_count
+        view.cache = CacheSection(self.base.cache, stages)
+        view.models = CacheSection(self.base.models, stages)
+        view._base = self.base
+        view._stages = stages
+        return view
 
     @property
     def cached_bytes(self) -> int:
-        return self.cache.nbytes + self.models.nbytes
+        return self.cache.nbytes + self.models.nbytes + self.forms.nbytes
+
+    @property
+    def wanted_cache_bytes(self) -> int:
+        return cache_bytes(self._counted) + model_bytes(self._counted)
 
     @property
     def is_cramped(self) -> bool:
@@ -52,10 +114,9 @@ class ResidentDataset:
         return self.models.capacity < model_bytes(self._counted)
 
     def limit_caches(self, room: int) -> None:
-        """That of drags comes first."""
+        """Share out the room, first to the cache of drags."""
         self.cache.resize(min(room, cache_bytes(self._counted)))
-        wanted = model_bytes(self._counted) + self._copy_bytes
-        self.models.resize(min(room - self.cache.capacity, wanted))
+        self.models.resize(min(room - self.cache.capacity, model_bytes(self._counted)))
 
     def attribute(self, name: str, field: str) -> Attribute:
         if name not in self.attributes:

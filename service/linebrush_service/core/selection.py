@@ -1,7 +1,7 @@
 """The result of a recipe, and what is derived from it, each cached under the recipe's key."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from linebrush.v1.recipe_pb2 import Step, StepReport
@@ -16,7 +16,7 @@ Derived = TypeVar("Derived")
 
 @dataclass(frozen=True)
 class Selection:
-    dataset: ResidentDataset
+    dataset: ResidentDataset  # The form in which its median and distances are taken
     key: bytes  # A digest of the steps
     mask: Mask
     reports: tuple[StepReport, ...]
@@ -26,6 +26,10 @@ class Selection:
     @property
     def count(self) -> int:
         return self.reports[-1].count if self.reports else 0
+
+    def seen_in(self, form: ResidentDataset) -> "Selection":
+        """The same lines, with their values in another form of the dataset."""
+        return self if form is self.dataset else replace(self, dataset=form)
 
     def bitmap(self) -> Bytes:
         return self.dataset.lines.to_bitmap(self.mask) if self.fetched is None else self.fetched

@@ -9,6 +9,7 @@ from linebrush.v1.brush_pb2 import AxisRanges
 from linebrush.v1.dataset_pb2 import SCALE_DATE
 from linebrush.v1.recipe_pb2 import Step
 from linebrush_service.core.axes import axis_name, samples_named
+from linebrush_service.core.forms import form_of
 from linebrush_service.core.resident import ResidentDataset
 
 _TIME = pa.timestamp("us", "UTC")
@@ -35,7 +36,7 @@ def ranges_table(dataset: ResidentDataset, steps: Sequence[Step]) -> pa.Table:
         for number, step in enumerate(steps)
         if (action := step.WhichOneof("action")) in ("add", "remove", "keep")
         for condition in getattr(step, str(action)).ranges.axes
-        for row in _rows(dataset, condition)
+        for row in _rows(form_of(dataset, getattr(step, str(action))), condition)
     ]
     return pa.Table.from_pylist(rows, _SCHEMA)
 

@@ -30,9 +30,9 @@ def is_id(text: str) -> bool:
 
 
 @contextmanager
-def open_tree(catalog: Catalog, dataset: str) -> Iterator["Tree"]:
+def open_tree(catalog: Catalog, dataset: str, expected_version: str = "") -> Iterator["Tree"]:
     """One transaction: all changes are on the disk when the block ends, or none if it raises."""
-    with catalog.transaction(dataset) as (connection, dataset_id):
+    with catalog.transaction(dataset, expected_version) as (connection, dataset_id):
         yield Tree(connection, dataset_id)
 
 

@@ -5,7 +5,10 @@ import threading
 import weakref
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
+from linebrush.v1.transform_pb2 import Transform
+from linebrush_service.core.forms import form_of
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.models.features import features_of, fitting
 from linebrush_service.prediction.categories import category_patterns
@@ -24,8 +27,17 @@ log = logging.getLogger(__name__)
 SAMPLE_LINES = 1000
 CATEGORIES: Scope = ()  # The scope of the patterns that read no samples
 
+
+class _Wish(NamedTuple):
+    """It names its form, since holding that would keep a deleted dataset in memory."""
+
+    variable: str
+    transforms: tuple[Transform, ...]
+    scopes: list[Scope]
+
+
 _background = ThreadPoolExecutor(1, "linebrush-patterns")
-_wanted: "weakref.WeakKeyDictionary[ResidentDataset, list[Scope]]" = weakref.WeakKeyDictionary()
+_wanted: "weakref.WeakKeyDictionary[ResidentDataset, _Wish]" = weakref.WeakKeyDictionary()
 _wanted_lock = threading.Lock()
 
 
@@ -44,18 +56,19 @@ def patterns_of(dataset: ResidentDataset, scope: Scope) -> list[Pattern]:
 def find_later(dataset: ResidentDataset, scopes: list[Scope]) -> None:
     """Only the latest wish for a dataset waits, so that a drag queues no backlog."""
     with _wanted_lock:
-        if dataset not in _wanted:
-            _background.submit(_find_wanted, weakref.ref(dataset))
-        _wanted[dataset] = scopes
+        if dataset.base not in _wanted:
+            _background.submit(_find_wanted, weakref.ref(dataset.base))
+        _wanted[dataset.base] = _Wish(dataset.variable, dataset.transforms, scopes)
 
 
 def _find_wanted(reference: "weakref.ref[ResidentDataset]") -> None:
     if dataset := reference():
         with _wanted_lock:
-            scopes = _wanted.pop(dataset)
+            wish = _wanted.pop(dataset)
         try:
-            for scope in scopes:
-                patterns_of(dataset, scope)
+            form = form_of(dataset, wish)
+            for scope in wish.scopes:
+                patterns_of(form, scope)
         except Exception:
             log.exception("Finding patterns failed")
 

@@ -10,7 +10,7 @@ from linebrush.v1.recipe_pb2 import Step
 from linebrush_kernels.lines import Lines, Mask
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.models.features import Features
-from linebrush_service.recipes.interpreter import BRUSHES
+from linebrush_service.recipes.registry import BRUSHES
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def applied(dataset: ResidentDataset, proposal: Proposal) -> Pattern:
     lines, mask = dataset.lines, dataset.lines.no_lines()
     for brush in proposal.brushes:
         kind = str(brush.WhichOneof("kind"))
-        mask = lines.combine(mask, "union", BRUSHES[kind](dataset, getattr(brush, kind)).mask)
+        mask = lines.combine(mask, "union", BRUSHES[kind].hits(dataset, getattr(brush, kind)).mask)
     return Pattern(proposal, mask, lines.count(mask))
 
 

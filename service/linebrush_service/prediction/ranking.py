@@ -9,6 +9,7 @@ from linebrush.v1.prediction_pb2 import Prediction, PredictResponse
 from linebrush.v1.recipe_pb2 import Step
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_service.brushes.pattern import pattern_key
+from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.selection import Selection
 from linebrush_service.prediction.library import (
     CATEGORIES,
@@ -91,7 +92,7 @@ def _best(selection: Selection, patterns: list[Pattern], limit: int) -> list[Pre
                 pattern=proposal.pattern,
                 algorithm=proposal.algorithm,
                 description=proposal.description,
-                steps=proposal.steps(),
+                steps=_drawn_on(dataset, proposal.steps()),
                 count=sizes[at],
                 matched=matched[at],
                 not_predicted=not_predicted[at],
@@ -103,3 +104,13 @@ def _best(selection: Selection, patterns: list[Pattern], limit: int) -> list[Pre
             )
         )
     return predictions
+
+
+def _drawn_on(form: ResidentDataset, steps: list[Step]) -> list[Step]:
+    """The steps, changed to name the form in which their pattern was found."""
+    for step in steps:
+        brush = getattr(step, str(step.WhichOneof("action")))
+        if form.variable:
+            brush.variable = form.variable
+        brush.transforms.extend(form.transforms)
+    return steps

@@ -10,6 +10,7 @@ import numpy as np
 from linebrush.v1.dataset_pb2 import SCALE_DATE
 from linebrush.v1.recipe_pb2 import Step
 from linebrush_service.core.axes import samples_named
+from linebrush_service.core.forms import is_in_form
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.models.features import numeric_samples
 
@@ -50,7 +51,8 @@ def brushed_samples(dataset: ResidentDataset, steps: Sequence[Step]) -> list[int
         kind = str(getattr(step, action).WhichOneof("kind"))
         brush = getattr(getattr(step, action), kind)
         if kind == "ranges":
-            samples.update(samples_named(dataset, (one.axis for one in brush.axes), "axis"))
+            if is_in_form(dataset, getattr(step, action)):  # Another's samples may not be here.
+                samples.update(samples_named(dataset, (one.axis for one in brush.axes), "axis"))
         elif places := np.clip(list(_places(brush)), dataset.x[0], dataset.x[-1]).tolist():
             first = int(dataset.x.searchsorted(min(places), side="right")) - 1
             samples.update(range(first, int(dataset.x.searchsorted(max(places))) + 1))

@@ -1,49 +1,21 @@
 """Running a recipe from the longest prefix of it that is cached."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from hashlib import blake2b
-from typing import Any, TypeVar
 
 from linebrush.v1.brush_pb2 import Brush
 from linebrush.v1.recipe_pb2 import Invert, Refinement, Step, StepReport
 from linebrush_kernels.lines import SetOperation
-from linebrush_service.brushes import distances as distance_brushes
-from linebrush_service.brushes import exact as exact_brushes
-from linebrush_service.brushes import geometric as shape_brushes
-from linebrush_service.brushes.group import goes_by_distance, group
-from linebrush_service.brushes.pattern import pattern
+from linebrush_service.brushes.group import goes_by_distance
 from linebrush_service.core.errors import within
+from linebrush_service.core.forms import form_of
 from linebrush_service.core.hits import Hits
-from linebrush_service.core.layouts import as_drawn
+from linebrush_service.core.layouts import laid_out
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.selection import Selection
-from linebrush_service.refinements import distances as refinements
-from linebrush_service.refinements.auto import refine_automatically
+from linebrush_service.recipes.registry import BRUSHES, REFINEMENTS
 
-Subject = TypeVar("Subject")
-
-BRUSHES: dict[str, Callable[[ResidentDataset, Any], Hits]] = {
-    "rectangle": shape_brushes.rectangle,
-    "timebox": shape_brushes.timebox,
-    "angle": shape_brushes.angle,
-    "lasso": shape_brushes.lasso,
-    "percentile": distance_brushes.percentile,
-    "draw": distance_brushes.draw,
-    "length": distance_brushes.length,
-    "parallel": distance_brushes.parallel,
-    "similar": distance_brushes.similar,
-    "ranges": exact_brushes.ranges,
-    "attribute": exact_brushes.attribute,
-    "lines": exact_brushes.lines,
-    "pattern": pattern,
-}
-REFINEMENTS: dict[str, Callable[[Selection, Any], Hits]] = {
-    "range": refinements.by_range,
-    "kmeans": refinements.by_kmeans,
-    "auto": refine_automatically,
-}
-QUICK_KINDS = {"rectangle", "timebox", "ranges", "range"}
-OPERATIONS: dict[str, SetOperation] = {
+SET_OPERATIONS: dict[str, SetOperation] = {
     "add": "union",
     "remove": "difference",
     "keep": "intersection",
@@ -53,36 +25,31 @@ OPERATIONS: dict[str, SetOperation] = {
 def evaluate(
     dataset: ResidentDataset, steps: Sequence[Step], field: str = "steps", fetch: bool = False
 ) -> Selection:
-    """The result of steps that have passed `validation`; errors name them as `field`.
+    """The result of valid steps, seen in the form `dataset`. Errors name the steps as `field`.
 
+    Each step runs on the form that it names, whatever the form that the result is seen in.
     `fetch` says that its bitmap is wanted, which then brings the count along from a cluster.
     """
-    keys = [b""]
-    for step in steps:
-        keys.append(blake2b(keys[-1] + step.SerializeToString(), digest_size=16).digest())
-    selection = Selection(dataset, keys[0], dataset.lines.no_lines(), ())
-    for key in reversed(keys[1:]):
-        if known := dataset.cache.get(key):
-            selection = Selection(dataset, key, known[0], known[1], steps[: len(known[1])])
-            break
+    lines, cache = dataset.base.lines, dataset.base.cache
+    keys = _prefix_keys(steps)
+    selection = _longest_cached(dataset, steps, keys)
     for number in range(len(selection.reports), len(steps)):
         with within(f"{field}[{number}]"):
             mask, report = _take_step(selection, steps[number])
-        report = report or StepReport()
         is_last = number == len(steps) - 1
-        fetched = dataset.lines.to_bitmap(mask) if fetch and is_last else None
-        report.count = dataset.lines.count(mask)
+        fetched = lines.to_bitmap(mask) if fetch and is_last else None
+        report = report or StepReport()
+        report.count = lines.count(mask)
         reports = (*selection.reports, report)
-        selection = Selection(
-            dataset, keys[number + 1], mask, reports, steps[: number + 1], fetched
-        )
+        key = keys[number + 1]
+        selection = Selection(dataset, key, mask, reports, steps[: number + 1], fetched)
         # Not the Selection itself: a cycle through the cache would keep a deleted dataset resident.
-        dataset.cache.put(selection.key, (mask, reports), is_last and _is_dragged(steps[number]))
+        cache.put(key, (mask, reports), transient=is_last and _is_cheap(steps[number]))
     return selection
 
 
 def evaluate_or_all(dataset: ResidentDataset, steps: Sequence[Step]) -> Selection:
-    """For calls in which no steps stand for all lines."""
+    """As `evaluate`, for calls in which no steps stand for all lines."""
     return evaluate(dataset, steps or [Step(invert=Invert())])
 
 
@@ -93,31 +60,71 @@ def refined_selection(selection: Selection, steps: Sequence[Step]) -> Selection:
     return selection
 
 
-def _is_dragged(step: Step) -> bool:
-    """Such frames would else fill the cache, each into pages that the system must first provide."""
+def _prefix_keys(steps: Sequence[Step]) -> list[bytes]:
+    """A digest of the first 0, 1, 2, ... steps."""
+    keys = [b""]
+    for step in steps:
+        keys.append(blake2b(keys[-1] + step.SerializeToString(), digest_size=16).digest())
+    return keys
+
+
+def _longest_cached(
+    dataset: ResidentDataset, steps: Sequence[Step], keys: list[bytes]
+) -> Selection:
+    """The result of the longest prefix that is cached, which may be that of no steps."""
+    for key in reversed(keys[1:]):
+        if cached := dataset.base.cache.get(key):
+            mask, reports = cached
+            return Selection(dataset, key, mask, reports, steps[: len(reports)])
+    return Selection(dataset, keys[0], dataset.base.lines.no_lines(), ())
+
+
+def _is_cheap(step: Step) -> bool:
+    """Whether the step is quickly redone, so that only its newest results are cached.
+
+    A drag then reuses the memory of its earlier frames, which is faster than asking for more.
+    """
     action = str(step.WhichOneof("action"))
-    return action != "invert" and getattr(step, action).WhichOneof("kind") in QUICK_KINDS
+    if action == "invert":
+        return False
+    kinds = REFINEMENTS if action == "refine" else BRUSHES
+    return kinds[getattr(step, action).WhichOneof("kind")].cheap
 
 
 def _take_step(selection: Selection, step: Step) -> Hits:
-    lines, action = selection.dataset.lines, str(step.WhichOneof("action"))
+    lines = selection.dataset.base.lines
+    action = str(step.WhichOneof("action"))
     if action == "invert":
         return Hits(lines.combine(lines.all_lines(), "difference", selection.mask))
     with within(action):
         if action == "refine":
-            return _dispatch(REFINEMENTS, selection, step.refine)
-        if (brush := getattr(step, action)).HasField("group"):
-            mask, report = _dispatch({"group": group}, selection, brush)
-        else:
-            mask, report = _dispatch(BRUSHES, as_drawn(selection.dataset, brush), brush)
-    return Hits(lines.combine(selection.mask, OPERATIONS[action], mask), report)
+            return _refine(selection, step.refine)
+        mask, report = _brush(selection, getattr(step, action))
+    return Hits(lines.combine(selection.mask, SET_OPERATIONS[action], mask), report)
 
 
-def _dispatch(
-    methods: dict[str, Callable[[Subject, Any], Hits]],
-    subject: Subject,
-    message: Brush | Refinement,
-) -> Hits:
-    kind = str(message.WhichOneof("kind"))
-    with within(kind):
-        return methods[kind](subject, getattr(message, kind))
+def _brush(selection: Selection, brush: Brush) -> Hits:
+    name = str(brush.WhichOneof("kind"))
+    kind = BRUSHES[name]
+    form = form_of(selection.dataset, brush)
+    if kind.on_plot and brush.HasField("layout"):
+        form = laid_out(form, brush.layout)
+    with within(name):
+        subject = selection.seen_in(form) if kind.reads_selection else form
+        return _with_undefined_count(kind.hits(subject, getattr(brush, name)), form)
+
+
+def _refine(selection: Selection, refinement: Refinement) -> Hits:
+    name = str(refinement.WhichOneof("kind"))
+    seen = selection.seen_in(form_of(selection.dataset, refinement))
+    with within(name):
+        hits = REFINEMENTS[name].hits(seen, getattr(refinement, name))
+    return _with_undefined_count(hits, seen.dataset)
+
+
+def _with_undefined_count(hits: Hits, form: ResidentDataset) -> Hits:
+    if not form.transforms:
+        return hits
+    report = hits.report or StepReport()
+    report.undefined_count = form.undefined_count
+    return Hits(hits.mask, report)

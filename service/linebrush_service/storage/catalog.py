@@ -11,7 +11,6 @@ import threading
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
 
 from linebrush.v1.dataset_pb2 import Dataset
 from linebrush_service.core.errors import ServiceError, alternatives, client_left, invalid, quoted
@@ -22,21 +21,10 @@ from linebrush_service.storage.dataset_files import StoredDataset
 from linebrush_service.storage.directory import DataDirectory, Scratch
 from linebrush_service.storage.memory import release_freed_memory
 from linebrush_service.storage.residency import Residency
-from linebrush_service.storage.versions import check_expected, replaced
 
 log = logging.getLogger(__name__)
 
 MAX_NAME_CHARACTERS = 200
-
-may_load = ContextVar("may_load", default=True)
-"""False on a worker that must not be tied up by loading; it gets `NotResident` instead."""
-
-
-class NotResident(BaseException):
-    """No failure, and so no `Exception`: load the dataset elsewhere, and ask again."""
-
-    def __init__(self, name: str) -> None:
-        self.name = name
 
 
 def check_name(name: str) -> None:
@@ -51,7 +39,10 @@ def check_name(name: str) -> None:
 
 
 class Catalog:
-    """Safe from any thread. Readers take no lock, so none waits for the disk."""
+    """Safe from any thread. Readers take no lock, so none waits for the disk.
+
+    A method that is given an `expected_version` refuses any other version of the dataset.
+    """
 
     def __init__(self, directory: DataDirectory, database: Database, residency: Residency) -> None:
         self.residency, self._directory, self._database = residency, directory, database
@@ -91,8 +82,8 @@ class Catalog:
             if if_absent and name in self._datasets:
                 problem = f"There is a dataset {quoted(name)} already; choose another name."
                 raise ServiceError("ALREADY_EXISTS", "DATASET_EXISTS", problem, field="name")
-            if expected_version and self.describe(name).version != expected_version:
-                raise replaced(name)
+            if expected_version:
+                self._find(name, expected_version)
 
         version = uuid.uuid4().hex
         try:
@@ -115,17 +106,22 @@ class Catalog:
         log.info("dataset stored", extra={"dataset": name, "shape": stored.layout.shape})
         return stored.info
 
-    def delete(self, name: str) -> None:
+    def delete(self, name: str, expected_version: str = "") -> None:
         with self._writing:
-            self._find(name)
+            self._find(name, expected_version)
             self._database.delete(name)
             deleted = self._datasets.pop(name)
         self._discard(deleted)
         log.info("dataset deleted", extra={"dataset": name})
 
-    def resident(self, name: str) -> ResidentDataset:
+    def needs_loading(self, name: str) -> bool:
+        """Whether `resident` would have to read the dataset from the disk."""
+        stored = self._datasets.get(name)
+        return isinstance(stored, StoredDataset) and stored not in self.residency
+
+    def resident(self, name: str, expected_version: str = "") -> ResidentDataset:
         while True:
-            stored = self._find(name)
+            stored = self._find(name, expected_version)
             if isinstance(stored, Dataset):
                 raise ServiceError("DATA_LOSS", "DATASET_DAMAGED", stored.warnings[0])
             if dataset := self.residency.get(stored) or self._load(name, stored):
@@ -137,14 +133,16 @@ class Catalog:
             if not self.residency.usage().evictions:
                 self.resident(name)
 
-    def describe(self, name: str) -> Dataset:
-        return _info(self._find(name))
+    def describe(self, name: str, expected_version: str = "") -> Dataset:
+        return _info(self._find(name, expected_version))
 
     def describe_all(self) -> list[Dataset]:
         return [_info(stored) for _, stored in sorted(self._datasets.copy().items())]
 
     @contextmanager
-    def transaction(self, name: str) -> Iterator[tuple[sqlite3.Connection, int]]:
+    def transaction(
+        self, name: str, expected_version: str = ""
+    ) -> Iterator[tuple[sqlite3.Connection, int]]:
         """For the tables that refer to a dataset, with its id. It cannot be deleted meanwhile."""
         with self._database.transaction() as connection:
             query = "SELECT id, version FROM datasets WHERE name = ?"
@@ -152,13 +150,13 @@ class Catalog:
             if row is None:
                 raise self._absent(name)
             dataset_id, version = row
-            check_expected(name, version)
+            _check_version(name, version, expected_version)
             yield connection, dataset_id
 
-    def _find(self, name: str) -> StoredDataset | Dataset:
+    def _find(self, name: str, expected_version: str) -> StoredDataset | Dataset:
         if (stored := self._datasets.get(name)) is None:
             raise self._absent(name)
-        check_expected(name, _info(stored).version)
+        _check_version(name, _info(stored).version, expected_version)
         return stored
 
     def _absent(self, name: str) -> ServiceError:
@@ -167,8 +165,6 @@ class Catalog:
 
     def _load(self, name: str, stored: StoredDataset) -> ResidentDataset | None:
         """None if its files went meanwhile, because it was replaced or deleted."""
-        if not may_load.get():
-            raise NotResident(name)
         try:
             return self.residency.load(stored)
         except ServiceError as error:
@@ -206,3 +202,9 @@ class Catalog:
 
 def _info(stored: StoredDataset | Dataset) -> Dataset:
     return stored if isinstance(stored, Dataset) else stored.info
+
+
+def _check_version(name: str, version: str, expected: str) -> None:
+    if expected and expected != version:
+        problem = f"The dataset {quoted(name)} was replaced meanwhile, so nothing was done."
+        raise ServiceError("ABORTED", "DATASET_REPLACED", problem, field="expectedVersion")

@@ -1,19 +1,28 @@
-"""Which datasets are resident: those used most recently, as far as the memory budget goes."""
+"""Which datasets are resident: those used most recently, as far as the memory budget goes.
+
+When room is needed, forms go first, since they are made again without the disk.
+"""
 
 import logging
 import threading
 import time
 from collections import OrderedDict
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
 
 from linebrush_kernels.errors import NeverFitsError
 from linebrush_kernels.lines import Backend
 from linebrush_service.core.errors import ServiceError, over_limit
+from linebrush_service.core.form_store import FormStore
 from linebrush_service.core.resident import ResidentDataset, cache_bytes
 from linebrush_service.storage.dataset_files import StoredDataset
 from linebrush_service.storage.memory import release_freed_memory
 
 log = logging.getLogger(__name__)
+
+Result = TypeVar("Result")
 
 
 @dataclass
@@ -33,7 +42,8 @@ class Residency:
     """Safe from any thread. A dataset that is dropped lives on until its last user is done."""
 
     def __init__(self, backend: Backend, budget: int) -> None:
-        self.budget, self._backend = budget, backend
+        self.budget = budget
+        self._backend = backend
         self._resident: OrderedDict[StoredDataset, ResidentDataset] = OrderedDict()
         self._loading: set[StoredDataset] = set()
         self._lock = threading.Lock()
@@ -47,6 +57,9 @@ class Residency:
             self._backend.check_fits(*shape)
         except NeverFitsError as error:  # Not as a MemoryError, for which others would be evicted
             raise ServiceError("RESOURCE_EXHAUSTED", "OUT_OF_MEMORY", str(error)) from None
+
+    def __contains__(self, stored: StoredDataset) -> bool:
+        return stored in self._resident
 
     def get(self, stored: StoredDataset) -> ResidentDataset | None:
         with self._lock:
@@ -62,9 +75,7 @@ class Residency:
             if dataset := self._resident.get(stored):
                 return dataset
             self._loading.add(stored)
-            while self._resident and self._spare() < 0:
-                self._evict()
-            self._share_out()
+            self._fit_budget()
         try:
             dataset = self._read(stored)
         finally:
@@ -83,6 +94,19 @@ class Residency:
             dataset = self._forget(stored)
             self._share_out()
         del dataset  # Freeing takes a while, so not under the lock
+
+    def with_room(self, work: Callable[[], Result], keep: int = 1) -> Result:
+        """The result of `work`, tried again after a `MemoryError` while there is more to free."""
+        is_first_try = True
+        while True:
+            try:
+                return work()
+            except MemoryError:
+                # That forms were dropped counts only once, since a retry may make them again.
+                dropped_forms = self._drop_forms() and is_first_try
+                if not (dropped_forms or self.make_room(keep)):
+                    raise
+                is_first_try = False
 
     def make_room(self, keep: int = 1) -> bool:
         """After a `MemoryError`: evict one, but not the `keep` newest, or else drop their models.
@@ -120,16 +144,54 @@ class Residency:
 
     def _read(self, stored: StoredDataset) -> ResidentDataset:
         start = time.perf_counter()
-        while True:
-            try:
-                dataset = ResidentDataset(stored.open(), self._backend, stored=True)
-                break
-            except MemoryError:
-                if not self.make_room(keep=0):
-                    raise
+        make_room = partial(self._make_room_for_form, stored)
+        dataset = self.with_room(
+            lambda: ResidentDataset(stored.open(), self._backend, True, make_room), keep=0
+        )
         seconds = round(time.perf_counter() - start, 3)
         log.info("dataset resident", extra={"dataset": stored.info.name, "seconds": seconds})
         return dataset
+
+    def _make_room_for_form(self, stored: StoredDataset, size: int) -> bool:
+        """Whether the form that this dataset has begun fits, once older things have gone."""
+        if not self._backend.uses_host_memory:
+            return True
+        if self._cost(stored) + size > self.budget:
+            return False
+        with self._lock:
+            if stored in self._resident:
+                self._resident.move_to_end(stored)
+            self._fit_budget(keep=1)
+            return self._spare() >= 0
+
+    def _fit_budget(self, keep: int = 0) -> None:
+        """Drop forms, and then all but the `keep` newest datasets, until the rest fit."""
+        wanted = sum(dataset.wanted_cache_bytes for dataset in self._resident.values())
+        for_caches = min(wanted, self.budget // 4)  # Old forms must not starve drags and models.
+        while self._form_bytes() and self._spare() < for_caches and self._drop_oldest_form():
+            pass
+        while len(self._resident) > keep and self._spare() < 0:
+            self._evict()
+        self._share_out()
+
+    def _drop_oldest_form(self) -> bool:
+        """Whether there was one."""
+        stores = [dataset.forms for dataset in self._resident.values()]
+        return bool(stores) and min(stores, key=FormStore.oldest_use).drop_oldest()
+
+    def _drop_forms(self) -> bool:
+        """Whether there were any."""
+        dropped = False
+        with self._lock:
+            while self._drop_oldest_form():
+                dropped = True
+        return dropped
+
+    def _form_bytes(self) -> int:
+        """What forms take of the budget."""
+        if not self._backend.uses_host_memory:
+            return 0
+        return sum(dataset.forms.nbytes for dataset in self._resident.values())
 
     def _host_bytes(self, shape: tuple[int, int]) -> int:
         """A GPU or a cluster has a limit of its own, which it reports as `MemoryError`."""
@@ -150,7 +212,8 @@ class Residency:
         return not self._loading or (stored not in self._loading and together <= self.budget)
 
     def _spare(self) -> int:
-        return self.budget - sum(map(self._cost, [*self._resident, *self._loading]))
+        datasets = sum(map(self._cost, [*self._resident, *self._loading]))
+        return self.budget - datasets - self._form_bytes()
 
     def _share_out(self) -> None:
         """Caches get equal parts of what the datasets leave over."""

@@ -32,7 +32,7 @@ def load_json(text: str | bytes) -> Any:
 
 
 def to_json(message: Message) -> dict[str, Any]:
-    """With default values printed."""
+    """With default values printed, but for empty `transforms`."""
     lists = {
         field.name: [entry for entry in value]  # noqa: C416  Lets other threads run meanwhile
         for field, value in message.ListFields()
@@ -46,6 +46,8 @@ def to_json(message: Message) -> dict[str, Any]:
         }
         message = type(message)(**rest)
     document = json_format.MessageToDict(message, always_print_fields_with_no_presence=True)
+    if _may_hold_transforms(message.DESCRIPTOR):
+        _drop_empty_transforms(document)
     fields = message.DESCRIPTOR.fields_by_name
     return document | {fields[name].json_name: values for name, values in lists.items()}
 
@@ -85,6 +87,27 @@ def real_oneofs(descriptor: Any) -> list[Any]:
 @cache
 def _fields(descriptor: Any) -> dict[str, Any]:
     return {name: field for field in descriptor.fields for name in (field.name, field.json_name)}
+
+
+@cache
+def _may_hold_transforms(descriptor: Any) -> bool:
+    seen, waiting = set(), [descriptor]
+    while waiting:
+        if (inner := waiting.pop()) and inner not in seen:
+            seen.add(inner)
+            waiting += [field.message_type for field in inner.fields]
+    return any("transforms" in inner.fields_by_name for inner in seen)
+
+
+def _drop_empty_transforms(document: Any) -> None:
+    """A plain brush thus has one key, its kind, which programs rely on."""
+    if isinstance(document, dict):
+        if document.get("transforms") == []:
+            del document["transforms"]
+        document = list(document.values())
+    for part in document:
+        if isinstance(part, dict | list):
+            _drop_empty_transforms(part)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

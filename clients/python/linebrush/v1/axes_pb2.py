@@ -25,10 +25,12 @@ _sym_db = _symbol_database.Default()
 from linebrush.v1 import brush_pb2 as linebrush_dot_v1_dot_brush__pb2
 from linebrush.v1 import layout_pb2 as linebrush_dot_v1_dot_layout__pb2
 from linebrush.v1 import recipe_pb2 as linebrush_dot_v1_dot_recipe__pb2
+from linebrush.v1 import route_pb2 as linebrush_dot_v1_dot_route__pb2
 from linebrush.v1 import rules_pb2 as linebrush_dot_v1_dot_rules__pb2
+from linebrush.v1 import transform_pb2 as linebrush_dot_v1_dot_transform__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17linebrush/v1/axes.proto\x12\x0clinebrush.v1\x1a\x18linebrush/v1/brush.proto\x1a\x19linebrush/v1/layout.proto\x1a\x19linebrush/v1/recipe.proto\x1a\x18linebrush/v1/rules.proto\"\xdc\x01\n\x13\x44\x65scribeAxesRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12(\n\x06layout\x18\x03 \x01(\x0b\x32\x18.linebrush.v1.AxisLayout\x12*\n\x05width\x18\x04 \x01(\x01\x42\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\x00\x00\x19\x00\x00\x00\x00\x00\x00\xf0?H\x00\x88\x01\x01\x42\x08\n\x06_width\"\xae\x02\n\x0e\x41xisStatistics\x12\x0c\n\x04\x61xis\x18\x01 \x01(\t\x12\r\n\x05\x63ount\x18\x02 \x01(\r\x12\x0f\n\x07missing\x18\x03 \x01(\r\x12\x11\n\x04mean\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tdeviation\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\'\n\x07\x64\x65nsest\x18\x06 \x01(\x0b\x32\x16.linebrush.v1.Interval\x12\x15\n\rdensest_count\x18\x07 \x01(\r\x12\r\n\x05\x65\x64ges\x18\x08 \x03(\x01\x12\x0e\n\x06\x63ounts\x18\t \x03(\r\x12\x16\n\x0e\x64\x61taset_counts\x18\n \x03(\r\x12\r\n\x05\x62\x65low\x18\x0b \x01(\r\x12\r\n\x05\x61\x62ove\x18\x0c \x01(\r\x12\x17\n\x0f\x64\x61taset_missing\x18\r \x01(\rB\x07\n\x05_meanB\x0c\n\n_deviation\"B\n\x14\x44\x65scribeAxesResponse\x12*\n\x04\x61xes\x18\x01 \x03(\x0b\x32\x1c.linebrush.v1.AxisStatistics\"\xda\x02\n\x0e\x46itAxesRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12(\n\x06layout\x18\x03 \x01(\x0b\x32\x18.linebrush.v1.AxisLayout\x12\x1e\n\x04\x61xes\x18\x04 \x03(\tB\x10\xf2\xd7\x1c\x0c\"\nmax_points\x12!\n\x06method\x18\x05 \x01(\x0e\x32\x11.linebrush.v1.Fit\x12/\n\ndeviations\x18\x06 \x01(\x01\x42\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\x00\x00\x19\x00\x00\x00\x00\x00\x00Y@H\x00\x88\x01\x01\x12*\n\x05width\x18\x07 \x01(\x01\x42\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\x00\x00\x19\x00\x00\x00\x00\x00\x00\xf0?H\x01\x88\x01\x01\x42\r\n\x0b_deviationsB\x08\n\x06_width\"f\n\x0f\x46itAxesResponse\x12)\n\x06ranges\x18\x01 \x01(\x0b\x32\x19.linebrush.v1.RangesBrush\x12(\n\x06layout\x18\x02 \x01(\x0b\x32\x18.linebrush.v1.AxisLayout\"\xe9\x01\n\x0cGuideRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12(\n\x06layout\x18\x03 \x01(\x0b\x32\x18.linebrush.v1.AxisLayout\x12\x14\n\x04\x61xis\x18\x04 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x10\n\x03min\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03max\x18\x06 \x01(\x01H\x01\x88\x01\x01\x42\x06\n\x04_minB\x06\n\x04_max\"\x9f\x01\n\nAngularBin\x12\x0b\n\x03min\x18\x01 \x01(\x01\x12\x0b\n\x03max\x18\x02 \x01(\x01\x12\r\n\x05\x63ount\x18\x03 \x01(\r\x12\x11\n\x04mean\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tleft_mean\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x17\n\nright_mean\x18\x06 \x01(\x01H\x02\x88\x01\x01\x42\x07\n\x05_meanB\x0c\n\n_left_meanB\r\n\x0b_right_mean\"v\n\rGuideResponse\x12\x0e\n\x06inside\x18\x01 \x01(\r\x12\r\n\x05\x62\x65low\x18\x02 \x01(\r\x12\r\n\x05\x61\x62ove\x18\x03 \x01(\r\x12\x0f\n\x07missing\x18\x04 \x01(\r\x12&\n\x04\x62ins\x18\x05 \x03(\x0b\x32\x18.linebrush.v1.AngularBin*M\n\x03\x46it\x12\x13\n\x0f\x46IT_UNSPECIFIED\x10\x00\x12\x12\n\x0e\x46IT_DEVIATIONS\x10\x01\x12\x0c\n\x08\x46IT_MEAN\x10\x02\x12\x0f\n\x0b\x46IT_DENSEST\x10\x03\x32\xee\x01\n\x0b\x41xesService\x12U\n\x0c\x44\x65scribeAxes\x12!.linebrush.v1.DescribeAxesRequest\x1a\".linebrush.v1.DescribeAxesResponse\x12\x46\n\x07\x46itAxes\x12\x1c.linebrush.v1.FitAxesRequest\x1a\x1d.linebrush.v1.FitAxesResponse\x12@\n\x05Guide\x12\x1a.linebrush.v1.GuideRequest\x1a\x1b.linebrush.v1.GuideResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17linebrush/v1/axes.proto\x12\x0clinebrush.v1\x1a\x18linebrush/v1/brush.proto\x1a\x19linebrush/v1/layout.proto\x1a\x19linebrush/v1/recipe.proto\x1a\x18linebrush/v1/route.proto\x1a\x18linebrush/v1/rules.proto\x1a\x1clinebrush/v1/transform.proto\"\xb1\x02\n\x13\x44\x65scribeAxesRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12(\n\x06layout\x18\x03 \x01(\x0b\x32\x18.linebrush.v1.AxisLayout\x12*\n\x05width\x18\x04 \x01(\x01\x42\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\x00\x00\x19\x00\x00\x00\x00\x00\x00\xf0?H\x00\x88\x01\x01\x12\x10\n\x08variable\x18( \x01(\t\x12\x41\n\ntransforms\x18) \x03(\x0b\x32\x17.linebrush.v1.TransformB\x14\xf2\xd7\x1c\x10\"\x0emax_transformsB\x08\n\x06_width\"\xae\x02\n\x0e\x41xisStatistics\x12\x0c\n\x04\x61xis\x18\x01 \x01(\t\x12\r\n\x05\x63ount\x18\x02 \x01(\r\x12\x0f\n\x07missing\x18\x03 \x01(\r\x12\x11\n\x04mean\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tdeviation\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\'\n\x07\x64\x65nsest\x18\x06 \x01(\x0b\x32\x16.linebrush.v1.Interval\x12\x15\n\rdensest_count\x18\x07 \x01(\r\x12\r\n\x05\x65\x64ges\x18\x08 \x03(\x01\x12\x0e\n\x06\x63ounts\x18\t \x03(\r\x12\x16\n\x0e\x64\x61taset_counts\x18\n \x03(\r\x12\r\n\x05\x62\x65low\x18\x0b \x01(\r\x12\r\n\x05\x61\x62ove\x18\x0c \x01(\r\x12\x17\n\x0f\x64\x61taset_missing\x18\r \x01(\rB\x07\n\x05_meanB\x0c\n\n_deviation\"B\n\x14\x44\x65scribeAxesResponse\x12*\n\x04\x61xes\x18\x01 \x03(\x0b\x32\x1c.linebrush.v1.AxisStatistics\"\xaf\x03\n\x0e\x46itAxesRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12(\n\x06layout\x18\x03 \x01(\x0b\x32\x18.linebrush.v1.AxisLayout\x12\x1e\n\x04\x61xes\x18\x04 \x03(\tB\x10\xf2\xd7\x1c\x0c\"\nmax_points\x12!\n\x06method\x18\x05 \x01(\x0e\x32\x11.linebrush.v1.Fit\x12/\n\ndeviations\x18\x06 \x01(\x01\x42\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\x00\x00\x19\x00\x00\x00\x00\x00\x00Y@H\x00\x88\x01\x01\x12*\n\x05width\x18\x07 \x01(\x01\x42\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\x00\x00\x19\x00\x00\x00\x00\x00\x00\xf0?H\x01\x88\x01\x01\x12\x10\n\x08variable\x18( \x01(\t\x12\x41\n\ntransforms\x18) \x03(\x0b\x32\x17.linebrush.v1.TransformB\x14\xf2\xd7\x1c\x10\"\x0emax_transformsB\r\n\x0b_deviationsB\x08\n\x06_width\"f\n\x0f\x46itAxesResponse\x12)\n\x06ranges\x18\x01 \x01(\x0b\x32\x19.linebrush.v1.RangesBrush\x12(\n\x06layout\x18\x02 \x01(\x0b\x32\x18.linebrush.v1.AxisLayout\"\xbe\x02\n\x0cGuideRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12(\n\x06layout\x18\x03 \x01(\x0b\x32\x18.linebrush.v1.AxisLayout\x12\x14\n\x04\x61xis\x18\x04 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x10\n\x03min\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03max\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x08variable\x18( \x01(\t\x12\x41\n\ntransforms\x18) \x03(\x0b\x32\x17.linebrush.v1.TransformB\x14\xf2\xd7\x1c\x10\"\x0emax_transformsB\x06\n\x04_minB\x06\n\x04_max\"\x9f\x01\n\nAngularBin\x12\x0b\n\x03min\x18\x01 \x01(\x01\x12\x0b\n\x03max\x18\x02 \x01(\x01\x12\r\n\x05\x63ount\x18\x03 \x01(\r\x12\x11\n\x04mean\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tleft_mean\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x17\n\nright_mean\x18\x06 \x01(\x01H\x02\x88\x01\x01\x42\x07\n\x05_meanB\x0c\n\n_left_meanB\r\n\x0b_right_mean\"v\n\rGuideResponse\x12\x0e\n\x06inside\x18\x01 \x01(\r\x12\r\n\x05\x62\x65low\x18\x02 \x01(\r\x12\r\n\x05\x61\x62ove\x18\x03 \x01(\r\x12\x0f\n\x07missing\x18\x04 \x01(\r\x12&\n\x04\x62ins\x18\x05 \x03(\x0b\x32\x18.linebrush.v1.AngularBin*M\n\x03\x46it\x12\x13\n\x0f\x46IT_UNSPECIFIED\x10\x00\x12\x12\n\x0e\x46IT_DEVIATIONS\x10\x01\x12\x0c\n\x08\x46IT_MEAN\x10\x02\x12\x0f\n\x0b\x46IT_DENSEST\x10\x03\x32\x90\x03\n\x0b\x41xesService\x12\x93\x01\n\x0c\x44\x65scribeAxes\x12!.linebrush.v1.DescribeAxesRequest\x1a\".linebrush.v1.DescribeAxesResponse\"<\xfa\xd7\x1c\x38\x12$/v1/datasets/{dataset}/describe-axes0\x01\x38\x03\x42\x0c\x64\x65scribeAxes\x12z\n\x07\x46itAxes\x12\x1c.linebrush.v1.FitAxesRequest\x1a\x1d.linebrush.v1.FitAxesResponse\"2\xfa\xd7\x1c.\x12\x1f/v1/datasets/{dataset}/fit-axes0\x01\x38\x03\x42\x07\x66itAxes\x12o\n\x05Guide\x12\x1a.linebrush.v1.GuideRequest\x1a\x1b.linebrush.v1.GuideResponse\"-\xfa\xd7\x1c)\x12\x1c/v1/datasets/{dataset}/guide0\x01\x38\x02\x42\x05guideb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -41,6 +43,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_DESCRIBEAXESREQUEST'].fields_by_name['steps']._serialized_options = b'\362\327\034\013\"\tmax_steps'
   _globals['_DESCRIBEAXESREQUEST'].fields_by_name['width']._loaded_options = None
   _globals['_DESCRIBEAXESREQUEST'].fields_by_name['width']._serialized_options = b'\362\327\034\022\021\000\000\000\000\000\000\000\000\031\000\000\000\000\000\000\360?'
+  _globals['_DESCRIBEAXESREQUEST'].fields_by_name['transforms']._loaded_options = None
+  _globals['_DESCRIBEAXESREQUEST'].fields_by_name['transforms']._serialized_options = b'\362\327\034\020\"\016max_transforms'
   _globals['_FITAXESREQUEST'].fields_by_name['dataset']._loaded_options = None
   _globals['_FITAXESREQUEST'].fields_by_name['dataset']._serialized_options = b'\362\327\034\002\010\001'
   _globals['_FITAXESREQUEST'].fields_by_name['steps']._loaded_options = None
@@ -51,30 +55,40 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FITAXESREQUEST'].fields_by_name['deviations']._serialized_options = b'\362\327\034\022\021\000\000\000\000\000\000\000\000\031\000\000\000\000\000\000Y@'
   _globals['_FITAXESREQUEST'].fields_by_name['width']._loaded_options = None
   _globals['_FITAXESREQUEST'].fields_by_name['width']._serialized_options = b'\362\327\034\022\021\000\000\000\000\000\000\000\000\031\000\000\000\000\000\000\360?'
+  _globals['_FITAXESREQUEST'].fields_by_name['transforms']._loaded_options = None
+  _globals['_FITAXESREQUEST'].fields_by_name['transforms']._serialized_options = b'\362\327\034\020\"\016max_transforms'
   _globals['_GUIDEREQUEST'].fields_by_name['dataset']._loaded_options = None
   _globals['_GUIDEREQUEST'].fields_by_name['dataset']._serialized_options = b'\362\327\034\002\010\001'
   _globals['_GUIDEREQUEST'].fields_by_name['steps']._loaded_options = None
   _globals['_GUIDEREQUEST'].fields_by_name['steps']._serialized_options = b'\362\327\034\013\"\tmax_steps'
   _globals['_GUIDEREQUEST'].fields_by_name['axis']._loaded_options = None
   _globals['_GUIDEREQUEST'].fields_by_name['axis']._serialized_options = b'\362\327\034\002\010\001'
-  _globals['_FIT']._serialized_start=1714
-  _globals['_FIT']._serialized_end=1791
-  _globals['_DESCRIBEAXESREQUEST']._serialized_start=148
-  _globals['_DESCRIBEAXESREQUEST']._serialized_end=368
-  _globals['_AXISSTATISTICS']._serialized_start=371
-  _globals['_AXISSTATISTICS']._serialized_end=673
-  _globals['_DESCRIBEAXESRESPONSE']._serialized_start=675
-  _globals['_DESCRIBEAXESRESPONSE']._serialized_end=741
-  _globals['_FITAXESREQUEST']._serialized_start=744
-  _globals['_FITAXESREQUEST']._serialized_end=1090
-  _globals['_FITAXESRESPONSE']._serialized_start=1092
-  _globals['_FITAXESRESPONSE']._serialized_end=1194
-  _globals['_GUIDEREQUEST']._serialized_start=1197
-  _globals['_GUIDEREQUEST']._serialized_end=1430
-  _globals['_ANGULARBIN']._serialized_start=1433
-  _globals['_ANGULARBIN']._serialized_end=1592
-  _globals['_GUIDERESPONSE']._serialized_start=1594
-  _globals['_GUIDERESPONSE']._serialized_end=1712
-  _globals['_AXESSERVICE']._serialized_start=1794
-  _globals['_AXESSERVICE']._serialized_end=2032
+  _globals['_GUIDEREQUEST'].fields_by_name['transforms']._loaded_options = None
+  _globals['_GUIDEREQUEST'].fields_by_name['transforms']._serialized_options = b'\362\327\034\020\"\016max_transforms'
+  _globals['_AXESSERVICE'].methods_by_name['DescribeAxes']._loaded_options = None
+  _globals['_AXESSERVICE'].methods_by_name['DescribeAxes']._serialized_options = b'\372\327\0348\022$/v1/datasets/{dataset}/describe-axes0\0018\003B\014describeAxes'
+  _globals['_AXESSERVICE'].methods_by_name['FitAxes']._loaded_options = None
+  _globals['_AXESSERVICE'].methods_by_name['FitAxes']._serialized_options = b'\372\327\034.\022\037/v1/datasets/{dataset}/fit-axes0\0018\003B\007fitAxes'
+  _globals['_AXESSERVICE'].methods_by_name['Guide']._loaded_options = None
+  _globals['_AXESSERVICE'].methods_by_name['Guide']._serialized_options = b'\372\327\034)\022\034/v1/datasets/{dataset}/guide0\0018\002B\005guide'
+  _globals['_FIT']._serialized_start=2025
+  _globals['_FIT']._serialized_end=2102
+  _globals['_DESCRIBEAXESREQUEST']._serialized_start=204
+  _globals['_DESCRIBEAXESREQUEST']._serialized_end=509
+  _globals['_AXISSTATISTICS']._serialized_start=512
+  _globals['_AXISSTATISTICS']._serialized_end=814
+  _globals['_DESCRIBEAXESRESPONSE']._serialized_start=816
+  _globals['_DESCRIBEAXESRESPONSE']._serialized_end=882
+  _globals['_FITAXESREQUEST']._serialized_start=885
+  _globals['_FITAXESREQUEST']._serialized_end=1316
+  _globals['_FITAXESRESPONSE']._serialized_start=1318
+  _globals['_FITAXESRESPONSE']._serialized_end=1420
+  _globals['_GUIDEREQUEST']._serialized_start=1423
+  _globals['_GUIDEREQUEST']._serialized_end=1741
+  _globals['_ANGULARBIN']._serialized_start=1744
+  _globals['_ANGULARBIN']._serialized_end=1903
+  _globals['_GUIDERESPONSE']._serialized_start=1905
+  _globals['_GUIDERESPONSE']._serialized_end=2023
+  _globals['_AXESSERVICE']._serialized_start=2105
+  _globals['_AXESSERVICE']._serialized_end=2505
 # @@protoc_insertion_point(module_scope)

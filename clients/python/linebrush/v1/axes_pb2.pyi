@@ -11,6 +11,7 @@ from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from linebrush.v1 import brush_pb2 as _brush_pb2
 from linebrush.v1 import layout_pb2 as _layout_pb2
 from linebrush.v1 import recipe_pb2 as _recipe_pb2
+from linebrush.v1 import transform_pb2 as _transform_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -59,12 +60,16 @@ class DescribeAxesRequest(_message.Message):
     STEPS_FIELD_NUMBER: _builtins.int
     LAYOUT_FIELD_NUMBER: _builtins.int
     WIDTH_FIELD_NUMBER: _builtins.int
+    VARIABLE_FIELD_NUMBER: _builtins.int
+    TRANSFORMS_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
     expected_version: _builtins.str
     """Refuse the call unless the dataset has this `version`. Default: any."""
     width: _builtins.float
     """The length of the densest interval, as a share of the shown range. Default: 0.1."""
+    variable: _builtins.str
+    """The variable whose values are read. Default: the dataset's first."""
     @_builtins.property
     def steps(self) -> _containers.RepeatedCompositeFieldContainer[_recipe_pb2.Step]:
         """The lines. None: all lines."""
@@ -72,6 +77,10 @@ class DescribeAxesRequest(_message.Message):
     @_builtins.property
     def layout(self) -> _layout_pb2.AxisLayout:
         """The axes, and the range of each distribution. Default: all axes, whole."""
+
+    @_builtins.property
+    def transforms(self) -> _containers.RepeatedCompositeFieldContainer[_transform_pb2.Transform]:
+        """Applied in order to each line of the variable. Steps keep the forms that they name."""
 
     def __init__(
         self,
@@ -81,10 +90,12 @@ class DescribeAxesRequest(_message.Message):
         steps: _abc.Iterable[_recipe_pb2.Step] | None = ...,
         layout: _layout_pb2.AxisLayout | None = ...,
         width: _builtins.float | None = ...,
+        variable: _builtins.str = ...,
+        transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_width", b"_width", "layout", b"layout", "width", b"width"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_width", b"_width", "dataset", b"dataset", "expected_version", b"expected_version", "layout", b"layout", "steps", b"steps", "width", b"width"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_width", b"_width", "dataset", b"dataset", "expected_version", b"expected_version", "layout", b"layout", "steps", b"steps", "transforms", b"transforms", "variable", b"variable", "width", b"width"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__width: _TypeAlias = _typing.Literal["width"]  # noqa: Y015
     _WhichOneofArgType__width: _TypeAlias = _typing.Literal["_width", b"_width"]  # noqa: Y015
@@ -219,6 +230,8 @@ class FitAxesRequest(_message.Message):
     METHOD_FIELD_NUMBER: _builtins.int
     DEVIATIONS_FIELD_NUMBER: _builtins.int
     WIDTH_FIELD_NUMBER: _builtins.int
+    VARIABLE_FIELD_NUMBER: _builtins.int
+    TRANSFORMS_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
     expected_version: _builtins.str
@@ -229,6 +242,8 @@ class FitAxesRequest(_message.Message):
     """How many standard deviations on either side. Default: 1."""
     width: _builtins.float
     """For the other methods: the interval's length, as a share of the shown range. Default: 0.1."""
+    variable: _builtins.str
+    """The variable whose values are read. Default: the dataset's first."""
     @_builtins.property
     def steps(self) -> _containers.RepeatedCompositeFieldContainer[_recipe_pb2.Step]:
         """The lines whose statistics count. None: all lines."""
@@ -241,6 +256,10 @@ class FitAxesRequest(_message.Message):
     def axes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Which of the shown axes to fit. Default: all but the categorical ones."""
 
+    @_builtins.property
+    def transforms(self) -> _containers.RepeatedCompositeFieldContainer[_transform_pb2.Transform]:
+        """Applied in order to each line of the variable. Steps keep the forms that they name."""
+
     def __init__(
         self,
         *,
@@ -252,10 +271,12 @@ class FitAxesRequest(_message.Message):
         method: Global___Fit.ValueType = ...,
         deviations: _builtins.float | None = ...,
         width: _builtins.float | None = ...,
+        variable: _builtins.str = ...,
+        transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_deviations", b"_deviations", "_width", b"_width", "deviations", b"deviations", "layout", b"layout", "width", b"width"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deviations", b"_deviations", "_width", b"_width", "axes", b"axes", "dataset", b"dataset", "deviations", b"deviations", "expected_version", b"expected_version", "layout", b"layout", "method", b"method", "steps", b"steps", "width", b"width"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deviations", b"_deviations", "_width", b"_width", "axes", b"axes", "dataset", b"dataset", "deviations", b"deviations", "expected_version", b"expected_version", "layout", b"layout", "method", b"method", "steps", b"steps", "transforms", b"transforms", "variable", b"variable", "width", b"width"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__deviations: _TypeAlias = _typing.Literal["deviations"]  # noqa: Y015
     _WhichOneofArgType__deviations: _TypeAlias = _typing.Literal["_deviations", b"_deviations"]  # noqa: Y015
@@ -311,6 +332,8 @@ class GuideRequest(_message.Message):
     AXIS_FIELD_NUMBER: _builtins.int
     MIN_FIELD_NUMBER: _builtins.int
     MAX_FIELD_NUMBER: _builtins.int
+    VARIABLE_FIELD_NUMBER: _builtins.int
+    TRANSFORMS_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
     expected_version: _builtins.str
@@ -321,6 +344,8 @@ class GuideRequest(_message.Message):
     """Inclusive. Default: no lower bound."""
     max: _builtins.float
     """Inclusive. Default: no upper bound."""
+    variable: _builtins.str
+    """The variable whose values are read. Default: the dataset's first."""
     @_builtins.property
     def steps(self) -> _containers.RepeatedCompositeFieldContainer[_recipe_pb2.Step]:
         """The lines that are counted, such as those of a sketch so far. None: all lines."""
@@ -328,6 +353,10 @@ class GuideRequest(_message.Message):
     @_builtins.property
     def layout(self) -> _layout_pb2.AxisLayout:
         """It decides the axis's neighbours and bins. Default: all axes, whole and in their own order."""
+
+    @_builtins.property
+    def transforms(self) -> _containers.RepeatedCompositeFieldContainer[_transform_pb2.Transform]:
+        """Applied in order to each line of the variable. Steps keep the forms that they name."""
 
     def __init__(
         self,
@@ -339,10 +368,12 @@ class GuideRequest(_message.Message):
         axis: _builtins.str = ...,
         min: _builtins.float | None = ...,
         max: _builtins.float | None = ...,
+        variable: _builtins.str = ...,
+        transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "layout", b"layout", "max", b"max", "min", b"min"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "axis", b"axis", "dataset", b"dataset", "expected_version", b"expected_version", "layout", b"layout", "max", b"max", "min", b"min", "steps", b"steps"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "axis", b"axis", "dataset", b"dataset", "expected_version", b"expected_version", "layout", b"layout", "max", b"max", "min", b"min", "steps", b"steps", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max: _TypeAlias = _typing.Literal["max"]  # noqa: Y015
     _WhichOneofArgType__max: _TypeAlias = _typing.Literal["_max", b"_max"]  # noqa: Y015

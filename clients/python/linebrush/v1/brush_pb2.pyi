@@ -11,6 +11,7 @@ from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from linebrush.v1 import grouping_pb2 as _grouping_pb2
 from linebrush.v1 import layout_pb2 as _layout_pb2
 from linebrush.v1 import pattern_pb2 as _pattern_pb2
+from linebrush.v1 import transform_pb2 as _transform_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -89,6 +90,10 @@ class Brush(_message.Message):
     PATTERN_FIELD_NUMBER: _builtins.int
     GROUP_FIELD_NUMBER: _builtins.int
     LAYOUT_FIELD_NUMBER: _builtins.int
+    VARIABLE_FIELD_NUMBER: _builtins.int
+    TRANSFORMS_FIELD_NUMBER: _builtins.int
+    variable: _builtins.str
+    """The variable that it was drawn on. Default: the dataset's first."""
     @_builtins.property
     def rectangle(self) -> Global___Box:
         """Lines that touch the box anywhere, also between samples."""
@@ -151,6 +156,10 @@ class Brush(_message.Message):
         then the layout's. Default: all axes, whole and in their own order.
         """
 
+    @_builtins.property
+    def transforms(self) -> _containers.RepeatedCompositeFieldContainer[_transform_pb2.Transform]:
+        """The transforms that it was drawn on, in order. Its x and y are then in their units."""
+
     def __init__(
         self,
         *,
@@ -169,13 +178,20 @@ class Brush(_message.Message):
         pattern: _pattern_pb2.PatternBrush | None = ...,
         group: _grouping_pb2.GroupBrush | None = ...,
         layout: _layout_pb2.AxisLayout | None = ...,
+        variable: _builtins.str | None = ...,
+        transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "attribute", b"attribute", "draw", b"draw", "group", b"group", "kind", b"kind", "lasso", b"lasso", "layout", b"layout", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_variable", b"_variable", "angle", b"angle", "attribute", b"attribute", "draw", b"draw", "group", b"group", "kind", b"kind", "lasso", b"lasso", "layout", b"layout", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox", "variable", b"variable"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "attribute", b"attribute", "draw", b"draw", "group", b"group", "kind", b"kind", "lasso", b"lasso", "layout", b"layout", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_variable", b"_variable", "angle", b"angle", "attribute", b"attribute", "draw", b"draw", "group", b"group", "kind", b"kind", "lasso", b"lasso", "layout", b"layout", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__variable: _TypeAlias = _typing.Literal["variable"]  # noqa: Y015
+    _WhichOneofArgType__variable: _TypeAlias = _typing.Literal["_variable", b"_variable"]  # noqa: Y015
     _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["rectangle", "timebox", "angle", "percentile", "draw", "length", "parallel", "lasso", "similar", "ranges", "attribute", "lines", "pattern", "group"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__variable) -> _WhichOneofReturnType__variable | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
 Global___Brush: _TypeAlias = Brush  # noqa: Y015

@@ -10,6 +10,7 @@ from google.protobuf.internal import containers as _containers
 from linebrush.v1 import dataset_pb2 as _dataset_pb2
 from linebrush.v1 import grouping_pb2 as _grouping_pb2
 from linebrush.v1 import recipe_pb2 as _recipe_pb2
+from linebrush.v1 import transform_pb2 as _transform_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -32,10 +33,14 @@ class CountGroupsRequest(_message.Message):
     STEPS_FIELD_NUMBER: _builtins.int
     GROUPING_FIELD_NUMBER: _builtins.int
     STACK_FIELD_NUMBER: _builtins.int
+    VARIABLE_FIELD_NUMBER: _builtins.int
+    TRANSFORMS_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
     expected_version: _builtins.str
     """Refuse the call unless the dataset has this `version`. Default: any."""
+    variable: _builtins.str
+    """The variable whose values are read. Default: the dataset's first."""
     @_builtins.property
     def steps(self) -> _containers.RepeatedCompositeFieldContainer[_recipe_pb2.Step]:
         """The selection; distances are from its median line. Default: all lines."""
@@ -48,6 +53,10 @@ class CountGroupsRequest(_message.Message):
     def stack(self) -> _grouping_pb2.Grouping:
         """What divides each bar. Left open, it has about 5 bins, or the 8 most frequent categories."""
 
+    @_builtins.property
+    def transforms(self) -> _containers.RepeatedCompositeFieldContainer[_transform_pb2.Transform]:
+        """Applied in order to each line of the variable. Steps keep the forms that they name."""
+
     def __init__(
         self,
         *,
@@ -56,10 +65,12 @@ class CountGroupsRequest(_message.Message):
         steps: _abc.Iterable[_recipe_pb2.Step] | None = ...,
         grouping: _grouping_pb2.Grouping | None = ...,
         stack: _grouping_pb2.Grouping | None = ...,
+        variable: _builtins.str = ...,
+        transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["grouping", b"grouping", "stack", b"stack"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "expected_version", b"expected_version", "grouping", b"grouping", "stack", b"stack", "steps", b"steps"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "expected_version", b"expected_version", "grouping", b"grouping", "stack", b"stack", "steps", b"steps", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -23,10 +23,12 @@ _sym_db = _symbol_database.Default()
 
 
 from linebrush.v1 import recipe_pb2 as linebrush_dot_v1_dot_recipe__pb2
+from linebrush.v1 import route_pb2 as linebrush_dot_v1_dot_route__pb2
 from linebrush.v1 import rules_pb2 as linebrush_dot_v1_dot_rules__pb2
+from linebrush.v1 import transform_pb2 as linebrush_dot_v1_dot_transform__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1alinebrush/v1/measure.proto\x12\x0clinebrush.v1\x1a\x19linebrush/v1/recipe.proto\x1a\x18linebrush/v1/rules.proto\"\xb5\x01\n\x17MeasureSelectionRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12\x33\n\x04goal\x18\x03 \x03(\x0b\x32\x12.linebrush.v1.StepB\x11\xf2\xd7\x1c\r\x08\x01\"\tmax_steps\"\xf6\x01\n\x18MeasureSelectionResponse\x12\x16\n\x0etrue_positives\x18\x01 \x01(\r\x12\x17\n\x0f\x66\x61lse_positives\x18\x02 \x01(\r\x12\x17\n\x0f\x66\x61lse_negatives\x18\x03 \x01(\r\x12\x16\n\x0etrue_negatives\x18\x04 \x01(\r\x12\x10\n\x08\x61\x63\x63uracy\x18\x05 \x01(\x01\x12\x16\n\tprecision\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x13\n\x06recall\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\x07jaccard\x18\x08 \x01(\x01H\x02\x88\x01\x01\x42\x0c\n\n_precisionB\t\n\x07_recallB\n\n\x08_jaccard\"d\n\x14MeasureGroupsRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x19\n\tattribute\x18\x02 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\"\x89\x01\n\x05Group\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04size\x18\x02 \x01(\r\x12\x1a\n\renvelope_mean\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1f\n\x12\x65nvelope_deviation\x18\x04 \x01(\x01H\x01\x88\x01\x01\x42\x10\n\x0e_envelope_meanB\x15\n\x13_envelope_deviation\"J\n\x07Overlap\x12\r\n\x05\x66irst\x18\x01 \x01(\t\x12\x0e\n\x06second\x18\x02 \x01(\t\x12\x14\n\x07overlap\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\n\n\x08_overlap\"e\n\x15MeasureGroupsResponse\x12#\n\x06groups\x18\x01 \x03(\x0b\x32\x13.linebrush.v1.Group\x12\'\n\x08overlaps\x18\x02 \x03(\x0b\x32\x15.linebrush.v1.Overlap2\xcd\x01\n\x0eMeasureService\x12\x61\n\x10MeasureSelection\x12%.linebrush.v1.MeasureSelectionRequest\x1a&.linebrush.v1.MeasureSelectionResponse\x12X\n\rMeasureGroups\x12\".linebrush.v1.MeasureGroupsRequest\x1a#.linebrush.v1.MeasureGroupsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1alinebrush/v1/measure.proto\x12\x0clinebrush.v1\x1a\x19linebrush/v1/recipe.proto\x1a\x18linebrush/v1/route.proto\x1a\x18linebrush/v1/rules.proto\x1a\x1clinebrush/v1/transform.proto\"\xb5\x01\n\x17MeasureSelectionRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12\x33\n\x04goal\x18\x03 \x03(\x0b\x32\x12.linebrush.v1.StepB\x11\xf2\xd7\x1c\r\x08\x01\"\tmax_steps\"\xf6\x01\n\x18MeasureSelectionResponse\x12\x16\n\x0etrue_positives\x18\x01 \x01(\r\x12\x17\n\x0f\x66\x61lse_positives\x18\x02 \x01(\r\x12\x17\n\x0f\x66\x61lse_negatives\x18\x03 \x01(\r\x12\x16\n\x0etrue_negatives\x18\x04 \x01(\r\x12\x10\n\x08\x61\x63\x63uracy\x18\x05 \x01(\x01\x12\x16\n\tprecision\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x13\n\x06recall\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\x07jaccard\x18\x08 \x01(\x01H\x02\x88\x01\x01\x42\x0c\n\n_precisionB\t\n\x07_recallB\n\n\x08_jaccard\"\xb9\x01\n\x14MeasureGroupsRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x19\n\tattribute\x18\x02 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x10\n\x08variable\x18( \x01(\t\x12\x41\n\ntransforms\x18) \x03(\x0b\x32\x17.linebrush.v1.TransformB\x14\xf2\xd7\x1c\x10\"\x0emax_transforms\"\x89\x01\n\x05Group\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04size\x18\x02 \x01(\r\x12\x1a\n\renvelope_mean\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1f\n\x12\x65nvelope_deviation\x18\x04 \x01(\x01H\x01\x88\x01\x01\x42\x10\n\x0e_envelope_meanB\x15\n\x13_envelope_deviation\"J\n\x07Overlap\x12\r\n\x05\x66irst\x18\x01 \x01(\t\x12\x0e\n\x06second\x18\x02 \x01(\t\x12\x14\n\x07overlap\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\n\n\x08_overlap\"e\n\x15MeasureGroupsResponse\x12#\n\x06groups\x18\x01 \x03(\x0b\x32\x13.linebrush.v1.Group\x12\'\n\x08overlaps\x18\x02 \x03(\x0b\x32\x15.linebrush.v1.Overlap2\xb3\x02\n\x0eMeasureService\x12\x94\x01\n\x10MeasureSelection\x12%.linebrush.v1.MeasureSelectionRequest\x1a&.linebrush.v1.MeasureSelectionResponse\"1\xfa\xd7\x1c-\x12\x1e/v1/datasets/{dataset}/measure0\x01\x38\x02\x42\x07measure\x12\x89\x01\n\rMeasureGroups\x12\".linebrush.v1.MeasureGroupsRequest\x1a#.linebrush.v1.MeasureGroupsResponse\"/\xfa\xd7\x1c+\x12%/v1/datasets/{dataset}/measure-groups0\x01\x38\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -43,18 +45,24 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_MEASUREGROUPSREQUEST'].fields_by_name['dataset']._serialized_options = b'\362\327\034\002\010\001'
   _globals['_MEASUREGROUPSREQUEST'].fields_by_name['attribute']._loaded_options = None
   _globals['_MEASUREGROUPSREQUEST'].fields_by_name['attribute']._serialized_options = b'\362\327\034\002\010\001'
-  _globals['_MEASURESELECTIONREQUEST']._serialized_start=98
-  _globals['_MEASURESELECTIONREQUEST']._serialized_end=279
-  _globals['_MEASURESELECTIONRESPONSE']._serialized_start=282
-  _globals['_MEASURESELECTIONRESPONSE']._serialized_end=528
-  _globals['_MEASUREGROUPSREQUEST']._serialized_start=530
-  _globals['_MEASUREGROUPSREQUEST']._serialized_end=630
-  _globals['_GROUP']._serialized_start=633
-  _globals['_GROUP']._serialized_end=770
-  _globals['_OVERLAP']._serialized_start=772
-  _globals['_OVERLAP']._serialized_end=846
-  _globals['_MEASUREGROUPSRESPONSE']._serialized_start=848
-  _globals['_MEASUREGROUPSRESPONSE']._serialized_end=949
-  _globals['_MEASURESERVICE']._serialized_start=952
-  _globals['_MEASURESERVICE']._serialized_end=1157
+  _globals['_MEASUREGROUPSREQUEST'].fields_by_name['transforms']._loaded_options = None
+  _globals['_MEASUREGROUPSREQUEST'].fields_by_name['transforms']._serialized_options = b'\362\327\034\020\"\016max_transforms'
+  _globals['_MEASURESERVICE'].methods_by_name['MeasureSelection']._loaded_options = None
+  _globals['_MEASURESERVICE'].methods_by_name['MeasureSelection']._serialized_options = b'\372\327\034-\022\036/v1/datasets/{dataset}/measure0\0018\002B\007measure'
+  _globals['_MEASURESERVICE'].methods_by_name['MeasureGroups']._loaded_options = None
+  _globals['_MEASURESERVICE'].methods_by_name['MeasureGroups']._serialized_options = b'\372\327\034+\022%/v1/datasets/{dataset}/measure-groups0\0018\003'
+  _globals['_MEASURESELECTIONREQUEST']._serialized_start=154
+  _globals['_MEASURESELECTIONREQUEST']._serialized_end=335
+  _globals['_MEASURESELECTIONRESPONSE']._serialized_start=338
+  _globals['_MEASURESELECTIONRESPONSE']._serialized_end=584
+  _globals['_MEASUREGROUPSREQUEST']._serialized_start=587
+  _globals['_MEASUREGROUPSREQUEST']._serialized_end=772
+  _globals['_GROUP']._serialized_start=775
+  _globals['_GROUP']._serialized_end=912
+  _globals['_OVERLAP']._serialized_start=914
+  _globals['_OVERLAP']._serialized_end=988
+  _globals['_MEASUREGROUPSRESPONSE']._serialized_start=990
+  _globals['_MEASUREGROUPSRESPONSE']._serialized_end=1091
+  _globals['_MEASURESERVICE']._serialized_start=1094
+  _globals['_MEASURESERVICE']._serialized_end=1401
 # @@protoc_insertion_point(module_scope)

@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from linebrush.v1 import recipe_pb2 as _recipe_pb2
+from linebrush.v1 import transform_pb2 as _transform_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -127,22 +128,32 @@ class MeasureGroupsRequest(_message.Message):
     DATASET_FIELD_NUMBER: _builtins.int
     EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     ATTRIBUTE_FIELD_NUMBER: _builtins.int
+    VARIABLE_FIELD_NUMBER: _builtins.int
+    TRANSFORMS_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
     expected_version: _builtins.str
     """Refuse the call unless the dataset has this `version`. Default: any."""
     attribute: _builtins.str
     """An attribute, each of whose values is a group."""
+    variable: _builtins.str
+    """The variable whose values are read. Default: the dataset's first."""
+    @_builtins.property
+    def transforms(self) -> _containers.RepeatedCompositeFieldContainer[_transform_pb2.Transform]:
+        """Applied in order to each line of the variable. Steps keep the forms that they name."""
+
     def __init__(
         self,
         *,
         dataset: _builtins.str = ...,
         expected_version: _builtins.str = ...,
         attribute: _builtins.str = ...,
+        variable: _builtins.str = ...,
+        transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attribute", b"attribute", "dataset", b"dataset", "expected_version", b"expected_version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attribute", b"attribute", "dataset", b"dataset", "expected_version", b"expected_version", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -24,31 +24,34 @@ _sym_db = _symbol_database.Default()
 
 from linebrush.v1 import brush_pb2 as linebrush_dot_v1_dot_brush__pb2
 from linebrush.v1 import rules_pb2 as linebrush_dot_v1_dot_rules__pb2
+from linebrush.v1 import transform_pb2 as linebrush_dot_v1_dot_transform__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19linebrush/v1/recipe.proto\x12\x0clinebrush.v1\x1a\x18linebrush/v1/brush.proto\x1a\x18linebrush/v1/rules.proto\"\xd4\x01\n\x04Step\x12\"\n\x03\x61\x64\x64\x18\x01 \x01(\x0b\x32\x13.linebrush.v1.BrushH\x00\x12%\n\x06remove\x18\x02 \x01(\x0b\x32\x13.linebrush.v1.BrushH\x00\x12#\n\x04keep\x18\x03 \x01(\x0b\x32\x13.linebrush.v1.BrushH\x00\x12&\n\x06invert\x18\x04 \x01(\x0b\x32\x14.linebrush.v1.InvertH\x00\x12*\n\x06refine\x18\x05 \x01(\x0b\x32\x18.linebrush.v1.RefinementH\x00\x42\x08\n\x06\x61\x63tion\"\x08\n\x06Invert\"\xa4\x01\n\nRefinement\x12.\n\x05range\x18\x01 \x01(\x0b\x32\x1d.linebrush.v1.RangeRefinementH\x00\x12\x30\n\x06kmeans\x18\x02 \x01(\x0b\x32\x1e.linebrush.v1.KMeansRefinementH\x00\x12,\n\x04\x61uto\x18\x03 \x01(\x0b\x32\x1c.linebrush.v1.AutoRefinementH\x00\x42\x06\n\x04kind\"\x10\n\x0e\x41utoRefinement\"S\n\x0fRangeRefinement\x12\x10\n\x03min\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03max\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x0c\n\x04grow\x18\x03 \x01(\x08\x42\x06\n\x04_minB\x06\n\x04_max\"N\n\x10KMeansRefinement\x12&\n\x01k\x18\x01 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\xf0?\x19\x00\x00\x00\x00\x00\x00@@H\x00\x88\x01\x01\x12\x0c\n\x04keep\x18\x02 \x03(\rB\x04\n\x02_k\"M\n\x07\x43luster\x12\x0c\n\x04size\x18\x01 \x01(\r\x12\x0b\n\x03min\x18\x02 \x01(\x01\x12\x0b\n\x03max\x18\x03 \x01(\x01\x12\x0c\n\x04mean\x18\x04 \x01(\x01\x12\x0c\n\x04kept\x18\x05 \x01(\x08\"\xd8\x01\n\nStepReport\x12\r\n\x05\x63ount\x18\x01 \x01(\r\x12\x16\n\ttolerance\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12&\n\x06\x65xtent\x18\x03 \x01(\x0b\x32\x16.linebrush.v1.Interval\x12\'\n\x08\x63lusters\x18\x04 \x03(\x0b\x32\x15.linebrush.v1.Cluster\x12\r\n\x05\x61\x64\x64\x65\x64\x18\x05 \x01(\r\x12\x0f\n\x07removed\x18\x06 \x01(\r\x12\x13\n\x0b\x65xplanation\x18\x07 \x01(\t\x12\x0f\n\x07sampled\x18\x08 \x01(\x08\x42\x0c\n\n_toleranceb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19linebrush/v1/recipe.proto\x12\x0clinebrush.v1\x1a\x18linebrush/v1/brush.proto\x1a\x18linebrush/v1/rules.proto\x1a\x1clinebrush/v1/transform.proto\"\xd4\x01\n\x04Step\x12\"\n\x03\x61\x64\x64\x18\x01 \x01(\x0b\x32\x13.linebrush.v1.BrushH\x00\x12%\n\x06remove\x18\x02 \x01(\x0b\x32\x13.linebrush.v1.BrushH\x00\x12#\n\x04keep\x18\x03 \x01(\x0b\x32\x13.linebrush.v1.BrushH\x00\x12&\n\x06invert\x18\x04 \x01(\x0b\x32\x14.linebrush.v1.InvertH\x00\x12*\n\x06refine\x18\x05 \x01(\x0b\x32\x18.linebrush.v1.RefinementH\x00\x42\x08\n\x06\x61\x63tion\"\x08\n\x06Invert\"\x8b\x02\n\nRefinement\x12.\n\x05range\x18\x01 \x01(\x0b\x32\x1d.linebrush.v1.RangeRefinementH\x00\x12\x30\n\x06kmeans\x18\x02 \x01(\x0b\x32\x1e.linebrush.v1.KMeansRefinementH\x00\x12,\n\x04\x61uto\x18\x03 \x01(\x0b\x32\x1c.linebrush.v1.AutoRefinementH\x00\x12\x15\n\x08variable\x18( \x01(\tH\x01\x88\x01\x01\x12\x41\n\ntransforms\x18) \x03(\x0b\x32\x17.linebrush.v1.TransformB\x14\xf2\xd7\x1c\x10\"\x0emax_transformsB\x06\n\x04kindB\x0b\n\t_variable\"\x10\n\x0e\x41utoRefinement\"S\n\x0fRangeRefinement\x12\x10\n\x03min\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03max\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x0c\n\x04grow\x18\x03 \x01(\x08\x42\x06\n\x04_minB\x06\n\x04_max\"N\n\x10KMeansRefinement\x12&\n\x01k\x18\x01 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\xf0?\x19\x00\x00\x00\x00\x00\x00@@H\x00\x88\x01\x01\x12\x0c\n\x04keep\x18\x02 \x03(\rB\x04\n\x02_k\"M\n\x07\x43luster\x12\x0c\n\x04size\x18\x01 \x01(\r\x12\x0b\n\x03min\x18\x02 \x01(\x01\x12\x0b\n\x03max\x18\x03 \x01(\x01\x12\x0c\n\x04mean\x18\x04 \x01(\x01\x12\x0c\n\x04kept\x18\x05 \x01(\x08\"\x8a\x02\n\nStepReport\x12\r\n\x05\x63ount\x18\x01 \x01(\r\x12\x16\n\ttolerance\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12&\n\x06\x65xtent\x18\x03 \x01(\x0b\x32\x16.linebrush.v1.Interval\x12\'\n\x08\x63lusters\x18\x04 \x03(\x0b\x32\x15.linebrush.v1.Cluster\x12\r\n\x05\x61\x64\x64\x65\x64\x18\x05 \x01(\r\x12\x0f\n\x07removed\x18\x06 \x01(\r\x12\x13\n\x0b\x65xplanation\x18\x07 \x01(\t\x12\x0f\n\x07sampled\x18\x08 \x01(\x08\x12\x1c\n\x0fundefined_count\x18\t \x01(\x01H\x01\x88\x01\x01\x42\x0c\n\n_toleranceB\x12\n\x10_undefined_countb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'linebrush.v1.recipe_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_REFINEMENT'].fields_by_name['transforms']._loaded_options = None
+  _globals['_REFINEMENT'].fields_by_name['transforms']._serialized_options = b'\362\327\034\020\"\016max_transforms'
   _globals['_KMEANSREFINEMENT'].fields_by_name['k']._loaded_options = None
   _globals['_KMEANSREFINEMENT'].fields_by_name['k']._serialized_options = b'\362\327\034\022\021\000\000\000\000\000\000\360?\031\000\000\000\000\000\000@@'
-  _globals['_STEP']._serialized_start=96
-  _globals['_STEP']._serialized_end=308
-  _globals['_INVERT']._serialized_start=310
-  _globals['_INVERT']._serialized_end=318
-  _globals['_REFINEMENT']._serialized_start=321
-  _globals['_REFINEMENT']._serialized_end=485
-  _globals['_AUTOREFINEMENT']._serialized_start=487
-  _globals['_AUTOREFINEMENT']._serialized_end=503
-  _globals['_RANGEREFINEMENT']._serialized_start=505
-  _globals['_RANGEREFINEMENT']._serialized_end=588
-  _globals['_KMEANSREFINEMENT']._serialized_start=590
-  _globals['_KMEANSREFINEMENT']._serialized_end=668
-  _globals['_CLUSTER']._serialized_start=670
-  _globals['_CLUSTER']._serialized_end=747
-  _globals['_STEPREPORT']._serialized_start=750
-  _globals['_STEPREPORT']._serialized_end=966
+  _globals['_STEP']._serialized_start=126
+  _globals['_STEP']._serialized_end=338
+  _globals['_INVERT']._serialized_start=340
+  _globals['_INVERT']._serialized_end=348
+  _globals['_REFINEMENT']._serialized_start=351
+  _globals['_REFINEMENT']._serialized_end=618
+  _globals['_AUTOREFINEMENT']._serialized_start=620
+  _globals['_AUTOREFINEMENT']._serialized_end=636
+  _globals['_RANGEREFINEMENT']._serialized_start=638
+  _globals['_RANGEREFINEMENT']._serialized_end=721
+  _globals['_KMEANSREFINEMENT']._serialized_start=723
+  _globals['_KMEANSREFINEMENT']._serialized_end=801
+  _globals['_CLUSTER']._serialized_start=803
+  _globals['_CLUSTER']._serialized_end=880
+  _globals['_STEPREPORT']._serialized_start=883
+  _globals['_STEPREPORT']._serialized_end=1149
 # @@protoc_insertion_point(module_scope)

@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from linebrush.v1 import brush_pb2 as _brush_pb2
+from linebrush.v1 import transform_pb2 as _transform_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -97,6 +98,10 @@ class Refinement(_message.Message):
     RANGE_FIELD_NUMBER: _builtins.int
     KMEANS_FIELD_NUMBER: _builtins.int
     AUTO_FIELD_NUMBER: _builtins.int
+    VARIABLE_FIELD_NUMBER: _builtins.int
+    TRANSFORMS_FIELD_NUMBER: _builtins.int
+    variable: _builtins.str
+    """The variable on which lines are compared. Default: the dataset's first."""
     @_builtins.property
     def range(self) -> Global___RangeRefinement:
         """By a range of distances."""
@@ -109,19 +114,30 @@ class Refinement(_message.Message):
     def auto(self) -> Global___AutoRefinement:
         """By the groups that the dataset has."""
 
+    @_builtins.property
+    def transforms(self) -> _containers.RepeatedCompositeFieldContainer[_transform_pb2.Transform]:
+        """The transforms after which lines are compared, in order."""
+
     def __init__(
         self,
         *,
         range: Global___RangeRefinement | None = ...,
         kmeans: Global___KMeansRefinement | None = ...,
         auto: Global___AutoRefinement | None = ...,
+        variable: _builtins.str | None = ...,
+        transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["auto", b"auto", "kind", b"kind", "kmeans", b"kmeans", "range", b"range"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_variable", b"_variable", "auto", b"auto", "kind", b"kind", "kmeans", b"kmeans", "range", b"range", "variable", b"variable"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["auto", b"auto", "kind", b"kind", "kmeans", b"kmeans", "range", b"range"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_variable", b"_variable", "auto", b"auto", "kind", b"kind", "kmeans", b"kmeans", "range", b"range", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__variable: _TypeAlias = _typing.Literal["variable"]  # noqa: Y015
+    _WhichOneofArgType__variable: _TypeAlias = _typing.Literal["_variable", b"_variable"]  # noqa: Y015
     _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["range", "kmeans", "auto"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__variable) -> _WhichOneofReturnType__variable | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
 Global___Refinement: _TypeAlias = Refinement  # noqa: Y015
@@ -264,6 +280,7 @@ class StepReport(_message.Message):
     REMOVED_FIELD_NUMBER: _builtins.int
     EXPLANATION_FIELD_NUMBER: _builtins.int
     SAMPLED_FIELD_NUMBER: _builtins.int
+    UNDEFINED_COUNT_FIELD_NUMBER: _builtins.int
     count: _builtins.int
     """The number of lines selected after it."""
     tolerance: _builtins.float
@@ -278,6 +295,8 @@ class StepReport(_message.Message):
     """For auto: why, in plain words."""
     sampled: _builtins.bool
     """For auto: whether the groups were found on a sample of the lines."""
+    undefined_count: _builtins.float
+    """For a step with `transforms`: how many values they left undefined. Those are gaps."""
     @_builtins.property
     def extent(self) -> _brush_pb2.Interval:
         """For percentile: the y range reached."""
@@ -297,13 +316,19 @@ class StepReport(_message.Message):
         removed: _builtins.int = ...,
         explanation: _builtins.str = ...,
         sampled: _builtins.bool = ...,
+        undefined_count: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance", "extent", b"extent", "tolerance", b"tolerance"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance", "_undefined_count", b"_undefined_count", "extent", b"extent", "tolerance", b"tolerance", "undefined_count", b"undefined_count"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance", "added", b"added", "clusters", b"clusters", "count", b"count", "explanation", b"explanation", "extent", b"extent", "removed", b"removed", "sampled", b"sampled", "tolerance", b"tolerance"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance", "_undefined_count", b"_undefined_count", "added", b"added", "clusters", b"clusters", "count", b"count", "explanation", b"explanation", "extent", b"extent", "removed", b"removed", "sampled", b"sampled", "tolerance", b"tolerance", "undefined_count", b"undefined_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__tolerance: _TypeAlias = _typing.Literal["tolerance"]  # noqa: Y015
     _WhichOneofArgType__tolerance: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance"]  # noqa: Y015
+    _WhichOneofReturnType__undefined_count: _TypeAlias = _typing.Literal["undefined_count"]  # noqa: Y015
+    _WhichOneofArgType__undefined_count: _TypeAlias = _typing.Literal["_undefined_count", b"_undefined_count"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__tolerance) -> _WhichOneofReturnType__tolerance | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__undefined_count) -> _WhichOneofReturnType__undefined_count | None: ...
 
 Global___StepReport: _TypeAlias = StepReport  # noqa: Y015

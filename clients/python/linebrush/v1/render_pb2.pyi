@@ -13,6 +13,7 @@ from linebrush.v1 import dataset_pb2 as _dataset_pb2
 from linebrush.v1 import layout_pb2 as _layout_pb2
 from linebrush.v1 import quantity_pb2 as _quantity_pb2
 from linebrush.v1 import recipe_pb2 as _recipe_pb2
+from linebrush.v1 import transform_pb2 as _transform_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -305,6 +306,8 @@ class RenderRequest(_message.Message):
     LAYOUT_FIELD_NUMBER: _builtins.int
     COLOR_FIELD_NUMBER: _builtins.int
     PRIORITY_FIELD_NUMBER: _builtins.int
+    VARIABLE_FIELD_NUMBER: _builtins.int
+    TRANSFORMS_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
     expected_version: _builtins.str
@@ -329,6 +332,8 @@ class RenderRequest(_message.Message):
     """Leave empty pixels transparent. The selection layer always does."""
     format: Global___ImageFormat.ValueType
     """Default: PNG."""
+    variable: _builtins.str
+    """The variable whose values are read. Default: the dataset's first."""
     @_builtins.property
     def steps(self) -> _containers.RepeatedCompositeFieldContainer[_recipe_pb2.Step]:
         """The selection. None: all lines."""
@@ -353,6 +358,10 @@ class RenderRequest(_message.Message):
     def priority(self) -> Global___Priority:
         """Only the topmost lines of a pixel decide its colour, which is by default of this quantity."""
 
+    @_builtins.property
+    def transforms(self) -> _containers.RepeatedCompositeFieldContainer[_transform_pb2.Transform]:
+        """Applied in order to each line of the variable. Steps keep the forms that they name."""
+
     def __init__(
         self,
         *,
@@ -373,10 +382,12 @@ class RenderRequest(_message.Message):
         layout: _layout_pb2.AxisLayout | None = ...,
         color: _quantity_pb2.Quantity | None = ...,
         priority: Global___Priority | None = ...,
+        variable: _builtins.str = ...,
+        transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_height", b"_height", "_width", b"_width", "color", b"color", "height", b"height", "layout", b"layout", "priority", b"priority", "view", b"view", "width", b"width"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_height", b"_height", "_width", b"_width", "color", b"color", "color_by", b"color_by", "colormap", b"colormap", "dataset", b"dataset", "expected_version", b"expected_version", "format", b"format", "height", b"height", "layer", b"layer", "layout", b"layout", "priority", b"priority", "shading", b"shading", "steps", b"steps", "theme", b"theme", "transparent", b"transparent", "view", b"view", "weighting", b"weighting", "width", b"width"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_height", b"_height", "_width", b"_width", "color", b"color", "color_by", b"color_by", "colormap", b"colormap", "dataset", b"dataset", "expected_version", b"expected_version", "format", b"format", "height", b"height", "layer", b"layer", "layout", b"layout", "priority", b"priority", "shading", b"shading", "steps", b"steps", "theme", b"theme", "transforms", b"transforms", "transparent", b"transparent", "variable", b"variable", "view", b"view", "weighting", b"weighting", "width", b"width"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__height: _TypeAlias = _typing.Literal["height"]  # noqa: Y015
     _WhichOneofArgType__height: _TypeAlias = _typing.Literal["_height", b"_height"]  # noqa: Y015

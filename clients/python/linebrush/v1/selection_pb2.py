@@ -25,10 +25,12 @@ _sym_db = _symbol_database.Default()
 from linebrush.v1 import brush_pb2 as linebrush_dot_v1_dot_brush__pb2
 from linebrush.v1 import layout_pb2 as linebrush_dot_v1_dot_layout__pb2
 from linebrush.v1 import recipe_pb2 as linebrush_dot_v1_dot_recipe__pb2
+from linebrush.v1 import route_pb2 as linebrush_dot_v1_dot_route__pb2
 from linebrush.v1 import rules_pb2 as linebrush_dot_v1_dot_rules__pb2
+from linebrush.v1 import transform_pb2 as linebrush_dot_v1_dot_transform__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1clinebrush/v1/selection.proto\x12\x0clinebrush.v1\x1a\x18linebrush/v1/brush.proto\x1a\x19linebrush/v1/layout.proto\x1a\x19linebrush/v1/recipe.proto\x1a\x18linebrush/v1/rules.proto\"\xe9\x01\n\x07Include\x12\x0f\n\x07indices\x18\x01 \x01(\x08\x12\x0b\n\x03ids\x18\x02 \x01(\x08\x12\x0e\n\x06\x62itmap\x18\x03 \x01(\x08\x12\x0e\n\x06median\x18\x04 \x01(\x08\x12\x10\n\x08\x65nvelope\x18\x05 \x01(\x08\x12\x11\n\thistogram\x18\x06 \x01(\x08\x12\x33\n\x0ehistogram_bins\x18\x07 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\xf0?\x19\x00\x00\x00\x00\x00\x00\xb0@H\x00\x88\x01\x01\x12\x11\n\tdistances\x18\x08 \x01(\x08\x12 \n\tpolylines\x18\t \x01(\rB\r\xf2\xd7\x1c\t\x19\x00\x00\x00\x00\x00\x88\xc3@B\x11\n\x0f_histogram_bins\"\xd4\x01\n\rSelectRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12&\n\x07include\x18\x03 \x01(\x0b\x32\x15.linebrush.v1.Include\x12 \n\tpage_size\x18\x04 \x01(\rB\r\xf2\xd7\x1c\t\x19\x00\x00\x00\x00\x80\x84.A\x12\x12\n\npage_token\x18\x05 \x01(\t\"$\n\x08\x45nvelope\x12\x0b\n\x03min\x18\x01 \x03(\x01\x12\x0b\n\x03max\x18\x02 \x03(\x01\"B\n\tHistogram\x12\r\n\x05\x65\x64ges\x18\x01 \x03(\x01\x12\x0e\n\x06\x63ounts\x18\x02 \x03(\r\x12\x16\n\x0e\x64\x61taset_counts\x18\x03 \x03(\r\"U\n\x04Line\x12\r\n\x05index\x18\x01 \x01(\r\x12\n\n\x02id\x18\x02 \x01(\t\x12\x0e\n\x06values\x18\x03 \x03(\x01\x12\x15\n\x08\x64istance\x18\x04 \x01(\x01H\x00\x88\x01\x01\x42\x0b\n\t_distance\"\xde\x02\n\x0eSelectResponse\x12\r\n\x05\x63ount\x18\x01 \x01(\r\x12\x12\n\nline_count\x18\x02 \x01(\r\x12\x17\n\x0f\x64\x61taset_version\x18\x03 \x01(\t\x12)\n\x07reports\x18\x04 \x03(\x0b\x32\x18.linebrush.v1.StepReport\x12\x0f\n\x07indices\x18\x05 \x03(\r\x12\x0b\n\x03ids\x18\x06 \x03(\t\x12\x11\n\tdistances\x18\x07 \x03(\x01\x12\x17\n\x0fnext_page_token\x18\x08 \x01(\t\x12\x0e\n\x06\x62itmap\x18\t \x01(\x0c\x12\x0e\n\x06median\x18\n \x03(\x01\x12(\n\x08\x65nvelope\x18\x0b \x01(\x0b\x32\x16.linebrush.v1.Envelope\x12*\n\thistogram\x18\x0c \x01(\x0b\x32\x17.linebrush.v1.Histogram\x12%\n\tpolylines\x18\r \x03(\x0b\x32\x12.linebrush.v1.Line\"\xb2\x02\n\x12\x46indNearestRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x16\n\x01x\x18\x02 \x01(\x01\x42\x06\xf2\xd7\x1c\x02\x08\x01H\x00\x88\x01\x01\x12\x16\n\x01y\x18\x03 \x01(\x01\x42\x06\xf2\xd7\x1c\x02\x08\x01H\x01\x88\x01\x01\x12 \n\x04view\x18\x04 \x01(\x0b\x32\x12.linebrush.v1.View\x12\"\n\x06radius\x18\x05 \x01(\x01\x42\r\xf2\xd7\x1c\t\x11\x00\x00\x00\x00\x00\x00\x00\x00H\x02\x88\x01\x01\x12\x32\n\x05steps\x18\x06 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12(\n\x06layout\x18\x07 \x01(\x0b\x32\x18.linebrush.v1.AxisLayoutB\x04\n\x02_xB\x04\n\x02_yB\t\n\x07_radius\"\xc1\x01\n\x13\x46indNearestResponse\x12 \n\x04line\x18\x01 \x01(\x0b\x32\x12.linebrush.v1.Line\x12\x0e\n\x06pixels\x18\x02 \x01(\x01\x12\x45\n\nattributes\x18\x03 \x03(\x0b\x32\x31.linebrush.v1.FindNearestResponse.AttributesEntry\x1a\x31\n\x0f\x41ttributesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x32\xab\x01\n\x10SelectionService\x12\x43\n\x06Select\x12\x1b.linebrush.v1.SelectRequest\x1a\x1c.linebrush.v1.SelectResponse\x12R\n\x0b\x46indNearest\x12 .linebrush.v1.FindNearestRequest\x1a!.linebrush.v1.FindNearestResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1clinebrush/v1/selection.proto\x12\x0clinebrush.v1\x1a\x18linebrush/v1/brush.proto\x1a\x19linebrush/v1/layout.proto\x1a\x19linebrush/v1/recipe.proto\x1a\x18linebrush/v1/route.proto\x1a\x18linebrush/v1/rules.proto\x1a\x1clinebrush/v1/transform.proto\"\xe9\x01\n\x07Include\x12\x0f\n\x07indices\x18\x01 \x01(\x08\x12\x0b\n\x03ids\x18\x02 \x01(\x08\x12\x0e\n\x06\x62itmap\x18\x03 \x01(\x08\x12\x0e\n\x06median\x18\x04 \x01(\x08\x12\x10\n\x08\x65nvelope\x18\x05 \x01(\x08\x12\x11\n\thistogram\x18\x06 \x01(\x08\x12\x33\n\x0ehistogram_bins\x18\x07 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\xf0?\x19\x00\x00\x00\x00\x00\x00\xb0@H\x00\x88\x01\x01\x12\x11\n\tdistances\x18\x08 \x01(\x08\x12 \n\tpolylines\x18\t \x01(\rB\r\xf2\xd7\x1c\t\x19\x00\x00\x00\x00\x00\x88\xc3@B\x11\n\x0f_histogram_bins\"\xa9\x02\n\rSelectRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12&\n\x07include\x18\x03 \x01(\x0b\x32\x15.linebrush.v1.Include\x12 \n\tpage_size\x18\x04 \x01(\rB\r\xf2\xd7\x1c\t\x19\x00\x00\x00\x00\x80\x84.A\x12\x12\n\npage_token\x18\x05 \x01(\t\x12\x10\n\x08variable\x18( \x01(\t\x12\x41\n\ntransforms\x18) \x03(\x0b\x32\x17.linebrush.v1.TransformB\x14\xf2\xd7\x1c\x10\"\x0emax_transforms\"$\n\x08\x45nvelope\x12\x0b\n\x03min\x18\x01 \x03(\x01\x12\x0b\n\x03max\x18\x02 \x03(\x01\"B\n\tHistogram\x12\r\n\x05\x65\x64ges\x18\x01 \x03(\x01\x12\x0e\n\x06\x63ounts\x18\x02 \x03(\r\x12\x16\n\x0e\x64\x61taset_counts\x18\x03 \x03(\r\"U\n\x04Line\x12\r\n\x05index\x18\x01 \x01(\r\x12\n\n\x02id\x18\x02 \x01(\t\x12\x0e\n\x06values\x18\x03 \x03(\x01\x12\x15\n\x08\x64istance\x18\x04 \x01(\x01H\x00\x88\x01\x01\x42\x0b\n\t_distance\"\x90\x03\n\x0eSelectResponse\x12\r\n\x05\x63ount\x18\x01 \x01(\r\x12\x12\n\nline_count\x18\x02 \x01(\r\x12\x17\n\x0f\x64\x61taset_version\x18\x03 \x01(\t\x12)\n\x07reports\x18\x04 \x03(\x0b\x32\x18.linebrush.v1.StepReport\x12\x0f\n\x07indices\x18\x05 \x03(\r\x12\x0b\n\x03ids\x18\x06 \x03(\t\x12\x11\n\tdistances\x18\x07 \x03(\x01\x12\x17\n\x0fnext_page_token\x18\x08 \x01(\t\x12\x0e\n\x06\x62itmap\x18\t \x01(\x0c\x12\x0e\n\x06median\x18\n \x03(\x01\x12(\n\x08\x65nvelope\x18\x0b \x01(\x0b\x32\x16.linebrush.v1.Envelope\x12*\n\thistogram\x18\x0c \x01(\x0b\x32\x17.linebrush.v1.Histogram\x12%\n\tpolylines\x18\r \x03(\x0b\x32\x12.linebrush.v1.Line\x12\x1c\n\x0fundefined_count\x18\x0e \x01(\x01H\x00\x88\x01\x01\x42\x12\n\x10_undefined_count\"\x87\x03\n\x12\x46indNearestRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x16\n\x01x\x18\x02 \x01(\x01\x42\x06\xf2\xd7\x1c\x02\x08\x01H\x00\x88\x01\x01\x12\x16\n\x01y\x18\x03 \x01(\x01\x42\x06\xf2\xd7\x1c\x02\x08\x01H\x01\x88\x01\x01\x12 \n\x04view\x18\x04 \x01(\x0b\x32\x12.linebrush.v1.View\x12\"\n\x06radius\x18\x05 \x01(\x01\x42\r\xf2\xd7\x1c\t\x11\x00\x00\x00\x00\x00\x00\x00\x00H\x02\x88\x01\x01\x12\x32\n\x05steps\x18\x06 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12(\n\x06layout\x18\x07 \x01(\x0b\x32\x18.linebrush.v1.AxisLayout\x12\x10\n\x08variable\x18( \x01(\t\x12\x41\n\ntransforms\x18) \x03(\x0b\x32\x17.linebrush.v1.TransformB\x14\xf2\xd7\x1c\x10\"\x0emax_transformsB\x04\n\x02_xB\x04\n\x02_yB\t\n\x07_radius\"\xc1\x01\n\x13\x46indNearestResponse\x12 \n\x04line\x18\x01 \x01(\x0b\x32\x12.linebrush.v1.Line\x12\x0e\n\x06pixels\x18\x02 \x01(\x01\x12\x45\n\nattributes\x18\x03 \x03(\x0b\x32\x31.linebrush.v1.FindNearestResponse.AttributesEntry\x1a\x31\n\x0f\x41ttributesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x32\x90\x02\n\x10SelectionService\x12t\n\x06Select\x12\x1b.linebrush.v1.SelectRequest\x1a\x1c.linebrush.v1.SelectResponse\"/\xfa\xd7\x1c+\x12\x1d/v1/datasets/{dataset}/select0\x01\x38\x02\x42\x06select\x12\x85\x01\n\x0b\x46indNearest\x12 .linebrush.v1.FindNearestRequest\x1a!.linebrush.v1.FindNearestResponse\"1\xfa\xd7\x1c-\x12\x1e/v1/datasets/{dataset}/nearest0\x01\x38\x02\x42\x07nearestb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -45,6 +47,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SELECTREQUEST'].fields_by_name['steps']._serialized_options = b'\362\327\034\013\"\tmax_steps'
   _globals['_SELECTREQUEST'].fields_by_name['page_size']._loaded_options = None
   _globals['_SELECTREQUEST'].fields_by_name['page_size']._serialized_options = b'\362\327\034\t\031\000\000\000\000\200\204.A'
+  _globals['_SELECTREQUEST'].fields_by_name['transforms']._loaded_options = None
+  _globals['_SELECTREQUEST'].fields_by_name['transforms']._serialized_options = b'\362\327\034\020\"\016max_transforms'
   _globals['_FINDNEARESTREQUEST'].fields_by_name['dataset']._loaded_options = None
   _globals['_FINDNEARESTREQUEST'].fields_by_name['dataset']._serialized_options = b'\362\327\034\002\010\001'
   _globals['_FINDNEARESTREQUEST'].fields_by_name['x']._loaded_options = None
@@ -55,26 +59,32 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FINDNEARESTREQUEST'].fields_by_name['radius']._serialized_options = b'\362\327\034\t\021\000\000\000\000\000\000\000\000'
   _globals['_FINDNEARESTREQUEST'].fields_by_name['steps']._loaded_options = None
   _globals['_FINDNEARESTREQUEST'].fields_by_name['steps']._serialized_options = b'\362\327\034\013\"\tmax_steps'
+  _globals['_FINDNEARESTREQUEST'].fields_by_name['transforms']._loaded_options = None
+  _globals['_FINDNEARESTREQUEST'].fields_by_name['transforms']._serialized_options = b'\362\327\034\020\"\016max_transforms'
   _globals['_FINDNEARESTRESPONSE_ATTRIBUTESENTRY']._loaded_options = None
   _globals['_FINDNEARESTRESPONSE_ATTRIBUTESENTRY']._serialized_options = b'8\001'
-  _globals['_INCLUDE']._serialized_start=153
-  _globals['_INCLUDE']._serialized_end=386
-  _globals['_SELECTREQUEST']._serialized_start=389
-  _globals['_SELECTREQUEST']._serialized_end=601
-  _globals['_ENVELOPE']._serialized_start=603
-  _globals['_ENVELOPE']._serialized_end=639
-  _globals['_HISTOGRAM']._serialized_start=641
-  _globals['_HISTOGRAM']._serialized_end=707
-  _globals['_LINE']._serialized_start=709
-  _globals['_LINE']._serialized_end=794
-  _globals['_SELECTRESPONSE']._serialized_start=797
-  _globals['_SELECTRESPONSE']._serialized_end=1147
-  _globals['_FINDNEARESTREQUEST']._serialized_start=1150
-  _globals['_FINDNEARESTREQUEST']._serialized_end=1456
-  _globals['_FINDNEARESTRESPONSE']._serialized_start=1459
-  _globals['_FINDNEARESTRESPONSE']._serialized_end=1652
-  _globals['_FINDNEARESTRESPONSE_ATTRIBUTESENTRY']._serialized_start=1603
-  _globals['_FINDNEARESTRESPONSE_ATTRIBUTESENTRY']._serialized_end=1652
-  _globals['_SELECTIONSERVICE']._serialized_start=1655
-  _globals['_SELECTIONSERVICE']._serialized_end=1826
+  _globals['_SELECTIONSERVICE'].methods_by_name['Select']._loaded_options = None
+  _globals['_SELECTIONSERVICE'].methods_by_name['Select']._serialized_options = b'\372\327\034+\022\035/v1/datasets/{dataset}/select0\0018\002B\006select'
+  _globals['_SELECTIONSERVICE'].methods_by_name['FindNearest']._loaded_options = None
+  _globals['_SELECTIONSERVICE'].methods_by_name['FindNearest']._serialized_options = b'\372\327\034-\022\036/v1/datasets/{dataset}/nearest0\0018\002B\007nearest'
+  _globals['_INCLUDE']._serialized_start=209
+  _globals['_INCLUDE']._serialized_end=442
+  _globals['_SELECTREQUEST']._serialized_start=445
+  _globals['_SELECTREQUEST']._serialized_end=742
+  _globals['_ENVELOPE']._serialized_start=744
+  _globals['_ENVELOPE']._serialized_end=780
+  _globals['_HISTOGRAM']._serialized_start=782
+  _globals['_HISTOGRAM']._serialized_end=848
+  _globals['_LINE']._serialized_start=850
+  _globals['_LINE']._serialized_end=935
+  _globals['_SELECTRESPONSE']._serialized_start=938
+  _globals['_SELECTRESPONSE']._serialized_end=1338
+  _globals['_FINDNEARESTREQUEST']._serialized_start=1341
+  _globals['_FINDNEARESTREQUEST']._serialized_end=1732
+  _globals['_FINDNEARESTRESPONSE']._serialized_start=1735
+  _globals['_FINDNEARESTRESPONSE']._serialized_end=1928
+  _globals['_FINDNEARESTRESPONSE_ATTRIBUTESENTRY']._serialized_start=1879
+  _globals['_FINDNEARESTRESPONSE_ATTRIBUTESENTRY']._serialized_end=1928
+  _globals['_SELECTIONSERVICE']._serialized_start=1931
+  _globals['_SELECTIONSERVICE']._serialized_end=2203
 # @@protoc_insertion_point(module_scope)

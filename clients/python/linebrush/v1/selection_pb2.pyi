@@ -10,6 +10,7 @@ from google.protobuf.internal import containers as _containers
 from linebrush.v1 import brush_pb2 as _brush_pb2
 from linebrush.v1 import layout_pb2 as _layout_pb2
 from linebrush.v1 import recipe_pb2 as _recipe_pb2
+from linebrush.v1 import transform_pb2 as _transform_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -95,6 +96,8 @@ class SelectRequest(_message.Message):
     INCLUDE_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    VARIABLE_FIELD_NUMBER: _builtins.int
+    TRANSFORMS_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
     expected_version: _builtins.str
@@ -103,6 +106,8 @@ class SelectRequest(_message.Message):
     """The most indices, ids and distances in one reply. Default: 1,000,000."""
     page_token: _builtins.str
     """The `next_page_token` of the previous reply to the same recipe."""
+    variable: _builtins.str
+    """The variable whose values are read. Default: the dataset's first."""
     @_builtins.property
     def steps(self) -> _containers.RepeatedCompositeFieldContainer[_recipe_pb2.Step]:
         """The recipe. None selects nothing."""
@@ -110,6 +115,10 @@ class SelectRequest(_message.Message):
     @_builtins.property
     def include(self) -> Global___Include:
         """Default: only the count."""
+
+    @_builtins.property
+    def transforms(self) -> _containers.RepeatedCompositeFieldContainer[_transform_pb2.Transform]:
+        """Applied in order to each line of the variable. Steps keep the forms that they name."""
 
     def __init__(
         self,
@@ -120,10 +129,12 @@ class SelectRequest(_message.Message):
         include: Global___Include | None = ...,
         page_size: _builtins.int = ...,
         page_token: _builtins.str = ...,
+        variable: _builtins.str = ...,
+        transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["include", b"include"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "expected_version", b"expected_version", "include", b"include", "page_size", b"page_size", "page_token", b"page_token", "steps", b"steps"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "expected_version", b"expected_version", "include", b"include", "page_size", b"page_size", "page_token", b"page_token", "steps", b"steps", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -252,6 +263,7 @@ class SelectResponse(_message.Message):
     ENVELOPE_FIELD_NUMBER: _builtins.int
     HISTOGRAM_FIELD_NUMBER: _builtins.int
     POLYLINES_FIELD_NUMBER: _builtins.int
+    UNDEFINED_COUNT_FIELD_NUMBER: _builtins.int
     count: _builtins.int
     """The number of lines selected."""
     line_count: _builtins.int
@@ -262,6 +274,8 @@ class SelectResponse(_message.Message):
     """Empty on the last page."""
     bitmap: _builtins.bytes
     """One bit for each line of the dataset, least significant first."""
+    undefined_count: _builtins.float
+    """With `transforms`: how many values they left undefined, such as the logarithm of 0."""
     @_builtins.property
     def reports(self) -> _containers.RepeatedCompositeFieldContainer[_recipe_pb2.StepReport]:
         """One report for each step."""
@@ -310,12 +324,15 @@ class SelectResponse(_message.Message):
         envelope: Global___Envelope | None = ...,
         histogram: Global___Histogram | None = ...,
         polylines: _abc.Iterable[Global___Line] | None = ...,
+        undefined_count: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["envelope", b"envelope", "histogram", b"histogram"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_undefined_count", b"_undefined_count", "envelope", b"envelope", "histogram", b"histogram", "undefined_count", b"undefined_count"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bitmap", b"bitmap", "count", b"count", "dataset_version", b"dataset_version", "distances", b"distances", "envelope", b"envelope", "histogram", b"histogram", "ids", b"ids", "indices", b"indices", "line_count", b"line_count", "median", b"median", "next_page_token", b"next_page_token", "polylines", b"polylines", "reports", b"reports"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_undefined_count", b"_undefined_count", "bitmap", b"bitmap", "count", b"count", "dataset_version", b"dataset_version", "distances", b"distances", "envelope", b"envelope", "histogram", b"histogram", "ids", b"ids", "indices", b"indices", "line_count", b"line_count", "median", b"median", "next_page_token", b"next_page_token", "polylines", b"polylines", "reports", b"reports", "undefined_count", b"undefined_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__undefined_count: _TypeAlias = _typing.Literal["undefined_count"]  # noqa: Y015
+    _WhichOneofArgType__undefined_count: _TypeAlias = _typing.Literal["_undefined_count", b"_undefined_count"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__undefined_count) -> _WhichOneofReturnType__undefined_count | None: ...
 
 Global___SelectResponse: _TypeAlias = SelectResponse  # noqa: Y015
 
@@ -333,6 +350,8 @@ class FindNearestRequest(_message.Message):
     RADIUS_FIELD_NUMBER: _builtins.int
     STEPS_FIELD_NUMBER: _builtins.int
     LAYOUT_FIELD_NUMBER: _builtins.int
+    VARIABLE_FIELD_NUMBER: _builtins.int
+    TRANSFORMS_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
     expected_version: _builtins.str
@@ -343,6 +362,8 @@ class FindNearestRequest(_message.Message):
     """In y units."""
     radius: _builtins.float
     """How far to look, in pixels, inclusive. Default: any distance."""
+    variable: _builtins.str
+    """The variable whose values are read. Default: the dataset's first."""
     @_builtins.property
     def view(self) -> _brush_pb2.View:
         """The screen on which distance is measured. Default: the whole data on a square."""
@@ -357,6 +378,10 @@ class FindNearestRequest(_message.Message):
         is found still has its values in the dataset's own order and y.
         """
 
+    @_builtins.property
+    def transforms(self) -> _containers.RepeatedCompositeFieldContainer[_transform_pb2.Transform]:
+        """Applied in order to each line of the variable. Steps keep the forms that they name."""
+
     def __init__(
         self,
         *,
@@ -368,10 +393,12 @@ class FindNearestRequest(_message.Message):
         radius: _builtins.float | None = ...,
         steps: _abc.Iterable[_recipe_pb2.Step] | None = ...,
         layout: _layout_pb2.AxisLayout | None = ...,
+        variable: _builtins.str = ...,
+        transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_radius", b"_radius", "_x", b"_x", "_y", b"_y", "layout", b"layout", "radius", b"radius", "view", b"view", "x", b"x", "y", b"y"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_radius", b"_radius", "_x", b"_x", "_y", b"_y", "dataset", b"dataset", "expected_version", b"expected_version", "layout", b"layout", "radius", b"radius", "steps", b"steps", "view", b"view", "x", b"x", "y", b"y"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_radius", b"_radius", "_x", b"_x", "_y", b"_y", "dataset", b"dataset", "expected_version", b"expected_version", "layout", b"layout", "radius", b"radius", "steps", b"steps", "transforms", b"transforms", "variable", b"variable", "view", b"view", "x", b"x", "y", b"y"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__radius: _TypeAlias = _typing.Literal["radius"]  # noqa: Y015
     _WhichOneofArgType__radius: _TypeAlias = _typing.Literal["_radius", b"_radius"]  # noqa: Y015

@@ -27,10 +27,12 @@ from linebrush.v1 import grouping_pb2 as linebrush_dot_v1_dot_grouping__pb2
 from linebrush.v1 import quantity_pb2 as linebrush_dot_v1_dot_quantity__pb2
 from linebrush.v1 import recipe_pb2 as linebrush_dot_v1_dot_recipe__pb2
 from linebrush.v1 import render_pb2 as linebrush_dot_v1_dot_render__pb2
+from linebrush.v1 import route_pb2 as linebrush_dot_v1_dot_route__pb2
 from linebrush.v1 import rules_pb2 as linebrush_dot_v1_dot_rules__pb2
+from linebrush.v1 import transform_pb2 as linebrush_dot_v1_dot_transform__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18linebrush/v1/vplot.proto\x12\x0clinebrush.v1\x1a\x1alinebrush/v1/dataset.proto\x1a\x1blinebrush/v1/grouping.proto\x1a\x1blinebrush/v1/quantity.proto\x1a\x19linebrush/v1/recipe.proto\x1a\x19linebrush/v1/render.proto\x1a\x18linebrush/v1/rules.proto\"|\n\x0e\x43omparisonSide\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12(\n\x08quantity\x18\x03 \x01(\x0b\x32\x16.linebrush.v1.Quantity\"\xa0\x03\n\nComparison\x12\x42\n\x05sides\x18\x01 \x03(\x0b\x32\x1c.linebrush.v1.ComparisonSideB\x15\xf2\xd7\x1c\x11\"\x0fmax_vplot_sides\x12(\n\x08quantity\x18\x02 \x01(\x0b\x32\x16.linebrush.v1.Quantity\x12(\n\x08group_by\x18\x03 \x01(\x0b\x32\x16.linebrush.v1.Grouping\x12)\n\x04\x62ins\x18\x04 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\xf0?\x19\x00\x00\x00\x00\x00\x00p@H\x00\x88\x01\x01\x12\x10\n\x03min\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03max\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12%\n\tbandwidth\x18\x07 \x01(\x01\x42\r\xf2\xd7\x1c\t\x11\x00\x00\x00\x00\x00\x00\x00\x00H\x03\x88\x01\x01\x12+\n\x06points\x18\x08 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\x00@\x19\x00\x00\x00\x00\x00\x00\x80@H\x04\x88\x01\x01\x12\x12\n\nkeep_order\x18\t \x01(\x08\x12\x11\n\tnormalize\x18\n \x01(\x08\x42\x07\n\x05_binsB\x06\n\x04_minB\x06\n\x04_maxB\x0c\n\n_bandwidthB\t\n\x07_points\"\xe3\x01\n\x0bVPlotLayers\x12\x11\n\thistogram\x18\x01 \x01(\x08\x12+\n\x07\x64\x65nsity\x18\x02 \x01(\x0e\x32\x1a.linebrush.v1.DensityCurve\x12\x30\n\ndifference\x18\x03 \x01(\x0e\x32\x1c.linebrush.v1.DifferenceMark\x12\x30\n\nstatistics\x18\x04 \x01(\x0e\x32\x1c.linebrush.v1.StatisticsMark\x12\x30\n\nconnection\x18\x05 \x01(\x0e\x32\x1c.linebrush.v1.ConnectionMark\"\xc7\x03\n\nVPlotStyle\x12*\n\x05width\x18\x01 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\x30@\x19\x00\x00\x00\x00\x00\x00\xb0@H\x00\x88\x01\x01\x12+\n\x06height\x18\x02 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\x30@\x19\x00\x00\x00\x00\x00\x00\xb0@H\x01\x88\x01\x01\x12+\n\x06\x66ormat\x18\x03 \x01(\x0e\x32\x1b.linebrush.v1.PictureFormat\x12*\n\x05scale\x18\x04 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\xf0?\x19\x00\x00\x00\x00\x00\x00\x10@H\x02\x88\x01\x01\x12)\n\x06layers\x18\x05 \x01(\x0b\x32\x19.linebrush.v1.VPlotLayers\x12/\n\x0clower_layers\x18\x06 \x01(\x0b\x32\x19.linebrush.v1.VPlotLayers\x12\x13\n\x06labels\x18\x07 \x01(\x08H\x03\x88\x01\x01\x12\x11\n\x04grid\x18\x08 \x01(\x08H\x04\x88\x01\x01\x12\x12\n\x05title\x18\t \x01(\tH\x05\x88\x01\x01\x12\x0e\n\x06\x63ounts\x18\n \x01(\x08\x12\"\n\x05theme\x18\x0b \x01(\x0e\x32\x13.linebrush.v1.ThemeB\x08\n\x06_widthB\t\n\x07_heightB\x08\n\x06_scaleB\t\n\x07_labelsB\x07\n\x05_gridB\x08\n\x06_title\"\xa2\x01\n\x0e\x43ompareRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x34\n\ncomparison\x18\x02 \x01(\x0b\x32\x18.linebrush.v1.ComparisonB\x06\xf2\xd7\x1c\x02\x08\x01\x12\'\n\x05style\x18\x03 \x01(\x0b\x32\x18.linebrush.v1.VPlotStyle\"\xa4\x02\n\x0eSideStatistics\x12\x10\n\x03min\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x0elower_quartile\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x13\n\x06median\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x1b\n\x0eupper_quartile\x18\x04 \x01(\x01H\x03\x88\x01\x01\x12\x10\n\x03max\x18\x05 \x01(\x01H\x04\x88\x01\x01\x12\x11\n\x04mean\x18\x06 \x01(\x01H\x05\x88\x01\x01\x12\x16\n\tdeviation\x18\x07 \x01(\x01H\x06\x88\x01\x01\x12\x12\n\x05\x65rror\x18\x08 \x01(\x01H\x07\x88\x01\x01\x42\x06\n\x04_minB\x11\n\x0f_lower_quartileB\t\n\x07_medianB\x11\n\x0f_upper_quartileB\x06\n\x04_maxB\x07\n\x05_meanB\x0c\n\n_deviationB\x08\n\x06_error\"u\n\nSideCurves\x12\x0e\n\x06kernel\x18\x01 \x03(\x01\x12\r\n\x05shape\x18\x02 \x03(\x01\x12\x0e\n\x06normal\x18\x03 \x03(\x01\x12\x12\n\nlog_normal\x18\x04 \x03(\x01\x12\x16\n\tbandwidth\x18\x05 \x01(\x01H\x00\x88\x01\x01\x42\x0c\n\n_bandwidth\"\xc9\x01\n\x10SideDistribution\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04size\x18\x02 \x01(\r\x12\x0f\n\x07missing\x18\x03 \x01(\r\x12\x0e\n\x06\x63ounts\x18\x04 \x03(\r\x12\r\n\x05\x62\x65low\x18\x05 \x01(\r\x12\r\n\x05\x61\x62ove\x18\x06 \x01(\r\x12\x30\n\nstatistics\x18\x07 \x01(\x0b\x32\x1c.linebrush.v1.SideStatistics\x12(\n\x06\x63urves\x18\x08 \x01(\x0b\x32\x18.linebrush.v1.SideCurves\"P\n\x08SidePair\x12\r\n\x05\x66irst\x18\x01 \x01(\r\x12\x0e\n\x06second\x18\x02 \x01(\r\x12\x13\n\x0b\x64ifferences\x18\x03 \x03(\x01\x12\x10\n\x08\x64istance\x18\x04 \x01(\x01\"{\n\rPixelMeasures\x12\x15\n\x08\x64\x61ta_ink\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\nforeground\x18\x02 \x01(\x01\x12\x1d\n\x10\x64iscriminability\x18\x03 \x01(\x01H\x01\x88\x01\x01\x42\x0b\n\t_data_inkB\x13\n\x11_discriminability\"\x9c\x01\n\x0cVPlotPicture\x12\r\n\x05image\x18\x01 \x01(\x0c\x12\x14\n\x0c\x63ontent_type\x18\x02 \x01(\t\x12\'\n\x05style\x18\x03 \x01(\x0b\x32\x18.linebrush.v1.VPlotStyle\x12-\n\x08measures\x18\x04 \x01(\x0b\x32\x1b.linebrush.v1.PixelMeasures\x12\x0f\n\x07warning\x18\x05 \x01(\t\"\xa5\x02\n\x0f\x43ompareResponse\x12\x10\n\x08quantity\x18\x01 \x01(\t\x12\"\n\x05scale\x18\x02 \x01(\x0e\x32\x13.linebrush.v1.Scale\x12\x12\n\ncategories\x18\x03 \x03(\t\x12\r\n\x05\x65\x64ges\x18\x04 \x03(\x01\x12\x0e\n\x06points\x18\x05 \x03(\x01\x12-\n\x05sides\x18\x06 \x03(\x0b\x32\x1e.linebrush.v1.SideDistribution\x12%\n\x05pairs\x18\x07 \x03(\x0b\x32\x16.linebrush.v1.SidePair\x12\r\n\x05order\x18\x08 \x03(\r\x12+\n\x07picture\x18\t \x01(\x0b\x32\x1a.linebrush.v1.VPlotPicture\x12\x17\n\x0f\x64\x61taset_version\x18\n \x01(\t\"\xa6\x01\n\x12RenderVPlotRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x34\n\ncomparison\x18\x02 \x01(\x0b\x32\x18.linebrush.v1.ComparisonB\x06\xf2\xd7\x1c\x02\x08\x01\x12\'\n\x05style\x18\x03 \x01(\x0b\x32\x18.linebrush.v1.VPlotStyle\"K\n\x13RenderVPlotResponse\x12\r\n\x05image\x18\x01 \x01(\x0c\x12\x14\n\x0c\x63ontent_type\x18\x02 \x01(\t\x12\x0f\n\x07warning\x18\x03 \x01(\t*\x98\x01\n\x0c\x44\x65nsityCurve\x12\x1d\n\x19\x44\x45NSITY_CURVE_UNSPECIFIED\x10\x00\x12\x18\n\x14\x44\x45NSITY_CURVE_KERNEL\x10\x01\x12\x17\n\x13\x44\x45NSITY_CURVE_SHAPE\x10\x02\x12\x18\n\x14\x44\x45NSITY_CURVE_NORMAL\x10\x03\x12\x1c\n\x18\x44\x45NSITY_CURVE_LOG_NORMAL\x10\x04*\x80\x01\n\x0e\x44ifferenceMark\x12\x1f\n\x1b\x44IFFERENCE_MARK_UNSPECIFIED\x10\x00\x12\x18\n\x14\x44IFFERENCE_MARK_BARS\x10\x01\x12\x19\n\x15\x44IFFERENCE_MARK_SHAPE\x10\x02\x12\x18\n\x14\x44IFFERENCE_MARK_BOTH\x10\x03*\xbf\x01\n\x0eStatisticsMark\x12\x1f\n\x1bSTATISTICS_MARK_UNSPECIFIED\x10\x00\x12\"\n\x1eSTATISTICS_MARK_MEAN_DEVIATION\x10\x01\x12\x1e\n\x1aSTATISTICS_MARK_MEAN_ERROR\x10\x02\x12\"\n\x1eSTATISTICS_MARK_MEAN_QUARTILES\x10\x03\x12$\n STATISTICS_MARK_MEDIAN_QUARTILES\x10\x04*\x80\x01\n\x0e\x43onnectionMark\x12\x1f\n\x1b\x43ONNECTION_MARK_UNSPECIFIED\x10\x00\x12\x19\n\x15\x43ONNECTION_MARK_LINES\x10\x01\x12\x18\n\x14\x43ONNECTION_MARK_AREA\x10\x02\x12\x18\n\x14\x43ONNECTION_MARK_BOTH\x10\x03*_\n\rPictureFormat\x12\x1e\n\x1aPICTURE_FORMAT_UNSPECIFIED\x10\x00\x12\x16\n\x12PICTURE_FORMAT_SVG\x10\x01\x12\x16\n\x12PICTURE_FORMAT_PNG\x10\x02\x32\xaa\x01\n\x0cVPlotService\x12\x46\n\x07\x43ompare\x12\x1c.linebrush.v1.CompareRequest\x1a\x1d.linebrush.v1.CompareResponse\x12R\n\x0bRenderVPlot\x12 .linebrush.v1.RenderVPlotRequest\x1a!.linebrush.v1.RenderVPlotResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18linebrush/v1/vplot.proto\x12\x0clinebrush.v1\x1a\x1alinebrush/v1/dataset.proto\x1a\x1blinebrush/v1/grouping.proto\x1a\x1blinebrush/v1/quantity.proto\x1a\x19linebrush/v1/recipe.proto\x1a\x19linebrush/v1/render.proto\x1a\x18linebrush/v1/route.proto\x1a\x18linebrush/v1/rules.proto\x1a\x1clinebrush/v1/transform.proto\"|\n\x0e\x43omparisonSide\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12(\n\x08quantity\x18\x03 \x01(\x0b\x32\x16.linebrush.v1.Quantity\"\xa0\x03\n\nComparison\x12\x42\n\x05sides\x18\x01 \x03(\x0b\x32\x1c.linebrush.v1.ComparisonSideB\x15\xf2\xd7\x1c\x11\"\x0fmax_vplot_sides\x12(\n\x08quantity\x18\x02 \x01(\x0b\x32\x16.linebrush.v1.Quantity\x12(\n\x08group_by\x18\x03 \x01(\x0b\x32\x16.linebrush.v1.Grouping\x12)\n\x04\x62ins\x18\x04 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\xf0?\x19\x00\x00\x00\x00\x00\x00p@H\x00\x88\x01\x01\x12\x10\n\x03min\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03max\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12%\n\tbandwidth\x18\x07 \x01(\x01\x42\r\xf2\xd7\x1c\t\x11\x00\x00\x00\x00\x00\x00\x00\x00H\x03\x88\x01\x01\x12+\n\x06points\x18\x08 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\x00@\x19\x00\x00\x00\x00\x00\x00\x80@H\x04\x88\x01\x01\x12\x12\n\nkeep_order\x18\t \x01(\x08\x12\x11\n\tnormalize\x18\n \x01(\x08\x42\x07\n\x05_binsB\x06\n\x04_minB\x06\n\x04_maxB\x0c\n\n_bandwidthB\t\n\x07_points\"\xe3\x01\n\x0bVPlotLayers\x12\x11\n\thistogram\x18\x01 \x01(\x08\x12+\n\x07\x64\x65nsity\x18\x02 \x01(\x0e\x32\x1a.linebrush.v1.DensityCurve\x12\x30\n\ndifference\x18\x03 \x01(\x0e\x32\x1c.linebrush.v1.DifferenceMark\x12\x30\n\nstatistics\x18\x04 \x01(\x0e\x32\x1c.linebrush.v1.StatisticsMark\x12\x30\n\nconnection\x18\x05 \x01(\x0e\x32\x1c.linebrush.v1.ConnectionMark\"\xc7\x03\n\nVPlotStyle\x12*\n\x05width\x18\x01 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\x30@\x19\x00\x00\x00\x00\x00\x00\xb0@H\x00\x88\x01\x01\x12+\n\x06height\x18\x02 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\x30@\x19\x00\x00\x00\x00\x00\x00\xb0@H\x01\x88\x01\x01\x12+\n\x06\x66ormat\x18\x03 \x01(\x0e\x32\x1b.linebrush.v1.PictureFormat\x12*\n\x05scale\x18\x04 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\xf0?\x19\x00\x00\x00\x00\x00\x00\x10@H\x02\x88\x01\x01\x12)\n\x06layers\x18\x05 \x01(\x0b\x32\x19.linebrush.v1.VPlotLayers\x12/\n\x0clower_layers\x18\x06 \x01(\x0b\x32\x19.linebrush.v1.VPlotLayers\x12\x13\n\x06labels\x18\x07 \x01(\x08H\x03\x88\x01\x01\x12\x11\n\x04grid\x18\x08 \x01(\x08H\x04\x88\x01\x01\x12\x12\n\x05title\x18\t \x01(\tH\x05\x88\x01\x01\x12\x0e\n\x06\x63ounts\x18\n \x01(\x08\x12\"\n\x05theme\x18\x0b \x01(\x0e\x32\x13.linebrush.v1.ThemeB\x08\n\x06_widthB\t\n\x07_heightB\x08\n\x06_scaleB\t\n\x07_labelsB\x07\n\x05_gridB\x08\n\x06_title\"\xf7\x01\n\x0e\x43ompareRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x34\n\ncomparison\x18\x02 \x01(\x0b\x32\x18.linebrush.v1.ComparisonB\x06\xf2\xd7\x1c\x02\x08\x01\x12\'\n\x05style\x18\x03 \x01(\x0b\x32\x18.linebrush.v1.VPlotStyle\x12\x10\n\x08variable\x18( \x01(\t\x12\x41\n\ntransforms\x18) \x03(\x0b\x32\x17.linebrush.v1.TransformB\x14\xf2\xd7\x1c\x10\"\x0emax_transforms\"\xa4\x02\n\x0eSideStatistics\x12\x10\n\x03min\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x0elower_quartile\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x13\n\x06median\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x1b\n\x0eupper_quartile\x18\x04 \x01(\x01H\x03\x88\x01\x01\x12\x10\n\x03max\x18\x05 \x01(\x01H\x04\x88\x01\x01\x12\x11\n\x04mean\x18\x06 \x01(\x01H\x05\x88\x01\x01\x12\x16\n\tdeviation\x18\x07 \x01(\x01H\x06\x88\x01\x01\x12\x12\n\x05\x65rror\x18\x08 \x01(\x01H\x07\x88\x01\x01\x42\x06\n\x04_minB\x11\n\x0f_lower_quartileB\t\n\x07_medianB\x11\n\x0f_upper_quartileB\x06\n\x04_maxB\x07\n\x05_meanB\x0c\n\n_deviationB\x08\n\x06_error\"u\n\nSideCurves\x12\x0e\n\x06kernel\x18\x01 \x03(\x01\x12\r\n\x05shape\x18\x02 \x03(\x01\x12\x0e\n\x06normal\x18\x03 \x03(\x01\x12\x12\n\nlog_normal\x18\x04 \x03(\x01\x12\x16\n\tbandwidth\x18\x05 \x01(\x01H\x00\x88\x01\x01\x42\x0c\n\n_bandwidth\"\xc9\x01\n\x10SideDistribution\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04size\x18\x02 \x01(\r\x12\x0f\n\x07missing\x18\x03 \x01(\r\x12\x0e\n\x06\x63ounts\x18\x04 \x03(\r\x12\r\n\x05\x62\x65low\x18\x05 \x01(\r\x12\r\n\x05\x61\x62ove\x18\x06 \x01(\r\x12\x30\n\nstatistics\x18\x07 \x01(\x0b\x32\x1c.linebrush.v1.SideStatistics\x12(\n\x06\x63urves\x18\x08 \x01(\x0b\x32\x18.linebrush.v1.SideCurves\"P\n\x08SidePair\x12\r\n\x05\x66irst\x18\x01 \x01(\r\x12\x0e\n\x06second\x18\x02 \x01(\r\x12\x13\n\x0b\x64ifferences\x18\x03 \x03(\x01\x12\x10\n\x08\x64istance\x18\x04 \x01(\x01\"{\n\rPixelMeasures\x12\x15\n\x08\x64\x61ta_ink\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\nforeground\x18\x02 \x01(\x01\x12\x1d\n\x10\x64iscriminability\x18\x03 \x01(\x01H\x01\x88\x01\x01\x42\x0b\n\t_data_inkB\x13\n\x11_discriminability\"\x9c\x01\n\x0cVPlotPicture\x12\r\n\x05image\x18\x01 \x01(\x0c\x12\x14\n\x0c\x63ontent_type\x18\x02 \x01(\t\x12\'\n\x05style\x18\x03 \x01(\x0b\x32\x18.linebrush.v1.VPlotStyle\x12-\n\x08measures\x18\x04 \x01(\x0b\x32\x1b.linebrush.v1.PixelMeasures\x12\x0f\n\x07warning\x18\x05 \x01(\t\"\xa5\x02\n\x0f\x43ompareResponse\x12\x10\n\x08quantity\x18\x01 \x01(\t\x12\"\n\x05scale\x18\x02 \x01(\x0e\x32\x13.linebrush.v1.Scale\x12\x12\n\ncategories\x18\x03 \x03(\t\x12\r\n\x05\x65\x64ges\x18\x04 \x03(\x01\x12\x0e\n\x06points\x18\x05 \x03(\x01\x12-\n\x05sides\x18\x06 \x03(\x0b\x32\x1e.linebrush.v1.SideDistribution\x12%\n\x05pairs\x18\x07 \x03(\x0b\x32\x16.linebrush.v1.SidePair\x12\r\n\x05order\x18\x08 \x03(\r\x12+\n\x07picture\x18\t \x01(\x0b\x32\x1a.linebrush.v1.VPlotPicture\x12\x17\n\x0f\x64\x61taset_version\x18\n \x01(\t\"\xfb\x01\n\x12RenderVPlotRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x34\n\ncomparison\x18\x02 \x01(\x0b\x32\x18.linebrush.v1.ComparisonB\x06\xf2\xd7\x1c\x02\x08\x01\x12\'\n\x05style\x18\x03 \x01(\x0b\x32\x18.linebrush.v1.VPlotStyle\x12\x10\n\x08variable\x18( \x01(\t\x12\x41\n\ntransforms\x18) \x03(\x0b\x32\x17.linebrush.v1.TransformB\x14\xf2\xd7\x1c\x10\"\x0emax_transforms\"K\n\x13RenderVPlotResponse\x12\r\n\x05image\x18\x01 \x01(\x0c\x12\x14\n\x0c\x63ontent_type\x18\x02 \x01(\t\x12\x0f\n\x07warning\x18\x03 \x01(\t*\x98\x01\n\x0c\x44\x65nsityCurve\x12\x1d\n\x19\x44\x45NSITY_CURVE_UNSPECIFIED\x10\x00\x12\x18\n\x14\x44\x45NSITY_CURVE_KERNEL\x10\x01\x12\x17\n\x13\x44\x45NSITY_CURVE_SHAPE\x10\x02\x12\x18\n\x14\x44\x45NSITY_CURVE_NORMAL\x10\x03\x12\x1c\n\x18\x44\x45NSITY_CURVE_LOG_NORMAL\x10\x04*\x80\x01\n\x0e\x44ifferenceMark\x12\x1f\n\x1b\x44IFFERENCE_MARK_UNSPECIFIED\x10\x00\x12\x18\n\x14\x44IFFERENCE_MARK_BARS\x10\x01\x12\x19\n\x15\x44IFFERENCE_MARK_SHAPE\x10\x02\x12\x18\n\x14\x44IFFERENCE_MARK_BOTH\x10\x03*\xbf\x01\n\x0eStatisticsMark\x12\x1f\n\x1bSTATISTICS_MARK_UNSPECIFIED\x10\x00\x12\"\n\x1eSTATISTICS_MARK_MEAN_DEVIATION\x10\x01\x12\x1e\n\x1aSTATISTICS_MARK_MEAN_ERROR\x10\x02\x12\"\n\x1eSTATISTICS_MARK_MEAN_QUARTILES\x10\x03\x12$\n STATISTICS_MARK_MEDIAN_QUARTILES\x10\x04*\x80\x01\n\x0e\x43onnectionMark\x12\x1f\n\x1b\x43ONNECTION_MARK_UNSPECIFIED\x10\x00\x12\x19\n\x15\x43ONNECTION_MARK_LINES\x10\x01\x12\x18\n\x14\x43ONNECTION_MARK_AREA\x10\x02\x12\x18\n\x14\x43ONNECTION_MARK_BOTH\x10\x03*_\n\rPictureFormat\x12\x1e\n\x1aPICTURE_FORMAT_UNSPECIFIED\x10\x00\x12\x16\n\x12PICTURE_FORMAT_SVG\x10\x01\x12\x16\n\x12PICTURE_FORMAT_PNG\x10\x02\x32\x8d\x02\n\x0cVPlotService\x12y\n\x07\x43ompare\x12\x1c.linebrush.v1.CompareRequest\x1a\x1d.linebrush.v1.CompareResponse\"1\xfa\xd7\x1c-\x12\x1e/v1/datasets/{dataset}/compare0\x01\x38\x03\x42\x07\x63ompare\x12\x81\x01\n\x0bRenderVPlot\x12 .linebrush.v1.RenderVPlotRequest\x1a!.linebrush.v1.RenderVPlotResponse\"-\xfa\xd7\x1c)\x12\x1c/v1/datasets/{dataset}/vplot*\x05image0\x01\x38\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -57,48 +59,56 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_COMPAREREQUEST'].fields_by_name['dataset']._serialized_options = b'\362\327\034\002\010\001'
   _globals['_COMPAREREQUEST'].fields_by_name['comparison']._loaded_options = None
   _globals['_COMPAREREQUEST'].fields_by_name['comparison']._serialized_options = b'\362\327\034\002\010\001'
+  _globals['_COMPAREREQUEST'].fields_by_name['transforms']._loaded_options = None
+  _globals['_COMPAREREQUEST'].fields_by_name['transforms']._serialized_options = b'\362\327\034\020\"\016max_transforms'
   _globals['_RENDERVPLOTREQUEST'].fields_by_name['dataset']._loaded_options = None
   _globals['_RENDERVPLOTREQUEST'].fields_by_name['dataset']._serialized_options = b'\362\327\034\002\010\001'
   _globals['_RENDERVPLOTREQUEST'].fields_by_name['comparison']._loaded_options = None
   _globals['_RENDERVPLOTREQUEST'].fields_by_name['comparison']._serialized_options = b'\362\327\034\002\010\001'
-  _globals['_DENSITYCURVE']._serialized_start=3133
-  _globals['_DENSITYCURVE']._serialized_end=3285
-  _globals['_DIFFERENCEMARK']._serialized_start=3288
-  _globals['_DIFFERENCEMARK']._serialized_end=3416
-  _globals['_STATISTICSMARK']._serialized_start=3419
-  _globals['_STATISTICSMARK']._serialized_end=3610
-  _globals['_CONNECTIONMARK']._serialized_start=3613
-  _globals['_CONNECTIONMARK']._serialized_end=3741
-  _globals['_PICTUREFORMAT']._serialized_start=3743
-  _globals['_PICTUREFORMAT']._serialized_end=3838
-  _globals['_COMPARISONSIDE']._serialized_start=208
-  _globals['_COMPARISONSIDE']._serialized_end=332
-  _globals['_COMPARISON']._serialized_start=335
-  _globals['_COMPARISON']._serialized_end=751
-  _globals['_VPLOTLAYERS']._serialized_start=754
-  _globals['_VPLOTLAYERS']._serialized_end=981
-  _globals['_VPLOTSTYLE']._serialized_start=984
-  _globals['_VPLOTSTYLE']._serialized_end=1439
-  _globals['_COMPAREREQUEST']._serialized_start=1442
-  _globals['_COMPAREREQUEST']._serialized_end=1604
-  _globals['_SIDESTATISTICS']._serialized_start=1607
-  _globals['_SIDESTATISTICS']._serialized_end=1899
-  _globals['_SIDECURVES']._serialized_start=1901
-  _globals['_SIDECURVES']._serialized_end=2018
-  _globals['_SIDEDISTRIBUTION']._serialized_start=2021
-  _globals['_SIDEDISTRIBUTION']._serialized_end=2222
-  _globals['_SIDEPAIR']._serialized_start=2224
-  _globals['_SIDEPAIR']._serialized_end=2304
-  _globals['_PIXELMEASURES']._serialized_start=2306
-  _globals['_PIXELMEASURES']._serialized_end=2429
-  _globals['_VPLOTPICTURE']._serialized_start=2432
-  _globals['_VPLOTPICTURE']._serialized_end=2588
-  _globals['_COMPARERESPONSE']._serialized_start=2591
-  _globals['_COMPARERESPONSE']._serialized_end=2884
-  _globals['_RENDERVPLOTREQUEST']._serialized_start=2887
-  _globals['_RENDERVPLOTREQUEST']._serialized_end=3053
-  _globals['_RENDERVPLOTRESPONSE']._serialized_start=3055
-  _globals['_RENDERVPLOTRESPONSE']._serialized_end=3130
-  _globals['_VPLOTSERVICE']._serialized_start=3841
-  _globals['_VPLOTSERVICE']._serialized_end=4011
+  _globals['_RENDERVPLOTREQUEST'].fields_by_name['transforms']._loaded_options = None
+  _globals['_RENDERVPLOTREQUEST'].fields_by_name['transforms']._serialized_options = b'\362\327\034\020\"\016max_transforms'
+  _globals['_VPLOTSERVICE'].methods_by_name['Compare']._loaded_options = None
+  _globals['_VPLOTSERVICE'].methods_by_name['Compare']._serialized_options = b'\372\327\034-\022\036/v1/datasets/{dataset}/compare0\0018\003B\007compare'
+  _globals['_VPLOTSERVICE'].methods_by_name['RenderVPlot']._loaded_options = None
+  _globals['_VPLOTSERVICE'].methods_by_name['RenderVPlot']._serialized_options = b'\372\327\034)\022\034/v1/datasets/{dataset}/vplot*\005image0\0018\003'
+  _globals['_DENSITYCURVE']._serialized_start=3359
+  _globals['_DENSITYCURVE']._serialized_end=3511
+  _globals['_DIFFERENCEMARK']._serialized_start=3514
+  _globals['_DIFFERENCEMARK']._serialized_end=3642
+  _globals['_STATISTICSMARK']._serialized_start=3645
+  _globals['_STATISTICSMARK']._serialized_end=3836
+  _globals['_CONNECTIONMARK']._serialized_start=3839
+  _globals['_CONNECTIONMARK']._serialized_end=3967
+  _globals['_PICTUREFORMAT']._serialized_start=3969
+  _globals['_PICTUREFORMAT']._serialized_end=4064
+  _globals['_COMPARISONSIDE']._serialized_start=264
+  _globals['_COMPARISONSIDE']._serialized_end=388
+  _globals['_COMPARISON']._serialized_start=391
+  _globals['_COMPARISON']._serialized_end=807
+  _globals['_VPLOTLAYERS']._serialized_start=810
+  _globals['_VPLOTLAYERS']._serialized_end=1037
+  _globals['_VPLOTSTYLE']._serialized_start=1040
+  _globals['_VPLOTSTYLE']._serialized_end=1495
+  _globals['_COMPAREREQUEST']._serialized_start=1498
+  _globals['_COMPAREREQUEST']._serialized_end=1745
+  _globals['_SIDESTATISTICS']._serialized_start=1748
+  _globals['_SIDESTATISTICS']._serialized_end=2040
+  _globals['_SIDECURVES']._serialized_start=2042
+  _globals['_SIDECURVES']._serialized_end=2159
+  _globals['_SIDEDISTRIBUTION']._serialized_start=2162
+  _globals['_SIDEDISTRIBUTION']._serialized_end=2363
+  _globals['_SIDEPAIR']._serialized_start=2365
+  _globals['_SIDEPAIR']._serialized_end=2445
+  _globals['_PIXELMEASURES']._serialized_start=2447
+  _globals['_PIXELMEASURES']._serialized_end=2570
+  _globals['_VPLOTPICTURE']._serialized_start=2573
+  _globals['_VPLOTPICTURE']._serialized_end=2729
+  _globals['_COMPARERESPONSE']._serialized_start=2732
+  _globals['_COMPARERESPONSE']._serialized_end=3025
+  _globals['_RENDERVPLOTREQUEST']._serialized_start=3028
+  _globals['_RENDERVPLOTREQUEST']._serialized_end=3279
+  _globals['_RENDERVPLOTRESPONSE']._serialized_start=3281
+  _globals['_RENDERVPLOTRESPONSE']._serialized_end=3356
+  _globals['_VPLOTSERVICE']._serialized_start=4067
+  _globals['_VPLOTSERVICE']._serialized_end=4336
 # @@protoc_insertion_point(module_scope)

@@ -13,6 +13,7 @@ from linebrush.v1 import grouping_pb2 as _grouping_pb2
 from linebrush.v1 import quantity_pb2 as _quantity_pb2
 from linebrush.v1 import recipe_pb2 as _recipe_pb2
 from linebrush.v1 import render_pb2 as _render_pb2
+from linebrush.v1 import transform_pb2 as _transform_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -396,10 +397,14 @@ class CompareRequest(_message.Message):
     EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     COMPARISON_FIELD_NUMBER: _builtins.int
     STYLE_FIELD_NUMBER: _builtins.int
+    VARIABLE_FIELD_NUMBER: _builtins.int
+    TRANSFORMS_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
     expected_version: _builtins.str
     """Refuse the call unless the dataset has this `version`. Default: any."""
+    variable: _builtins.str
+    """The variable whose values are read. Default: the dataset's first."""
     @_builtins.property
     def comparison(self) -> Global___Comparison:
         """What is compared."""
@@ -408,6 +413,10 @@ class CompareRequest(_message.Message):
     def style(self) -> Global___VPlotStyle:
         """Draw it too. The numbers then have the picture's bins."""
 
+    @_builtins.property
+    def transforms(self) -> _containers.RepeatedCompositeFieldContainer[_transform_pb2.Transform]:
+        """Applied in order to each line of the variable. Steps keep the forms that they name."""
+
     def __init__(
         self,
         *,
@@ -415,10 +424,12 @@ class CompareRequest(_message.Message):
         expected_version: _builtins.str = ...,
         comparison: Global___Comparison | None = ...,
         style: Global___VPlotStyle | None = ...,
+        variable: _builtins.str = ...,
+        transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["comparison", b"comparison", "style", b"style"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["comparison", b"comparison", "dataset", b"dataset", "expected_version", b"expected_version", "style", b"style"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["comparison", b"comparison", "dataset", b"dataset", "expected_version", b"expected_version", "style", b"style", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -812,10 +823,14 @@ class RenderVPlotRequest(_message.Message):
     EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
     COMPARISON_FIELD_NUMBER: _builtins.int
     STYLE_FIELD_NUMBER: _builtins.int
+    VARIABLE_FIELD_NUMBER: _builtins.int
+    TRANSFORMS_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
     expected_version: _builtins.str
     """Refuse the call unless the dataset has this `version`. Default: any."""
+    variable: _builtins.str
+    """The variable whose values are read. Default: the dataset's first."""
     @_builtins.property
     def comparison(self) -> Global___Comparison:
         """What is compared."""
@@ -824,6 +839,10 @@ class RenderVPlotRequest(_message.Message):
     def style(self) -> Global___VPlotStyle:
         """How it is drawn."""
 
+    @_builtins.property
+    def transforms(self) -> _containers.RepeatedCompositeFieldContainer[_transform_pb2.Transform]:
+        """Applied in order to each line of the variable. Steps keep the forms that they name."""
+
     def __init__(
         self,
         *,
@@ -831,10 +850,12 @@ class RenderVPlotRequest(_message.Message):
         expected_version: _builtins.str = ...,
         comparison: Global___Comparison | None = ...,
         style: Global___VPlotStyle | None = ...,
+        variable: _builtins.str = ...,
+        transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["comparison", b"comparison", "style", b"style"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["comparison", b"comparison", "dataset", b"dataset", "expected_version", b"expected_version", "style", b"style"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["comparison", b"comparison", "dataset", b"dataset", "expected_version", b"expected_version", "style", b"style", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

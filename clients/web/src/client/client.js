@@ -119,6 +119,16 @@ export class Client {
   }
 
   /**
+   * The x and the axes of a variable after some transforms.
+   * @param {api.DescribeFormRequest} request
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.DescribeFormResponse>}
+   */
+  async describeForm(request, options) {
+    return (await this.#post("form", request, options)).json();
+  }
+
+  /**
    * The statistics and the distribution of each axis of a parallel dataset.
    * @param {api.DescribeAxesRequest} request
    * @param {CallOptions} [options]

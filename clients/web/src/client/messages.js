@@ -1,6 +1,21 @@
 // Generated from proto/ by `make stubs`.
 
 /**
+ * How the values in a bin become one.
+ * @typedef {"AGGREGATE_METHOD_UNSPECIFIED" | "AGGREGATE_METHOD_MEAN" | "AGGREGATE_METHOD_SUM" | "AGGREGATE_METHOD_MIN" | "AGGREGATE_METHOD_MAX" | "mean" | "sum" | "min" | "max"} AggregateMethod
+ */
+
+/**
+ * One sample for each bin that holds any, at the x where the bin starts. A bin includes its start
+ * and not its end. A line that has only gaps in a bin has a gap there.
+ * @typedef {object} AggregateTransform
+ * @property {string} step The width of a bin: a number above 0, in x units. If x is dates, it may also be a calendar "day", "week" (from Monday), "month" or "year".
+ * @property {AggregateMethod} [method] Default: mean.
+ * @property {number} [origin] For a numeric step, an x at which a bin starts, in x units. Default: the first sample.
+ * @property {string} [timeZone] For a calendar step, the calendar's zone, such as Europe/Oslo. Default: the zone in which the dataset was read, or else UTC.
+ */
+
+/**
  * Lines that cross the stroke with a segment that is about perpendicular to it on screen.
  * @typedef {object} AngleBrush
  * @property {number} x0 The stroke's start, in x units.
@@ -21,6 +36,11 @@
  * @property {number} [mean] Their mean on this axis.
  * @property {number} [leftMean] Their mean on the axis to the left.
  * @property {number} [rightMean] Their mean on the axis to the right.
+ */
+
+/**
+ * The line less the median of all lines at each sample.
+ * @typedef {Record<string, never>} AnomalyTransform
  */
 
 /**
@@ -75,6 +95,17 @@
  */
 
 /**
+ * What is taken for a line's baseline.
+ * @typedef {"BASELINE_METHOD_UNSPECIFIED" | "BASELINE_METHOD_LINEAR" | "BASELINE_METHOD_RUBBERBAND" | "linear" | "rubberband"} BaselineMethod
+ */
+
+/**
+ * The line less its baseline.
+ * @typedef {object} BaselineTransform
+ * @property {BaselineMethod} [method] Default: linear.
+ */
+
+/**
  * A box. Its corners come in any order, and it may have no width or height.
  * @typedef {object} Box
  * @property {number} x0 One side, in x units, inclusive.
@@ -102,6 +133,8 @@
  * @property {PatternBrush} [pattern] The lines of a predicted pattern.
  * @property {GroupBrush} [group] The lines of some bars of a histogram or a bar chart.
  * @property {AxisLayout} [layout] In a parallel dataset, the axes as they stood when a geometric brush was drawn. Its x and y are then the layout's. Default: all axes, whole and in their own order.
+ * @property {string} [variable] The variable that it was drawn on. Default: the dataset's first.
+ * @property {Transform[]} [transforms] The transforms that it was drawn on, in order. Its x and y are then in their units.
  */
 
 /**
@@ -129,6 +162,11 @@
  * Categories that count as one.
  * @typedef {object} CategoryGroup
  * @property {string[]} names Their names. One that no line has adds no lines.
+ */
+
+/**
+ * The line less its mean.
+ * @typedef {Record<string, never>} CenterTransform
  */
 
 /**
@@ -171,6 +209,8 @@
  * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {Comparison} comparison What is compared.
  * @property {VPlotStyle} [style] Draw it too. The numbers then have the picture's bins.
+ * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
+ * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
  */
 
 /**
@@ -224,6 +264,8 @@
  * @property {Step[]} [steps] The selection; distances are from its median line. Default: all lines.
  * @property {Grouping} grouping The bars.
  * @property {Grouping} [stack] What divides each bar. Left open, it has about 5 bins, or the 8 most frequent categories.
+ * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
+ * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
  */
 
 /**
@@ -238,6 +280,19 @@
  * @property {Grouping} [stack] The stack, spelled out.
  * @property {Variable} [stackVariable] As `variable`, of the stack.
  * @property {boolean} stackWholeNumbers As `whole_numbers`, of the stack.
+ */
+
+/**
+ * Keeps the samples from x0 to x1, which come in any order. Later transforms and all distances see
+ * only those. There must be at least one.
+ * @typedef {object} CropTransform
+ * @property {number} [x0] One end, in x units, inclusive. Default: no lower bound.
+ * @property {number} [x1] The other end, in x units, inclusive. Default: no upper bound.
+ */
+
+/**
+ * The sum of the line's values up to each sample. It carries on after a gap.
+ * @typedef {Record<string, never>} CumulativeTransform
  */
 
 /**
@@ -316,6 +371,8 @@
  * @property {Step[]} [steps] The lines. None: all lines.
  * @property {AxisLayout} [layout] The axes, and the range of each distribution. Default: all axes, whole.
  * @property {number} [width] The length of the densest interval, as a share of the shown range. Default: 0.1.
+ * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
+ * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
  */
 
 /**
@@ -325,8 +382,29 @@
  */
 
 /**
+ * A form of a dataset.
+ * @typedef {object} DescribeFormRequest
+ * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
+ * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
+ * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
+ */
+
+/**
+ * What a client needs to draw a form.
+ * @typedef {object} DescribeFormResponse
+ * @property {Dataset} [dataset] The dataset as it is in this form: its `x`, axes, sample count, gaps and warnings.
+ * @property {number} undefinedCount How many values the transforms left undefined, such as the logarithm of 0. They are gaps.
+ */
+
+/**
  * How a bin's surplus is drawn, on the side that has it. Unspecified: not at all.
  * @typedef {"DIFFERENCE_MARK_UNSPECIFIED" | "DIFFERENCE_MARK_BARS" | "DIFFERENCE_MARK_SHAPE" | "DIFFERENCE_MARK_BOTH" | "bars" | "shape" | "both"} DifferenceMark
+ */
+
+/**
+ * y[j] - y[j-1], from the second sample on, so the lines lose their first sample.
+ * @typedef {Record<string, never>} DifferenceTransform
  */
 
 /**
@@ -400,6 +478,8 @@
  * @property {Step[]} [steps] The recipe. None selects nothing; a lone `invert` selects all lines.
  * @property {ExportContent} [content] Default: rows.
  * @property {ExportFormat} [format] Default: CSV.
+ * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
+ * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
  */
 
 /**
@@ -435,6 +515,8 @@
  * @property {number} [radius] How far to look, in pixels, inclusive. Default: any distance.
  * @property {Step[]} [steps] Look only among the lines that this recipe selects. Default: among all.
  * @property {AxisLayout} [layout] How a parallel dataset's axes stand; the point and the view are in its x and y. The line that is found still has its values in the dataset's own order and y.
+ * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
+ * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
  */
 
 /**
@@ -475,6 +557,8 @@
  * @property {Fit} [method] Default: deviations.
  * @property {number} [deviations] How many standard deviations on either side. Default: 1.
  * @property {number} [width] For the other methods: the interval's length, as a share of the shown range. Default: 0.1.
+ * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
+ * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
  */
 
 /**
@@ -586,6 +670,8 @@
  * @property {string} axis A shown axis's name, or else its number.
  * @property {number} [min] Inclusive. Default: no lower bound.
  * @property {number} [max] Inclusive. Default: no upper bound.
+ * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
+ * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
  */
 
 /**
@@ -785,6 +871,11 @@
  */
 
 /**
+ * The logarithm to base 10. Zero and negative values become gaps.
+ * @typedef {Record<string, never>} LogTransform
+ */
+
+/**
  * Asks what selecting took.
  * @typedef {object} MeasureEffortRequest
  * @property {string} dataset The dataset's name.
@@ -813,6 +904,8 @@
  * @property {string} dataset The dataset's name.
  * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {string} attribute An attribute, each of whose values is a group.
+ * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
+ * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
  */
 
 /**
@@ -856,6 +949,11 @@
 /**
  * How a line's steps y[j+1] - y[j] are compared with the reference line's.
  * @typedef {"METRIC_UNSPECIFIED" | "METRIC_SLOPES" | "METRIC_ENDPOINTS" | "slopes" | "endpoints"} Metric
+ */
+
+/**
+ * The line less its least value, over its range. A constant line gives 0.
+ * @typedef {Record<string, never>} MinMaxTransform
  */
 
 /**
@@ -927,6 +1025,8 @@
  * @property {Step[]} [steps] The selection. Its brushes also say which x range or axes are of interest.
  * @property {number} [limit] The most predictions to return. Default: 10.
  * @property {boolean} [noWait] Answer at once from the patterns at hand, and find the others in the background. Default: wait for them, which takes seconds the first time.
+ * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
+ * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
  */
 
 /**
@@ -1033,6 +1133,12 @@
  */
 
 /**
+ * 100 times the line over its value at one x. A line that is 0 or has a gap there becomes gaps.
+ * @typedef {object} RebaseTransform
+ * @property {number} [x] In x units, from the first sample to the last; between samples the value is interpolated. Default: each line's first value that is no gap.
+ */
+
+/**
  * A recipe to keep.
  * @typedef {object} RecordNodeRequest
  * @property {string} dataset The dataset's name.
@@ -1062,6 +1168,8 @@
  * @property {RangeRefinement} [range] By a range of distances.
  * @property {KMeansRefinement} [kmeans] By clusters of distances.
  * @property {AutoRefinement} [auto] By the groups that the dataset has.
+ * @property {string} [variable] The variable on which lines are compared. Default: the dataset's first.
+ * @property {Transform[]} [transforms] The transforms after which lines are compared, in order.
  */
 
 /**
@@ -1084,6 +1192,8 @@
  * @property {AxisLayout} [layout] How a parallel dataset's axes stand. The view is then in its x and y, and by default shows y from 0 to 1 and the place for missing values.
  * @property {Quantity} [color] Instead of `color_by`: a pixel gets the colour of its lines' mean, or of their commonest category, and density sets the opacity. Lines without a value are grey.
  * @property {Priority} [priority] Only the topmost lines of a pixel decide its colour, which is by default of this quantity.
+ * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
+ * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
  */
 
 /**
@@ -1105,6 +1215,8 @@
  * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
  * @property {Comparison} comparison What is compared.
  * @property {VPlotStyle} [style] How it is drawn.
+ * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
+ * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
  */
 
 /**
@@ -1169,6 +1281,8 @@
  * @property {Include} [include] Default: only the count.
  * @property {number} [pageSize] The most indices, ids and distances in one reply. Default: 1,000,000.
  * @property {string} [pageToken] The `next_page_token` of the previous reply to the same recipe.
+ * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
+ * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
  */
 
 /**
@@ -1187,6 +1301,7 @@
  * @property {Envelope} [envelope] The envelope.
  * @property {Histogram} [histogram] The histogram of distances.
  * @property {Line[]} polylines Selected lines, by ascending index: all of them, or a sample if there are fewer than `count`.
+ * @property {number} [undefinedCount] With `transforms`: how many values they left undefined, such as the logarithm of 0.
  */
 
 /**
@@ -1266,6 +1381,20 @@
  */
 
 /**
+ * Fits a polynomial to the window about each sample, as scipy.signal.savgol_filter does with its
+ * default edges. It counts in samples, whatever their x. A window that holds a gap gives a gap.
+ * @typedef {object} SmoothTransform
+ * @property {number} window In samples, from 1 to 10,001, and no more than a line has. An odd window is centred.
+ * @property {number} [order] The polynomial's degree, from 0 to 10, less than `window` and at least `derivative`; 0 is a moving average. Default: the same as `derivative`.
+ * @property {number} [derivative] Which derivative to give, per sample, from 0 to 10. Default: 0, the smoothed values.
+ */
+
+/**
+ * The line less its mean, over its population standard deviation. A constant line gives 0.
+ * @typedef {Record<string, never>} StandardizeTransform
+ */
+
+/**
  * The centre and the spread that are drawn. Unspecified: none.
  * @typedef {"STATISTICS_MARK_UNSPECIFIED" | "STATISTICS_MARK_MEAN_DEVIATION" | "STATISTICS_MARK_MEAN_ERROR" | "STATISTICS_MARK_MEAN_QUARTILES" | "STATISTICS_MARK_MEDIAN_QUARTILES" | "mean_deviation" | "mean_error" | "mean_quartiles" | "median_quartiles"} StatisticsMark
  */
@@ -1301,6 +1430,7 @@
  * @property {number} removed For auto: the number of lines that it removed.
  * @property {string} explanation For auto: why, in plain words.
  * @property {boolean} sampled For auto: whether the groups were found on a sample of the lines.
+ * @property {number} [undefinedCount] For a step with `transforms`: how many values they left undefined. Those are gaps.
  */
 
 /**
@@ -1311,6 +1441,38 @@
 /**
  * The sum of |y[j+1] - y[j]| over a line. A line without values has none.
  * @typedef {Record<string, never>} TotalVariation
+ */
+
+/**
+ * One change of form, applied to each line of a series dataset. In a list, each works on the
+ * result of the one before it. A gap stays a gap, statistics leave gaps out, and a value that is
+ * not defined becomes a gap. x is in the data's own units; dates are seconds since 1970, UTC.
+ * @typedef {object} Transform
+ * @property {CropTransform} [crop] The samples in a range of x.
+ * @property {LogTransform} [log] The logarithm to base 10.
+ * @property {CenterTransform} [center] The line less its mean.
+ * @property {StandardizeTransform} [standardize] The line less its mean, over its standard deviation: the z-score, or SNV.
+ * @property {MinMaxTransform} [minMax] The line scaled to run from 0 to 1.
+ * @property {UnitNormTransform} [unitNorm] The line scaled to a Euclidean length of 1.
+ * @property {UnitAreaTransform} [unitArea] The line scaled to an area of 1.
+ * @property {RebaseTransform} [rebase] The line as an index that is 100 at one x.
+ * @property {DifferenceTransform} [difference] The change from each sample to the next.
+ * @property {CumulativeTransform} [cumulative] The running sum.
+ * @property {SmoothTransform} [smooth] A moving average, or a Savitzky-Golay filter or derivative.
+ * @property {BaselineTransform} [baseline] The line less its baseline.
+ * @property {AnomalyTransform} [anomaly] The line less the median of all lines.
+ * @property {AggregateTransform} [aggregate] One value for each bin of x, or for each calendar day, week, month or year.
+ */
+
+/**
+ * The line over the trapezoid area under its absolute value, in x units times y units. Segments
+ * that end in a gap have no area, and a line without area becomes gaps.
+ * @typedef {Record<string, never>} UnitAreaTransform
+ */
+
+/**
+ * The line over the root of the sum of its squares. A line of zeros becomes gaps.
+ * @typedef {Record<string, never>} UnitNormTransform
  */
 
 /**

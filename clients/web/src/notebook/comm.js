@@ -1,5 +1,6 @@
 import { reviveSelection } from "../client/decoding.js";
 import { BrushStream, imageOf, LinebrushError } from "../client/index.js";
+import { WIDGET_CALLS } from "./widget-calls.js";
 
 /** @import { Service } from "../viewer/workspace.js" */
 
@@ -72,17 +73,20 @@ export function commService(model, signal) {
     });
   }
 
+  // Most calls answer with their reply as it comes; the others are spelled out below.
+  /** @type {any} */
+  const plain = {};
+  for (const name of WIDGET_CALLS) {
+    plain[name] = async (/** @type {object} */ request) =>
+      (await call({ [name]: request })).replies[name];
+  }
+
   return {
+    .../** @type {Service} */ (plain),
     call,
     dataset: async () => (await call({ dataset: {} })).replies.dataset.dataset,
     select: async (select) => reviveSelection((await call({ select })).replies.select),
-    describeAxes: async (describeAxes) => (await call({ describeAxes })).replies.describeAxes,
-    fitAxes: async (fitAxes) => (await call({ fitAxes })).replies.fitAxes,
     render: async (render) => imageOf((await call({ render })).replies.render),
-    predict: async (predict) => (await call({ predict })).replies.predict,
-    compare: async (compare) => (await call({ compare })).replies.compare,
-    measure: async (measure) => (await call({ measure })).replies.measure,
-    countGroups: async (countGroups) => (await call({ countGroups })).replies.countGroups,
     async export(request, options) {
       const { buffers } = await call({ export: request });
       options?.signal?.throwIfAborted();

@@ -22,7 +22,8 @@ import { PLAIN_VIEW, Store } from "./store.js";
 /** @import { Client, Dataset, Step } from "../client/index.js" */
 /** @import { State } from "./store.js" */
 
-/** @typedef {Pick<Client, "dataset" | "select" | "describeAxes" | "fitAxes" | "render" | "predict" | "measure" | "countGroups" | "compare" | "export" | "stream">} Service */
+/** @typedef {typeof import("../notebook/widget-calls.js").WIDGET_CALLS[number]} WidgetCall */
+/** @typedef {Pick<Client, Exclude<WidgetCall & keyof Client, "nearest" | "guide"> | "stream">} Service The calls that a page and a notebook both have. */
 /** @typedef {{ label: string, note: string, text: (state: State) => string }} Snippet */
 
 /**

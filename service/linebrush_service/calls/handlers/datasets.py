@@ -6,6 +6,7 @@ from pathlib import Path
 
 from linebrush.v1 import dataset_pb2
 from linebrush_service.calls.context import Context
+from linebrush_service.calls.operation import handles, no_datasets
 from linebrush_service.core.errors import invalid
 from linebrush_service.core.table import Table
 from linebrush_service.ingest.reader import read_table
@@ -14,6 +15,7 @@ from linebrush_service.storage.directory import Scratch
 DEFAULT_PAGE_SIZE = 1000
 
 
+@handles("UploadDataset", loads=no_datasets)
 def add_file(
     context: Context,
     header: dataset_pb2.UploadHeader,
@@ -38,6 +40,7 @@ def add_file(
     )
 
 
+@handles("ListDatasets", loads=no_datasets)
 def list_datasets(
     context: Context, request: dataset_pb2.ListDatasetsRequest
 ) -> dataset_pb2.ListDatasetsResponse:
@@ -55,19 +58,23 @@ def list_datasets(
     return response
 
 
+@handles("GetDataset", loads=no_datasets)
 def get_dataset(
     context: Context, request: dataset_pb2.GetDatasetRequest
 ) -> dataset_pb2.GetDatasetResponse:
-    response = dataset_pb2.GetDatasetResponse(dataset=context.catalog.describe(request.dataset))
+    response = dataset_pb2.GetDatasetResponse(
+        dataset=context.catalog.describe(request.dataset, request.expected_version)
+    )
     if request.brief:
         _abridge(response.dataset)
     return response
 
 
+@handles("DeleteDataset", loads=no_datasets)
 def delete_dataset(
     context: Context, request: dataset_pb2.DeleteDatasetRequest
 ) -> dataset_pb2.DeleteDatasetResponse:
-    context.catalog.delete(request.dataset)
+    context.catalog.delete(request.dataset, request.expected_version)
     return dataset_pb2.DeleteDatasetResponse()
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from linebrush.v1.export_pb2 import ExportRequest, ExportResponse
 from linebrush_service.calls.context import Context
-from linebrush_service.calls.operation import ONE_DATASET, Operation
+from linebrush_service.calls.operation import handles
 from linebrush_service.core.errors import invalid
 from linebrush_service.export.formats import MEDIA_TYPES, encoded, exported, short_names
 from linebrush_service.export.ranges import ranges_table
@@ -13,8 +13,9 @@ from linebrush_service.recipes.interpreter import evaluate
 CHUNK_BYTES = 1 << 20
 
 
+@handles("Export")
 def export(context: Context, request: ExportRequest) -> Iterator[ExportResponse]:
-    dataset = context.catalog.resident(request.dataset)
+    dataset = context.form(request)
     selection = evaluate(dataset, request.steps)
     content, suffix = short_names(request)
     if content != "ranges":
@@ -30,10 +31,3 @@ def export(context: Context, request: ExportRequest) -> Iterator[ExportResponse]
             response.chunk = part[start : start + CHUNK_BYTES]
             yield response
             response = ExportResponse()
-
-
-OPERATIONS = [
-    Operation(
-        "ExportService.Export", "POST", f"{ONE_DATASET}/export", "read", export, "chunk", slow=True
-    )
-]

@@ -5,9 +5,16 @@ from linebrush_service.calls.context import Context
 from linebrush_service.calls.handlers.axes import guide
 from linebrush_service.calls.handlers.images import render
 from linebrush_service.calls.handlers.selections import find_nearest, select_into
+from linebrush_service.calls.operation import handles
 from linebrush_service.core.errors import invalid, within
 
 
+def _datasets_of(frame: BrushRequest) -> list[str]:
+    parts = frame.select, frame.nearest, frame.guide, frame.render
+    return [part.dataset for part in parts if part.dataset]
+
+
+@handles("Brush", loads=_datasets_of)
 def answer_frame(context: Context, request: BrushRequest) -> BrushResponse:
     response = BrushResponse(sequence=request.sequence)
     if request.HasField("select"):

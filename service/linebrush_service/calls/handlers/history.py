@@ -2,12 +2,12 @@
 
 import time
 from collections.abc import Iterator
-from functools import partial
+from contextlib import AbstractContextManager
 
 from linebrush.v1 import history_pb2 as pb
-from linebrush_service.calls.context import Context
+from linebrush_service.calls.context import Context, NamesDataset
 from linebrush_service.calls.handlers.exports import CHUNK_BYTES
-from linebrush_service.calls.operation import ONE_DATASET, Operation
+from linebrush_service.calls.operation import handles, no_datasets
 from linebrush_service.core.errors import ServiceError, invalid
 from linebrush_service.history.document import add_document, check_document, document_text
 from linebrush_service.history.effort import DEFAULT_BREAK_SECONDS, effort_of
@@ -23,15 +23,16 @@ DEFAULT_ID_LIMIT = 1000
 IDS_IN_A_PAGE = 1_000_000
 
 
+@handles("RecordNode")
 def record_node(context: Context, request: pb.RecordNodeRequest) -> pb.RecordNodeResponse:
     insight = request.insight if request.HasField("insight") else None
     node = pb.ExportedNode(
         parent=request.parent, name=request.name, note=request.note, insight=insight
     )
     check_texts(node, context.settings)
-    dataset = context.catalog.resident(request.dataset)
+    dataset = context.resident(request)
     node.count, node.dataset_version = evaluate(dataset, request.steps).count, dataset.info.version
-    with open_tree(context.catalog, request.dataset) as tree:
+    with _tree(context, request) as tree:
         if request.parent:
             tree.entry(request.parent, "parent")
         node.time = round(time.time(), 3)
@@ -40,8 +41,9 @@ def record_node(context: Context, request: pb.RecordNodeRequest) -> pb.RecordNod
         return pb.RecordNodeResponse(node=tree.entry(added).node)
 
 
+@handles("ListNodes", loads=no_datasets)
 def list_nodes(context: Context, request: pb.ListNodesRequest) -> pb.ListNodesResponse:
-    with open_tree(context.catalog, request.dataset) as tree:
+    with _tree(context, request) as tree:
         if request.name:
             entries, token = tree.named(request.name), ""
         else:
@@ -49,22 +51,25 @@ def list_nodes(context: Context, request: pb.ListNodesRequest) -> pb.ListNodesRe
     return pb.ListNodesResponse(nodes=[entry.node for entry in entries], next_page_token=token)
 
 
+@handles("GetNode", loads=no_datasets)
 def get_node(context: Context, request: pb.GetNodeRequest) -> pb.GetNodeResponse:
-    with open_tree(context.catalog, request.dataset) as tree:
+    with _tree(context, request) as tree:
         entry = tree.entry(request.node)
         entry.node.steps.extend(tree.recipe(entry))
     return pb.GetNodeResponse(node=entry.node)
 
 
+@handles("FindNode", loads=no_datasets)
 def find_node(context: Context, request: pb.FindNodeRequest) -> pb.FindNodeResponse:
-    with open_tree(context.catalog, request.dataset) as tree:
+    with _tree(context, request) as tree:
         entry = tree.holding(request.steps)
     return pb.FindNodeResponse(node=entry.node if entry else None)
 
 
+@handles("UpdateNode", loads=no_datasets)
 def update_node(context: Context, request: pb.UpdateNodeRequest) -> pb.UpdateNodeResponse:
     check_texts(pb.ExportedNode(name=request.name, note=request.note), context.settings)
-    with open_tree(context.catalog, request.dataset) as tree:
+    with _tree(context, request) as tree:
         tree.entry(request.node)
         if request.HasField("name"):
             tree.rename(request.node, request.name)
@@ -73,22 +78,25 @@ def update_node(context: Context, request: pb.UpdateNodeRequest) -> pb.UpdateNod
         return pb.UpdateNodeResponse(node=tree.entry(request.node).node)
 
 
+@handles("DeleteNode", loads=no_datasets)
 def delete_node(context: Context, request: pb.DeleteNodeRequest) -> pb.DeleteNodeResponse:
-    with open_tree(context.catalog, request.dataset) as tree:
+    with _tree(context, request) as tree:
         node = tree.entry(request.node).node
         return pb.DeleteNodeResponse(deleted=tree.delete(node, request.descendants))
 
 
+@handles("ClearHistory", loads=no_datasets)
 def clear_history(context: Context, request: pb.ClearHistoryRequest) -> pb.ClearHistoryResponse:
-    with open_tree(context.catalog, request.dataset) as tree:
+    with _tree(context, request) as tree:
         return pb.ClearHistoryResponse(deleted=tree.clear())
 
 
+@handles("ExportHistory", loads=no_datasets)
 def export_history(
     context: Context, request: pb.ExportHistoryRequest
 ) -> Iterator[pb.ExportHistoryResponse]:
     is_script = request.format == pb.HISTORY_FORMAT_PYTHON
-    with open_tree(context.catalog, request.dataset) as tree:
+    with _tree(context, request) as tree:
         entries = tree.lineage(request.node) if request.node else tree.entries()
         entries = scripted(entries) if is_script else entries
         steps = tree.steps.get(digest for entry in entries for digest in entry.digests)
@@ -109,22 +117,24 @@ def export_history(
     yield response
 
 
+@handles("ImportHistory", loads=no_datasets)
 def import_history(context: Context, request: pb.ImportHistoryRequest) -> pb.ImportHistoryResponse:
     check_document(request, context.settings)
-    with open_tree(context.catalog, request.dataset) as tree:
+    with _tree(context, request) as tree:
         response = add_document(tree, request)
         tree.check_size(context.settings)
     return response
 
 
+@handles("ReplayHistory", loads=lambda request: [request.dataset, request.target])
 def replay_history(context: Context, request: pb.ReplayHistoryRequest) -> pb.ReplayHistoryResponse:
-    source = context.catalog.resident(request.dataset)
+    source = context.resident(request)
     try:
         target = context.catalog.resident(request.target)
     except ServiceError as error:
         error.field = "target"
         raise
-    with open_tree(context.catalog, request.dataset) as tree:
+    with _tree(context, request) as tree:
         if request.node:
             entries, token = [tree.entry(request.node)], ""
         else:
@@ -150,8 +160,9 @@ def replay_history(context: Context, request: pb.ReplayHistoryRequest) -> pb.Rep
     return response
 
 
+@handles("MeasureEffort", loads=no_datasets)
 def measure_effort(context: Context, request: pb.MeasureEffortRequest) -> pb.MeasureEffortResponse:
-    with open_tree(context.catalog, request.dataset) as tree:
+    with _tree(context, request) as tree:
         if request.node:
             tree.entry(request.node)
         entries, deleted = tree.entries(), tree.deleted_count()
@@ -159,6 +170,10 @@ def measure_effort(context: Context, request: pb.MeasureEffortRequest) -> pb.Mea
     effort = effort_of(entries, request.node, pause)
     effort.deleted_nodes = deleted
     return effort
+
+
+def _tree(context: Context, request: NamesDataset) -> AbstractContextManager[Tree]:
+    return open_tree(context.catalog, request.dataset, request.expected_version)
 
 
 def _page(
@@ -169,24 +184,3 @@ def _page(
     size = request.page_size or default_size
     entries = tree.entries(int(request.page_token or 0), size + 1, request.named_only)
     return entries[:size], entries[size - 1].node.id if len(entries) > size else ""
-
-
-_ALL = f"{ONE_DATASET}/history"
-_NODES = f"{_ALL}/nodes"
-_ONE = f"{_NODES}/{{node}}"
-_slow = partial(Operation, slow=True)
-OPERATIONS = [
-    Operation("HistoryService.RecordNode", "POST", _NODES, "write", record_node, "node"),
-    Operation("HistoryService.ListNodes", "GET", _NODES, "read", list_nodes),
-    Operation("HistoryService.GetNode", "GET", _ONE, "read", get_node, "node"),
-    Operation("HistoryService.FindNode", "POST", f"{_ALL}/find", "read", find_node),
-    Operation("HistoryService.UpdateNode", "POST", _ONE, "write", update_node, "node"),
-    Operation("HistoryService.DeleteNode", "DELETE", _ONE, "write", delete_node),
-    _slow("HistoryService.ClearHistory", "DELETE", _ALL, "write", clear_history),
-    _slow(
-        "HistoryService.ExportHistory", "POST", f"{_ALL}/export", "read", export_history, "chunk"
-    ),
-    _slow("HistoryService.ImportHistory", "POST", f"{_ALL}/import", "write", import_history),
-    _slow("HistoryService.ReplayHistory", "POST", f"{_ALL}/replay", "read", replay_history),
-    _slow("HistoryService.MeasureEffort", "GET", f"{_ALL}/effort", "read", measure_effort),
-]

@@ -4,9 +4,11 @@ from importlib.metadata import version
 
 from linebrush.v1.server_pb2 import GetInfoRequest, GetInfoResponse
 from linebrush_service.calls.context import Context
+from linebrush_service.calls.operation import handles, no_datasets
 from linebrush_service.core.limits import ServerLimits
 
 
+@handles("GetInfo", loads=no_datasets)
 def get_info(context: Context, request: GetInfoRequest) -> GetInfoResponse:
     return GetInfoResponse(
         version=version("linebrush"),

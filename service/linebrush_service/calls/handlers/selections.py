@@ -15,6 +15,7 @@ from linebrush_service.analysis.histogram import DEFAULT_BINS, distance_histogra
 from linebrush_service.analysis.nearest import nearest_line
 from linebrush_service.analysis.polylines import polylines
 from linebrush_service.calls.context import Context
+from linebrush_service.calls.operation import handles
 from linebrush_service.core.errors import ServiceError, invalid
 from linebrush_service.core.ids import ids_at
 from linebrush_service.core.layouts import laid_out
@@ -27,6 +28,7 @@ DEFAULT_PAGE_SIZE = 1_000_000
 _ENTRIES_AT_ONCE = 16_384  # Each call holds the interpreter lock, and so every drag
 
 
+@handles("Select")
 def select(context: Context, request: SelectRequest) -> SelectResponse:
     response = SelectResponse()
     select_into(response, context, request)
@@ -35,11 +37,13 @@ def select(context: Context, request: SelectRequest) -> SelectResponse:
 
 def select_into(response: SelectResponse, context: Context, request: SelectRequest) -> None:
     """In place, which spares a stream's frame a copy of the bitmap."""
-    dataset, include = context.catalog.resident(request.dataset), request.include
+    dataset, include = context.form(request), request.include
     selection = evaluate(dataset, request.steps, fetch=include.bitmap)
     response.count, response.line_count = selection.count, dataset.lines.line_count
     response.dataset_version = dataset.info.version
     response.reports.extend(selection.reports)
+    if request.transforms:
+        response.undefined_count = dataset.undefined_count
     if include.bitmap:
         response.bitmap = selection.bitmap().tobytes()
     refined = refined_selection(selection, request.steps)
@@ -52,8 +56,9 @@ def select_into(response: SelectResponse, context: Context, request: SelectReque
         _add_polylines(response, selection, refined, include)
 
 
+@handles("FindNearest")
 def find_nearest(context: Context, request: FindNearestRequest) -> FindNearestResponse:
-    dataset = context.catalog.resident(request.dataset)
+    dataset = context.form(request)
     shown = laid_out(dataset, request.layout)
     among, screen = evaluate_or_all(dataset, request.steps), screen_of(shown.info, request.view)
     radius = request.radius if request.HasField("radius") else math.inf

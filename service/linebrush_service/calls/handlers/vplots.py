@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from linebrush.v1 import vplot_pb2 as pb
 from linebrush_kernels.imports import IMPORTING
 from linebrush_service.calls.context import Context
-from linebrush_service.calls.operation import ONE_DATASET, Operation
+from linebrush_service.calls.operation import handles
 from linebrush_service.core.errors import within
 from linebrush_service.vplots.distributions import Distributions
 from linebrush_service.vplots.side import Side
@@ -17,6 +17,7 @@ if TYPE_CHECKING:  # Drawing needs Matplotlib, which is slow to import.
 Request = pb.CompareRequest | pb.RenderVPlotRequest
 
 
+@handles("Compare")
 def compare(context: Context, request: pb.CompareRequest) -> pb.CompareResponse:
     if not request.HasField("style"):
         distributions = _distributions(_sides(context, request), request)
@@ -37,6 +38,7 @@ def compare(context: Context, request: pb.CompareRequest) -> pb.CompareResponse:
     return picture.numbers
 
 
+@handles("RenderVPlot")
 def render_vplot(context: Context, request: pb.RenderVPlotRequest) -> pb.RenderVPlotResponse:
     picture = _picture(context, request)
     image, content_type = picture.encoded()
@@ -44,7 +46,7 @@ def render_vplot(context: Context, request: pb.RenderVPlotRequest) -> pb.RenderV
 
 
 def _sides(context: Context, request: Request) -> list[Side]:
-    dataset = context.catalog.resident(request.dataset)
+    dataset = context.form(request)
     with within("comparison"):
         return sides_of(dataset, request.comparison, context.settings)
 
@@ -68,17 +70,3 @@ def _picture(context: Context, request: Request) -> "Picture":
     sides = _sides(context, request)
     check_pixels(len(sides))
     return fitted(_distributions(sides, request), request.style)
-
-
-OPERATIONS = [
-    Operation("VPlotService.Compare", "POST", f"{ONE_DATASET}/compare", "read", compare, slow=True),
-    Operation(
-        "VPlotService.RenderVPlot",
-        "POST",
-        f"{ONE_DATASET}/vplot",
-        "read",
-        render_vplot,
-        "image",
-        slow=True,
-    ),
-]

@@ -13,6 +13,7 @@ from starlette.types import Receive, Scope, Send
 
 from linebrush.shared.json_form import JsonFormError, from_json
 from linebrush.v1.dataset_pb2 import UploadHeader
+from linebrush.v1.route_pb2 import LANE_SLOW
 from linebrush_service.calls import metrics
 from linebrush_service.calls.context import Context
 from linebrush_service.calls.dispatcher import Dispatcher
@@ -109,7 +110,7 @@ class _Endpoint:
     async def _call(self, context: Context, exchange: Exchange) -> Response:
         dispatcher, operation = self._dispatcher, self._operation
         parse = partial(self._parse, exchange.request, await self._body(exchange))
-        if operation.slow or dispatcher.lane(operation).is_busy:
+        if operation.route.lane == LANE_SLOW or dispatcher.lane(operation).is_busy:
             exchange.watch()
         return await dispatcher.call(context, operation, parse, self._encode)
 
@@ -117,7 +118,7 @@ class _Endpoint:
         async def deliver(response: Any) -> None:
             if not exchange.is_downloading:  # No sooner, so that an error can still be one.
                 await exchange.start_download(response.content_type, response.filename)
-            await exchange.write(getattr(response, self._operation.body_field))
+            await exchange.write(getattr(response, self._operation.route.response_body))
 
         parse = partial(self._parse, exchange.request, await self._body(exchange))
         exchange.watch()
@@ -151,7 +152,7 @@ class _Endpoint:
         return message
 
     def _encode(self, response: Any) -> Response:
-        field = self._operation.body_field
+        field = self._operation.route.response_body
         body = getattr(response, field) if field else response
         if isinstance(body, bytes):
             return Response(body, media_type=response.content_type)

@@ -114,8 +114,8 @@ def _describe(operation: Operation, schemas: Schemas) -> Schema:
 
 def _success(operation: Operation, schemas: Schemas) -> Schema:
     answer: Any = operation.method.output_type
-    if operation.body_field:
-        field = answer.fields_by_name[operation.body_field]
+    if operation.route.response_body:
+        field = answer.fields_by_name[operation.route.response_body]
         if field.message_type is None:
             description = (
                 f"{comment(field.full_name)} {comment(answer.full_name + '.content_type')}"

@@ -30,7 +30,7 @@ const tolerance = (least, most) => ({
   range: (dataset) => [least * ySpan(dataset), most * ySpan(dataset)],
 });
 
-/** @typedef {Exclude<keyof Brush, "ranges" | "attribute" | "lines" | "pattern" | "group" | "layout">} ToolName */
+/** @typedef {Exclude<keyof Brush, "ranges" | "attribute" | "lines" | "pattern" | "group" | "layout" | "variable" | "transforms">} ToolName */
 
 /** @type {Record<ToolName, Tool>} */
 export const TOOLS = {

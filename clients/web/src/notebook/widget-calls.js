@@ -1,0 +1,26 @@
+// Generated from proto/ by `make stubs`.
+
+export const WIDGET_CALLS = /** @type {const} */ ([
+  "clearHistory",
+  "compare",
+  "countGroups",
+  "dataset",
+  "deleteNode",
+  "describeAxes",
+  "describeForm",
+  "export",
+  "exportHistory",
+  "findNode",
+  "fitAxes",
+  "getNode",
+  "guide",
+  "importHistory",
+  "listNodes",
+  "measure",
+  "nearest",
+  "predict",
+  "recordNode",
+  "render",
+  "select",
+  "updateNode",
+]);

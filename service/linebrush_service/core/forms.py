@@ -1,0 +1,59 @@
+"""One set of lines, seen in many forms: a variable, then transforms, then a layout of axes.
+
+A form is a `ResidentDataset` with values, x and units of its own. Its lines are the dataset's, in
+the same order, so one mask serves every form, and no method has to know which one it was given.
+Each stage is a function from a form to a `Plan`, which `ResidentDataset.derived` carries out once.
+"""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from linebrush.v1.transform_pb2 import Transform
+from linebrush_service.core.errors import ServiceError, alternatives, invalid, quoted
+from linebrush_service.core.form_store import Plan
+from linebrush_service.core.resident import ResidentDataset
+
+
+class NamesForm(Protocol):
+    """A brush, a refinement, a request, or a form itself."""
+
+    @property
+    def variable(self) -> str: ...
+
+    @property
+    def transforms(self) -> Sequence[Transform]: ...
+
+
+def form_of(dataset: ResidentDataset, named: NamesForm) -> ResidentDataset:
+    """The form that a message names, made resident if it is not. `dataset` may be in any form."""
+    form = dataset.base
+    if named.variable:
+        form = _variable(form, named.variable)
+    if named.transforms:
+        form = _transformed(form, tuple(named.transforms))
+    return form
+
+
+def is_in_form(dataset: ResidentDataset, named: NamesForm) -> bool:
+    """Whether a message names this very form. It makes nothing resident."""
+    own_name = dataset.base.info.y_axis.name
+    same_variable = (named.variable or own_name) == (dataset.variable or own_name)
+    return same_variable and tuple(named.transforms) == dataset.transforms
+
+
+def _variable(dataset: ResidentDataset, name: str) -> ResidentDataset:
+    if name == dataset.info.y_axis.name:
+        return dataset
+    known = filter(None, [dataset.info.y_axis.name])
+    problem = f"There is no variable {quoted(name)}. {alternatives(name, known)}"
+    raise invalid("variable", problem, "VARIABLE_NOT_FOUND")
+
+
+def _transformed(dataset: ResidentDataset, transforms: tuple[Transform, ...]) -> ResidentDataset:
+    def plan() -> Plan:
+        problem = "This server has no transforms."
+        raise ServiceError("UNIMPLEMENTED", "INVALID_FIELD", problem, field="transforms")
+
+    form = dataset.derived(tuple(one.SerializeToString() for one in transforms), plan)
+    form.transforms = transforms
+    return form
