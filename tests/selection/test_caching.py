@@ -39,7 +39,7 @@ def test_refinement_sliders_recompute_no_median(data):
         assert selected(data, FIRST, {"refine": refinement}) == afresh(
             FIRST, {"refine": refinement}
         )
-    for primitive in ("sample_quantiles", "square_distances", "kmeans"):
+    for primitive in ("sample_quantiles", "square_distances", "take"):  # k-means takes distances.
         assert getattr(data.lines, primitive).call_count == 1
 
 

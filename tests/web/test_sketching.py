@@ -1,6 +1,5 @@
 """How drags, clicks and taps on parallel axes combine."""
 
-import numpy as np
 import pytest
 from playwright.sync_api import expect
 

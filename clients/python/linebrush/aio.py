@@ -15,6 +15,7 @@ from linebrush import axis_calls, calls, group_calls, vplot_calls
 from linebrush.connection import Endpoint, Rpcs, Tls
 from linebrush.described import Described
 from linebrush.downloads import Content, Download, Format, Target, writing
+from linebrush.forms import InForm, in_form
 from linebrush.frames import Frames
 from linebrush.history import AsyncHistory
 from linebrush.recipes import RecipeLike
@@ -132,6 +133,7 @@ class Dataset(Described):
         self.history = AsyncHistory(client, info.name)
 
     select = _awaitable(calls.select)
+    describe_form = _awaitable(calls.describe_form)
     nearest = _awaitable(calls.nearest)
     predict = _awaitable(calls.predict)
     measure = _awaitable(calls.measure)
@@ -158,8 +160,10 @@ class Dataset(Described):
         *,
         content: Content = "rows",
         format: Format | None = None,
+        **form: Unpack[InForm],
     ) -> bytes:
         download = Download(self.name, recipe, to, content, format)
+        in_form(download.request, **form)
         await self._client._download("ExportService/Export", download.request, download.target)
         return download.result()
 

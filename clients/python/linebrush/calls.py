@@ -5,19 +5,27 @@ A call is a generator: it yields an RPC's name and request, and is sent the resp
 
 import io
 from collections.abc import Generator
-from typing import Any, Literal, TypedDict, TypeVar, Unpack
+from typing import Any, Literal, TypeVar, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
 from linebrush.brushes import View
 from linebrush.coordinates import Coordinate, number
-from linebrush.described import Described
+from linebrush.described import Described, DescribedForm
+from linebrush.forms import InForm, in_form, without_form
 from linebrush.layouts import AxisLayout
 from linebrush.recipes import Recipe, RecipeLike, steps_of
 from linebrush.results import Image, Line, Nearest, Prediction, Selection
 from linebrush.shared.json_form import from_json
-from linebrush.v1 import dataset_pb2, measure_pb2, prediction_pb2, render_pb2, selection_pb2
+from linebrush.v1 import (
+    dataset_pb2,
+    form_pb2,
+    measure_pb2,
+    prediction_pb2,
+    render_pb2,
+    selection_pb2,
+)
 
 Result = TypeVar("Result")
 Call = Generator[tuple[str, Any], Any, Result]
@@ -26,7 +34,7 @@ Colormap = Literal[
 ]
 
 
-class Include(TypedDict, total=False):
+class Include(InForm, total=False):
     """What a selection holds besides its count and mask; `bitmap=False` leaves out the mask too."""
 
     bitmap: bool
@@ -39,7 +47,7 @@ class Include(TypedDict, total=False):
     polylines: int
 
 
-class Drawing(TypedDict, total=False):
+class Drawing(InForm, total=False):
     width: int
     height: int
     layer: Literal["both", "selection", "context"]
@@ -63,8 +71,10 @@ def scope(
 
 
 def select_request(name: str, recipe: RecipeLike, include: Include) -> selection_pb2.SelectRequest:
-    wanted: Any = {"bitmap": True, **include}
-    return selection_pb2.SelectRequest(dataset=name, steps=steps_of(recipe), include=wanted)
+    parts, form = without_form(include)
+    wanted: Any = {"bitmap": True, **parts}
+    request = selection_pb2.SelectRequest(dataset=name, steps=steps_of(recipe), include=wanted)
+    return in_form(request, **form)
 
 
 def select(dataset: Described, recipe: RecipeLike, **include: Unpack[Include]) -> Call[Selection]:
@@ -76,6 +86,7 @@ def select(dataset: Described, recipe: RecipeLike, **include: Unpack[Include]) -
         following = selection_pb2.SelectRequest(
             dataset=dataset.name, steps=request.steps, include=lists, page_token=token
         )
+        in_form(following, request.variable, request.transforms)
         page = yield "SelectionService/Select", following
         response.ids.extend(page.ids)
         response.distances.extend(page.distances)
@@ -91,6 +102,7 @@ def nearest(
     radius: float | None = None,
     among: RecipeLike | None = None,
     layout: AxisLayout | None = None,
+    **form: Unpack[InForm],
 ) -> Call[Nearest | None]:
     """The line nearest to a point on screen, or None if there is none within `radius` pixels."""
     request = selection_pb2.FindNearestRequest(
@@ -100,18 +112,20 @@ def nearest(
         view=view.message() if view else None,
         radius=radius,
     )
-    response = yield "SelectionService/FindNearest", request
+    response = yield "SelectionService/FindNearest", in_form(request, **form)
     if not response.HasField("line"):
         return None
     return Nearest(Line.of(response.line), response.pixels, dict(response.attributes))
 
 
-def predict(dataset: Described, recipe: RecipeLike, limit: int = 10) -> Call[list[Prediction]]:
+def predict(
+    dataset: Described, recipe: RecipeLike, limit: int = 10, **form: Unpack[InForm]
+) -> Call[list[Prediction]]:
     """The patterns that a selection may have meant, the best completion first."""
     request = prediction_pb2.PredictRequest(
         dataset=dataset.name, steps=steps_of(recipe), limit=limit
     )
-    response = yield "PredictionService/Predict", request
+    response = yield "PredictionService/Predict", in_form(request, **form)
     return [Prediction.of(prediction) for prediction in response.predictions]
 
 
@@ -129,9 +143,12 @@ def measure(
     return response
 
 
-def measure_groups(dataset: Described, attribute: str) -> Call[measure_pb2.MeasureGroupsResponse]:
+def measure_groups(
+    dataset: Described, attribute: str, **form: Unpack[InForm]
+) -> Call[measure_pb2.MeasureGroupsResponse]:
     """The envelope size of each group of an attribute, and the overlap of each pair."""
     request = measure_pb2.MeasureGroupsRequest(dataset=dataset.name, attribute=attribute)
+    in_form(request, **form)
     response: measure_pb2.MeasureGroupsResponse = yield "MeasureService/MeasureGroups", request
     return response
 
@@ -174,6 +191,12 @@ def density(
     return np.asarray(np.load(io.BytesIO(image)))
 
 
+def describe_form(dataset: Described, **form: Unpack[InForm]) -> Call[DescribedForm]:
+    """The x, the axes and the warnings of a variable after some transforms."""
+    request = in_form(form_pb2.DescribeFormRequest(dataset=dataset.name), **form)
+    return DescribedForm((yield "FormService/DescribeForm", request))
+
+
 def delete(dataset: Described) -> Call[None]:
     """Delete the dataset from the server."""
     yield "DatasetService/DeleteDataset", dataset_pb2.DeleteDatasetRequest(dataset=dataset.name)
@@ -200,7 +223,8 @@ def list_names() -> Call[list[str]]:
 
 def _draw(fields: dict[str, Any], view: View | None, options: dict[str, Any]) -> Call[bytes]:
     request = render_pb2.RenderRequest(**fields, view=view.message() if view else None)
-    response = yield "RenderService/Render", from_json(options, request)
+    style, form = without_form(options)
+    response = yield "RenderService/Render", in_form(from_json(style, request), **form)
     return bytes(response.image)
 
 

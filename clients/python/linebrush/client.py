@@ -16,6 +16,7 @@ from linebrush.connection import Endpoint, Rpcs, Tls
 from linebrush.described import Described
 from linebrush.downloads import Content, Download, Format, Target, writing
 from linebrush.errors import from_message
+from linebrush.forms import InForm, in_form
 from linebrush.frames import Frames
 from linebrush.history import History
 from linebrush.recipes import RecipeLike
@@ -141,6 +142,7 @@ class Dataset(Described):
         self.history = History(client, info.name)
 
     select = _blocking(calls.select)
+    describe_form = _blocking(calls.describe_form)
     nearest = _blocking(calls.nearest)
     predict = _blocking(calls.predict)
     measure = _blocking(calls.measure)
@@ -168,12 +170,14 @@ class Dataset(Described):
         *,
         content: Content = "rows",
         format: Format | None = None,
+        **form: Unpack[InForm],
     ) -> bytes:
         """Write the selected lines to a path or a binary file, or else return the bytes.
 
         The format goes by the suffix of the path, and is otherwise CSV.
         """
         download = Download(self.name, recipe, to, content, format)
+        in_form(download.request, **form)
         self._client._download("ExportService/Export", download.request, download.target)
         return download.result()
 

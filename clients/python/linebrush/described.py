@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linebrush.results import Selection
-from linebrush.v1 import dataset_pb2, selection_pb2
+from linebrush.v1 import dataset_pb2, form_pb2, selection_pb2
 
 
 class Described:
@@ -53,3 +53,12 @@ class Described:
         sequence: int | None = None,
     ) -> Selection:
         return Selection(request, response, None, sequence)
+
+
+class DescribedForm(Described):
+    """A dataset as it is in one form."""
+
+    def __init__(self, response: form_pb2.DescribeFormResponse) -> None:
+        super().__init__(response.dataset)
+        self.undefined_count = int(response.undefined_count)
+        """The values that the transforms left undefined, such as the logarithm of 0."""

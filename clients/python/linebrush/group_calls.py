@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
 from linebrush.calls import Call, _explicit
 from linebrush.described import Described
+from linebrush.forms import InForm, in_form
 from linebrush.groupings import Grouping, GroupingLike, grouping_message
 from linebrush.recipes import RecipeLike
 from linebrush.v1.group_count_pb2 import CountGroupsRequest, CountGroupsResponse
@@ -62,6 +63,7 @@ def count_groups(
     recipe: RecipeLike | None = None,
     *,
     stack: GroupingLike | None = None,
+    **form: Unpack[InForm],
 ) -> Call[GroupCounts]:
     """The lines in each group, of a selection (by default all lines) and of the whole dataset."""
     request = CountGroupsRequest(
@@ -70,4 +72,4 @@ def count_groups(
         grouping=grouping_message(grouping),
         stack=None if stack is None else grouping_message(stack),
     )
-    return GroupCounts.of((yield "GroupService/CountGroups", request))
+    return GroupCounts.of((yield "GroupService/CountGroups", in_form(request, **form)))

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
 from google.protobuf.json_format import MessageToDict
 
 from linebrush.coordinates import bounds
+from linebrush.forms import Transforms, in_form
 from linebrush.shared.json_form import from_json, load_json
 from linebrush.v1 import brush_pb2, recipe_pb2
 
@@ -49,6 +51,25 @@ class Brush(Steps):
 
     def steps(self) -> tuple[recipe_pb2.Step, ...]:
         return (recipe_pb2.Step(add=self.message()),)
+
+    def on(self, transforms: Transforms = (), *, variable: str | None = None) -> Brush:
+        """The brush, drawn on a variable after some transforms, and so in their units."""
+        return _BrushInForm(_renamed(self.message(), variable, transforms))
+
+
+@dataclass(frozen=True)
+class _BrushInForm(Brush):
+    made: brush_pb2.Brush
+
+    def message(self) -> brush_pb2.Brush:
+        return deepcopy(self.made)
+
+
+def _renamed(message: Any, variable: str | None, transforms: Transforms) -> Any:
+    """The brush or refinement, with this form in place of any that it named."""
+    message.ClearField("variable")
+    message.ClearField("transforms")
+    return in_form(message, variable, transforms)
 
 
 RecipeLike = Steps | Iterable[recipe_pb2.Step | Mapping[str, Any]]
@@ -114,6 +135,18 @@ class Refinement:
 
     def message(self) -> recipe_pb2.Refinement:
         raise NotImplementedError
+
+    def on(self, transforms: Transforms = (), *, variable: str | None = None) -> Refinement:
+        """The refinement, comparing lines by a variable after some transforms."""
+        return _RefinementInForm(_renamed(self.message(), variable, transforms))
+
+
+@dataclass(frozen=True)
+class _RefinementInForm(Refinement):
+    made: recipe_pb2.Refinement
+
+    def message(self) -> recipe_pb2.Refinement:
+        return deepcopy(self.made)
 
 
 @dataclass(frozen=True)

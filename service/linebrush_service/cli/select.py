@@ -46,10 +46,12 @@ def select(
 ) -> None:
     """Run a recipe on a file, without a server, and print the selected ids, one a line.
 
-    With --output, --content or --format it exports the selection instead.
+    With --output, --content or --format it exports the selection instead. --steps may also be
+    an object with `steps`, and the `variable` and `transforms` whose values are exported.
     """
     from linebrush_kernels.backends import open_backend
     from linebrush_service.calls.validation import validate
+    from linebrush_service.core.forms import form_of
     from linebrush_service.core.ids import ids_at
     from linebrush_service.core.resident import ResidentDataset
     from linebrush_service.export.formats import exported
@@ -64,7 +66,7 @@ def select(
         dataset = ResidentDataset(table, open_backend("cpu"))
         indices = dataset.indices(evaluate(dataset, request.steps).mask)
         if export:
-            _write(exported(table, indices, export), output)
+            _write(exported(form_of(dataset, request).table, indices, export), output)
             return
         for start in range(0, len(indices), _IDS_A_WRITE):
             ids = ids_at(table, indices[start : start + _IDS_A_WRITE])

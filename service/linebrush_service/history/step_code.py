@@ -10,6 +10,8 @@ import linebrush
 from linebrush.shared.json_form import short_names
 from linebrush.v1.recipe_pb2 import Step
 
+_CLASS_NAMES = {name.lower(): name for name in linebrush.__all__}
+
 
 class _Call(NamedTuple):
     """Of one of the client's classes. It can be made as well as printed, and so checked."""
@@ -41,14 +43,24 @@ def brush_code(step: Step) -> str | None:
         return ""
     wrapper = getattr(step, action)
     kind = wrapper.WhichOneof("kind")
-    name = "KMeans" if kind == "kmeans" else kind.title()
     try:
-        call = _Call(name, _arguments(getattr(wrapper, kind)))
-        made = call.make().message()
+        call = _class_call(wrapper)
+        chain = [_class_call(transform) for transform in wrapper.transforms]
+        made = call.make().on([one.make() for one in chain], variable=wrapper.variable).message()
     except (AttributeError, LookupError, TypeError, ValueError):
         return None
     _drop_added_defaults(getattr(made, kind), getattr(wrapper, kind))
-    return repr(call) if made == wrapper else None
+    if made != wrapper:
+        return None
+    form = [repr(chain)] if chain else []
+    form += [f"variable={wrapper.variable!r}"] if wrapper.variable else []
+    return f"{call!r}.on({', '.join(form)})" if form else repr(call)
+
+
+def _class_call(wrapper: Any) -> _Call:
+    """For a brush, a refinement or a transform: a call of the class that is named as its kind."""
+    kind = wrapper.WhichOneof("kind")
+    return _Call(_CLASS_NAMES[kind.replace("_", "")], _arguments(getattr(wrapper, kind)))
 
 
 def _arguments(message: Any) -> dict[str, Any]:
