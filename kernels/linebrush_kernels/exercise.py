@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from linebrush_kernels import operations as ops
 from linebrush_kernels.algorithms.kmeans import optimal_clusters
 from linebrush_kernels.arrays import Floats
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
@@ -88,6 +89,26 @@ def exercise(
         yield "density", lines.density(raster, some)
         yield "density", lines.density(raster, lines.first(some, 9), lines.first(everything, 5))
     yield from _apply_models(lines, values, unit)
+    yield from _make_copies(lines, values, unit)
+
+
+def _make_copies(lines: Lines, values: Floats, unit: float) -> Iterator[tuple[str, object]]:
+    rng = np.random.default_rng(2)
+    everyone = np.arange(lines.line_count)
+    yield "beside", lines.beside(ArraySource(values[::-1, :5])).gather(everyone)
+    x = rng.uniform(0.5, 2, SAMPLES).cumsum()
+    edges = ops.FilterEdges(rng.normal(size=(3, 5)), *rng.normal(size=(2, 2, 3)))
+    chains: list[tuple[ops.Operation, ...]] = [
+        (ops.Slice(1, 9), ops.Log10(), ops.Normalise("center"), ops.RunningSum()),
+        (ops.Filter(rng.normal(size=5), 1.0, edges), ops.Bins(np.array([0, 4, 5, 13]), "mean")),
+        (ops.SubtractBaseline(x, hull=True), ops.DivideByArea(x), ops.Normalise("min_max")),
+        (ops.SubtractCurve(x * unit), ops.Rebase(Position(2, 0.25)), ops.Normalise("standardize")),
+    ]
+    exact = ArraySource(values.astype(np.float64) / 3)
+    for operations, source in zip(chains, (exact, None, None, None), strict=True):
+        other, found = lines.transformed(ops.Chain(operations, unit / 8, 0.5), source)
+        yield "transformed", other.gather(everyone)
+        yield "transformed", found
 
 
 def _apply_models(lines: Lines, values: Floats, unit: float) -> Iterator[tuple[str, object]]:

@@ -8,7 +8,8 @@ from typing_extensions import TypeVar
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
-from linebrush_kernels.sources import LineSource
+from linebrush_kernels.operations import Chain, ResultRange
+from linebrush_kernels.sources import ExactSource, LineSource
 from linebrush_kernels.summaries import (
     BinSummary,
     Extent,
@@ -86,6 +87,20 @@ class Lines(Protocol[MaskT, VectorT]):
 
     def arranged(self, arrangement: Arrangement) -> "Lines[MaskT, VectorT]":
         """A copy with those samples. The masks and vectors of either serve both."""
+
+    def beside(self, source: LineSource) -> "Lines[MaskT, VectorT]":
+        """Other values of the same lines, made resident. Masks and vectors of either serve both.
+
+        It raises `MemoryError` if there is no room. A cluster reads the source again after a loss.
+        """
+
+    def transformed(
+        self, chain: Chain, source: ExactSource | None = None
+    ) -> tuple["Lines[MaskT, VectorT]", ResultRange]:
+        """The chain's results, made resident as by `beside`, and their range.
+
+        The chain starts from the source's values of the same lines, or else from the resident ones.
+        """
 
     # Masks
 

@@ -11,6 +11,7 @@ from numpy.testing import assert_array_equal
 from linebrush_kernels.backends import open_sharded
 from linebrush_kernels.errors import ClusterUnavailableError
 from linebrush_kernels.geometry import Arrangement, Box, Position
+from linebrush_kernels.operations import Chain, RunningSum
 from linebrush_kernels.sharded import placement
 from linebrush_kernels.sources import ArraySource
 from tests.kernels.test_primitives import entries, flags, load, mask_of
@@ -41,11 +42,15 @@ def results_of(lines):
     turned = lines.arranged(Arrangement((4, 1), (0.0, 0.0), (2.0, -1.0)))
     touched = turned.touching(Box(Position(0, 0.0), Position(1, 0.0), 0.0, 0.1))
     given = lines.combine(touched, "union", mask_of(lines, np.arange(len(VALUES)) % 5 == 0))
+    other = lines.beside(ArraySource(VALUES[::-1, :3]))
+    summed, _ = other.transformed(Chain((RunningSum(),)))
+    thirds, _ = lines.transformed(Chain((RunningSum(),)), ArraySource(VALUES.astype(float) / 3))
     masks = [touched, lines.first(given, 2_500)]
     vectors = [
         lines.square_distances(lines.sample_quantiles(given, 0.5), 1.0),
         lines.from_values(np.arange(len(VALUES)) / 7),
         lines.random_numbers(3),
+        *(copy.total_variations() for copy in (other, summed, thirds)),
     ]
     return lambda: [flags(lines, m) for m in masks] + [entries(lines, v) for v in vectors]
 

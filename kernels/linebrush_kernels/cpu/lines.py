@@ -12,16 +12,18 @@ from linebrush_kernels.cpu.arranging import arranged
 from linebrush_kernels.cpu.counts import count_below
 from linebrush_kernels.cpu.drawing import draw
 from linebrush_kernels.cpu.intervals import in_interval
-from linebrush_kernels.cpu.layout import aligned_empty, make_resident
+from linebrush_kernels.cpu.layout import Resident, aligned_empty, make_resident
 from linebrush_kernels.cpu.means import means_of
 from linebrush_kernels.cpu.probes import hitting
 from linebrush_kernels.cpu.simd import LANES, Words
+from linebrush_kernels.cpu.transforming import transformed
 from linebrush_kernels.cpu.windows import sample_window
 from linebrush_kernels.cpu.workers import Workers
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.lines import SetOperation, StepMetric
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
-from linebrush_kernels.sources import LineSource
+from linebrush_kernels.operations import Chain, ResultRange
+from linebrush_kernels.sources import ExactSource, LineSource, require_lines
 from linebrush_kernels.summaries import (
     BinSummary,
     Extent,
@@ -58,12 +60,18 @@ class CpuLines:
         return np.ascontiguousarray(self._values[:, indices].T)
 
     def arranged(self, arrangement: Arrangement) -> "CpuLines":
-        other = shallow_copy(self)
-        other._resident = arranged(self._values, self.line_count, arrangement, self._workers)
-        other._values = other._resident.values
-        other.sample_count = len(arrangement.samples)
-        other.nbytes = other._values.nbytes + other._resident.codes.nbytes
-        return other
+        return self._copy_with(arranged(self._values, self.line_count, arrangement, self._workers))
+
+    def beside(self, source: LineSource) -> "CpuLines":
+        require_lines(source, self.line_count)
+        return self._copy_with(make_resident(source, self._workers))
+
+    def transformed(
+        self, chain: Chain, source: ExactSource | None = None
+    ) -> tuple["CpuLines", ResultRange]:
+        require_lines(source, self.line_count)
+        resident, found = transformed(self._values, self.line_count, chain, source, self._workers)
+        return self._copy_with(resident), found
 
     def no_lines(self) -> Words:
         return self._none
@@ -234,6 +242,14 @@ class CpuLines:
     def density(self, raster: Raster, mask: Words, erased: Words | None = None) -> Integers:
         erased = self._none if erased is None else erased
         return draw(self._workers, self._values, self.line_count, raster, mask, erased)
+
+    def _copy_with(self, resident: Resident) -> "CpuLines":
+        other = shallow_copy(self)
+        other._resident = resident
+        other._values = resident.values
+        other.sample_count = len(resident.values)
+        other.nbytes = resident.values.nbytes + resident.codes.nbytes
+        return other
 
     def _is_sparse(self, mask: Words) -> bool:
         return self.count(mask) * SPARSE < self.line_count

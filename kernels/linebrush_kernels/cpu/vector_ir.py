@@ -7,7 +7,12 @@ from numba import types
 from numba.extending import models, register_model
 
 INT = ir.IntType(32)
-_ELEMENTS = {"uint8": ir.IntType(8), "float32": ir.FloatType(), "float64": ir.DoubleType()}
+_ELEMENTS = {
+    "bool": ir.IntType(1),
+    "uint8": ir.IntType(8),
+    "float32": ir.FloatType(),
+    "float64": ir.DoubleType(),
+}
 
 
 class VectorType(types.Type):  # type: ignore[misc]

@@ -13,10 +13,18 @@ from linebrush_kernels.cuda.gpu import DeviceArray, Gpu
 from linebrush_kernels.cuda.kmeans import CumlKMeans
 from linebrush_kernels.cuda.program import CONSTANTS, WARP, groups
 from linebrush_kernels.cuda.shape import Shape, require_fit
+from linebrush_kernels.cuda.transforming import fill_transformed
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.lines import SetOperation, StepMetric
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
-from linebrush_kernels.sources import PART_VALUES, LineSource, read_parts
+from linebrush_kernels.operations import Chain, ResultRange
+from linebrush_kernels.sources import (
+    PART_VALUES,
+    ExactSource,
+    LineSource,
+    read_parts,
+    require_lines,
+)
 from linebrush_kernels.summaries import (
     BinSummary,
     Extent,
@@ -41,21 +49,12 @@ class CudaLines:
 
     def __init__(self, source: LineSource, gpu: Gpu, kmeans: CumlKMeans | None) -> None:
         self.line_count = source.line_count
-        self.sample_count = source.sample_count
         self.device_kmeans = kmeans
         self._gpu = gpu
         self._stride = padded(source.line_count)
         self._words = self._stride // WARP
-        shape = (self.sample_count, self._stride)
-        self._shape = Shape(*shape)
-        self._values, self._claim = gpu.gaps(shape, result_bytes(self.line_count))
-        self._rows = (self._values, self._stride)
-        self.nbytes = int(self._values.nbytes)
-        for start, part in read_parts(source):
-            require_fit(part.shape[1] == self.sample_count and start + len(part) <= self.line_count)
-            tiles = groups(len(part), WARP) * groups(self.sample_count, WARP)
-            staged = gpu.upload(part, np.float32)
-            gpu.launch("transpose", tiles, staged, *part.shape, start, self._stride, self._values)
+        self._allocate(source.sample_count, result_bytes(self.line_count))
+        self._fill_from(source)
         self._none = gpu.zeros((self._words,), np.uint32)
         self._all = self.from_bitmap(np.full(groups(self.line_count, 8), 255, np.uint8))
 
@@ -94,6 +93,22 @@ class CudaLines:
             other._values,
         )
         return other
+
+    def beside(self, source: LineSource) -> "CudaLines":
+        require_lines(source, self.line_count)
+        other = copy(self)
+        other._allocate(source.sample_count)
+        other._fill_from(source)
+        return other
+
+    def transformed(
+        self, chain: Chain, source: ExactSource | None = None
+    ) -> tuple["CudaLines", ResultRange]:
+        require_lines(source, self.line_count)
+        other = copy(self)
+        other._allocate(chain.sample_counts((source or self).sample_count)[-1])
+        lines = (self._values, self.line_count)
+        return other, fill_transformed(self._gpu, *lines, chain, source, other._values)
 
     def no_lines(self) -> DeviceArray:
         return self._none
@@ -262,6 +277,22 @@ class CudaLines:
     ) -> Integers:
         image = density(self._gpu, self._values, self._shape.raster(raster), self._shape.mask(mask))
         return image if erased is None else image - self.density(raster, erased)
+
+    def _allocate(self, sample_count: int, pooled_bytes: int = 0) -> None:
+        """Give it values of its own, all gaps, and set that much of the pool aside for results."""
+        self.sample_count = sample_count
+        self._shape = Shape(sample_count, self._stride)
+        self._values, self._claim = self._gpu.gaps((sample_count, self._stride), pooled_bytes)
+        self._rows = (self._values, self._stride)
+        self.nbytes = int(self._values.nbytes)
+
+    def _fill_from(self, source: LineSource) -> None:
+        gpu = self._gpu
+        for start, part in read_parts(source):
+            require_fit(part.shape[1] == self.sample_count and start + len(part) <= self.line_count)
+            tiles = groups(len(part), WARP) * groups(self.sample_count, WARP)
+            staged = gpu.upload(part, np.float32)
+            gpu.launch("transpose", tiles, staged, *part.shape, start, self._stride, self._values)
 
     def _test_box(self, kernel: str, box: Box) -> DeviceArray:
         ends = (*self._shape.position(box.start), *self._shape.position(box.stop))

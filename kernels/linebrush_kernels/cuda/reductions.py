@@ -44,8 +44,8 @@ def bin_summary(
         "bin_summary", slices * parts, vector, mask, vector.size, low, high, bins, parts, summary
     )
     counts, offsets, least, greatest = gpu.download(summary)
-    minima = np.where(counts, _numbers(~least), np.inf)
-    maxima = np.where(counts, _numbers(greatest), -np.inf)
+    minima = np.where(counts, numbers_of_keys(~least), np.inf)
+    maxima = np.where(counts, numbers_of_keys(greatest), -np.inf)
     return BinSummary(counts.view(np.int64), minima, maxima, offsets.view(np.int64))
 
 
@@ -82,7 +82,8 @@ def sample_quantiles(gpu: Gpu, values: DeviceArray, mask: DeviceArray, fraction:
     found = gpu.download(searches)
     counts = found[:, 4]
     lower, upper = (
-        np.where(counts, _numbers(found[:, side]), np.nan).astype(np.float64) for side in (0, 1)
+        np.where(counts, numbers_of_keys(found[:, side]), np.nan).astype(np.float64)
+        for side in (0, 1)
     )
     quantiles: Doubles = lower + (upper - lower) * (fraction * (counts - 1.0) % 1)
     return quantiles
@@ -109,7 +110,7 @@ def sample_window(
     return window_of(counts, gpu.download(listed))
 
 
-def _numbers(keys: NDArray[Any]) -> NDArray[Any]:
+def numbers_of_keys(keys: NDArray[Any]) -> NDArray[Any]:
     """The inverse of the kernels' `float_key` and `double_key`."""
     sign = keys.dtype.type(1 << (8 * keys.itemsize - 1))
     return np.where(keys & sign, keys ^ sign, ~keys).view(f"f{keys.itemsize}")

@@ -1,6 +1,7 @@
 """Which workers can be used: the scheduler lists them, and each is enlisted and then watched."""
 
 import asyncio
+import itertools
 import logging
 import pickle
 import threading
@@ -9,17 +10,18 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, suppress
 from importlib.metadata import version
 from typing import Any
+from weakref import WeakValueDictionary
 
 import dask.config
 from dask.utils import parse_timedelta
 from distributed import Client
+from numpy.typing import NDArray
 
-from linebrush_kernels.arrays import Floats
 from linebrush_kernels.errors import BackendUnavailableError, ClusterUnavailableError
 from linebrush_kernels.sharded import worker
-from linebrush_kernels.sharded.link import Link, Supply, Traffic, unpickled
-from linebrush_kernels.sharded.messages import Choice
-from linebrush_kernels.sources import LineSource
+from linebrush_kernels.sharded.link import Link, Traffic, unpickled
+from linebrush_kernels.sharded.messages import Choice, SourceSpan
+from linebrush_kernels.sources import SharedSource, Source
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +35,18 @@ PARTS = 16  # Parts that are under way at once, being read or sent
 def patience() -> float:
     """For how many seconds a worker or the scheduler may be silent: as long as Dask allows."""
     return float(parse_timedelta(dask.config.get("distributed.comm.timeouts.tcp")))
+
+
+class OfferedSource:
+    """A source that workers read from its files if they can, and else through the server."""
+
+    def __init__(self, key: int, source: Source[Any]) -> None:
+        self.key = key
+        self.source = source
+        self._shared = pickle.dumps(source.source) if isinstance(source, SharedSource) else None
+
+    def span(self, start: int, stop: int) -> SourceSpan:
+        return SourceSpan(self.key, start, stop, self.source.sample_count, self._shared)
 
 
 class Cluster:
@@ -50,6 +64,8 @@ class Cluster:
         self._tasks: dict[str, asyncio.Task[None]] = {}
         self._patience = patience()
         self._readers = ThreadPoolExecutor(READERS, "linebrush-supply")
+        self._offers: WeakValueDictionary[int, OfferedSource] = WeakValueDictionary()
+        self._offer_keys = itertools.count()
         self._parts = asyncio.Semaphore(PARTS)
         self._loop = asyncio.new_event_loop()
         self._main = self._loop.create_task(self._run())
@@ -88,16 +104,19 @@ class Cluster:
         for link in self._links:
             link.released.append(key)
 
-    def ask(
-        self, requests: Sequence[tuple[Link, object]], source: LineSource | None = None
-    ) -> list[Any]:
+    def offer(self, source: Source[Any]) -> "OfferedSource":
+        """The source as one that workers can read, for as long as the answer is kept."""
+        offered = OfferedSource(next(self._offer_keys), source)
+        self._offers[offered.key] = offered
+        return offered
+
+    def ask(self, requests: Sequence[tuple[Link, object]]) -> list[Any]:
         """One round trip: all the answers, or the first failure once the others have ended too."""
         pickled = [(link, pickle.dumps(request, 5)) for link, request in requests]
-        supply = self._supply_of(source) if source else None
 
         async def ask_all() -> list[bytes | BaseException]:
             self.traffic.round_trips += 1
-            asked = (link.ask(request, supply) for link, request in pickled)
+            asked = (link.ask(request, self._supply) for link, request in pickled)
             return await asyncio.gather(*asked, return_exceptions=True)
 
         answers = asyncio.run_coroutine_threadsafe(ask_all(), self._loop).result()
@@ -107,13 +126,11 @@ class Cluster:
         self._loop.call_soon_threadsafe(self._main.cancel)
         self._thread.join(CONNECT_SECONDS)
 
-    def _supply_of(self, source: LineSource) -> Supply:
-        @asynccontextmanager
-        async def supply(start: int, stop: int) -> AsyncIterator[Floats]:
-            async with self._parts:
-                yield await self._loop.run_in_executor(self._readers, source.read, start, stop)
-
-        return supply
+    @asynccontextmanager
+    async def _supply(self, key: int, start: int, stop: int) -> AsyncIterator[NDArray[Any]]:
+        read = self._offers[key].source.read
+        async with self._parts:
+            yield await self._loop.run_in_executor(self._readers, read, start, stop)
 
     async def _run(self) -> None:
         with suppress(asyncio.CancelledError):

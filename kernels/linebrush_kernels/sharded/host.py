@@ -5,13 +5,16 @@ import pickle
 import threading
 import weakref
 from bisect import bisect_left
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from functools import partial
+from typing import Any
 
-from linebrush_kernels.arrays import Floats
+from numpy.typing import NDArray
+
 from linebrush_kernels.errors import NeverFitsError
 from linebrush_kernels.local import open_backend
-from linebrush_kernels.sharded.messages import Choice, Load
+from linebrush_kernels.sharded.messages import Choice, SourceSpan, ThisHost
 from linebrush_kernels.sharded.shard import Shard
 
 log = logging.getLogger(__name__)
@@ -19,7 +22,8 @@ log = logging.getLogger(__name__)
 MEMORY_SHARE = 0.7  # Of the worker's limit; the rest is for calls under way
 RESULT_BYTES = 128  # For each line: room for masks and vectors
 
-Read = Callable[[int, int], Floats]
+Read = Callable[[int, int, int], NDArray[Any]]  # From a source's key, a start and a stop
+KeepWith = Callable[[object], None]
 
 
 class Host:
@@ -41,25 +45,45 @@ class Host:
 
         return bisect_left(range(1, 1 << 32), True, key=is_too_many)
 
-    def load(self, request: Load, from_server: Read) -> Shard:
-        source = _Slice(request, from_server)
-        size = self._ram_for(source.line_count, source.sample_count)
+    def load(self, span: SourceSpan, from_server: Read) -> Shard:
+        source = _Slice(span, from_server)
+        with self._claim(self._ram_for(source.line_count, source.sample_count)) as keep_with:
+            shard = Shard(self.backend.load(source))
+            keep_with(shard)
+        return shard
+
+    def resolve(self, from_server: Read, argument: object) -> object:
+        """What an argument from the server stands for here: mostly itself."""
+        if isinstance(argument, SourceSpan):
+            return _Slice(argument, from_server)
+        return self if isinstance(argument, ThisHost) else argument
+
+    def room_for_copy(self, line_count: int, sample_count: int) -> AbstractContextManager[KeepWith]:
+        """A claim on the memory for more values of a shard's lines."""
+        size = self.backend.resident_bytes(line_count, sample_count)
+        return self._claim(size if self.backend.uses_host_memory else 0)
+
+    @contextmanager
+    def _claim(self, size: int) -> Iterator[KeepWith]:
+        """Set bytes aside during the block, and then for as long as the given holder lives."""
+
+        def keep_with(holder: object) -> None:
+            with self._lock:
+                self._claims[holder] = self._claims.pop(pending)
+
+        pending = _Pending()
         with self._lock:
             if size + sum(self._claims.values()) > self._budget:
                 raise MemoryError(
                     f"A worker needs {size:,} bytes for its shard, and other shards leave less of "
                     f"its {self._budget:,}; add workers, or raise their --memory-limit."
                 )
-            self._claims[source] = size
+            self._claims[pending] = size
         try:
-            shard = Shard(self.backend.load(source))
-        except BaseException:
+            yield keep_with
+        finally:
             with self._lock:
-                del self._claims[source]
-            raise
-        with self._lock:
-            self._claims[shard] = self._claims.pop(source)
-        return shard
+                self._claims.pop(pending, None)
 
     def _ram_for(self, line_count: int, sample_count: int) -> int:
         """The bytes of RAM that a shard takes: none on a GPU, which keeps a budget of its own."""
@@ -68,22 +92,26 @@ class Host:
         return self.backend.resident_bytes(line_count, sample_count) + RESULT_BYTES * line_count
 
 
-class _Slice:
-    """A shard's lines as a `LineSource`, from shared storage for as long as that works."""
+class _Pending:
+    """Holds a claim while its lines are being made."""
 
-    def __init__(self, request: Load, from_server: Read) -> None:
-        self.line_count = request.stop - request.start
-        self.sample_count = request.sample_count
-        self._start = request.start
-        self._from_server = from_server
-        self._from_storage: Read | None = None
-        if request.shared:
+
+class _Slice:
+    """A shard's lines as a `Source`, from shared storage for as long as that works."""
+
+    def __init__(self, span: SourceSpan, from_server: Read) -> None:
+        self.line_count = span.stop - span.start
+        self.sample_count = span.sample_count
+        self._start = span.start
+        self._from_server = partial(from_server, span.source)
+        self._from_storage: Callable[[int, int], NDArray[Any]] | None = None
+        if span.shared:
             try:
-                self._from_storage = pickle.loads(request.shared).read
+                self._from_storage = pickle.loads(span.shared).read
             except Exception as error:
                 log.info("The server's files cannot be opened here, so it sends them: %s", error)
 
-    def read(self, start: int, stop: int) -> Floats:
+    def read(self, start: int, stop: int) -> NDArray[Any]:
         if self._from_storage:
             try:
                 return self._from_storage(self._start + start, self._start + stop)

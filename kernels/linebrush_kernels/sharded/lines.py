@@ -15,6 +15,7 @@ from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.lines import SetOperation, StepMetric
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
+from linebrush_kernels.operations import Chain, ResultRange
 from linebrush_kernels.sharded import merges, on_shard, quantiles
 from linebrush_kernels.sharded.expressions import (
     FIRST_LINE,
@@ -23,9 +24,10 @@ from linebrush_kernels.sharded.expressions import (
     Handle,
     evaluate,
 )
-from linebrush_kernels.sharded.messages import Operation
+from linebrush_kernels.sharded.messages import Operation, ThisHost
 from linebrush_kernels.sharded.packing import Packed, Stash
 from linebrush_kernels.sharded.placement import Placement, Sharding
+from linebrush_kernels.sources import ExactSource, LineSource, Source, require_lines
 from linebrush_kernels.summaries import (
     BinSummary,
     Extent,
@@ -60,7 +62,7 @@ class ShardedLines:
     sample_count: int
     nbytes: int
     scratch: Path | None
-    subject: Handle | None = None  # The shards' arranged copies, if it is not their own lines
+    subject: Handle | None = None  # The shards' copies, if it is not their own lines
 
     device_kmeans = None
 
@@ -88,10 +90,26 @@ class ShardedLines:
         return gathered
 
     def arranged(self, arrangement: Arrangement) -> "ShardedLines":
-        samples = len(arrangement.samples)
-        size = resident_bytes(min(self.line_count, COUNTED_LINES), samples)
-        subject = self.define("arranged", arrangement)
-        return replace(self, sample_count=samples, nbytes=size, subject=subject)
+        return self._copy_with(self.define("arranged", arrangement), len(arrangement.samples))
+
+    def beside(self, source: LineSource) -> "ShardedLines":
+        made = self._define_copy(on_shard.beside, None, self._offered(source))
+        other = self._copy_with(made, source.sample_count)
+        other.ask("count", other.no_lines())  # So that a lack of memory shows now
+        return other
+
+    def transformed(
+        self, chain: Chain, source: ExactSource | None = None
+    ) -> tuple["ShardedLines", ResultRange]:
+        sample_count = chain.sample_counts((source or self).sample_count)[-1]
+        if source:
+            both = self._define_copy(on_shard.transformed, None, chain, self._offered(source))
+        else:
+            both = self._define_copy(on_shard.transformed, self.subject, chain, None)
+        found = ResultRange.merged(replace(self, subject=None).ask(on_shard.item, both, 1))
+        subject = replace(self, subject=None).define(on_shard.item, both, 0)
+        subject.companion = both
+        return self._copy_with(subject, sample_count), found
 
     def no_lines(self) -> Handle:
         return _counted(self._mask("no_lines"), 0)
@@ -229,6 +247,23 @@ class ShardedLines:
         for packed in self.ask(on_shard.density, raster, mask, erased):
             packed.add_to(image.reshape(-1))
         return image
+
+    def _copy_with(self, subject: Handle, sample_count: int) -> "ShardedLines":
+        size = resident_bytes(min(self.line_count, COUNTED_LINES), sample_count)
+        return replace(self, sample_count=sample_count, nbytes=size, subject=subject)
+
+    def _define_copy(self, operation: Operation, of: Handle | None, *arguments: object) -> Handle:
+        """More values of these lines, for which each worker claims memory."""
+        # Workers drop what was released only after a request, and the copy may need that room.
+        replace(self, subject=None).ask(on_shard.item, (None,), 0)
+        expression = Expression(operation, (of, ThisHost(), *arguments))
+        # Masks share these arguments with the copy, so their size must not count for each mask.
+        expression.nbytes = expression.memory = 0
+        return Handle(expression, self.placement.cluster, 0)
+
+    def _offered(self, source: Source[Any]) -> ByShard:
+        require_lines(source, self.line_count)
+        return ByShard(self.placement.cluster.offer(source).span)
 
     def _ask(self, sharding: Sharding, operation: Operation, *arguments: object) -> list[Any]:
         wanted = Expression(operation, (self.subject, *arguments))

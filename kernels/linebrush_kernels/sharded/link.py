@@ -11,13 +11,14 @@ from typing import Any
 
 from distributed.comm.core import connect
 from distributed.protocol.serialize import to_serialize
+from numpy.typing import NDArray
 
-from linebrush_kernels.arrays import Floats
 from linebrush_kernels.sharded.messages import ATTACH, CALL, Choice, Greeting, ShardLostError
 
 HEARTBEAT_SECONDS = 0.5
 
-Supply = Callable[[int, int], AbstractAsyncContextManager[Floats]]
+Supply = Callable[[int, int, int], AbstractAsyncContextManager[NDArray[Any]]]
+"""Lends the lines of a source, given its key, their start and their stop."""
 
 
 @dataclass
@@ -68,14 +69,14 @@ class Link:
         except OSError:  # As a timeout is too
             return
 
-    async def ask(self, request: bytes, supply: Supply | None = None) -> bytes:
+    async def ask(self, request: bytes, supply: Supply) -> bytes:
         """The pickled answer. `supply` gives the lines that the worker asks for meanwhile."""
         connection = self._idle.pop() if self._idle else await self._connect()
         header = {"op": CALL, "session": self._session, "released": self._take_released()}
         try:
             reply = await self._exchange(connection, {**header, "request": request})
             self._traffic.sent_bytes += len(request)
-            while supply and isinstance(reply, tuple):
+            while isinstance(reply, tuple):
                 async with supply(*reply) as part:
                     reply = await self._exchange(connection, to_serialize(part))
                 self._traffic.sent_bytes += part.nbytes

@@ -34,12 +34,23 @@ class Measure(NamedTuple):
     sample_count: int
 
 
-class Load(NamedTuple):
-    shard: int
+class SourceSpan(NamedTuple):
+    """A shard's lines of one of the server's sources. As an argument, it arrives as a source."""
+
+    source: int  # The key by which the server is asked for its lines
     start: int
     stop: int
     sample_count: int
-    shared: bytes | None  # A pickled `LineSource` of the whole dataset, to try before the server
+    shared: bytes | None  # The whole source, pickled, to try before the server
+
+
+class ThisHost:
+    """An argument that arrives as the worker's `Host`."""
+
+
+class Load(NamedTuple):
+    shard: int
+    lines: SourceSpan
 
 
 class Definition(NamedTuple):

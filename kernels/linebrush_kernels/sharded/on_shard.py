@@ -7,11 +7,31 @@ import numpy as np
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.geometry import Raster
 from linebrush_kernels.lines import Lines, Mask, Vector
+from linebrush_kernels.operations import Chain, ResultRange
+from linebrush_kernels.sharded.host import Host
 from linebrush_kernels.sharded.packing import Packed, shifted
+from linebrush_kernels.sources import ExactSource, LineSource
 
 
 def item(lines: Lines, values: tuple[Any, ...], place: int) -> Any:
     return values[place]
+
+
+def beside(lines: Lines, host: Host, source: LineSource) -> Lines:
+    with host.room_for_copy(lines.line_count, source.sample_count) as keep_with:
+        other = lines.beside(source)
+        keep_with(other)
+    return other
+
+
+def transformed(
+    lines: Lines, host: Host, chain: Chain, source: ExactSource | None
+) -> tuple[Lines, ResultRange]:
+    sample_count = chain.sample_counts((source or lines).sample_count)[-1]
+    with host.room_for_copy(lines.line_count, sample_count) as keep_with:
+        other, found = lines.transformed(chain, source)
+        keep_with(other)
+    return other, found
 
 
 def to_bitmap(lines: Lines, mask: Mask, start: int) -> tuple[int, Packed, int]:

@@ -2,7 +2,6 @@
 
 import itertools
 import logging
-import pickle
 import threading
 import time
 import weakref
@@ -14,7 +13,7 @@ from linebrush_kernels.errors import ClusterUnavailableError, NeverFitsError
 from linebrush_kernels.sharded.cluster import Cluster
 from linebrush_kernels.sharded.link import Link
 from linebrush_kernels.sharded.messages import SHARD_LINES, Load, Measure, ShardLostError
-from linebrush_kernels.sources import LineSource, SharedSource
+from linebrush_kernels.sources import LineSource
 
 log = logging.getLogger(__name__)
 
@@ -101,7 +100,7 @@ class Placement:
     def __init__(self, cluster: Cluster, source: LineSource) -> None:
         self.cluster = cluster
         self._source = source
-        self._shared = pickle.dumps(source.source) if isinstance(source, SharedSource) else None
+        self._offered = cluster.offer(source)
         self.sharding = Sharding(0, [], frozenset())
         self._lock = threading.Lock()
         self._moving: Future[None] | None = None
@@ -185,12 +184,12 @@ class Placement:
     ) -> None:
         kept = {shard.span: shard for shard in there if shard.is_there}
         new = {span: RemoteShard(span, self.cluster) for span in spans if span not in kept}
-        rest = (self._source.sample_count, self._shared)
         loads = [
-            (link, Load(one.key, start, stop, *rest)) for (start, stop, link), one in new.items()
+            (link, Load(one.key, self._offered.span(start, stop)))
+            for (start, stop, link), one in new.items()
         ]
         try:
-            self.cluster.ask(loads, self._source)
+            self.cluster.ask(loads)
         except BaseException:
             for shard in new.values():  # Now, since the traceback keeps them
                 shard.release()

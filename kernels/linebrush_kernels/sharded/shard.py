@@ -2,6 +2,7 @@
 
 import pickle
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 from linebrush_kernels.lines import Lines
@@ -14,12 +15,15 @@ class Shard:
     def __init__(self, lines: Lines) -> None:
         self.held: dict[int, Any] = {SHARD_LINES: lines}
 
-    def evaluate(self, definitions: list[Definition]) -> Any:
-        """The last one's value. What is held is not made again, and the rest is freed early."""
+    def evaluate(self, definitions: list[Definition], resolve: Callable[[Any], Any]) -> Any:
+        """The last one's value. What is held is not made again, and the rest is freed early.
+
+        `resolve` gives what an argument stands for on this worker.
+        """
         values, uses, pending = self._plan(definitions)
         for key, operation, operands, kept in pending:
             lines, *arguments = (
-                values[operand] if isinstance(operand, int) else pickle.loads(operand)
+                values[operand] if isinstance(operand, int) else resolve(pickle.loads(operand))
                 for operand in operands
             )
             if isinstance(operation, str):

@@ -9,13 +9,13 @@ import traceback
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from typing import Any
 
 from distributed.system import MEMORY_LIMIT
+from numpy.typing import NDArray
 
-from linebrush_kernels.arrays import Floats
 from linebrush_kernels.errors import BackendUnavailableError
 from linebrush_kernels.imports import IMPORTING
 from linebrush_kernels.sharded.host import Host, Read
@@ -67,13 +67,13 @@ class Session:
             try:
                 if (shard := self.shards.get(request.shard)) is None:
                     raise ShardLostError
-                return shard.evaluate(request.definitions)
+                return shard.evaluate(request.definitions, partial(self.host.resolve, read))
             finally:  # Only now, since the request may build on what the server has just dropped
                 self.release(released)
         self.release(released)
         if isinstance(request, Measure):
             return self.host.most_lines(request.sample_count)
-        self.shards[request.shard] = self.host.load(request, read)
+        self.shards[request.shard] = self.host.load(request.lines, read)
         return None
 
 
@@ -121,13 +121,13 @@ async def _call(comm: Any, session: str, request: bytes, released: tuple[int, ..
         return _pickled_error(ShardLostError())
     loop = asyncio.get_running_loop()
 
-    async def fetch(start: int, stop: int) -> Floats:
-        await comm.write((start, stop))
-        part: Floats = await comm.read()
+    async def fetch(source: int, start: int, stop: int) -> NDArray[Any]:
+        await comm.write((source, start, stop))
+        part: NDArray[Any] = await comm.read()
         return part
 
-    def read(start: int, stop: int) -> Floats:
-        return asyncio.run_coroutine_threadsafe(fetch(start, stop), loop).result()
+    def read(source: int, start: int, stop: int) -> NDArray[Any]:
+        return asyncio.run_coroutine_threadsafe(fetch(source, start, stop), loop).result()
 
     return await loop.run_in_executor(_calls, sessions[session].answer, request, released, read)
 
