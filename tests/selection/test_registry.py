@@ -18,13 +18,15 @@ def kinds_of(message):
 
 def has_places_on_plot(message):
     """Whether it has coordinates. Those of a quantity or of a map are not on the plot."""
-    if any(field.message_type and field.message_type.name == "Quantity" for field in message.fields):
+    if any(
+        field.message_type and field.message_type.name == "Quantity" for field in message.fields
+    ):
         return False
     names = set(message.fields_by_name)
     inner = [field.message_type for field in message.fields if field.name in ("seed", "points")]
     return bool(
-        PLACES_ON_PLOT <= names
-        or {"x", "y"} <= names
+        names >= PLACES_ON_PLOT
+        or names >= {"x", "y"}
         or any(has_places_on_plot(part) for part in inner if part)
     )
 

@@ -10,7 +10,7 @@ from linebrush_service.vplots.layout import NAME_ROW, TICK_ROW, TICK_SIZE
 from linebrush_service.vplots.marks import Cell, Shape, Text, boxes, points
 from linebrush_service.vplots.profiles import Profile
 from linebrush_service.vplots.ruler import Ruler
-from linebrush_service.vplots.ticks import Ticks, number_text, round_step
+from linebrush_service.vplots.ticks import Ticks, number_text, step_beyond
 
 _TICK_PITCH = 34
 
@@ -21,7 +21,7 @@ def length_ticks(cell: Cell, reach: float, counts: bool) -> Ticks:
         return []
     top = reach if counts else reach * 100
     pitch = max(_TICK_PITCH, text_width(number_text(top, top), TICK_SIZE) + 10)
-    step = max(round_step(top * min(max(pitch / cell.half, 1 / 6), 0.39)), 1 if counts else 0)
+    step = max(step_beyond(top * min(max(pitch / cell.half, 1 / 6), 0.39)), 1 if counts else 0)
     values = np.arange(step, top, step).tolist()
     if cell.half * step / top < pitch:  # In a narrow cell, only the outermost has room.
         values = values[-1:]
