@@ -17,7 +17,7 @@ def test_inspect_names_the_flag_that_answers_a_question_and_each_choice():
 
 def test_select_exports_to_a_file_or_standard_output(tmp_path):
     command = ["select", "-", "--steps", STEPS, "--value-columns", "pop"]
-    assert linebrush(*command, "--format", "csv", input=TEXT).stdout == "land,1,2\n'=b,5.0,7.0\n"
+    assert linebrush(*command, "--format", "csv", input=TEXT).stdout == "land,1,2\n'=b,5,7\n"
     linebrush(*command, "--content", "mask", "-o", tmp_path / "mask.npy", input=TEXT, check=True)
     assert np.load(tmp_path / "mask.npy").tolist() == [False, True]
     assert "--format" in linebrush(*command, "-o", tmp_path / "a.xls", input=TEXT).stderr

@@ -132,7 +132,7 @@ def test_every_variant_of_every_layer_looks_different(pair):
     assert len({pixels(one).tobytes() for one in drawn}) == len(variants)
     for one in drawn:  # Without labels, colour alone tells the sides.
         used = {colour for shape in one.drawing.shapes for colour in (shape.fill, shape.stroke)}
-        assert used >= set(LIGHT.sides[:2])
+        assert used >= {LIGHT.of(0), LIGHT.of(1)}
 
 
 def test_a_matrix_has_other_layers_below_its_diagonal(dataset):

@@ -92,20 +92,20 @@ def test_dragging_bins(visit, people):
     year = (bars.box(10)["x"] - bars.box(0)["x"]) / 50
 
     viewer.page.mouse.click(*bars.foot(8))
-    bars.drag(bars.handle(1), 10 * year - 3, label="Merge: 40 – 55")  # Near enough to an edge
+    bars.drag(bars.handle(1), 10 * year - 3, label="Merge: 40 – 54")  # Near enough to an edge
     bars.expect_edges(sorted(edges := edges - {45, 50}))
-    bars.drag(bars.handle(-1), -7 * year, label="Merge: 33 – 55")
+    bars.drag(bars.handle(-1), -7 * year, label="Merge: 33 – 54")
     bars.expect_edges(sorted(edges := edges - {35, 40} | {33}))
-    bars.drag(bars.foot(7, 0.7), -12 * year, label="Split: 33 – 43")
+    bars.drag(bars.foot(7, 0.7), -12 * year, label="Split: 33 – 42")
     bars.expect_edges(sorted(edges := edges | {43}))
     assert bars.box(0)["height"] < 8  # So the pointer is above it.
-    bars.drag(bars.foot(0, 0.7), 5 * year, label="Merge: 0 – 10")
+    bars.drag(bars.foot(0, 0.7), 5 * year, label="Merge: 0 – 9")
     bars.expect_edges(sorted(edges - {5}))
 
     bars.choose("Stack by", "pet")
     area = viewer.page.locator(".groups .bars").bounding_box()
     bars.drag((area["x"] + 30, area["y"] + 10), area["width"] - 40)
-    bars.drag(bars.handle(1), -70, label="10 bins: 0 – 100")
+    bars.drag(bars.handle(1), -70, label="10 bins: 0 – 99")
     bars.expect_edges(range(0, 101, 10))
     viewer.page.mouse.click(*bars.foot(3))
     thirties = (AGES >= 30) & (AGES < 40)
@@ -122,7 +122,7 @@ def test_dragging_bins(visit, people):
     bars.settle()
     viewer.page.locator(".brushes").get_by_role("button", name="Keep").click()
     viewer.expect_lines(bars.chosen & (AGES >= 30) & (AGES < 41))
-    expect(viewer.page.locator(".steps")).to_contain_text("age: 30 – 41")
+    expect(viewer.page.locator(".steps")).to_contain_text("age: 30 to under 41")
 
 
 def test_dragging_categories_and_reusing_them(visit, people):
@@ -172,11 +172,11 @@ def test_keys_do_what_drags_do_also_in_a_notebook(new_page, people):
     bars.press("Control+z", "ArrowLeft", "s")
     bars.expect_edges(sorted(edges | {2.5}))
     bars.press("Control+a", *"[" * 12)
-    expect(bars.label).to_have_text("9 bins: 0 – 100")
+    expect(bars.label).to_have_text("9 bins: 0 – 99")
     bars.press("Enter", "+")
     bars.expect_edges(range(0, 101, 10))
     bars.press("Escape", "ArrowRight", "]", "]")
-    upper = int(bars.label.inner_text().removeprefix("Merge: 0 – "))
+    upper = int(bars.label.inner_text().removeprefix("Merge: 0 – ")) + 1
     bars.press("Enter")
     bars.expect_edges([0, upper, *range(20, 101, 10)])
 

@@ -54,6 +54,7 @@ class Plotting(Comparing, total=False):
     grid: bool
     title: str
     counts: bool
+    key: bool
     theme: Literal["light", "dark"]
 
 

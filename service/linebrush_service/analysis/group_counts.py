@@ -10,6 +10,7 @@ from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, Variable
 from linebrush.v1.group_count_pb2 import CountGroupsResponse, GroupCount
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.lines import Mask
+from linebrush_service.core.colours import category_colour
 from linebrush_service.core.selection import Selection
 from linebrush_service.grouping.groupings import Groups
 from linebrush_service.grouping.quantities import Column
@@ -17,7 +18,9 @@ from linebrush_service.grouping.quantities import Column
 _EDGES_AT_ONCE, _MASKS_AT_ONCE = 4097, 64  # What `count_below` takes
 
 
-def group_counts(selection: Selection, groups: Groups, stack: Groups | None) -> CountGroupsResponse:
+def group_counts(
+    selection: Selection, groups: Groups, stack: Groups | None, dark: bool = False
+) -> CountGroupsResponse:
     layers = _layers(selection, stack)
     runs, present = _count_runs(selection, groups, stack, [mask for mask, _ in layers])
     ends = np.cumsum(np.pad(runs, ((0, 0), (1, 0))), axis=1)
@@ -41,6 +44,8 @@ def group_counts(selection: Selection, groups: Groups, stack: Groups | None) -> 
         for bar, start, stop in zip(bars, groups.starts[:-1], groups.starts[1:], strict=True):
             bar.category_counts.extend(runs[0, start:stop].tolist())
             bar.category_dataset_counts.extend(runs[1, start:stop].tolist())
+    for bar, colours in zip(bars, _colours(groups, dark), strict=False):
+        bar.category_colors.extend(colours)
     return CountGroupsResponse(
         grouping=groups.grouping,
         groups=bars,
@@ -51,7 +56,14 @@ def group_counts(selection: Selection, groups: Groups, stack: Groups | None) -> 
         stack=None if stack is None else stack.grouping,
         stack_variable=None if stack is None else _described(stack.column),
         stack_whole_numbers=stack is not None and stack.column.whole,
+        stack_colors=[] if stack is None else [colours[0] for colours in _colours(stack, dark)],
     )
+
+
+def _colours(groups: Groups, dark: bool) -> list[list[str]]:
+    """Of each group's categories; empty for bins."""
+    places = groups.category_places() or []
+    return [[category_colour(place, dark) for place in group] for group in places]
 
 
 def _layers(selection: Selection, stack: Groups | None) -> list[tuple[Mask, int]]:

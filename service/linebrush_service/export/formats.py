@@ -67,12 +67,22 @@ def _csv(parts: Iterator[pa.Table], info: Dataset) -> Iterator[bytes]:
         runs = text.str.contains(_FORMULA) & ~text.str.contains(_PLAIN_NUMBER)
         return pl.when(runs).then("'" + text).otherwise(text).name.keep()
 
+    def with_whole_numbers(frame: pl.DataFrame) -> list[str]:
+        """The names of the columns of floats that have any; the others are quicker left alone."""
+        floats = pl.col(pl.Float32, pl.Float64)
+        return [found.name for found in frame.select((floats % 1 == 0).any()) if found.item()]
+
+    def without_point(name: str) -> pl.Expr:
+        """A year or a count is written 2007, as its file had it, and not 2007.0."""
+        return pl.col(name).cast(pl.String).str.strip_suffix(".0")
+
     for number, part in enumerate(parts):
         if number == 0:
             header = pl.DataFrame({"name": marked(part.schema, info)}).select(inert(pl.col("name")))
             yield header.transpose().write_csv(include_header=False).encode()
         frame = pl.DataFrame(part.rename_columns([str(n) for n in range(part.num_columns)]))
         frame = frame.with_columns(inert(pl.col(pl.String, pl.Categorical).cast(pl.String)))
+        frame = frame.with_columns(map(without_point, with_whole_numbers(frame)))
         buffer = io.BytesIO()
         frame.write_csv(buffer, include_header=False)
         yield buffer.getvalue()

@@ -44,6 +44,17 @@ class Groups:
     def __len__(self) -> int:
         return len(self.starts) - 1
 
+    def category_places(self) -> list[list[int]] | None:
+        """For each group, where its categories stand among the column's; None for bins.
+
+        A name that no line has is placed after them all.
+        """
+        if self.column.scale != SCALE_CATEGORICAL:
+            return None
+        absent = self.lows < 0
+        places = np.where(absent, len(self.column.categories) + absent.cumsum() - 1, self.lows)
+        return [places[start:stop].astype(int).tolist() for start, stop in pairwise(self.starts)]
+
     def mask(self, groups: Iterable[int]) -> Mask:
         """The lines of any of these groups."""
         lines, vector = self.column.dataset.lines, self.column.vector

@@ -5,9 +5,11 @@ from typing import Literal
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.colors import to_rgb
 
 from linebrush.v1 import render_pb2
 from linebrush_kernels.arrays import Bytes, Doubles
+from linebrush_service.core.colours import category_colour
 
 CONTEXT_LEVELS = 63
 COLOUR_LEVELS = 192
@@ -58,8 +60,8 @@ def palette(
 
 
 def _tints(name: str, dark: bool, meaning: Meaning) -> Doubles:
-    if meaning == "category":  # The ten strong colours of tab20, and then their pale twins
-        return np.resize(_colours("tab20", (np.r_[0:20:2, 1:20:2] + 0.5) / 20), (TINTS, 3))
+    if meaning == "category":
+        return np.array([to_rgb(category_colour(place, dark)) for place in range(TINTS)])
     colours = _colours(name, np.linspace(0, 1, TINTS))
     if meaning == "distance":
         return colours

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from linebrush_service.core.colours import category_colour
+
 
 class Colours(NamedTuple):
     page: str
@@ -11,13 +13,12 @@ class Colours(NamedTuple):
     axis: str
     bars: str  # Of a histogram under a coloured curve
     difference: str
-    sides: tuple[str, ...]
+    dark: bool
 
-    def of(self, side: int) -> str:
-        return self.sides[side % len(self.sides)]
+    def of(self, place: int) -> str:
+        return category_colour(place, self.dark)
 
 
-# Blue and orange come first: they differ with any colour vision.
 LIGHT = Colours(
     page="#ffffff",
     ink="#1c2433",
@@ -26,10 +27,7 @@ LIGHT = Colours(
     axis="#b6bcc8",
     bars="#d5d9e1",
     difference="#434c5e",
-    sides=(
-        *("#1f6fc4", "#dd5f14", "#12926a", "#b8409a", "#a98600", "#1799b8"),
-        *("#7450d0", "#c9303e", "#5d8f1c", "#8c5a3c", "#e072a4", "#27408b"),
-    ),
+    dark=False,
 )
 DARK = Colours(
     page="#111318",
@@ -39,8 +37,5 @@ DARK = Colours(
     axis="#4a5364",
     bars="#3b4352",
     difference="#c9cfdb",
-    sides=(
-        *("#5aa9ff", "#ff9552", "#3ecf9f", "#ea80d0", "#e3c23c", "#55d4f0"),
-        *("#ab90ff", "#ff6b78", "#9ccf50", "#cf9c7c", "#ffb0d4", "#8496e0"),
-    ),
+    dark=True,
 )

@@ -30,7 +30,7 @@ class Distributions:
         self.sides, self.comparison = sides, comparison
         self.ruler = shared_ruler(sides, comparison)
         self._points = self.ruler.steps(comparison.points or DEFAULT_POINTS)
-        self._unbinned = [self._without_bins(side) for side in sides]
+        self._unbinned = [self._without_bins(side, place) for place, side in enumerate(sides)]
 
     def bin_choices(self) -> list[int]:
         """From the most that the data bears, by Rice's rule for the largest side, to the fewest."""
@@ -77,10 +77,11 @@ class Distributions:
         )
         return response
 
-    def _without_bins(self, side: Side) -> SideDistribution:
+    def _without_bins(self, side: Side, place: int) -> SideDistribution:
         size = side.extent().size
         found = SideDistribution(
             name=side.name,
+            color_index=place if side.colour_place is None else side.colour_place,
             size=size,
             missing=side.lines.count(side.mask) - size,
             statistics=SideStatistics(),

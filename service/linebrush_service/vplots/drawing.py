@@ -5,7 +5,7 @@ from itertools import combinations
 
 from linebrush.v1.render_pb2 import THEME_DARK
 from linebrush.v1.vplot_pb2 import VPlotStyle
-from linebrush_service.vplots import labels
+from linebrush_service.vplots import key, labels
 from linebrush_service.vplots.colours import DARK, LIGHT, Colours
 from linebrush_service.vplots.fonts import shortened
 from linebrush_service.vplots.layers import VPlot, reach_of
@@ -42,6 +42,7 @@ def draw(profiles: Sequence[Profile], style: VPlotStyle) -> Drawing:
             marks += _cell(plot, layout, style, is_upper)
     if style.labels:
         marks += _names(profiles, layout, style)
+    marks += key.marks(layout.key, profiles[0], colours)
     return Drawing(
         style.width,
         style.height,
@@ -84,4 +85,5 @@ def _names(
         if len(row) > 1:
             yield from labels.diagonal(row[number], profiles[number], colours)
     for side, profile in enumerate(profiles if layout.has_names else ()):
-        yield labels.side_name(layout.cells[0][0], side, profile, colours.of(profile.number))
+        colour = colours.of(profile.source.color_index)
+        yield labels.side_name(layout.cells[0][0], side, profile, colour)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from linebrush.v1.vplot_pb2 import VPlotStyle
 from linebrush_service.vplots.fonts import printable, shortened, text_width
+from linebrush_service.vplots.key import KEY_ROW, Entry, entries
 from linebrush_service.vplots.marks import Cell
 from linebrush_service.vplots.profiles import Profile
 from linebrush_service.vplots.ruler import Ruler
@@ -25,6 +26,7 @@ class Layout:
     has_grid: bool
     has_names: bool  # Over a single cell
     title_y: float | None
+    key: list[Entry]
 
 
 def layout_of(profiles: Sequence[Profile], style: VPlotStyle) -> Layout:
@@ -32,6 +34,8 @@ def layout_of(profiles: Sequence[Profile], style: VPlotStyle) -> Layout:
     width, height = style.width, style.height
     margin = min(10, min(width, height) // 40)
     left = top = right = bottom = margin
+    key = entries(profiles, style, margin)
+    bottom += KEY_ROW * len({entry.y for entry in key})
     title_y = None
     if style.labels and printable(style.title) and min(width, height) >= 200:
         title_y, top = top + 7, top + _TITLE_ROW
@@ -56,7 +60,7 @@ def layout_of(profiles: Sequence[Profile], style: VPlotStyle) -> Layout:
         [Cell(left + column * across, top + row * down, half, tall) for column in range(count)]
         for row in range(count)
     ]
-    return Layout(cells, ticks, has_ticks, style.grid and is_roomy, has_names, title_y)
+    return Layout(cells, ticks, has_ticks, style.grid and is_roomy, has_names, title_y, key)
 
 
 def _ticks(ruler: Ruler, cell_height: int, picture_width: int) -> Ticks:

@@ -26,6 +26,7 @@ class Side:
     key: Hashable  # Of the mask
     mask: Mask
     normalized: bool = False
+    colour_place: int | None = None  # That of its category; by default its own among the sides
 
     @property
     def lines(self) -> Lines:

@@ -15,7 +15,7 @@ from linebrush_service.grouping.groupings import Defaults, Groups, groups_of
 from linebrush_service.grouping.quantities import Column, resolve
 from linebrush_service.recipes.interpreter import evaluate_or_all, refined_selection
 from linebrush_service.vplots.side import Side
-from linebrush_service.vplots.ticks import edge_texts
+from linebrush_service.vplots.ticks import edge_texts, number_text
 
 _OPEN_GROUPING = Defaults(bins=4, categories=12)
 
@@ -90,18 +90,32 @@ def _split(sides: list[Side], centre: Selection, grouping: Grouping, limits: Lim
     limits.check("max_vplot_sides", len(sides) * len(groups), "sides", "groupBy")
     is_open = not (grouping.edges or grouping.categories or grouping.count)
     lines, key = centre.dataset.lines, (groups.column.key, groups.grouping.SerializeToString())
-    masks, parts = [groups.mask([number]) for number in range(len(groups))], []
+    masks = [groups.mask([number]) for number in range(len(groups))]
+    places = groups.category_places() if len(sides) == 1 else None
+    parts = []
     for side in sides:
         for number, name in enumerate(_group_names(groups)):
             mask = lines.combine(side.mask, "intersection", masks[number])
             label = f"{side.name}, {name}" if len(sides) > 1 else name
             if not is_open or lines.count(mask):
-                parts.append(replace(side, name=label, key=(side.key, key, number), mask=mask))
+                part = replace(side, name=label, key=(side.key, key, number), mask=mask)
+                parts.append(replace(part, colour_place=places[number][0]) if places else part)
     return parts
 
 
 def _group_names(groups: Groups) -> list[str]:
     if groups.grouping.categories:
         return [" + ".join(group.names) for group in groups.grouping.categories]
-    texts = edge_texts(list(groups.grouping.edges), groups.column.scale)
-    return [f"{low} to {high}" for low, high in pairwise(texts)]
+    edges = list(groups.grouping.edges)
+    is_whole = groups.column.whole and all(edge.is_integer() and abs(edge) < 1e9 for edge in edges)
+    if not (edges and is_whole) or groups.column.scale == SCALE_DATE:
+        texts = edge_texts(edges, groups.column.scale)
+        return [f"{low} to {high}" for low, high in pairwise(texts)]
+    # Whole numbers go by the first and last in each bin. Only the last bin can hold its upper edge.
+    lasts = [edge - 1 for edge in edges[1:]]
+    if groups.column.extent().high >= edges[-1]:
+        lasts[-1] = edges[-1]
+    return [
+        " to ".join(number_text(end, 1) for end in sorted({first, last}))
+        for first, last in zip(edges[:-1], lasts, strict=True)
+    ]

@@ -119,6 +119,7 @@ class Dataset(_message.Message):
     DESCRIPTION_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
     READING_FIELD_NUMBER: _builtins.int
+    INTERPOLATED_COUNT_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The name that requests use."""
     kind: _reading_pb2.DatasetKind.ValueType
@@ -137,6 +138,10 @@ class Dataset(_message.Message):
     """The share of values that are gaps, from 0 to 1."""
     description: _builtins.str
     """What the data is and where it came from; may be empty."""
+    interpolated_count: _builtins.int
+    """For long data, how many values are not in the file but interpolated between a line's rows.
+    Absent for other layouts, and for datasets that version 0.1 stored.
+    """
     @_builtins.property
     def x(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """The increasing position of each sample. Left out of lists of datasets."""
@@ -184,12 +189,15 @@ class Dataset(_message.Message):
         description: _builtins.str = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         reading: _abc.Iterable[_reading_pb2.ReadingChoice] | None = ...,
+        interpolated_count: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["x_axis", b"x_axis", "y_axis", b"y_axis"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_interpolated_count", b"_interpolated_count", "interpolated_count", b"interpolated_count", "x_axis", b"x_axis", "y_axis", b"y_axis"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attributes", b"attributes", "axes", b"axes", "description", b"description", "gap_fraction", b"gap_fraction", "has_ids", b"has_ids", "id_name", b"id_name", "kind", b"kind", "line_count", b"line_count", "name", b"name", "reading", b"reading", "sample_count", b"sample_count", "version", b"version", "warnings", b"warnings", "x", b"x", "x_axis", b"x_axis", "y_axis", b"y_axis"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_interpolated_count", b"_interpolated_count", "attributes", b"attributes", "axes", b"axes", "description", b"description", "gap_fraction", b"gap_fraction", "has_ids", b"has_ids", "id_name", b"id_name", "interpolated_count", b"interpolated_count", "kind", b"kind", "line_count", b"line_count", "name", b"name", "reading", b"reading", "sample_count", b"sample_count", "version", b"version", "warnings", b"warnings", "x", b"x", "x_axis", b"x_axis", "y_axis", b"y_axis"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__interpolated_count: _TypeAlias = _typing.Literal["interpolated_count"]  # noqa: Y015
+    _WhichOneofArgType__interpolated_count: _TypeAlias = _typing.Literal["_interpolated_count", b"_interpolated_count"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__interpolated_count) -> _WhichOneofReturnType__interpolated_count | None: ...
 
 Global___Dataset: _TypeAlias = Dataset  # noqa: Y015
 

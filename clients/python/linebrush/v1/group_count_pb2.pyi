@@ -10,6 +10,7 @@ from google.protobuf.internal import containers as _containers
 from linebrush.v1 import dataset_pb2 as _dataset_pb2
 from linebrush.v1 import grouping_pb2 as _grouping_pb2
 from linebrush.v1 import recipe_pb2 as _recipe_pb2
+from linebrush.v1 import render_pb2 as _render_pb2
 from linebrush.v1 import transform_pb2 as _transform_pb2
 import builtins as _builtins
 import sys
@@ -33,12 +34,15 @@ class CountGroupsRequest(_message.Message):
     STEPS_FIELD_NUMBER: _builtins.int
     GROUPING_FIELD_NUMBER: _builtins.int
     STACK_FIELD_NUMBER: _builtins.int
+    THEME_FIELD_NUMBER: _builtins.int
     VARIABLE_FIELD_NUMBER: _builtins.int
     TRANSFORMS_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
     expected_version: _builtins.str
     """Refuse the call unless the dataset has this `version`. Default: any."""
+    theme: _render_pb2.Theme.ValueType
+    """The page that the colours in the reply are for. Default: light."""
     variable: _builtins.str
     """The variable whose values are read. Default: the dataset's first."""
     @_builtins.property
@@ -65,12 +69,13 @@ class CountGroupsRequest(_message.Message):
         steps: _abc.Iterable[_recipe_pb2.Step] | None = ...,
         grouping: _grouping_pb2.Grouping | None = ...,
         stack: _grouping_pb2.Grouping | None = ...,
+        theme: _render_pb2.Theme.ValueType = ...,
         variable: _builtins.str = ...,
         transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["grouping", b"grouping", "stack", b"stack"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "expected_version", b"expected_version", "grouping", b"grouping", "stack", b"stack", "steps", b"steps", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "expected_version", b"expected_version", "grouping", b"grouping", "stack", b"stack", "steps", b"steps", "theme", b"theme", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -88,6 +93,7 @@ class GroupCount(_message.Message):
     STACK_DATASET_COUNTS_FIELD_NUMBER: _builtins.int
     CATEGORY_COUNTS_FIELD_NUMBER: _builtins.int
     CATEGORY_DATASET_COUNTS_FIELD_NUMBER: _builtins.int
+    CATEGORY_COLORS_FIELD_NUMBER: _builtins.int
     count: _builtins.int
     """Selected lines."""
     dataset_count: _builtins.int
@@ -108,6 +114,10 @@ class GroupCount(_message.Message):
     def category_dataset_counts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The same for the whole dataset."""
 
+    @_builtins.property
+    def category_colors(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The colour, as `#rrggbb`, that each of those categories has in every picture."""
+
     def __init__(
         self,
         *,
@@ -117,10 +127,11 @@ class GroupCount(_message.Message):
         stack_dataset_counts: _abc.Iterable[_builtins.int] | None = ...,
         category_counts: _abc.Iterable[_builtins.int] | None = ...,
         category_dataset_counts: _abc.Iterable[_builtins.int] | None = ...,
+        category_colors: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["category_counts", b"category_counts", "category_dataset_counts", b"category_dataset_counts", "count", b"count", "dataset_count", b"dataset_count", "stack_counts", b"stack_counts", "stack_dataset_counts", b"stack_dataset_counts"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["category_colors", b"category_colors", "category_counts", b"category_counts", "category_dataset_counts", b"category_dataset_counts", "count", b"count", "dataset_count", b"dataset_count", "stack_counts", b"stack_counts", "stack_dataset_counts", b"stack_dataset_counts"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -141,6 +152,7 @@ class CountGroupsResponse(_message.Message):
     STACK_FIELD_NUMBER: _builtins.int
     STACK_VARIABLE_FIELD_NUMBER: _builtins.int
     STACK_WHOLE_NUMBERS_FIELD_NUMBER: _builtins.int
+    STACK_COLORS_FIELD_NUMBER: _builtins.int
     whole_numbers: _builtins.bool
     """Whether the quantity is an axis, sample or attribute that has only whole numbers."""
     stack_whole_numbers: _builtins.bool
@@ -173,6 +185,10 @@ class CountGroupsResponse(_message.Message):
     def stack_variable(self) -> _dataset_pb2.Variable:
         """As `variable`, of the stack."""
 
+    @_builtins.property
+    def stack_colors(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """For a stack of categories, each group's colour: that of its first category."""
+
     def __init__(
         self,
         *,
@@ -185,10 +201,11 @@ class CountGroupsResponse(_message.Message):
         stack: _grouping_pb2.Grouping | None = ...,
         stack_variable: _dataset_pb2.Variable | None = ...,
         stack_whole_numbers: _builtins.bool = ...,
+        stack_colors: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["grouping", b"grouping", "missing", b"missing", "other", b"other", "stack", b"stack", "stack_variable", b"stack_variable", "variable", b"variable"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["grouping", b"grouping", "groups", b"groups", "missing", b"missing", "other", b"other", "stack", b"stack", "stack_variable", b"stack_variable", "stack_whole_numbers", b"stack_whole_numbers", "variable", b"variable", "whole_numbers", b"whole_numbers"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["grouping", b"grouping", "groups", b"groups", "missing", b"missing", "other", b"other", "stack", b"stack", "stack_colors", b"stack_colors", "stack_variable", b"stack_variable", "stack_whole_numbers", b"stack_whole_numbers", "variable", b"variable", "whole_numbers", b"whole_numbers"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -315,6 +315,7 @@ class VPlotStyle(_message.Message):
     TITLE_FIELD_NUMBER: _builtins.int
     COUNTS_FIELD_NUMBER: _builtins.int
     THEME_FIELD_NUMBER: _builtins.int
+    KEY_FIELD_NUMBER: _builtins.int
     width: _builtins.int
     """In pixels. Default: 480 for a v-plot, and more for a matrix."""
     height: _builtins.int
@@ -333,6 +334,8 @@ class VPlotStyle(_message.Message):
     """Let a bar's length be its number of lines. Default: its share of the side's values."""
     theme: _render_pb2.Theme.ValueType
     """Default: light."""
+    key: _builtins.bool
+    """Explain the marks in a key at the bottom, if it fits in a quarter of the height. Default: false."""
     @_builtins.property
     def layers(self) -> Global___VPlotLayers:
         """Of a v-plot, or above a matrix's diagonal. Default: as many as the size allows."""
@@ -355,10 +358,11 @@ class VPlotStyle(_message.Message):
         title: _builtins.str | None = ...,
         counts: _builtins.bool = ...,
         theme: _render_pb2.Theme.ValueType = ...,
+        key: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_grid", b"_grid", "_height", b"_height", "_labels", b"_labels", "_scale", b"_scale", "_title", b"_title", "_width", b"_width", "grid", b"grid", "height", b"height", "labels", b"labels", "layers", b"layers", "lower_layers", b"lower_layers", "scale", b"scale", "title", b"title", "width", b"width"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_grid", b"_grid", "_height", b"_height", "_labels", b"_labels", "_scale", b"_scale", "_title", b"_title", "_width", b"_width", "counts", b"counts", "format", b"format", "grid", b"grid", "height", b"height", "labels", b"labels", "layers", b"layers", "lower_layers", b"lower_layers", "scale", b"scale", "theme", b"theme", "title", b"title", "width", b"width"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_grid", b"_grid", "_height", b"_height", "_labels", b"_labels", "_scale", b"_scale", "_title", b"_title", "_width", b"_width", "counts", b"counts", "format", b"format", "grid", b"grid", "height", b"height", "key", b"key", "labels", b"labels", "layers", b"layers", "lower_layers", b"lower_layers", "scale", b"scale", "theme", b"theme", "title", b"title", "width", b"width"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__grid: _TypeAlias = _typing.Literal["grid"]  # noqa: Y015
     _WhichOneofArgType__grid: _TypeAlias = _typing.Literal["_grid", b"_grid"]  # noqa: Y015
@@ -580,6 +584,7 @@ class SideDistribution(_message.Message):
     ABOVE_FIELD_NUMBER: _builtins.int
     STATISTICS_FIELD_NUMBER: _builtins.int
     CURVES_FIELD_NUMBER: _builtins.int
+    COLOR_INDEX_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Its label."""
     size: _builtins.int
@@ -590,6 +595,10 @@ class SideDistribution(_message.Message):
     """The number of values before the first bin."""
     above: _builtins.int
     """The number of values after the last bin."""
+    color_index: _builtins.int
+    """Which colour it has, from 0: its place in `sides`, or for a group of categories that of its first
+    category among all of the quantity's.
+    """
     @_builtins.property
     def counts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The number of values in each bin."""
@@ -613,10 +622,11 @@ class SideDistribution(_message.Message):
         above: _builtins.int = ...,
         statistics: Global___SideStatistics | None = ...,
         curves: Global___SideCurves | None = ...,
+        color_index: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["curves", b"curves", "statistics", b"statistics"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["above", b"above", "below", b"below", "counts", b"counts", "curves", b"curves", "missing", b"missing", "name", b"name", "size", b"size", "statistics", b"statistics"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["above", b"above", "below", b"below", "color_index", b"color_index", "counts", b"counts", "curves", b"curves", "missing", b"missing", "name", b"name", "size", b"size", "statistics", b"statistics"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -264,6 +264,7 @@
  * @property {Step[]} [steps] The selection; distances are from its median line. Default: all lines.
  * @property {Grouping} grouping The bars.
  * @property {Grouping} [stack] What divides each bar. Left open, it has about 5 bins, or the 8 most frequent categories.
+ * @property {Theme} [theme] The page that the colours in the reply are for. Default: light.
  * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
  * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
  */
@@ -280,6 +281,7 @@
  * @property {Grouping} [stack] The stack, spelled out.
  * @property {Variable} [stackVariable] As `variable`, of the stack.
  * @property {boolean} stackWholeNumbers As `whole_numbers`, of the stack.
+ * @property {string[]} stackColors For a stack of categories, each group's colour: that of its first category.
  */
 
 /**
@@ -314,6 +316,7 @@
  * @property {string} description What the data is and where it came from; may be empty.
  * @property {string[]} warnings What the user should know about the way the file was read.
  * @property {ReadingChoice[]} reading How the file was read, and which option overrides each choice.
+ * @property {string} [interpolatedCount] For long data, how many values are not in the file but interpolated between a line's rows. Absent for other layouts, and for datasets that version 0.1 stored.
  */
 
 /**
@@ -645,6 +648,7 @@
  * @property {number[]} stackDatasetCounts The same for the whole dataset.
  * @property {number[]} categoryCounts Selected lines of each of the group's categories, in their order. Empty for a bin.
  * @property {number[]} categoryDatasetCounts The same for the whole dataset.
+ * @property {string[]} categoryColors The colour, as `#rrggbb`, that each of those categories has in every picture.
  */
 
 /**
@@ -1339,6 +1343,7 @@
  * @property {number} above The number of values after the last bin.
  * @property {SideStatistics} [statistics] Empty for categories.
  * @property {SideCurves} [curves] For categories, only the shape.
+ * @property {number} colorIndex Which colour it has, from 0: its place in `sides`, or for a group of categories that of its first category among all of the quantity's.
  */
 
 /**
@@ -1550,6 +1555,7 @@
  * @property {string} [title] Default: the quantity's name, if the sides share it.
  * @property {boolean} [counts] Let a bar's length be its number of lines. Default: its share of the side's values.
  * @property {Theme} [theme] Default: light.
+ * @property {boolean} [key] Explain the marks in a key at the bottom, if it fits in a quarter of the height. Default: false.
  */
 
 /**

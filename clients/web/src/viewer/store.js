@@ -1,6 +1,7 @@
 /** @import * as api from "../client/index.js" */
 /** @import { StreamState } from "../client/stream.js" */
 /** @import { OtherToolName, ToolName } from "./brushes/tools.js" */
+/** @import { Chosen } from "./vplots/choices.js" */
 
 /** @typedef {{ x0: number, x1: number, y0: number, y1: number }} Range */
 /** @typedef {"new" | "add" | "remove" | "keep"} Mode */
@@ -53,6 +54,7 @@
  * @property {boolean} refining Whether the refinement panel is open.
  * @property {{ name: string, steps: api.Step[] } | undefined} goal
  * @property {{ grouping: api.Grouping, stack?: api.Grouping } | undefined} groups What is charted.
+ * @property {Partial<Chosen> | undefined} compare What was chosen under Compare.
  * @property {boolean} suggesting
  * @property {{ predictions: api.Prediction[], pending: boolean, problem?: string } | undefined} suggestions
  * @property {api.Prediction | undefined} accepted The last one, whose steps may still be the recipe.
@@ -68,7 +70,7 @@
  */
 
 /** What names a dataset's axes, and so does not outlive it. */
-export const PLAIN_VIEW = { axes: undefined, colour: "", priority: undefined };
+export const PLAIN_VIEW = { axes: undefined, colour: "", priority: undefined, compare: undefined };
 
 /** @type {Marks} */
 export const DEFAULT_MARKS = {

@@ -1,6 +1,7 @@
 """Counting the lines of groups."""
 
 from linebrush.v1.group_count_pb2 import CountGroupsRequest, CountGroupsResponse
+from linebrush.v1.render_pb2 import THEME_DARK
 from linebrush_service.analysis.group_counts import group_counts
 from linebrush_service.calls.context import Context
 from linebrush_service.calls.operation import handles
@@ -16,4 +17,4 @@ def count_groups(context: Context, request: CountGroupsRequest) -> CountGroupsRe
     if request.HasField("stack"):
         stack = groups_of(selection, request.stack, "stack", STACKS)
         context.settings.check("max_groups", len(stack), "groups", "stack")
-    return group_counts(selection, groups, stack)
+    return group_counts(selection, groups, stack, dark=request.theme == THEME_DARK)

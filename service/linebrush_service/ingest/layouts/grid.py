@@ -41,16 +41,26 @@ class Joined:
         values = np.full((stop - start, samples), np.nan, self.dtype)
         exact = self.grid[places] == x
         values[lines[exact], places[exact]] = y[exact]
-        # Each segment fills the places strictly between its ends.
-        firsts = (places + exact)[:-1]
-        joined = (np.diff(lines) == 0) & (np.diff(x) <= self.max_gap)
-        counts = np.where(joined, places[1:] - firsts, 0)
+        firsts, counts = self._between(lines, x, places)
         left = np.repeat(np.arange(len(counts)), counts)
         between = np.arange(len(left)) + (firsts - (np.cumsum(counts) - counts))[left]
         share = (self.grid[between] - x[left]) / (x[left + 1] - x[left])
         with np.errstate(invalid="ignore", over="ignore"):
             values[lines[left], between] = y[left] + share * (y[left + 1].astype(float) - y[left])
         return values
+
+    def interpolated_count(self) -> int:
+        """How many of the values are made up between two observations."""
+        lines = np.repeat(np.arange(self.shape[0]), np.diff(self.starts))
+        _, counts = self._between(lines, self.x, np.searchsorted(self.grid, self.x))
+        known = np.isfinite(self.y)
+        return int(counts[known[:-1] & known[1:]].sum())
+
+    def _between(self, lines: Integers, x: Doubles, places: Integers) -> tuple[Integers, Integers]:
+        """For each segment, the first place strictly between its ends, and how many it fills."""
+        firsts = (places + (self.grid[places] == x))[:-1]
+        joined = (np.diff(lines) == 0) & (np.diff(x) <= self.max_gap)
+        return firsts, np.where(joined, places[1:] - firsts, 0)
 
 
 def on_grid(starts: Integers, x: Doubles, y: NDArray[Any], reading: Reading) -> Joined:
@@ -81,4 +91,17 @@ def on_grid(starts: Integers, x: Doubles, y: NDArray[Any], reading: Reading) -> 
     else:
         reading.chose("maxGap", "", "Lines are joined across absent rows, however far apart.")
     reading.draft.x[:] = grid.tolist()
-    return Joined(grid, starts, x, y, max_gap(reading))
+    joined = Joined(grid, starts, x, y, max_gap(reading))
+    _report_interpolation(joined, reading)
+    return joined
+
+
+def _report_interpolation(joined: Joined, reading: Reading) -> None:
+    count = joined.interpolated_count()
+    reading.draft.interpolated_count = count
+    if count:
+        values = "1 value is" if count == 1 else f"{count:,} values are"
+        reading.warn(
+            f"{values} not in the file but interpolated between a line's rows, in exports too. "
+            "`maxGap` leaves longer steps as gaps."
+        )

@@ -111,7 +111,7 @@ export function stackLegend(chart) {
         (side) => picked.reduce((sum, bar) => sum + bar[side][layer], 0),
       );
       const swatch = html("span", { class: "swatch" });
-      swatch.style.background = stackColour(stack, layer);
+      swatch.style.background = stackColour(counts, layer);
       const name = layer < sizeOf(stack) ? groupLabel(layers, layer) : "None of these";
       const lines =
         picked.length > 0 && html("span", { class: "number" }, countText(count, all, selecting));

@@ -5,31 +5,20 @@ import { logTicks, ticksOf } from "../plot/ticks.js";
 import { groupLabel, sizeOf } from "./labels.js";
 import { partsOf } from "./layout.js";
 
-/** @import { Grouping } from "../../client/index.js" */
+/** @import { Counts } from "./chart.js" */
 /** @import { Bar, Layout } from "./layout.js" */
 
-const HUES = [
-  "#2f7fd1",
-  "#f08c2e",
-  "#35a56b",
-  "#d9534f",
-  "#9267cf",
-  "#d9b520",
-  "#e377b5",
-  "#3bb8c4",
-];
 export const LETTER_WIDTH = 6.4;
 const SLANTED_LETTERS = 11;
 
 /**
  * Bins are in order and categories are not. After the last group come the lines in none.
- * @type {(stack: Grouping, group: number) => string}
+ * @type {(counts: Counts, group: number) => string}
  */
-export function stackColour(stack, group) {
+export function stackColour({ stack, stackColors }, group) {
   const size = sizeOf(stack);
   if (group >= size) return "var(--muted)";
-  if (stack.edges?.length) return distanceColour(group, [-0.6, size - 0.8]);
-  return HUES[group] ?? `hsl(${group * 137.5} 45% 55%)`;
+  return stackColors[group] ?? distanceColour(group, [-0.6, size - 0.8]);
 }
 
 /** @type {(text: string, letters: number) => string} */
@@ -69,9 +58,8 @@ function drawBar(layout, bar) {
   // A share of the selection may be taller than that of the whole, which must still be seen.
   const inset = selecting && layout.heights === "share" ? gap + room * 0.14 : gap;
   const parts = partsOf(layout, bar, selecting ? 0 : 1).map((part, i) => {
-    const look = counts.stack
-      ? { fill: stackColour(counts.stack, i) }
-      : { class: i % 2 ? "part paler" : "part" };
+    const fill = counts.stack ? stackColour(counts, i) : bar.counts.categoryColors[i];
+    const look = fill ? { fill } : { class: "part" };
     return part.top < part.bottom && svg("rect", { ...box(inset, part.top, part.bottom), ...look });
   });
   const wholeTop = yOf(measure(bar.counts.datasetCount, 1));

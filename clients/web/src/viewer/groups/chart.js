@@ -1,5 +1,6 @@
 import { messageOf } from "../format.js";
 import { sizeOf } from "./labels.js";
+import { quantityKey } from "./quantities.js";
 import { beforeBins, withGroups } from "./steps.js";
 
 /** @import * as api from "../../client/index.js" */
@@ -8,6 +9,8 @@ import { beforeBins, withGroups } from "./steps.js";
 
 /** @typedef {Required<Pick<api.CountGroupsResponse, "grouping" | "variable" | "other" | "missing">> & api.CountGroupsResponse} Counts */
 /** @typedef {{ grouping: api.Grouping, picked: number[] }} Edit */
+
+const MOST_LAYERS = 20;
 
 /** The counts of the store's grouping, the bars that are picked, and the edits to undo. */
 export class Chart extends EventTarget {
@@ -29,7 +32,7 @@ export class Chart extends EventTarget {
   constructor(app) {
     super();
     this.#app = app;
-    app.store.watch(["dataset", "groups", "result", "moving"], () => this.#count());
+    app.store.watch(["dataset", "groups", "result", "moving", "dark"], () => this.#count());
     app.store.watch(["connection"], () => {
       if (this.problem) this.#asked = ""; // An outage may have been the cause.
       this.#count();
@@ -116,20 +119,24 @@ export class Chart extends EventTarget {
   /** @param {Edit} edit */
   #show({ grouping, picked }) {
     const { store } = this.#app;
-    store.set({ groups: { ...store.state.groups, grouping } });
+    const { dataset, groups } = store.state;
+    const isStackToo =
+      quantityKey(groups?.stack?.quantity, dataset) === quantityKey(grouping.quantity, dataset);
+    store.set({ groups: { grouping, stack: isStackToo ? asStack(grouping) : groups?.stack } });
     this.pick(picked);
   }
 
   /** One call at a time, and then one more if anything has moved on. */
   async #count() {
     const { store, service } = this.#app;
-    const { dataset, groups, result, moving } = store.state;
+    const { dataset, groups, result, moving, dark } = store.state;
     if (!groups) [this.counts, this.picked, this.#asked] = [undefined, [], ""];
     if (this.busy || !dataset || !groups || !result) return;
     const byDistance = [groups.grouping, groups.stack].some((one) => one?.quantity?.distance);
     if (byDistance && moving) return; // A median takes several scans.
     const steps = groups.grouping?.quantity?.distance ? beforeBins(result.steps) : result.steps;
-    const request = { ...groups, dataset: dataset.name, steps };
+    /** @type {api.CountGroupsRequest} */
+    const request = { ...groups, dataset: dataset.name, steps, theme: dark ? "dark" : "light" };
     const text = JSON.stringify([request, dataset.version]);
     if (text !== this.#asked) {
       [this.busy, this.#asked] = [true, text];
@@ -150,6 +157,13 @@ export class Chart extends EventTarget {
     this.#count();
   }
 }
+
+/**
+ * The same groups, or the server's choice if they are too many to stack.
+ * @type {(grouping: api.Grouping) => api.Grouping}
+ */
+export const asStack = (grouping) =>
+  sizeOf(grouping) > MOST_LAYERS ? { quantity: grouping.quantity } : grouping;
 
 /**
  * Without the empty lists that replies print.

@@ -3,7 +3,7 @@
 
 import { counted } from "../format.js";
 import { MOST_BINS, merged, rebinned, resized, spanOf, split } from "./edits.js";
-import { groupLabel, rangeText, sizeOf } from "./labels.js";
+import { binText, groupLabel, sizeOf } from "./labels.js";
 
 /** @import { Edit } from "./chart.js" */
 /** @import { Layout } from "./layout.js" */
@@ -35,7 +35,7 @@ export function dragOf(layout, groups, side, category) {
 
 /** @type {(layout: Layout, group: number, side: number) => Drag} */
 function resizing({ counts, top, bottom, xOf, edgeAt }, group, side) {
-  const { grouping, variable } = counts;
+  const { grouping } = counts;
   const [low, high] = spanOf(grouping, [group]);
   const [held, fixed] = side > 0 ? [high, low] : [low, high];
   // The inside of a thin bar is left free of magnets, or it could never be split.
@@ -48,13 +48,13 @@ function resizing({ counts, top, bottom, xOf, edgeAt }, group, side) {
     const edit = resized(grouping, group, min, max);
     const verb = !edit ? "" : side * (edge - held) < 0 ? "Split: " : "Merge: ";
     const outline = { left: xOf(min), right: xOf(max), top, bottom };
-    return { label: verb + rangeText(variable, min, max), outline, edit };
+    return { label: verb + binText(counts, min, max), outline, edit };
   };
 }
 
 /** @type {(layout: Layout, groups: number[], side: number) => Drag} */
 function rebinning({ counts, top, bottom, xOf }, groups, side) {
-  const { grouping, variable } = counts;
+  const { grouping } = counts;
   const [low, high] = spanOf(grouping, groups);
   const before = Math.max(...groups) - Math.min(...groups) + 1;
   return (right) => {
@@ -63,7 +63,7 @@ function rebinning({ counts, top, bottom, xOf }, groups, side) {
     const edit = more ? rebinned(grouping, groups, count) : undefined;
     const inner = edit?.grouping.edges?.filter((edge) => edge > low && edge < high);
     return {
-      label: `${counted(count, "bin")}: ${rangeText(variable, low, high)}`,
+      label: `${counted(count, "bin")}: ${binText(counts, low, high)}`,
       outline: { left: xOf(low), right: xOf(high), top, bottom },
       cuts: inner?.map(xOf),
       edit,

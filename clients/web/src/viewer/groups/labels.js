@@ -20,15 +20,26 @@ export function groupLabel(grouped, first, last = first) {
   const size = sizeOf(grouped.grouping);
   if (first >= size) return first === size ? "Other" : "Missing";
   if (categories.length) return categories[first].names?.join(" + ");
-  const [low, high] = [edges[first], edges[last + 1]];
-  const open = last < size - 1 || Number(grouped.variable.max) < high;
-  const one = grouped.wholeNumbers && Number.isInteger(low) && high - low === 1 && open;
-  return one ? edgeText(grouped.variable, low, 1) : rangeText(grouped.variable, low, high);
+  return binText(grouped, edges[first], edges[last + 1]);
 }
 
-/** @type {(variable: Variable, low: number, high: number) => string} */
-export const rangeText = (variable, low, high) =>
-  [low, high].map((edge) => edgeText(variable, edge, high - low)).join(" – ");
+/**
+ * The name of the bin between two edges. Whole numbers go by the first and the last that it holds:
+ * the edges 2007 and 2009 give "2007 – 2008".
+ * @type {(grouped: Grouped, low: number, high: number) => string}
+ */
+export function binText({ grouping, variable, wholeNumbers }, low, high) {
+  const holdsHigh = high >= Number(grouping.edges?.at(-1)) && !(Number(variable.max) < high);
+  const first = Math.ceil(low);
+  const last = holdsHigh ? Math.floor(high) : Math.ceil(high) - 1;
+  if (wholeNumbers && variable.scale !== "SCALE_DATE" && first <= last) {
+    return [...new Set([first, last])].map((number) => decimal(number, 1)).join(" – ");
+  }
+  const [from, to] = [low, high].map((edge) => edgeText(variable, edge, high - low));
+  // Where the values might be whole numbers, only words can say that the upper edge is left out.
+  const mayBeWhole = wholeNumbers === undefined && variable.scale !== "SCALE_DATE";
+  return mayBeWhole && !holdsHigh ? `${from} to under ${to}` : `${from} – ${to}`;
+}
 
 /** @type {(variable: Variable, edge: number, width: number) => string} */
 function edgeText(variable, edge, width) {

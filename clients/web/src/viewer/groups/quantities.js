@@ -30,18 +30,40 @@ export function variableOf(quantity, dataset) {
 }
 
 /**
+ * The same text for all ways of naming one quantity.
+ * @type {(quantity: Quantity | undefined, dataset: Dataset | undefined) => string}
+ */
+export function quantityKey(quantity, dataset) {
+  if (!quantity) return "";
+  const isDerived = Boolean(quantity.distance ?? quantity.totalVariation);
+  return `${isDerived ? "derived" : "named"} ${variableOf(quantity, dataset).name}`;
+}
+
+/**
+ * The axes and attributes, each once, though a categorical axis is an attribute as well.
+ * @param {Dataset} dataset
+ * @returns {[Quantity, Variable][]}
+ */
+export function variablesOf({ axes, attributes }) {
+  /** @type {(kind: string, variables: Variable[]) => [Quantity, Variable][]} */
+  const named = (kind, variables) => variables.map((one) => [{ [kind]: one.name }, one]);
+  const others = attributes.filter(({ name }) => !axes.some((axis) => axis.name === name));
+  return [...named("axis", axes), ...named("attribute", others)];
+}
+
+/**
  * Every quantity of a dataset. One sample of a series, the middle one, stands for all.
  * @param {Dataset} dataset
  * @returns {[Quantity, string][]}
  */
-export function quantitiesOf({ axes, attributes, x }) {
-  /** @type {(kind: string, variables: Variable[]) => [Quantity, string][]} */
-  const named = (kind, variables) => variables.map(({ name }) => [{ [kind]: name }, name]);
+export function quantitiesOf(dataset) {
+  const { axes, x } = dataset;
+  /** @type {[Quantity, string][]} */
+  const named = variablesOf(dataset).map(([quantity, { name }]) => [quantity, name]);
   /** @type {[Quantity, string][]} */
   const sample = axes.length ? [] : [[{ axis: `${x[x.length >> 1]}` }, "Value at"]];
   return [
-    ...named("axis", axes),
-    ...named("attribute", attributes),
+    ...named,
     ...sample,
     [{ totalVariation: {} }, "Total variation"],
     [{ distance: {} }, "Distance"],
@@ -82,12 +104,10 @@ export function quantityChooser(label, change, none) {
       const variable = variableOf(quantity, dataset);
       const x = quantity?.axis ?? quantity?.name;
       const sample = !dataset.axes.length && !!x && !dataset.attributes.includes(variable);
-      select.selectedIndex = choices.findIndex(([one]) => {
-        if (!one || !quantity) return one === quantity;
-        if (sample) return one.axis !== undefined;
-        if (one.distance) return quantity.distance;
-        return one.totalVariation ? quantity.totalVariation : variableOf(one, dataset) === variable;
-      });
+      const key = quantityKey(quantity, dataset);
+      select.selectedIndex = choices.findIndex(([one]) =>
+        sample ? one?.axis !== undefined : quantityKey(one, dataset) === key,
+      );
       place.element.hidden = !sample;
       if (sample) place.update(Number(x));
     },

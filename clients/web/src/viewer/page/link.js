@@ -1,5 +1,6 @@
 import { STYLES } from "../panels/toolbars.js";
 import { DEFAULT_MARKS } from "../store.js";
+import { linkedChoices } from "../vplots/choices.js";
 
 /** @import { Step } from "../../client/index.js" */
 /** @import { State, Store } from "../store.js" */
@@ -27,7 +28,7 @@ export function keepAddressCurrent(store, signal) {
     const remember = () => signal.aborted || history.replaceState(null, "", linkTo(state));
     if (state.dataset) pause = setTimeout(remember, DELAY_MS);
   }
-  store.watch(["dataset", "steps", "refining", "suggesting", "goal", "groups"], changed);
+  store.watch(["dataset", "steps", "refining", "suggesting", "goal", "groups", "compare"], changed);
   store.watch(["range", "style", "sampled", "axes", "marks", "colour", "priority"], changed);
 }
 
@@ -45,6 +46,7 @@ function linkTo(state) {
   if (!suggesting) fragment.set("suggest", "0");
   if (goal) fragment.set("goal", JSON.stringify(goal));
   if (groups) fragment.set("groups", JSON.stringify(groups));
+  if (state.compare) fragment.set("compare", JSON.stringify(state.compare));
   if (state.axes) fragment.set("axes", JSON.stringify(state.axes));
   if (state.marks !== DEFAULT_MARKS) fragment.set("marks", JSON.stringify(state.marks));
   if (state.colour) fragment.set("colour", state.colour);
@@ -64,6 +66,7 @@ export function readLink(defaults) {
   const settings = {
     style: { ...defaults, ...Object.fromEntries(chosen) },
     ...axisSettings(fragment),
+    compare: linkedChoices(parsed(fragment.get("compare") ?? "")),
     refining: fragment.has("refine"),
     sampled: fragment.has("sample"),
     suggesting: fragment.get("suggest") !== "0",

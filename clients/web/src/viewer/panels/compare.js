@@ -1,6 +1,6 @@
 import { button, toggle } from "../controls.js";
 import { html } from "../dom.js";
-import { Choices, sideChoices } from "../vplots/choices.js";
+import { Choices } from "../vplots/choices.js";
 import { enlarge } from "../vplots/enlarged.js";
 import { vplotFigure } from "../vplots/figure.js";
 import { sideControls } from "../vplots/sides.js";
@@ -14,12 +14,14 @@ import { sideControls } from "../vplots/sides.js";
  */
 export function comparePanel(app) {
   const { store, signal } = app;
-  const choices = new Choices();
+  const choices = new Choices(store);
   const sides = sideControls(app, choices);
   const figure = vplotFigure(app, choices, () => ({ style: { title: "" } }));
   const opened = toggle("Compare", (on) => {
     const { steps, groups } = store.state;
-    choices.set(on && groups && !steps.length ? { sides: "chart" } : {});
+    const needsSelection = ["rest", "all"].includes(choices.now.sides);
+    const hasOnlyChart = groups && !steps.length;
+    choices.set(on && needsSelection && hasOnlyChart ? { open: on, sides: "chart" } : { open: on });
     if (on) element.scrollIntoView({ block: "nearest" });
   });
   opened.element.title = "The distributions of selections, groups or axes, back to back";
@@ -29,23 +31,16 @@ export function comparePanel(app) {
   const element = html("section", { "aria-label": "Compare", class: "compare" }, header, body);
 
   function update() {
-    const [{ steps, groups }, on] = [store.state, opened.input.checked];
-    if (!sideChoices(store.state).some(([key]) => key === choices.now.sides)) {
-      return choices.set({ sides: "rest" });
-    }
-    element.hidden = !(on || steps.length || groups);
-    body.hidden = larger.hidden = !on;
+    const { steps, groups } = store.state;
+    const { open } = choices.now;
+    opened.input.checked = open;
+    element.hidden = !(open || steps.length || groups);
+    body.hidden = larger.hidden = !open;
     sides.update();
     figure.update();
   }
   choices.addEventListener("change", update);
-  let shown = "";
-  store.watch(["dataset"], ({ dataset }) => {
-    if (!dataset || dataset.name === shown) return update();
-    [shown, opened.input.checked] = [dataset.name, false];
-    choices.reset(dataset);
-  });
-  store.watch(["steps", "moving", "groups", "dark", "failure"], update);
+  store.watch(["steps", "moving", "dark", "failure"], update);
   store.watch(["connection"], figure.retry);
   signal.addEventListener("abort", figure.close);
   return element;

@@ -1,18 +1,16 @@
 import { button, dropdown, iconButton, toggle } from "../controls.js";
 import { html } from "../dom.js";
 import { actionRow, stackLegend } from "../groups/actions.js";
-import { Chart } from "../groups/chart.js";
+import { asStack, Chart } from "../groups/chart.js";
 import { barFigure } from "../groups/figure.js";
 import { sizeOf } from "../groups/labels.js";
-import { quantitiesOf, quantityChooser } from "../groups/quantities.js";
+import { quantitiesOf, quantityChooser, quantityKey } from "../groups/quantities.js";
 import { savingButtons } from "../groups/saving.js";
 import { groupBrushOf } from "../groups/steps.js";
 
 /** @import { Grouping, Quantity } from "../../client/index.js" */
 /** @import { Heights } from "../groups/layout.js" */
 /** @import { App } from "../workspace.js" */
-
-const MOST_LAYERS = 20;
 
 /**
  * The switch for groups, and their chart, which goes under the plot.
@@ -24,7 +22,8 @@ export function groupsPanel(app) {
   /** @type {Map<string, Grouping>} The last grouping of each quantity, to come back to or stack by */
   const remembered = new Map();
   /** @param {Quantity} quantity */
-  const groupingOf = (quantity) => remembered.get(JSON.stringify(quantity)) ?? { quantity };
+  const groupingOf = (quantity) =>
+    remembered.get(quantityKey(quantity, store.state.dataset)) ?? { quantity };
   /** @type {typeof store.state.groups} */
   let closed;
 
@@ -42,8 +41,8 @@ export function groupsPanel(app) {
   const stack = quantityChooser(
     "Stack by",
     (chosen) => {
-      const [{ groups }, known] = [store.state, chosen && groupingOf(chosen)];
-      const stack = sizeOf(known) > MOST_LAYERS && chosen ? { quantity: chosen } : known;
+      const { groups } = store.state;
+      const stack = chosen && asStack(groupingOf(chosen));
       if (groups) store.set({ groups: { ...groups, stack } });
     },
     "nothing",
@@ -102,7 +101,9 @@ export function groupsPanel(app) {
     closed = groups;
     // Among distances, the few stray lines are the ones to be seen.
     if (!heightsChosen) heights.value = groups.grouping?.quantity?.distance ? "log" : "count";
-    remembered.set(JSON.stringify(groups.grouping?.quantity), groups.grouping);
+    const stackKey = quantityKey(groups.stack?.quantity, dataset);
+    if (groups.stack && !remembered.has(stackKey)) remembered.set(stackKey, groups.stack);
+    remembered.set(quantityKey(groups.grouping?.quantity, dataset), groups.grouping);
     quantity.update(dataset, groups.grouping?.quantity);
     stack.update(dataset, groups.stack?.quantity);
     chart.pick(chart.picked);

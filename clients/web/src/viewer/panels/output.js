@@ -1,9 +1,9 @@
 import { button, dialog, dropdown, field, segments } from "../controls.js";
 import { html, saveFile } from "../dom.js";
-import { messageOf } from "../format.js";
+import { counted, messageOf } from "../format.js";
 import { conditionsOf } from "../parallel/sketch.js";
 
-/** @import { ExportContent, ExportFormat } from "../../client/index.js" */
+/** @import { Dataset, ExportContent, ExportFormat } from "../../client/index.js" */
 /** @import { App } from "../workspace.js" */
 
 /** @type {[ExportContent, string][]} */
@@ -67,8 +67,28 @@ function downloadDialog({ root, store, service }) {
   const start = button("Save", save, { class: "button primary" });
   const actions = html("div", { class: "actions" }, status, start);
   const fields = [field("Content", contents), field("Format", formats)];
-  const element = dialog(root, "Download the selection", ...fields, actions);
+  const caution = html("p", { class: "warning" }, interpolationNote(store.state.dataset));
+  const offerCaution = () => {
+    caution.hidden = !caution.textContent || contents.value !== "rows";
+  };
+  contents.addEventListener("change", offerCaution);
+  offerCaution();
+  const element = dialog(root, "Download the selection", ...fields, caution, actions);
   element.addEventListener("close", () => closed.abort());
+}
+
+/**
+ * What to know of rows that have values which their file had not; empty if there are none.
+ * @param {Dataset | undefined} dataset
+ */
+function interpolationNote(dataset) {
+  const isLong = dataset?.reading.some(
+    ({ option, value }) => option === "layout" && value === "long",
+  );
+  const count = dataset?.interpolatedCount;
+  if (!isLong || Number(count) === 0) return "";
+  const amount = count ? ` The whole dataset has ${counted(Number(count), "such value")}.` : "";
+  return `Where the file has no row for a line at some x, the download has a value interpolated between that line's rows.${amount}`;
 }
 
 /** @param {App} app */

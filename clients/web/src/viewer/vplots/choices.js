@@ -1,49 +1,88 @@
-import { variableOf } from "../groups/quantities.js";
+import { variableOf, variablesOf } from "../groups/quantities.js";
 
 /** @import { Comparison, Dataset, Quantity, Step, VPlotStyle } from "../../client/index.js" */
-/** @import { State } from "../store.js" */
+/** @import { State, Store } from "../store.js" */
+
+/** @typedef {{ name: string, steps: Step[] }} Pin */
 
 /**
  * @typedef {object} Chosen
+ * @property {boolean} open Whether the panel is.
  * @property {string} sides A key of `sideChoices`.
- * @property {Quantity | undefined} quantity
+ * @property {Quantity} quantity
  * @property {Quantity[]} several The sides, when those are quantities.
  * @property {boolean} normalize Whether each of those runs from 0 to 1.
- * @property {Step[][]} pinned
+ * @property {Pin[]} pinned
+ * @property {string[]} categories The two that are compared, or none for all.
  * @property {Comparison} binning
  * @property {VPlotStyle} style Of the large picture; the small one is left to the server.
  */
 
 const FIRST_SEVERAL = 4;
 
-/** What the user has chosen to compare, and how. */
+/** What the user has chosen to compare, and how. It is kept in the store, and so in links. */
 export class Choices extends EventTarget {
-  now = initial();
+  #store;
+
+  /** @param {Store} store */
+  constructor(store) {
+    super();
+    this.#store = store;
+    store.watch(["compare", "dataset", "groups"], () => this.dispatchEvent(new Event("change")));
+  }
+
+  /** @returns {Chosen} */
+  get now() {
+    const { state } = this.#store;
+    const chosen = { ...defaultsFor(state.dataset), ...state.compare };
+    const isOffered = sideChoices(state).some(([key]) => key === chosen.sides);
+    return isOffered ? chosen : { ...chosen, sides: "rest" };
+  }
 
   /** @param {Partial<Chosen>} changes */
   set(changes) {
-    this.now = { ...this.now, ...changes };
-    this.dispatchEvent(new Event("change"));
-  }
-
-  /** @param {Dataset} dataset */
-  reset(dataset) {
-    const { axes, x } = dataset;
-    const all = axes.length ? axes.map(({ name }) => name) : x.map(String);
-    const numeric = all.filter((_, i) => !/CATEGORICAL|DATE/.test(axes[i]?.scale ?? ""));
-    const count = Math.min(numeric.length, FIRST_SEVERAL);
-    const several = Array.from({ length: count }, (_, i) => ({
-      axis: numeric[Math.floor((i * (numeric.length - 1)) / Math.max(count - 1, 1))],
-    }));
-    const quantity = axes.length ? (several[0] ?? { axis: all[0] }) : { axis: all[x.length >> 1] };
-    this.set({ ...initial(), several, quantity, normalize: axes.length > 0 });
+    this.#store.set({ compare: { ...this.#store.state.compare, ...changes } });
   }
 }
 
-/** @returns {Chosen} */
-function initial() {
-  const nothing = { quantity: undefined, several: [], pinned: [], binning: {}, style: {} };
-  return { sides: "rest", normalize: false, ...nothing };
+/**
+ * Of the choices in a link, those that have the right form. The server checks what is in them.
+ * @param {any} linked
+ * @returns {Partial<Chosen> | undefined}
+ */
+export function linkedChoices(linked) {
+  if (!linked) return undefined;
+  const usual = Object.entries(defaultsFor(undefined));
+  const fitting = usual.filter(([name, value]) => linked[name]?.constructor === value.constructor);
+  /** @type {Partial<Chosen>} */
+  const chosen = Object.fromEntries(fitting.map(([name]) => [name, linked[name]]));
+  chosen.pinned &&= chosen.pinned.filter((pin) => typeof pin?.name === "string" && pin.steps);
+  return chosen;
+}
+
+/**
+ * @param {Dataset | undefined} dataset
+ * @returns {Chosen}
+ */
+function defaultsFor(dataset) {
+  const { axes = [], x = [] } = dataset ?? {};
+  const numeric = axes.filter(({ scale }) => !/CATEGORICAL|DATE/.test(scale));
+  const places = axes.length ? numeric.map(({ name }) => name) : x;
+  const count = Math.min(places.length, FIRST_SEVERAL);
+  const several = Array.from({ length: count }, (_, i) => ({
+    axis: `${places[Math.floor((i * (places.length - 1)) / Math.max(count - 1, 1))]}`,
+  }));
+  return {
+    open: false,
+    sides: "rest",
+    quantity: { axis: `${(numeric[0] ?? axes[0])?.name ?? x[x.length >> 1]}` },
+    several,
+    normalize: axes.length > 0,
+    pinned: [],
+    categories: [],
+    binning: {},
+    style: {},
+  };
 }
 
 /**
@@ -51,24 +90,27 @@ function initial() {
  * @returns {[string, string][]} Keys and their labels.
  */
 export function sideChoices({ dataset, groups }) {
-  const { axes = [], attributes = [] } = dataset ?? {};
-  /** @type {(kind: string, variables: typeof axes) => [string, string][]} */
-  const categorical = (kind, variables) =>
-    variables
-      .filter(({ scale }) => scale === "SCALE_CATEGORICAL")
-      .map(({ name }) => [JSON.stringify({ [kind]: name }), `Groups of ${name}`]);
+  /** @type {[string, string][]} */
+  const categorical = (dataset ? variablesOf(dataset) : [])
+    .filter(([, { scale }]) => scale === "SCALE_CATEGORICAL")
+    .map(([quantity, { name }]) => [JSON.stringify(quantity), `Groups of ${name}`]);
   /** @type {[string, string][]} */
   const charted = groups ? [["chart", "The groups in the chart"]] : [];
   return [
     ["rest", "Selection and the rest"],
     ["all", "Selection and all lines"],
     ["pinned", "Pinned selections"],
-    ["several", axes.length ? "Several axes" : "Several samples"],
+    ["several", dataset?.axes.length ? "Several axes" : "Several samples"],
     ...charted,
-    ...categorical("axis", axes),
-    ...categorical("attribute", attributes),
+    ...categorical,
   ];
 }
+
+/**
+ * The categorical quantity whose groups are the sides, if they are such.
+ * @type {(sides: string) => Quantity | undefined}
+ */
+export const splitBy = (sides) => (sides.startsWith("{") ? JSON.parse(sides) : undefined);
 
 /**
  * Groups and quantities are compared within the selection, if there is one.
@@ -87,8 +129,7 @@ export function comparisonOf(chosen, { dataset, steps, groups }) {
   }
   const current = { name: "Selection", steps };
   if (sides === "pinned") {
-    const kept = pinned.map((steps, i) => ({ name: `Pinned ${i + 1}`, steps }));
-    const all = steps.length && !isPinned(steps, pinned) ? [...kept, current] : kept;
+    const all = steps.length && !isPinned(steps, pinned) ? [...pinned, current] : pinned;
     return all.length < 2 ? "Pin a selection, then make another." : { sides: all, quantity };
   }
   if (sides === "rest" || sides === "all") {
@@ -96,10 +137,12 @@ export function comparisonOf(chosen, { dataset, steps, groups }) {
     const rest = { name: "The rest", steps: [...steps, { invert: {} }] };
     return { sides: [current, sides === "rest" ? rest : {}], quantity };
   }
-  const groupBy = sides === "chart" ? groups?.grouping : { quantity: JSON.parse(sides) };
+  const split = splitBy(sides);
+  const categories = chosen.categories.map((name) => ({ names: [name] }));
+  const groupBy = split ? { quantity: split, categories } : groups?.grouping;
   return { sides: [{ steps }], quantity, groupBy };
 }
 
-/** @type {(steps: Step[], pinned: Step[][]) => boolean} */
+/** @type {(steps: Step[], pinned: Pin[]) => boolean} */
 export const isPinned = (steps, pinned) =>
-  pinned.some((one) => JSON.stringify(one) === JSON.stringify(steps));
+  pinned.some((pin) => JSON.stringify(pin.steps) === JSON.stringify(steps));

@@ -26,7 +26,7 @@ const STATISTICS = /** @type {const} */ ([
  * @param {Choices} choices
  */
 export function enlarge(app, choices) {
-  const [sides, layers] = [sideControls(app, choices), layerControls(choices)];
+  const [sides, layers] = [sideControls(app, choices), layerControls(app, choices)];
   const table = html("div", { class: "vplot-numbers" });
   const status = html("p", { class: "muted" });
   /** @type {CompareResponse | undefined} */ let latest;

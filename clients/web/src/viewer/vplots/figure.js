@@ -35,7 +35,7 @@ export function vplotFigure({ store, service, signal }, choices, options, onAnsw
     return {
       dataset: dataset.name,
       comparison: { ...comparison, ...binning },
-      style: { width, height, title, theme: dark ? "dark" : "light", ...style },
+      style: { width, height, title, key: true, theme: dark ? "dark" : "light", ...style },
     };
   }
 

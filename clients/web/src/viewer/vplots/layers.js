@@ -1,9 +1,11 @@
-import { dropdown, field, numberInput, offer, segments, toggle } from "../controls.js";
+import { button, dropdown, field, numberInput, offer, segments, toggle } from "../controls.js";
 import { html, show } from "../dom.js";
+import { variableOf } from "../groups/quantities.js";
 import { rangeInput } from "../panels/range-input.js";
 
-/** @import { CompareResponse, Comparison, Interval, VPlotLayers, VPlotStyle } from "../../client/index.js" */
-/** @import { Choices } from "./choices.js" */
+/** @import { CompareResponse, Comparison, Dataset, Interval, Variable, VPlotLayers, VPlotStyle } from "../../client/index.js" */
+/** @import { App } from "../workspace.js" */
+/** @import { Choices, Chosen } from "./choices.js" */
 
 /** @type {Record<"density" | "difference" | "statistics" | "connection", Record<string, string>>} */
 const VARIANTS = {
@@ -38,9 +40,11 @@ const PRESETS = {
 
 /**
  * The controls for how the large picture is drawn. They show what the server chose until changed.
+ * They need no answer, so that an option which the server refuses can always be taken back.
+ * @param {App} app
  * @param {Choices} choices
  */
-export function layerControls(choices) {
+export function layerControls({ store }, choices) {
   /** @type {"layers" | "lowerLayers"} */ let half = "layers";
   /** @type {CompareResponse | undefined} */ let answer;
   /** @param {VPlotStyle} changes */
@@ -91,6 +95,7 @@ export function layerControls(choices) {
   const grid = toggle("Grid", (on) => style({ grid: on }));
   const counts = toggle("Counts, not shares", (on) => style({ counts: on }));
   const sorted = toggle("Sort by similarity", (on) => binning({ keepOrder: !on }));
+  const reset = button("Reset these options", () => choices.set({ binning: {}, style: {} }));
   const [binned, smoothing] = [
     [field("Bins", bins), range],
     [field("Bandwidth", bandwidth), field("Points", points)],
@@ -99,8 +104,8 @@ export function layerControls(choices) {
   /** @param {CompareResponse | undefined} latest */
   function update(latest) {
     answer = latest ?? answer;
-    if (!answer) return;
-    const [now, isMatrix] = [choices.now, answer.sides.length > 2];
+    const { now } = choices;
+    const isMatrix = Number(answer?.sides.length) > 2;
     if (!isMatrix) half = "layers";
     halves.update(half);
     halves.element.hidden = sorted.element.hidden = !isMatrix;
@@ -110,9 +115,10 @@ export function layerControls(choices) {
     for (const { name, select } of variants) select.value = shortName(shown()[name]);
     variants[3].select.disabled = !variants[2].select.value;
 
-    if (answer.scale !== scale) {
-      scale = answer.scale;
-      const variable = { name: "", scale: answer.scale, categories: [], categoryCount: 0 };
+    const wanted = scaleOf(now, store.state.dataset);
+    if (wanted !== scale) {
+      scale = wanted;
+      const variable = { name: "", scale: wanted, categories: [], categoryCount: 0 };
       /** @param {Interval} range */
       const check = ({ min, max }) => min !== undefined && min === max && "The ends must differ.";
       ends = rangeInput({ labels: ["From", "To"], variable, open: true, check }, binning);
@@ -121,15 +127,16 @@ export function layerControls(choices) {
       show(range, html("span", {}, "Range"), ends.element);
     }
     ends?.update(now.binning);
-    offerChosen(bins, now.binning.bins, answer.edges.length - 1);
+    offerChosen(bins, now.binning.bins, answer && answer.edges.length - 1);
     offerChosen(bandwidth, now.binning.bandwidth);
-    offerChosen(points, now.binning.points, answer.points.length);
-    for (const row of binned) row.hidden = answer.categories.length > 0;
+    offerChosen(points, now.binning.points, answer?.points.length);
+    for (const row of binned) row.hidden = scale === "SCALE_CATEGORICAL";
     for (const row of smoothing) row.hidden = variants[0].select.value !== "kernel";
     labels.input.checked = now.style.labels ?? true;
     grid.input.checked = now.style.grid ?? labels.input.checked;
     counts.input.checked = Boolean(now.style.counts);
     sorted.input.checked = !now.binning.keepOrder;
+    reset.disabled = JSON.stringify({ ...now.binning, ...now.style }) === "{}";
   }
 
   const groups = [
@@ -137,8 +144,16 @@ export function layerControls(choices) {
     variants.map(({ element }) => element),
     [...smoothing, ...binned],
     [labels, grid, counts, sorted].map(({ element }) => element),
+    [reset],
   ];
   return { element: html("div", { class: "vplot-layers" }, ...groups.flat()), update };
+}
+
+/** @type {(chosen: Chosen, dataset: Dataset | undefined) => Variable["scale"]} */
+function scaleOf({ sides, several, normalize, quantity }, dataset) {
+  const { scale } = variableOf(sides === "several" ? several[0] : quantity, dataset);
+  const isNormalized = sides === "several" && normalize && scale !== "SCALE_CATEGORICAL";
+  return isNormalized ? "SCALE_LINEAR" : scale;
 }
 
 /** @param {string} [name] Such as DENSITY_CURVE_LOG_NORMAL, or already log_normal. */

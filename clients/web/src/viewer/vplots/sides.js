@@ -2,7 +2,9 @@ import { button, field, toggle } from "../controls.js";
 import { html, show } from "../dom.js";
 import { quantityChooser, variableOf } from "../groups/quantities.js";
 import { icon } from "../icons.js";
-import { isPinned, sideChoices } from "./choices.js";
+import { categoryControls } from "./categories.js";
+import { sideChoices, splitBy } from "./choices.js";
+import { pinControls } from "./pins.js";
 
 /** @import { Quantity } from "../../client/index.js" */
 /** @import { App } from "../workspace.js" */
@@ -13,20 +15,23 @@ import { isPinned, sideChoices } from "./choices.js";
  * @param {App} app
  * @param {Choices} choices
  */
-export function sideControls({ store }, choices) {
+export function sideControls(app, choices) {
+  const { store } = app;
   const sides = html("select", { "aria-label": "Sides" });
-  sides.addEventListener("change", () => choices.set({ sides: sides.value, ...unranged() }));
-  const chooser = quantityChooser("Quantity", (quantity) =>
-    choices.set({ quantity, ...unranged() }),
+  sides.addEventListener("change", () =>
+    choices.set({ sides: sides.value, categories: [], ...unranged() }),
+  );
+  const chooser = quantityChooser(
+    "Quantity",
+    (quantity) => quantity && choices.set({ quantity, ...unranged() }),
   );
   const chips = html("div", { class: "chips" });
   const add = button("Add", () => {
     const { several, quantity } = choices.now;
     if (quantity) choices.set({ several: [...several, quantity] });
   });
-  const pin = button("Pin this selection", () =>
-    choices.set({ pinned: [...choices.now.pinned, store.state.steps] }),
-  );
+  const pins = pinControls(app, choices);
+  const categories = categoryControls(choices);
   const normalize = toggle("Each from 0 to 1", (on) =>
     choices.set({ normalize: on, ...unranged() }),
   );
@@ -36,10 +41,11 @@ export function sideControls({ store }, choices) {
     "div",
     { class: "vplot-sides" },
     field("Sides", sides),
+    categories.element,
     quantity,
     chips,
     normalize.element,
-    pin,
+    pins.element,
   );
 
   /** A range or a bandwidth means nothing for another quantity. */
@@ -59,7 +65,8 @@ export function sideControls({ store }, choices) {
 
   let listed = "";
   function update() {
-    const [{ dataset, steps }, now] = [store.state, choices.now];
+    const { dataset } = store.state;
+    const { now } = choices;
     if (!dataset) return;
     const options = sideChoices(store.state);
     if (JSON.stringify(options) !== listed) {
@@ -73,15 +80,14 @@ export function sideControls({ store }, choices) {
     const several = now.several.map((one, i) =>
       chip(nameOf(one), () => choices.set({ several: now.several.toSpliced(i, 1) })),
     );
-    const pinned = now.pinned.map((_, i) =>
-      chip(`Pinned ${i + 1}`, () => choices.set({ pinned: now.pinned.toSpliced(i, 1) })),
-    );
-    show(chips, ...(now.sides === "several" ? several : now.sides === "pinned" ? pinned : []));
+    show(chips, ...(now.sides === "several" ? several : []));
     normalize.input.checked = now.normalize;
     add.hidden = normalize.element.hidden = now.sides !== "several";
     add.disabled = now.several.some((one) => JSON.stringify(one) === JSON.stringify(now.quantity));
-    pin.hidden = now.sides !== "pinned";
-    pin.disabled = !steps.length || isPinned(steps, now.pinned);
+    pins.element.hidden = now.sides !== "pinned";
+    pins.update();
+    const split = splitBy(now.sides);
+    categories.update(split ? variableOf(split, dataset).categories : []);
   }
   return { element, update };
 }
