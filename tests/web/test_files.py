@@ -36,7 +36,8 @@ def test_a_question_is_answered_in_the_page_and_the_reading_can_be_changed(viewe
         "2024-04-01",
     ]
     for choice in dataset.info.reading:
-        expect(dialog).to_contain_text(choice.explanation.replace("`", ""))
+        for words in choice.explanation.split("`")[::2]:  # Between them are options.
+            expect(dialog).to_contain_text(words)
 
     dialog.get_by_text("Read it another way").click()
     dialog.get_by_role("textbox", name="Missing").fill("-99")

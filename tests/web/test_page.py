@@ -112,7 +112,7 @@ def test_hover_names_the_nearest_line_and_a_click_finds_those_like_it(viewer):
     expect(viewer.page.get_by_role("tooltip").locator("strong")).to_have_text(f"Line {top}")
     viewer.page.mouse.click(*viewer.at(*place))
     viewer.expect_count(100)
-    assert viewer.steps() == [{"add": {"similar": {"line": top, "count": 100}}}]
+    assert viewer.steps() == [{"add": {"similar": {"id": str(top), "count": 100}}}]
 
 
 def test_a_replaced_dataset_is_followed_and_a_deleted_one_reported(visit, client):

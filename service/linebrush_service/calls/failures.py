@@ -58,6 +58,7 @@ def error_message(exception: Exception) -> Error:
         message=_encodable(str(error)),
         field=_encodable(error.field),
         choices=map(_encodable, error.choices),
+        cell=error.cell,
     )
 
 

@@ -36,10 +36,12 @@ class ServiceError(Exception):
         *,
         field: str = "",
         choices: Sequence[str] = (),
+        cell: str | None = None,
     ) -> None:
         super().__init__(problem)
         self.status: Status = status
         self.reason, self.problem, self.field, self.choices = reason, problem, field, choices
+        self.cell = cell
 
     def place_within(self, field: str) -> None:
         self.field = f"{field}.{self.field}" if self.field else field

@@ -143,7 +143,8 @@ class Sheet:
         )
         if expected == "number" and "," in cell and not self.decimal_comma:
             problem += " For decimal commas give `decimal=comma`."
-        return invalid("", problem, "BAD_CELL")
+        short = cell if 0 < len(cell) <= 100 else None
+        return ServiceError("INVALID_ARGUMENT", "BAD_CELL", problem, cell=short)
 
     def place(self, row: int, column: int) -> str:
         name = f" ({quoted(self.header[column])})" if self.header[column] else ""

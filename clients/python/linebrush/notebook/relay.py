@@ -37,7 +37,9 @@ def relay(dataset: Dataset, calls: Json) -> tuple[Json, list[bytes]]:
             else:
                 replies[name] = to_json(reply)
     except LinebrushError as failure:
-        error = Error(status=failure.status, reason=failure.reason, message=str(failure))
+        error = Error(
+            status=failure.status, reason=failure.reason, field=failure.field, message=str(failure)
+        )
     except ValueError as failure:  # Also what a client that has been closed raises
         error = Error(status="INVALID_ARGUMENT", message=str(failure))
     else:

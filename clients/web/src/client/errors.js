@@ -12,6 +12,8 @@ export class LinebrushError extends Error {
     this.reason = error.reason ?? this.status;
     this.field = error.field ?? "";
     this.choices = error.choices ?? [];
+    /** The text of a file's cell that is no number or date. */
+    this.cell = error.cell;
   }
 }
 

@@ -444,6 +444,7 @@
  * @property {string} message For people: what is wrong, where, and what to do.
  * @property {string} field The field or option at fault, such as `steps[0].add.percentile.percent`; empty if none is.
  * @property {string[]} choices Values of that field that would settle an ambiguity; empty for other errors.
+ * @property {string} [cell] The text of a file's cell that is no number or date, which `missing` can take. Absent for other errors, and if it has more than 100 characters.
  */
 
 /**

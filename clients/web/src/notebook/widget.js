@@ -1,11 +1,12 @@
 import { html } from "../viewer/dom.js";
 import { messageOf } from "../viewer/format.js";
-import { historyTree } from "../viewer/panels/history.js";
+import { historyPanel } from "../viewer/panels/history.js";
 import { AS_JSON, AS_RECIPE } from "../viewer/snippets.js";
 import { workspace } from "../viewer/workspace.js";
 import { commService } from "./comm.js";
 import { commHistory } from "./history.js";
 
+/** @import { Dataset } from "../client/index.js" */
 /** @import { App } from "../viewer/workspace.js" */
 /** @import { Model } from "./comm.js" */
 
@@ -20,9 +21,10 @@ export function mount(model, parent) {
   const { signal } = ending;
   const root = isolatedRoot(parent, model.get("_files"));
   const service = commService(model, signal);
-  const history = commHistory(service.call);
+  /** @param {Dataset} dataset */
+  const historyOf = ({ version }) => commHistory(service.call, version);
   const panels = [
-    (/** @type {App} */ app) => historyTree(app, () => history, model.get("_read_only")),
+    (/** @type {App} */ app) => historyPanel(app, historyOf, model.get("_read_only")),
   ];
   const host = { root, service, signal, panels, snippets: [AS_RECIPE, AS_JSON], embedded: true };
   const { element, store, recipe, open } = workspace(host);

@@ -49,15 +49,6 @@ export function show(element, ...children) {
   element.replaceChildren(...children.filter((child) => child !== false && child !== undefined));
 }
 
-/**
- * One of the server's sentences, in which options stand between backticks.
- * @param {string} text
- */
-export function prose(text) {
-  const parts = text.split(/`([^`]+)`/).map((part, i) => (i % 2 ? html("code", {}, part) : part));
-  return html("span", {}, ...parts);
-}
-
 const SAVING_MS = 60_000;
 
 /** @type {(file: Blob, name: string) => void} */

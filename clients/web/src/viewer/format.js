@@ -81,5 +81,38 @@ export function valueText(value, variable, step) {
   return isoTime(value).slice(0, length).replace("T", " ");
 }
 
-/** @param {unknown} error */
-export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
+/**
+ * A name of the API, such as `dateOrder`, as lower-case words.
+ * @param {string} name
+ */
+export const spelledOut = (name) =>
+  name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
+
+/** @param {string} words */
+export const capitalised = (words) => words.charAt(0).toUpperCase() + words.slice(1);
+
+/** How the server's messages begin if they make no sense without their field's name. */
+const ABOUT_A_VALUE = /^(It |Expected |Give |[\d"-])/;
+
+/**
+ * An error's message. In place of the API's path to a field, it names the step and the setting.
+ * @param {unknown} error
+ */
+export function messageOf(error) {
+  if (!(error instanceof Error)) return String(error);
+  const path = "field" in error ? String(error.field) : "";
+  if (!path || !error.message.startsWith(`${path}: `)) return error.message;
+  const problem = error.message.slice(path.length + 2);
+  const [, step] = path.match(/\bsteps\[(\d+)\]/) ?? [];
+  const setting =
+    path
+      .replace(/\[\d+\]/g, "")
+      .split(".")
+      .at(-1) ?? "";
+  const place = [
+    step && `step ${Number(step) + 1}`,
+    ABOUT_A_VALUE.test(problem) && spelledOut(setting),
+  ];
+  const words = place.filter(Boolean).join(", ");
+  return words ? `${capitalised(words)}: ${problem}` : problem;
+}

@@ -1,4 +1,6 @@
 import { imageOf } from "../client/index.js";
+import { messageOf } from "./format.js";
+import { isStale } from "./outages.js";
 import { layoutOf } from "./parallel/layout.js";
 import { colouring } from "./plot/legend.js";
 
@@ -18,12 +20,11 @@ const HISTOGRAM_BINS = 48;
  * Keeps `result` and `context` in step with the recipe and the view. Each has a stream of its own,
  * so that neither displaces the other's last request.
  * @param {App} app
- * @param {() => void} onReplaced Called if the answers are of another version of the dataset.
+ * @param {() => Promise<void>} checkVersion Resolves once the server has told the dataset's version.
  */
-export function followFrames({ store, service, signal }, onReplaced) {
+export function followFrames({ store, service, signal }, checkVersion) {
   const selection = follower(selectionRequest, (reply, request, picture) => {
-    if (!reply.select) return;
-    if (reply.select.datasetVersion !== store.state.dataset?.version) return onReplaced();
+    if (!reply.select || reply.select.datasetVersion !== store.state.dataset?.version) return;
     const steps = request.select?.steps ?? [];
     store.set({ result: { steps, selection: reply.select, picture }, failure: "" });
   });
@@ -46,7 +47,9 @@ export function followFrames({ store, service, signal }, onReplaced) {
     /** @type {api.BrushRequest | undefined} */ let asked;
     /** @type {api.BrushRequest | undefined} */ let answered;
     /** @type {api.Dataset | undefined} */ let askedOf;
-    let [askedText, inOrder] = ["", Promise.resolve()];
+    /** @type {api.BrushRequest | undefined} */ let timedOut;
+    let askedText = "";
+    let inOrder = Promise.resolve();
     const leads = wanted === selectionRequest;
     const stream = service.stream({
       onReply(reply, request) {
@@ -60,16 +63,24 @@ export function followFrames({ store, service, signal }, onReplaced) {
           update();
         });
       },
-      onError(error, request) {
+      async onError(error, request) {
         if (request === asked && error.reason === "CLUSTER_UNAVAILABLE") {
-          store.set({ failure: error.message });
+          store.set({ failure: messageOf(error) });
           setTimeout(() => request === asked && stream.send(request), RETRY_MS);
         }
         if (request !== asked || error.status === "UNAVAILABLE") return;
-        if (leads && stream.state === "open") store.set({ connection: "open" });
+        const isLate = error.status === "DEADLINE_EXCEEDED";
+        if (isLate || isStale(error)) await checkVersion();
+        if (request !== asked) return;
+        if (leads && (isLate || stream.state === "open")) store.set({ connection: "open" });
+        // The server is back from a stall. A request that is late twice is itself too slow.
+        if (isLate && timedOut !== request) {
+          timedOut = request;
+          return void stream.send(request);
+        }
         inOrder = inOrder.then(() => {
           answered = request;
-          store.set({ failure: error.message, result: undefined });
+          if (!isStale(error)) store.set({ failure: messageOf(error), result: undefined });
           update();
         });
       },

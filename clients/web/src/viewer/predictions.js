@@ -14,17 +14,17 @@ const POLL_MS = 700;
 export function followPredictions({ store, service, signal }) {
   /** @type {ReturnType<typeof setTimeout> | undefined} */
   let timer;
-  let turn = 0;
+  let asking = new AbortController();
 
-  /** @param {number} own */
+  /** @param {AbortSignal} own Aborted once the answer is no longer wanted. */
   async function ask(own) {
     const { dataset, steps } = store.state;
     if (!dataset || signal.aborted) return;
     const request = { dataset: dataset.name, steps, limit: LISTED, noWait: true };
     const suggestions = await service
-      .predict(request, { signal })
+      .predict(request, { signal: own })
       .catch((error) => ({ predictions: [], pending: false, problem: messageOf(error) }));
-    if (own !== turn) return;
+    if (own.aborted) return;
     // An unchanged answer must not rebuild what is under the pointer.
     if (JSON.stringify(suggestions) !== JSON.stringify(store.state.suggestions)) {
       store.set({ suggestions });
@@ -37,9 +37,11 @@ export function followPredictions({ store, service, signal }) {
   store.watch(["suggestions", "suggesting"], () => store.set({ preview: undefined }));
   store.watch(["dataset", "steps", "moving", "suggesting"], (state) => {
     clearTimeout(timer);
-    turn++;
+    asking.abort();
+    asking = new AbortController();
     const wanted = state.suggesting && state.steps.length > 0 && !state.moving;
-    if (wanted && state.suggestions?.pending !== false) timer = setTimeout(ask, SETTLE_MS, turn);
+    if (wanted && state.suggestions?.pending !== false)
+      timer = setTimeout(ask, SETTLE_MS, asking.signal);
   });
 }
 

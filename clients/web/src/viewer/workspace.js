@@ -1,6 +1,6 @@
 import { html } from "./dom.js";
-import { messageOf } from "./format.js";
 import { followFrames } from "./frames.js";
+import { guarded, patience } from "./outages.js";
 import { comparePanel } from "./panels/compare.js";
 import { countPanel } from "./panels/count.js";
 import { goalPanel } from "./panels/goal.js";
@@ -18,8 +18,10 @@ import { followPreview } from "./preview.js";
 import { Recipe } from "./recipe.js";
 import { followShortcuts } from "./shortcuts.js";
 import { PLAIN_VIEW, Store } from "./store.js";
+import { followVersions } from "./versions.js";
 
 /** @import { Client, Dataset, Step } from "../client/index.js" */
+/** @import { Patiently } from "./outages.js" */
 /** @import { State } from "./store.js" */
 
 /** @typedef {typeof import("../notebook/widget-calls.js").WIDGET_CALLS[number]} WidgetCall */
@@ -36,7 +38,7 @@ import { PLAIN_VIEW, Store } from "./store.js";
  * @property {boolean} [embedded] Whether it shares its page with other things.
  */
 
-/** @typedef {Host & { store: Store, recipe: Recipe }} App */
+/** @typedef {Host & { store: Store, recipe: Recipe, patiently: Patiently }} App */
 
 /**
  * The plot with its tools and panels, for one dataset at a time.
@@ -45,7 +47,10 @@ import { PLAIN_VIEW, Store } from "./store.js";
 export function workspace(host) {
   const store = new Store();
   const recipe = new Recipe(store);
-  const app = { ...host, store, recipe };
+  const checkVersion = followVersions(host, store);
+  const patiently = patience(host.signal, checkVersion);
+  const service = guarded(host.service, store, patiently);
+  const app = { ...host, service, store, recipe, patiently };
   const suggest = suggestPanel(app);
   const groups = groupsPanel(app);
   const panels = [
@@ -88,23 +93,10 @@ export function workspace(host) {
     store.set({ dataset, range: wholeRange(dataset), ...nothing, ...fresh, ...settings });
   }
 
-  /** The recipe outlives the data that it was drawn on. */
-  async function reload() {
-    const before = store.state.dataset;
-    try {
-      const dataset = before && (await host.service.dataset(before.name));
-      if (!dataset || before !== store.state.dataset || dataset.version === before.version) return;
-      const notice = "The dataset was replaced. The recipe now runs on the new data.";
-      store.set({ dataset, range: wholeRange(dataset), axes: undefined, notice });
-    } catch (error) {
-      store.set({ failure: messageOf(error) });
-    }
-  }
-
-  followFrames(app, reload);
+  followFrames(app, checkVersion);
   followPreview(app);
   followPredictions(app);
   followShortcuts(app);
   store.watch(["busy"], ({ busy }) => element.setAttribute("aria-busy", `${busy}`));
-  return { element, store, recipe, open };
+  return { element, store, recipe, patiently, open };
 }

@@ -46,8 +46,7 @@ def read_rows(sheet: Sheet, given: Roles, positions: Positions | None) -> Found:
     attributes = {_attribute_name(sheet, given, c): sheet.attribute(c) for c in described}
     roles.report_ids(sheet, ids)
     roles.report_attributes(sheet, described)
-    names = [sheet.names[column] for column in samples]
-    reading.chose("valueColumns", "", f"The samples are {listed(names)}.")
+    reading.chose("valueColumns", "", _explain_samples(sheet, samples, is_parallel))
     if positions and not given.values:
         _warn_of_strays(sheet, [c for c in described if c in given.free], positions)
     unused = [c for c in given.free if c not in taken and sheet.kind(c) == "empty"]
@@ -58,6 +57,16 @@ def read_rows(sheet: Sheet, given: Roles, positions: Positions | None) -> Found:
     else:
         values = _series(sheet, samples, positions)
     return Found(values, _ids(sheet, ids), attributes)
+
+
+def _explain_samples(sheet: Sheet, samples: Sequence[int], is_parallel: bool) -> str:
+    """A sentence that calls the samples what the plot and recipes call them."""
+    if sheet.has_header or not is_parallel:
+        return f"The samples are {listed(sheet.names[column] for column in samples)}."
+    explanation = f"There is no header, so the axes are numbered 0 to {len(samples) - 1}"
+    if others := sorted(set(sheet.columns) - set(samples)):
+        explanation += f", passing over {listed(sheet.names[column] for column in others)}"
+    return explanation + "."
 
 
 def _measured(sheet: Sheet, given: Roles) -> list[int]:

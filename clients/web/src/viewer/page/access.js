@@ -1,54 +1,39 @@
 import { html } from "../dom.js";
 import { message } from "./screens.js";
-
-// The token is kept in the browser, so that links work in a new tab without carrying it.
-
-/** @type {string | null} */
-let remembered = null;
-
-/** @param {URL} base */
-const keyOf = (base) => `linebrush token ${base.pathname}`;
-
-/** @type {<T>(use: (storage: Storage) => T) => T | null} */
-function stored(use) {
-  try {
-    return use(localStorage);
-  } catch {
-    return null; // Storage can be switched off.
-  }
-}
+import { kept } from "./storage.js";
 
 /**
- * @param {URL} base
- * @param {string} token
- */
-export function keepToken(base, token) {
-  remembered = token;
-  stored((storage) => storage.setItem(keyOf(base), token));
-}
-
-/** @param {URL} base */
-export function forgetToken(base) {
-  const [key, refused] = [keyOf(base), remembered];
-  remembered = null;
-  // Another tab may have brought a newer one.
-  stored((storage) => storage.getItem(key) === refused && storage.removeItem(key));
-}
-
-/**
- * The token in the address, which is taken out of it, or else the one that was kept.
+ * The token that the server last accepted. It is kept in the browser, so that links work in a new
+ * tab without carrying it.
  * @param {URL} base
  */
-export function takeToken(base) {
+export function keptToken(base) {
+  const storage = kept("localStorage", base, "token");
+  /** @type {string | null} This tab's own, which another tab does not change. */
+  let own = null;
+  return {
+    get: () => own ?? storage.get(),
+    /** @param {string} token */
+    accept(token) {
+      if (token !== own) storage.set(token);
+      own = token;
+    },
+    /** @param {string} token */
+    refuse(token) {
+      if (own === token) own = null;
+      if (storage.get() === token) storage.remove();
+    },
+  };
+}
+
+/** Returns the token in the address, if there is one, and takes it out of the address. */
+export function takeToken() {
   const fragment = new URLSearchParams(location.hash.slice(1));
   const given = fragment.get("token");
-  if (given) {
-    keepToken(base, given);
-    fragment.delete("token");
-    history.replaceState(null, "", `#${fragment}`);
-  }
-  remembered ??= stored((storage) => storage.getItem(keyOf(base)));
-  return remembered;
+  if (!given) return undefined;
+  fragment.delete("token");
+  history.replaceState(null, "", `#${fragment}`);
+  return given;
 }
 
 /**

@@ -2,13 +2,16 @@ import { LinebrushError } from "../../client/index.js";
 import { show } from "../dom.js";
 import { messageOf } from "../format.js";
 import { AS_JSON, AS_SCRIPT, asCurl } from "../snippets.js";
+import { showVersion } from "../versions.js";
 import { workspace } from "../workspace.js";
 import { detailsDialog } from "./details.js";
-import { fileChooser, freeName } from "./files.js";
+import { fileChooser } from "./files.js";
 import { pageHeader } from "./header.js";
-import { historyPanel } from "./history.js";
-import { AS_LINK, keepAddressCurrent, readLink } from "./link.js";
+import { pageHistory } from "./history.js";
+import { AS_LINK, fragmentOf, keepAddressCurrent, readLink } from "./link.js";
 import { emptyScreen } from "./screens.js";
+import { fileSources } from "./sources.js";
+import { kept } from "./storage.js";
 import { uploadDialog } from "./upload.js";
 
 /** @import { Client, Dataset, Step } from "../../client/index.js" */
@@ -33,16 +36,23 @@ import { uploadDialog } from "./upload.js";
 export async function browse({ client, base, names, readOnly, signal, onRefused }) {
   const root = document.body;
   const snippets = [AS_LINK, AS_JSON, AS_SCRIPT, asCurl(base)];
-  const panels = [(/** @type {App} */ app) => historyPanel(app, client, readOnly)];
-  const { element, store, open } = workspace({ root, service: client, signal, snippets, panels });
-  /** @type {Map<string, Upload>} By the dataset's version: files that can be read another way. */
-  const sources = new Map();
-  /** @type {Set<string>} */
-  const arriving = new Set();
+  const panels = [(/** @type {App} */ app) => pageHistory(app, client, readOnly)];
+  const { element, store, patiently, open } = workspace({
+    root,
+    service: client,
+    signal,
+    snippets,
+    panels,
+  });
+  const sources = fileSources(base);
+  /** How a dataset was left, as the fragment of a link. */
+  const lastView = (/** @type {string} */ name) => kept("sessionStorage", base, "view", name);
   let turn = 0; // Of datasets that load at once, the last asked for is shown.
 
-  const chooser = readOnly ? undefined : fileChooser(root, signal, addFile);
-  const header = pageHeader({ choose, refresh, describe, add: chooser?.open });
+  const chooser = readOnly
+    ? undefined
+    : fileChooser(root, signal, (file) => upload({ file, options: {} }));
+  const header = pageHeader({ choose: switchTo, refresh, describe, add: chooser?.open });
   const empty = emptyScreen(chooser?.open);
   show(root, header.element, element, empty, ...(chooser?.elements ?? []));
 
@@ -55,25 +65,31 @@ export async function browse({ client, base, names, readOnly, signal, onRefused 
   async function refresh() {
     const listed = await client.datasets().catch(() => undefined); // The plot tells of outages.
     names = listed?.map(({ name }) => name) ?? names;
-    if (!empty.hidden && names.length) await choose(names[0]);
+    if (!empty.hidden && names.length) await switchTo(names[0]);
     update();
   }
 
   /**
+   * Returns why the server does not accept these steps; empty if it does.
+   * @type {(dataset: string, steps: Step[]) => Promise<string>}
+   */
+  async function refusalOf(dataset, steps) {
+    if (!steps.length) return "";
+    return patiently(() => client.select({ dataset, steps })).then(() => "", messageOf);
+  }
+
+  /**
    * @param {string} name
-   * @param {Step[]} [steps]
+   * @param {Step[]} [steps] They may be anything, so none is shown before the server accepts them.
    * @param {Partial<State>} [settings]
    */
   async function choose(name, steps = [], settings = {}) {
     const own = ++turn;
     try {
-      const dataset = await client.dataset(name);
-      // Steps from a link may be anything, so none is shown before the server has accepted it.
-      const refusal = steps.length
-        ? await client.select({ dataset: name, steps }).then(() => "", messageOf)
-        : "";
-      const notice = refusal ? { notice: `The link's recipe cannot be used. ${refusal}` } : {};
-      if (own === turn) open(dataset, refusal ? [] : steps, { ...settings, ...notice });
+      const dataset = await patiently(() => client.dataset(name));
+      const refusal = await refusalOf(name, steps);
+      const notice = refusal ? { notice: `The recipe cannot be used. ${refusal}` } : {};
+      if (own === turn) enter(dataset, refusal ? [] : steps, { ...settings, ...notice });
     } catch (error) {
       if (error instanceof LinebrushError && error.status === "UNAUTHENTICATED") return onRefused();
       const problem = messageOf(error);
@@ -82,39 +98,64 @@ export async function browse({ client, base, names, readOnly, signal, onRefused 
     update();
   }
 
-  /** @param {File} file */
-  async function addFile(file) {
-    await refresh();
-    const name = freeName(file, new Set([...names, ...arriving]));
-    arriving.add(name);
-    await upload({ file, name, options: {} });
-    arriving.delete(name);
+  /**
+   * Shows a dataset as it was left.
+   * @param {string} name
+   */
+  function switchTo(name) {
+    const fragment = lastView(name).get();
+    if (!fragment) return choose(name);
+    const { steps, settings } = readLink(store.state.style, fragment);
+    return choose(name, steps, settings);
+  }
+
+  /**
+   * Opens a dataset. The selection in the one before is kept, and offered for this one.
+   * @type {(dataset: Dataset, steps?: Step[], settings?: Partial<State>) => void}
+   */
+  function enter(dataset, steps = [], settings = {}) {
+    const { dataset: left, steps: leftSteps } = store.state;
+    if (left) lastView(left.name).set(fragmentOf(store.state));
+    open(dataset, steps, settings);
+    if (!left || !leftSteps.length || steps.length || settings.notice) return;
+    const text = `The selection in “${left.name}” is kept for when you return.`;
+    store.set({ notice: text });
   }
 
   /** @param {Upload} wanted */
   async function upload(wanted) {
     const done = await uploadDialog(root, client, wanted);
     if (!done) return;
-    sources.set(done.dataset.version, done.upload);
+    const { dataset } = done;
+    sources.add(dataset, done.upload.file, done.upload.options);
     turn++;
-    names = [...new Set([...names, done.dataset.name])].sort();
-    open(done.dataset);
+    names = [...new Set([...names, dataset.name])].sort();
+    if (wanted.replaces && dataset.name === store.state.dataset?.name)
+      showVersion(store, dataset, "");
+    else enter(dataset);
     describe();
   }
 
   function describe() {
     const { dataset } = store.state;
     if (!dataset) return;
-    const last = sources.get(dataset.version);
-    detailsDialog(root, dataset, last && { last, upload }, readOnly ? undefined : remove);
+    detailsDialog(
+      root,
+      dataset,
+      readOnly ? undefined : { source: sources.of(dataset), upload, remove },
+    );
   }
 
   /** @param {Dataset} dataset */
   async function remove(dataset) {
-    await client.delete(dataset.name);
+    await client.delete(dataset.name, { expectedVersion: dataset.version }).catch((error) => {
+      if (error.reason !== "DATASET_NOT_FOUND") throw error;
+    });
+    sources.remove(dataset);
+    lastView(dataset.name).remove();
     names = names.filter((name) => name !== dataset.name);
     store.set({ dataset: undefined });
-    if (names.length) await choose(names[0]);
+    if (names.length) await switchTo(names[0]);
   }
 
   followColourScheme(store, signal);
@@ -122,6 +163,7 @@ export async function browse({ client, base, names, readOnly, signal, onRefused 
   addEventListener("focus", refresh, { signal }); // Datasets also come from scripts.
   store.watch(["connection"], ({ connection }) => connection === "refused" && onRefused());
   store.watch(["dataset"], update);
+  store.watch(["failure"], ({ failure }) => failure && refresh()); // It may have been deleted.
 
   const { name, steps, settings } = readLink(store.state.style);
   if (name && names.includes(name)) {

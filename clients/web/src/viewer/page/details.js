@@ -1,21 +1,29 @@
 import { button, dialog } from "../controls.js";
-import { html, prose } from "../dom.js";
+import { html } from "../dom.js";
 import { counted, messageOf, percent, whole } from "../format.js";
-import { optionLabel, optionsForm } from "./options-form.js";
+import { askForFile } from "./files.js";
+import { optionLabel, optionsForm, readerProse } from "./options-form.js";
 
 /** @import { Dataset } from "../../client/index.js" */
+/** @import { Source } from "./sources.js" */
 /** @import { Upload } from "./upload.js" */
 
 /** @typedef {(dataset: Dataset) => Promise<void>} Remove */
 
 /**
+ * @typedef {object} Changes What may be done to the dataset.
+ * @property {Source} source
+ * @property {(wanted: Upload) => void} upload
+ * @property {Remove} remove
+ */
+
+/**
  * What a dataset is, and how its file was read.
  * @param {Element} root
  * @param {Dataset} dataset
- * @param {{ last: Upload, upload: (wanted: Upload) => void } | undefined} source Its file, if at hand.
- * @param {Remove | undefined} remove
+ * @param {Changes | undefined} changes Undefined if the token only reads.
  */
-export function detailsDialog(root, dataset, source, remove) {
+export function detailsDialog(root, dataset, changes) {
   const { description, warnings, reading, attributes, axes } = dataset;
   const facts = [
     ["Lines", whole(dataset.lineCount)],
@@ -27,11 +35,15 @@ export function detailsDialog(root, dataset, source, remove) {
     ["Attributes", attributes.map(({ name }) => name).join(", ") || "None"],
   ];
   const deleter =
-    remove &&
+    changes &&
     button("Delete", () => {
       element.close();
-      deleteDialog(root, dataset, remove);
+      deleteDialog(root, dataset, changes.remove);
     });
+  const isFromFile = reading.length > 0;
+  const form =
+    changes && isFromFile ? rereadingForm(dataset, changes, () => element.close()) : undefined;
+  const prose = form?.prose ?? readerProse;
   const done = button("Done", () => element.close(), { class: "button primary" });
   const element = dialog(
     root,
@@ -39,17 +51,38 @@ export function detailsDialog(root, dataset, source, remove) {
     description && html("p", {}, description),
     ...warnings.map((warning) => html("p", { class: "warning" }, prose(warning))),
     table(facts),
-    reading.length > 0 && html("h3", {}, "How the file was read"),
-    reading.length > 0 &&
+    isFromFile && html("h3", {}, "How the file was read"),
+    isFromFile &&
       table(reading.map(({ option, explanation }) => [optionLabel(option), prose(explanation)])),
-    source &&
-      optionsForm(source.last.options, "", (options) => {
-        element.close();
-        source.upload({ ...source.last, options });
-      }),
+    form?.element,
     html("div", { class: "actions" }, deleter, done),
   );
   element.classList.add("wide");
+}
+
+/**
+ * @param {Dataset} dataset
+ * @param {Changes} changes
+ * @param {() => void} close
+ */
+function rereadingForm(dataset, { source, upload }, close) {
+  const note = source.file
+    ? undefined
+    : `The server keeps no copy of the file, so you will be asked for ${source.filename ?? "it"}. ` +
+      "What is read replaces this dataset; its history stays.";
+  return optionsForm(
+    source.options,
+    (options) => {
+      /** @param {File} file */
+      function read(file) {
+        close();
+        upload({ file, options, replaces: dataset });
+      }
+      if (source.file) read(source.file);
+      else askForFile(read);
+    },
+    { note },
+  );
 }
 
 /** @type {(root: Element, dataset: Dataset, remove: Remove) => void} */
@@ -65,6 +98,7 @@ function deleteDialog(root, dataset, remove) {
     root,
     `Delete ${dataset.name}?`,
     html("p", {}, `This takes ${counted(dataset.lineCount, "line")} off the server, for everyone.`),
+    html("p", {}, "Its history goes too, with all named selections and notes."),
     status,
     html(
       "div",

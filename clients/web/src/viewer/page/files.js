@@ -2,6 +2,20 @@ import { html } from "../dom.js";
 
 const LONGEST_STEM = 190;
 
+/** @type {HTMLInputElement | undefined} Held, since a chooser whose input is collected is mute. */
+let asking;
+
+/**
+ * Opens the system's chooser, which only a click or a key may do.
+ * @param {(file: File) => void} take
+ */
+export function askForFile(take) {
+  const input = html("input", { type: "file" });
+  input.addEventListener("change", () => input.files?.length && take(input.files[0]));
+  asking = input;
+  asking.click();
+}
+
 /**
  * Takes a file from the system's chooser, or dropped anywhere on the page.
  * @param {HTMLElement} root
@@ -9,11 +23,6 @@ const LONGEST_STEM = 190;
  * @param {(file: File) => void} take
  */
 export function fileChooser(root, signal, take) {
-  const input = html("input", { type: "file", hidden: true });
-  input.addEventListener("change", () => {
-    if (input.files?.length) take(input.files[0]);
-    input.value = "";
-  });
   const veil = html("div", { class: "drop", hidden: true }, html("p", {}, "Drop to open"));
 
   /** @param {DragEvent} event */
@@ -26,11 +35,11 @@ export function fileChooser(root, signal, take) {
   for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
     root.addEventListener(type, drag, { signal });
   }
-  return { elements: [input, veil], open: () => input.click() };
+  return { elements: [veil], open: () => askForFile(take) };
 }
 
 /**
- * An upload replaces the dataset of its name, which a dropped file must not do unasked.
+ * Returns a name for the file's dataset that is not taken.
  * @param {File} file
  * @param {Set<string>} taken
  */

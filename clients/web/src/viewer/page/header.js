@@ -26,10 +26,12 @@ export function pageHeader({ choose, refresh, describe, add }) {
   return {
     element: html("header", { class: "top" }, brand(), picker, about, opener),
     /**
-     * @param {string[]} names
+     * @param {string[]} listed
      * @param {Dataset | undefined} dataset
      */
-    update(names, dataset) {
+    update(listed, dataset) {
+      // One that was deleted elsewhere stays listed for as long as it is shown.
+      const names = [...new Set(dataset ? [...listed, dataset.name] : listed)];
       // New options would close the list while it is open.
       if (names.join("/") !== [...picker.options].map(({ value }) => value).join("/")) {
         show(picker, ...names.map((name) => html("option", { value: name }, name)));

@@ -2,9 +2,10 @@ import { button, dialog, dropdown, field, toggle } from "../controls.js";
 import { html, show } from "../dom.js";
 import { counted, messageOf, whole } from "../format.js";
 import { changeCounts } from "../panels/auto.js";
-import { historyTree, labelOf } from "../panels/history.js";
+import { historyPanel } from "../panels/history.js";
+import { labelOf } from "../panels/history-tree.js";
 
-/** @import { Client, ReplayedNode } from "../../client/index.js" */
+/** @import { Client, Dataset, ReplayedNode } from "../../client/index.js" */
 /** @import { App } from "../workspace.js" */
 
 const SHOWN_IDS = 10;
@@ -16,9 +17,11 @@ const PAGE_NODES = 25;
  * @param {Client} client
  * @param {boolean} readOnly
  */
-export function historyPanel(app, client, readOnly) {
+export function pageHistory(app, client, readOnly) {
   const replay = button("Replay…", () => replayDialog(app, client), { class: "link" });
-  return historyTree(app, (name) => client.history(name), readOnly, replay);
+  /** @param {Dataset} dataset */
+  const historyOf = ({ name, version }) => client.history(name, { expectedVersion: version });
+  return historyPanel(app, historyOf, readOnly, replay);
 }
 
 /**
@@ -27,7 +30,7 @@ export function historyPanel(app, client, readOnly) {
  * @param {Client} client
  */
 async function replayDialog({ root, store }, client) {
-  const source = store.state.dataset?.name ?? "";
+  const { name: source = "", version: expectedVersion } = store.state.dataset ?? {};
   const [choices, status, body] = [html("div", { class: "stack" }), html("p"), html("tbody")];
   const heads = ["Node", "Here", "There", "Change"].map((th) => html("th", { scope: "col" }, th));
   const table = html("table", { hidden: true }, html("thead", {}, html("tr", {}, ...heads)), body);
@@ -51,7 +54,7 @@ async function replayDialog({ root, store }, client) {
     const wanted = { target, namedOnly: named.input.checked, idLimit: SHOWN_IDS };
     try {
       const page = await client
-        .history(source)
+        .history(source, { expectedVersion })
         .replay({ ...wanted, pageSize: PAGE_NODES, pageToken: from });
       if (own !== turn) return;
       body.append(...page.nodes.map(row));

@@ -34,6 +34,11 @@ export function keepAddressCurrent(store, signal) {
 
 /** @param {State} state */
 function linkTo(state) {
+  return `${location.href.split("#")[0]}#${fragmentOf(state)}`;
+}
+
+/** @param {State} state */
+export function fragmentOf(state) {
   const { dataset, steps, range, style, refining, sampled, suggesting, goal, groups } = state;
   const fragment = new URLSearchParams({
     dataset: dataset?.name ?? "",
@@ -51,12 +56,15 @@ function linkTo(state) {
   if (state.marks !== DEFAULT_MARKS) fragment.set("marks", JSON.stringify(state.marks));
   if (state.colour) fragment.set("colour", state.colour);
   if (state.priority) fragment.set("priority", JSON.stringify(state.priority));
-  return `${location.href.split("#")[0]}#${fragment}`;
+  return fragment.toString();
 }
 
-/** @param {State["style"]} defaults */
-export function readLink(defaults) {
-  const fragment = new URLSearchParams(location.hash.slice(1));
+/**
+ * @param {State["style"]} defaults
+ * @param {string} [text] A link's fragment.
+ */
+export function readLink(defaults, text = location.hash.slice(1)) {
+  const fragment = new URLSearchParams(text);
   const [x0, x1, y0, y1] = (fragment.get("view") ?? "").split("_").map(Number);
   const [steps, goal] = [parsed(fragment.get("steps") ?? "[]"), parsed(fragment.get("goal") ?? "")];
   const chosen = Object.entries(STYLES).flatMap(([name, { options }]) =>

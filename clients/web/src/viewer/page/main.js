@@ -2,54 +2,64 @@ import { connect, LinebrushError } from "../../client/index.js";
 import { button } from "../controls.js";
 import { html, show } from "../dom.js";
 import { messageOf } from "../format.js";
-import { forgetToken, keepToken, takeToken, tokenForm } from "./access.js";
+import { keptToken, takeToken, tokenForm } from "./access.js";
 import { browse } from "./browse.js";
 import { brand, message } from "./screens.js";
 
 const RETRY_MS = 1000;
 const BASE = new URL(".", location.href); // The server may stand behind a proxy, under any path.
 
+const accepted = keptToken(BASE);
 let visit = new AbortController();
 
-/** Starts the page afresh with the token that is at hand. */
-async function start() {
+/**
+ * Starts the page afresh. A token takes the place of the kept one only once the server accepts it.
+ * @param {string | null} [token]
+ * @returns {Promise<void>}
+ */
+async function start(token = takeToken() ?? accepted.get()) {
   visit.abort();
   visit = new AbortController();
   const { signal } = visit;
-  const token = takeToken(BASE);
   if (!token) return askForToken(false);
   const client = connect(BASE, token);
+  const onRefused = () => {
+    accepted.refuse(token);
+    const other = accepted.get();
+    if (other) start(other);
+    else askForToken(true);
+  };
   try {
     const [datasets, info] = await Promise.all([
       client.datasets({ signal }),
       client.info({ signal }),
     ]);
-    const onRefused = () => askForToken(true);
+    accepted.accept(token);
     const names = datasets.map(({ name }) => name);
     await browse({ client, base: BASE, names, readOnly: info.readOnly, signal, onRefused });
   } catch (error) {
     if (signal.aborted) return;
     const { status, code } = error instanceof LinebrushError ? error : { status: "", code: 0 };
-    if (status === "UNAUTHENTICATED") return askForToken(true);
+    if (status === "UNAUTHENTICATED") return onRefused();
     if (status !== "UNAVAILABLE") {
       return showOnly(
-        message("The viewer cannot start", messageOf(error), button("Try again", start)),
+        message(
+          "The viewer cannot start",
+          messageOf(error),
+          button("Try again", () => start(token)),
+        ),
       );
     }
     const title = code ? "The server is starting" : "The server does not answer";
     showOnly(message(title, "This page opens as soon as it is ready."));
-    setTimeout(() => signal.aborted || start(), RETRY_MS);
+    setTimeout(() => signal.aborted || start(token), RETRY_MS);
   }
 }
 
 /** @param {boolean} refused */
 function askForToken(refused) {
   visit.abort();
-  if (refused) forgetToken(BASE);
-  const form = tokenForm(refused, (token) => {
-    keepToken(BASE, token);
-    start();
-  });
+  const form = tokenForm(refused, start);
   showOnly(form);
   form.querySelector("input")?.focus();
 }
@@ -60,6 +70,6 @@ function showOnly(screen) {
 }
 
 document.body.classList.toggle("dark", matchMedia("(prefers-color-scheme: dark)").matches);
-addEventListener("hashchange", start);
+addEventListener("hashchange", () => start());
 showOnly(html("div", { class: "screen" }, html("p", { class: "loading" }, "Loading…")));
 start();

@@ -1,13 +1,13 @@
-import { dropdown, field } from "../controls.js";
+import { button, dropdown, field } from "../controls.js";
 import { html } from "../dom.js";
+import { capitalised, spelledOut } from "../format.js";
 import { READ_OPTIONS } from "./read-options.js";
 
 /** @typedef {Record<string, string[]>} Options Overrides of how a file is read, as typed. */
 
 /** @param {string} option Such as `dateOrder`. */
 export function optionLabel(option) {
-  const words = option.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
-  return words.charAt(0).toUpperCase() + words.slice(1);
+  return capitalised(spelledOut(option));
 }
 
 /**
@@ -19,12 +19,28 @@ export function spoken(option, value) {
 }
 
 /**
+ * Returns one of the reader's sentences with plain words where it has an option between backticks.
+ * @param {string} text
+ * @param {(option: string, value?: string) => void} [goTo] With it, those words are links.
+ */
+export function readerProse(text, goTo) {
+  const parts = text.split(/`([^`]+)`/).map((part, i) => {
+    if (i % 2 === 0) return part;
+    const [, option = "", value] = part.match(/^(\w+)(?:=(.+))?$/) ?? [];
+    if (!Object.hasOwn(READ_OPTIONS, option)) return `\`${part}\``; // From the user's file
+    const words = optionLabel(option) + (value ? `: ${spoken(option, value)}` : "");
+    return goTo ? button(words, () => goTo(option, value), { class: "link" }) : `“${words}”`;
+  });
+  return html("span", { class: "prose" }, ...parts);
+}
+
+/**
  * Every option of the reader.
  * @param {Options} options
- * @param {string} first The option to list first.
  * @param {(options: Options) => void} submit
+ * @param {{ first?: string, note?: string }} [extras] The option to list first, and a last word.
  */
-export function optionsForm(options, first, submit) {
+export function optionsForm(options, submit, { first, note } = {}) {
   const names = Object.keys(READ_OPTIONS).sort((a, b) => Number(b === first) - Number(a === first));
   const controls = names.map((name) => {
     const { choices, list, help } = READ_OPTIONS[name];
@@ -51,7 +67,7 @@ export function optionsForm(options, first, submit) {
   }
   const fields = names.map((name, i) => field(optionLabel(name), controls[i]));
   const again = html("button", { type: "submit", class: "button primary" }, "Read again");
-  return html(
+  const element = html(
     "details",
     {},
     html("summary", {}, "Read it another way"),
@@ -59,7 +75,17 @@ export function optionsForm(options, first, submit) {
       "form",
       { class: "stack", onsubmit },
       html("div", { class: "options" }, ...fields),
+      note && html("p", { class: "muted" }, note),
       html("div", { class: "actions" }, again),
     ),
   );
+
+  /** @type {(option: string, value?: string) => void} */
+  function goTo(option, value) {
+    const control = controls[names.indexOf(option)];
+    if (value) control.value = value;
+    element.open = true;
+    control.focus();
+  }
+  return { element, prose: (/** @type {string} */ text) => readerProse(text, goTo) };
 }

@@ -1,14 +1,29 @@
 import { LinebrushError } from "../../client/index.js";
 import { button, dialog } from "../controls.js";
-import { html, prose, show } from "../dom.js";
+import { html, show } from "../dom.js";
 import { messageOf, percent } from "../format.js";
+import { askForFile, freeName } from "./files.js";
 import { optionsForm, spoken } from "./options-form.js";
 import { READ_OPTIONS } from "./read-options.js";
 
 /** @import { Client, Dataset } from "../../client/index.js" */
 /** @import { Options } from "./options-form.js" */
 
-/** @typedef {{ file: File, name: string, options: Options }} Upload */
+/**
+ * @typedef {object} Upload
+ * @property {File} file
+ * @property {Options} options
+ * @property {Dataset} [replaces] The only one that it may replace. Default: it makes a new one.
+ */
+
+/** Failures that no other way of reading the file would mend. */
+const NOT_THE_READING = [
+  "UNAVAILABLE",
+  "PERMISSION_DENIED",
+  "UNAUTHENTICATED",
+  "ABORTED",
+  "NOT_FOUND",
+];
 
 /**
  * Sends a file, and puts the reader's questions to the user until it is read or given up.
@@ -18,7 +33,8 @@ import { READ_OPTIONS } from "./read-options.js";
  * @returns {Promise<{ dataset: Dataset, upload: Upload } | undefined>}
  */
 export function uploadDialog(root, client, first) {
-  const [body, closed] = [html("div", { class: "stack" }), new AbortController()];
+  const body = html("div", { class: "stack" });
+  const closed = new AbortController();
   const element = dialog(root, first.file.name, body);
   element.classList.add("wide");
 
@@ -28,8 +44,8 @@ export function uploadDialog(root, client, first) {
       resolve(undefined);
     });
 
-    /** @param {Options} options */
-    async function send(options) {
+    /** @param {Upload} upload */
+    async function send(upload) {
       const bar = html("progress", { "aria-label": "Upload", value: 0 });
       const status = html("p", { class: "muted" }, "Uploading…");
       show(body, bar, status);
@@ -41,52 +57,74 @@ export function uploadDialog(root, client, first) {
           sent < total ? `Uploading… ${percent(sent / total)}` : "Reading the file…";
       }
       try {
-        const { file, name } = first;
-        const dataset = await client.upload(
-          file,
-          { name, options },
-          { onProgress, signal: closed.signal },
-        );
-        resolve({ dataset, upload: { file, name, options } });
+        const header = await headerOf(upload, client);
+        const { signal } = closed;
+        resolve({
+          dataset: await client.upload(upload.file, header, { onProgress, signal }),
+          upload,
+        });
         element.close();
-      } catch (error) {
-        ask(error, options);
+      } catch (/** @type {any} */ error) {
+        if (error.reason === "DATASET_EXISTS") return send(upload); // Under the next free name
+        show(body, ...failureParts(error, upload, send));
+        /** @type {HTMLElement | null} */ (body.querySelector(".answers button"))?.focus();
       }
     }
 
-    /** @type {(error: unknown, options: Options) => void} */
-    function ask(error, options) {
-      const {
-        field = "",
-        choices = [],
-        status = "",
-      } = error instanceof LinebrushError ? error : {};
-      const option = field.replace(/^options\./, "");
-      const answers = (option in READ_OPTIONS ? choices : []).map((choice) =>
-        button(spoken(option, choice), () => send({ ...options, [option]: [choice] })),
-      );
-      const message = messageOf(error).replace(answers.length ? `${field}: ` : "", "");
-      const form = optionsForm(options, option, send);
-      form.open = option in READ_OPTIONS && !answers.length;
-      show(
-        body,
-        html(
-          "p",
-          { class: answers.length ? "question" : "problem", role: "alert" },
-          prose(message),
-        ),
-        answers.length > 0 && html("div", { class: "answers" }, ...answers),
-        status === "UNAVAILABLE" &&
-          html(
-            "div",
-            { class: "actions" },
-            button("Try again", () => send(options)),
-          ),
-        !["UNAVAILABLE", "PERMISSION_DENIED", "UNAUTHENTICATED"].includes(status) && form,
-      );
-      answers[0]?.focus();
-    }
-
-    send(first.options);
+    send(first);
   });
+}
+
+/**
+ * Returns a header with which the upload replaces nothing unasked, whatever others do meanwhile.
+ * @param {Upload} upload
+ * @param {Client} client
+ */
+async function headerOf({ file, options, replaces }, client) {
+  if (replaces) {
+    const { name, version, description } = replaces;
+    return { name, options, description, expectedVersion: version };
+  }
+  const taken = new Set((await client.datasets()).map(({ name }) => name));
+  return { name: freeName(file, taken), options, ifAbsent: true };
+}
+
+/**
+ * Returns what went wrong or must be decided, with the ways to go on.
+ * @param {unknown} error
+ * @param {Upload} upload
+ * @param {(upload: Upload) => void} send
+ */
+function failureParts(error, upload, send) {
+  const failure = error instanceof LinebrushError ? error : undefined;
+  const { field = "", choices = [], status = "", reason = "", cell } = failure ?? {};
+  const option = field.replace(/^options\./, "");
+  const { options } = upload;
+  const read = (/** @type {Options} */ options) => send({ ...upload, options });
+
+  const answers = (option in READ_OPTIONS ? choices : []).map((choice) =>
+    button(spoken(option, choice), () => read({ ...options, [option]: [choice] })),
+  );
+  if (cell) {
+    const missing = [...(options.missing ?? []), cell];
+    answers.push(button("Treat as missing", () => read({ ...options, missing })));
+  }
+  const form = optionsForm(options, read, { first: option });
+  form.element.open = option in READ_OPTIONS && !answers.length;
+  const isQuestion = reason === "AMBIGUOUS_FILE";
+  const isMendable = !NOT_THE_READING.includes(status);
+  if (status === "UNAVAILABLE") answers.push(button("Try again", () => send(upload)));
+  if (reason === "FILE_CHANGED" || (isMendable && !isQuestion)) {
+    const again = () => askForFile((file) => send({ ...upload, file }));
+    answers.push(button("Choose the file again…", again));
+  }
+  return [
+    html(
+      "p",
+      { class: isQuestion ? "question" : "problem", role: "alert" },
+      form.prose(messageOf(error)),
+    ),
+    answers.length > 0 && html("div", { class: "answers" }, ...answers),
+    isMendable && form.element,
+  ];
 }

@@ -3,14 +3,7 @@ import { html, saveFile } from "../dom.js";
 import { counted } from "../format.js";
 
 /** @import { App } from "../workspace.js" */
-/** @import { HistoryCalls, recorder } from "../recorder.js" */
-
-/**
- * @typedef {object} Panel What the history panel gives its actions.
- * @property {() => HistoryCalls} history
- * @property {ReturnType<typeof recorder>} trail
- * @property {(work: () => Promise<string | void>) => Promise<void>} attempt Shows the outcome.
- */
+/** @import { Panel } from "./history.js" */
 
 const LINK = { class: "link" };
 
@@ -18,12 +11,12 @@ const LINK = { class: "link" };
  * @param {App} app
  * @param {Panel} panel
  */
-export function savingActions({ store }, { history, attempt }) {
+export function savingActions({ store }, { trail, attempt }) {
   /** @type {(label: string, format: "json" | "python", suffix: string) => HTMLElement} */
   function saver(label, format, suffix) {
     const save = async () =>
       saveFile(
-        await history().export({ format }),
+        await trail().history.export({ format }),
         `${store.state.dataset?.name}-history.${suffix}`,
       );
     return button(label, () => attempt(save), LINK);
@@ -32,13 +25,13 @@ export function savingActions({ store }, { history, attempt }) {
 }
 
 /** @param {Panel} panel */
-export function importAction({ history, attempt }) {
+export function importAction({ trail, attempt }) {
   const label = "History file";
   const input = html("input", { type: "file", accept: ".json", hidden: true, "aria-label": label });
 
   /** @param {File} file */
   async function load(file) {
-    const calls = history();
+    const calls = trail().history;
     const content = await new Response(file).json().catch(() => undefined);
     if (content?.format !== "linebrush-history") {
       throw new Error(`${file.name} is not a history that was saved as JSON.`);
@@ -60,16 +53,15 @@ export function importAction({ history, attempt }) {
  * @param {App} app
  * @param {Panel} panel
  */
-export function deleteAction({ root }, { history, trail, attempt }) {
+export function deleteAction({ root, store }, { trail, attempt }) {
   function ask() {
-    const [calls, id] = [history(), trail.current()];
+    const calls = trail().history;
+    const id = trail().nodeOf(store.state.steps);
 
     /** @type {(label: string, remove: () => Promise<{ deleted: number }>) => HTMLElement} */
     function choice(label, remove) {
       async function work() {
-        const before = await calls.nodes();
         const { deleted } = await remove();
-        trail.forget(before, await calls.nodes());
         return `Deleted ${counted(deleted, "node")}.`;
       }
       return button(label, () => {

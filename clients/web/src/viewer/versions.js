@@ -1,0 +1,73 @@
+import { messageOf } from "./format.js";
+import { patience } from "./outages.js";
+import { wholeRange } from "./plot/scale.js";
+
+/** @import { Dataset } from "../client/index.js" */
+/** @import { Store } from "./store.js" */
+/** @import { Host } from "./workspace.js" */
+
+const POLL_MS = 10_000;
+const NOTHING_DRAWN = { result: undefined, context: undefined, hover: undefined };
+
+/**
+ * Shows a newer version of the dataset. The recipe outlives the data that it was drawn on.
+ * @param {Store} store
+ * @param {Dataset} dataset
+ * @param {string} notice
+ */
+export function showVersion(store, dataset, notice) {
+  const view = { range: wholeRange(dataset), axes: undefined };
+  store.set({ dataset, ...view, ...NOTHING_DRAWN, failure: "", notice, busy: true });
+}
+
+/**
+ * Follows the shown dataset when someone else replaces it, and says so when they delete it.
+ * @param {Host} host
+ * @param {Store} store
+ * @returns {() => Promise<void>} Looks now. It resolves once the server has answered.
+ */
+export function followVersions({ service, signal, embedded }, store) {
+  const patiently = patience(signal, () => {});
+  let running = Promise.resolve();
+  /** @type {Promise<void> | undefined} */
+  let next;
+
+  async function look() {
+    const shown = store.state.dataset;
+    if (!shown) return;
+    try {
+      const { version } = await patiently(() => service.dataset(shown.name, { brief: true }));
+      if (version === shown.version) return;
+      const dataset = await patiently(() => service.dataset(shown.name));
+      if (shown !== store.state.dataset) return;
+      const recipe = store.state.steps.length ? " The recipe now runs on the new data." : "";
+      showVersion(store, dataset, `The dataset was replaced.${recipe}`);
+    } catch (/** @type {any} */ error) {
+      if (shown !== store.state.dataset || signal.aborted) return;
+      if (error.status === "UNAUTHENTICATED") store.set({ connection: "refused" });
+      const isDeleted = error.reason === "DATASET_NOT_FOUND";
+      if (isDeleted) store.set({ ...NOTHING_DRAWN, failure: `“${shown.name}” was deleted.` });
+      else store.set({ notice: messageOf(error) });
+    }
+  }
+
+  /** A look that is under way may have begun too early, so one more follows it. */
+  function check() {
+    next ??= running.then(() => {
+      next = undefined;
+      running = look();
+      return running;
+    });
+    return next;
+  }
+
+  const checkIfSeen = () => document.hidden || check();
+  addEventListener("focus", checkIfSeen, { signal });
+  document.addEventListener("visibilitychange", checkIfSeen, { signal });
+  // In a notebook, each look would show the kernel as busy.
+  if (!embedded) {
+    const timer = setInterval(checkIfSeen, POLL_MS);
+    signal.addEventListener("abort", () => clearInterval(timer));
+  }
+  return check;
+}
