@@ -28,6 +28,14 @@
  */
 
 /**
+ * @typedef {object} Offer A notice with a button.
+ * @property {string} text
+ * @property {string} label
+ * @property {() => void} act
+ * @property {api.Step[]} steps It lapses when the recipe is no longer this one.
+ */
+
+/**
  * @typedef {object} State
  * @property {api.Dataset | undefined} dataset
  * @property {api.Step[]} steps Never changed in place, like all of the state.
@@ -66,7 +74,7 @@
  * @property {boolean} busy Whether a better answer is on its way.
  * @property {StreamState} connection
  * @property {string} failure Why the recipe has no answer.
- * @property {string} notice Any other problem.
+ * @property {string | Offer} notice Any other problem, or news.
  */
 
 /** What names a dataset's axes, and so does not outlive it. */

@@ -37,7 +37,7 @@ export async function browse({ client, base, names, readOnly, signal, onRefused 
   const root = document.body;
   const snippets = [AS_LINK, AS_JSON, AS_SCRIPT, asCurl(base)];
   const panels = [(/** @type {App} */ app) => pageHistory(app, client, readOnly)];
-  const { element, store, patiently, open } = workspace({
+  const { element, store, recipe, patiently, open } = workspace({
     root,
     service: client,
     signal,
@@ -118,8 +118,14 @@ export async function browse({ client, base, names, readOnly, signal, onRefused 
     if (left) lastView(left.name).set(fragmentOf(store.state));
     open(dataset, steps, settings);
     if (!left || !leftSteps.length || steps.length || settings.notice) return;
+    async function act() {
+      const refusal = await refusalOf(dataset.name, leftSteps);
+      if (dataset !== store.state.dataset) return;
+      if (refusal) store.set({ notice: `That recipe cannot be used here. ${refusal}` });
+      else recipe.change(leftSteps, -1);
+    }
     const text = `The selection in “${left.name}” is kept for when you return.`;
-    store.set({ notice: text });
+    store.set({ notice: { text, label: "Use it here", act, steps } });
   }
 
   /** @param {Upload} wanted */

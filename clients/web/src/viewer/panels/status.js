@@ -1,4 +1,4 @@
-import { iconButton } from "../controls.js";
+import { button, iconButton } from "../controls.js";
 import { html, show } from "../dom.js";
 
 /** @import { App } from "../workspace.js" */
@@ -20,11 +20,16 @@ export function statusLayer({ store }) {
         html(
           "p",
           { class: "banner" },
-          notice,
+          ...(typeof notice === "string"
+            ? [notice]
+            : [notice.text, button(notice.label, notice.act, { class: "link" })]),
           iconButton("close", "Dismiss", () => store.set({ notice: "" })),
         ),
     ),
   );
+  store.watch(["steps"], ({ steps, notice }) => {
+    if (typeof notice !== "string" && notice.steps !== steps) store.set({ notice: "" });
+  });
   store.watch(["result", "failure", "connection"], ({ result, failure, connection }) => {
     loading.hidden = Boolean(result || failure) || connection === "reconnecting";
   });
