@@ -9,6 +9,7 @@ from linebrush_kernels.cpu.backend import CpuBackend
 from linebrush_service.cli.demo_data import generated_lines
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.refinements import auto
+from linebrush_service.refinements.auto.parameters import AutoParameters, Sampling
 from tests.support.datasets import box, resident, run, selected
 from tests.support.strategies import cases
 
@@ -61,7 +62,7 @@ def test_repeated_lines_change_nothing():
 
 @pytest.mark.parametrize("shares", [(0.4, 0.3, 0.3), (0.004, 0.003, 0.993)])
 def test_large_and_small_groups_of_many_lines_are_found_from_a_sample(shares, monkeypatch):
-    monkeypatch.setattr(auto, "CELLS", 400)
+    monkeypatch.setattr(auto, "PARAMETERS", AutoParameters(sampling=Sampling(cells=400)))
     values, labels = crossing(30_000, shares)
     first, second = (run(resident(CpuBackend(), values), ROUGH, AUTO) for _ in range(2))
     found = first.dataset.indices(first.mask)

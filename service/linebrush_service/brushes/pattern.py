@@ -17,7 +17,7 @@ from linebrush_kernels.models import (
 from linebrush_service.core.errors import invalid, within
 from linebrush_service.core.hits import Hits
 from linebrush_service.core.resident import ResidentDataset
-from linebrush_service.models.frame import Frame, frame_of, prototypes_in
+from linebrush_service.models.scaling import Scaling, prototypes_in, scaling_of
 
 Verdict = tuple[Mask, Callable[[], Mask]]  # The accepted lines, and how to get all that were judged
 
@@ -31,14 +31,14 @@ def pattern_key(brush: PatternBrush) -> tuple[str, bytes]:
 
 
 def _select(dataset: ResidentDataset, brush: PatternBrush) -> Mask:
-    frame, kind = frame_of(dataset, brush), str(brush.WhichOneof("model"))
+    scaling, kind = scaling_of(dataset, brush), str(brush.WhichOneof("model"))
     with within(kind):
         if kind == "prototypes":
-            accepted, judged = _near_prototypes(dataset, frame, brush.prototypes)
+            accepted, judged = _near_prototypes(dataset, scaling, brush.prototypes)
         elif kind == "fit":
-            accepted, judged = _near_fit(dataset, frame, brush.fit)
+            accepted, judged = _near_fit(dataset, scaling, brush.fit)
         else:
-            accepted, judged = _on_skyline(dataset, frame, brush.skyline)
+            accepted, judged = _on_skyline(dataset, scaling, brush.skyline)
     return dataset.lines.combine(judged(), "difference", accepted) if brush.outside else accepted
 
 
@@ -49,8 +49,8 @@ def _table(data: bytes, field: str, columns: int, most_rows: int) -> Floats:
     return np.frombuffer(data, "<f4").reshape(rows, columns)
 
 
-def _near_prototypes(dataset: ResidentDataset, frame: Frame, model: PrototypeModel) -> Verdict:
-    lines, axes = dataset.lines, len(frame.samples)
+def _near_prototypes(dataset: ResidentDataset, scaling: Scaling, model: PrototypeModel) -> Verdict:
+    lines, axes = dataset.lines, len(scaling.samples)
     centre = _table(model.centre, "centre", axes, 1)[0]
     weights = _table(model.weights, "weights", axes, MOST_DIMENSIONS).reshape(axes, -1)
     points = _table(model.points, "points", weights.shape[1], MOST_PROTOTYPES)
@@ -58,40 +58,42 @@ def _near_prototypes(dataset: ResidentDataset, frame: Frame, model: PrototypeMod
     if not all(np.isfinite(numbers).all() for numbers in (centre, weights, points)):
         raise invalid("", "The centre, weights and points must be finite.")
     # Patterns that differ only in their radii share the pass over the data.
-    fitted = (*(part.tobytes() for part in frame), model.centre, model.weights, model.points)
+    fitted = (*(part.tobytes() for part in scaling), model.centre, model.weights, model.points)
     labels, distances = dataset.cache.remember(
         ("prototypes", blake2b(b"".join(fitted)).digest()),
-        lambda: lines.nearest_prototypes(prototypes_in(dataset, frame, centre, weights, points)),
+        lambda: lines.nearest_prototypes(prototypes_in(dataset, scaling, centre, weights, points)),
     )
     accepted = lines.within_limits(labels, distances, radii * np.abs(radii))
     return accepted, lambda: lines.between(labels, -np.inf, np.inf)
 
 
-def _near_fit(dataset: ResidentDataset, frame: Frame, model: FitModel) -> Verdict:
-    if len(frame.samples) != 2 or len(model.coefficients) > 3:
+def _near_fit(dataset: ResidentDataset, scaling: Scaling, model: FitModel) -> Verdict:
+    if len(scaling.samples) != 2 or len(model.coefficients) > 3:
         raise invalid("", "A fit has two axes and up to three coefficients.")
     with np.errstate(over="ignore"):
-        coefficients = np.pad(model.coefficients, (0, 3 - len(model.coefficients))) * frame.spans[1]
-    coefficients[0] += frame.lows[1]
-    x_sample, y_sample = frame.samples.tolist()
-    lines, tolerance = dataset.lines, model.tolerance * float(frame.spans[1])
+        coefficients = (
+            np.pad(model.coefficients, (0, 3 - len(model.coefficients))) * scaling.spans[1]
+        )
+    coefficients[0] += scaling.lows[1]
+    x_sample, y_sample = scaling.samples.tolist()
+    lines, tolerance = dataset.lines, model.tolerance * float(scaling.spans[1])
     residuals = lines.residuals(
-        Parabola(x_sample, y_sample, frame.lows[0], 1 / frame.spans[0], coefficients)
+        Parabola(x_sample, y_sample, scaling.lows[0], 1 / scaling.spans[0], coefficients)
     )
     return lines.between(residuals, -tolerance, tolerance), lambda: lines.between(
         residuals, -np.inf, np.inf
     )
 
 
-def _on_skyline(dataset: ResidentDataset, frame: Frame, model: SkylineModel) -> Verdict:
-    axes = len(frame.samples)
+def _on_skyline(dataset: ResidentDataset, scaling: Scaling, model: SkylineModel) -> Verdict:
+    axes = len(scaling.samples)
     if len(model.maximize) != axes or len(model.points) % axes:
         raise invalid("", "A skyline has a direction for each axis, and so many values a point.")
     signs = np.where(model.maximize, 1, -1).astype(np.float32)
-    samples = np.resize(frame.samples, len(model.points)).tolist()
+    samples = np.resize(scaling.samples, len(model.points)).tolist()
     resident = np.array(list(map(dataset.units.axis_bound, samples, model.points)), np.float32)
     points = resident.reshape(-1, axes) * signs
     undominated = dataset.lines.undominated
-    return undominated(Frontier(frame.samples, signs, points)), lambda: undominated(
-        Frontier(frame.samples, signs, points[:0])
+    return undominated(Frontier(scaling.samples, signs, points)), lambda: undominated(
+        Frontier(scaling.samples, signs, points[:0])
     )

@@ -1,79 +1,52 @@
-"""Hierarchies of the points of one view, and how well their branches keep to themselves."""
+"""Hierarchical clusterings of the points of one embedding."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from linebrush_kernels.arrays import Doubles, Floats, Integers
 from linebrush_kernels.imports import IMPORTING
+from linebrush_service.models.neighbours import Graph, diffusion_map
 
-NEIGHBOURS = 10
-ONE_WAY_WEIGHT = 0.05  # Mutual neighbours count most, so that stray lines do not bridge two groups.
-MANY_POINTS = 300
-SPLITS = 32
-WALK_DIMENSIONS = 24
-WALK_STEPS = 8
-CUTS = (2, 3, 4, 6, 8, 12, 16, 24)
+MOST_SPLITS = 32
+CUT_SIZES = (2, 3, 4, 6, 8, 12, 16, 24)  # Numbers of branches
 
 
 class Tree(NamedTuple):
-    members: Floats  # (branches, points), 1 or 0
+    """The top of a dendrogram. Branches come as pairs of siblings, the root's children first."""
+
+    branches: Floats  # (branches, points), 1 or 0
     cuts: list[Integers]  # Sets of branches that hold each point once
 
 
-def neighbour_links(points: Doubles) -> Any:
-    """Shaped (points, points), sparse if they are many: 1 from each to its nearest few."""
-    with IMPORTING:
-        from scipy.sparse import csr_array
-
-    size, count = len(points), max(2, min(NEIGHBOURS, len(points) // 12))
-    apart = (points**2).sum(axis=1) - 2 * points @ points.T
-    np.fill_diagonal(apart, np.inf)
-    nearest = np.argpartition(apart, count, axis=1)[:, :count].ravel()
-    links = csr_array((np.ones(len(nearest)), nearest, np.arange(size + 1) * count), (size, size))
-    return links.toarray() if size < MANY_POINTS else links
-
-
-def trees_of(points: Doubles, links: Any) -> list[Tree]:
-    """By distance, and by where walks between neighbours lead, which follows a group's shifts."""
-    rates, modes = _slow_modes(links)
-    reached = modes * rates**WALK_STEPS
-    directions = reached / np.linalg.norm(reached, axis=1)[:, None].clip(1e-12)
-    return [_ward_tree(points), _ward_tree(directions)]
-
-
-def _slow_modes(links: Any) -> tuple[Doubles, Doubles]:
-    """The leading eigenpairs of the walk, by subspace iteration: Lanczos misses repeated ones."""
-    affinity = links * links.T + ONE_WAY_WEIGHT * (links + links.T)
-    scales = affinity.sum(axis=1) ** -0.5
-    affinity = affinity * scales * scales[:, None]
-    affinity = affinity if isinstance(affinity, np.ndarray) else affinity.tocsr()
-    size = len(scales)
-    basis = np.random.default_rng(0).normal(size=(size, max(2, min(WALK_DIMENSIONS, size // 3))))
-    for _ in range(2 if size < MANY_POINTS else 4):
-        for _ in range(15):
-            basis = affinity @ basis + 0.3 * basis  # The shift keeps negative eigenvalues small.
-        basis = np.linalg.qr(basis)[0]
-    rates, turn = np.linalg.eigh(basis.T @ (affinity @ basis))
-    return rates.clip(0), basis @ turn
+def trees_of(points: Doubles, graph: Graph) -> list[Tree]:
+    """Two Ward trees: by distance, and by diffusion, which follows a group through its shifts."""
+    return [_ward_tree(points), _ward_tree(diffusion_map(graph))]
 
 
 def _ward_tree(points: Doubles) -> Tree:
     with IMPORTING:
         from scipy.cluster.hierarchy import ward
 
-    size, merges = len(points), ward(points)
+    # SciPy numbers the points from 0, and then the merges in the order in which they were made.
+    size = len(points)
+    merges = ward(points)
     children = merges[:, :2].astype(int).tolist()
-    sizes, starts = [1] * size + merges[:, 3].astype(int).tolist(), [0] * (2 * size - 1)
-    for parent in reversed(range(size, 2 * size - 1)):  # Leaves in an order where branches are runs
+    node_sizes = [1] * size + merges[:, 3].astype(int).tolist()
+    # Where each node starts, with the points in an order in which every node is a run
+    node_starts = [0] * len(node_sizes)
+    for parent in reversed(range(size, len(node_sizes))):
         left, right = children[parent - size]
-        starts[left], starts[right] = starts[parent], starts[parent] + sizes[left]
-    splits = children[::-1][: max(1, min(SPLITS, size // 3))]
-    branches, places = np.ravel(splits), np.array(starts)
-    offsets = places[:size] - places[branches, None]
-    members = (offsets >= 0) & (offsets < np.array(sizes)[branches, None])
-    # Merges are numbered as they were made, so k branches stand when the last k - 1 are undone.
+        node_starts[left] = node_starts[parent]
+        node_starts[right] = node_starts[parent] + node_sizes[left]
+
+    splits = children[::-1][: max(1, min(MOST_SPLITS, size // 3))]
+    nodes = np.ravel(splits)
+    starts = np.array(node_starts)
+    offsets = starts[:size] - starts[nodes, None]
+    branches = (offsets >= 0) & (offsets < np.array(node_sizes)[nodes, None])
+    # k branches stand when the last k - 1 merges are undone.
     cuts = [
-        np.flatnonzero(branches[: 2 * k - 2] < 2 * size - k) for k in CUTS if k - 1 <= len(splits)
+        np.flatnonzero(nodes[: 2 * k - 2] < 2 * size - k) for k in CUT_SIZES if k - 1 <= len(splits)
     ]
-    return Tree(members.astype(np.float32), cuts)
+    return Tree(branches.astype(np.float32), cuts)

@@ -10,7 +10,8 @@ from linebrush_kernels.algorithms.centres import fit_centres
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.imports import IMPORTING
 from linebrush_service.core.resident import ResidentDataset
-from linebrush_service.models.features import Features, Projection, project
+from linebrush_service.models.features import Features
+from linebrush_service.models.projection import Projection, project
 from linebrush_service.prediction.patterns import Proposal, fitted
 
 DIMENSIONS = 8

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from linebrush.v1.transform_pb2 import Transform
 from linebrush_service.core.forms import form_of
 from linebrush_service.core.resident import ResidentDataset
-from linebrush_service.models.features import features_of, fitting
+from linebrush_service.models.features import features_of
+from linebrush_service.models.threads import fitting
 from linebrush_service.prediction.categories import category_patterns
 from linebrush_service.prediction.clusters import (
     density_patterns,

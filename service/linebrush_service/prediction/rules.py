@@ -13,7 +13,7 @@ from linebrush_service.core.axes import axis_name
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.sampling import sampled_lines
 from linebrush_service.core.selection import Selection
-from linebrush_service.models.features import gather_at, spread
+from linebrush_service.models.features import evenly_spaced, gather_at
 from linebrush_service.prediction.patterns import Proposal
 from linebrush_service.prediction.scopes import Scope, listed, number_label, sample_label
 
@@ -33,7 +33,7 @@ def rule_patterns(selection: Selection, scope: Scope) -> Iterator[Proposal]:
     dataset, lines = selection.dataset, selection.dataset.lines
     if selection.count < FEWEST_LINES:
         return
-    samples = np.array(spread(scope, MOST_SAMPLES))
+    samples = np.array(evenly_spaced(scope, MOST_SAMPLES))
     sides = [lines.combine(lines.all_lines(), "difference", selection.mask), selection.mask]
     picked = [sampled_lines(dataset, side, LINES_A_SIDE) for side in sides]
     values = gather_at(dataset, np.concatenate(picked), samples)

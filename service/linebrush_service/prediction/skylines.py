@@ -23,7 +23,7 @@ ROUNDS = 8
 def skyline_patterns(
     dataset: ResidentDataset, features: Features, labels: Sequence[str]
 ) -> Iterator[Proposal]:
-    axes, samples = len(labels), features.frame.samples
+    axes, samples = len(labels), features.scaling.samples
     directions = product([True, False], repeat=2) if axes == 2 else ([True] * axes, [False] * axes)
     for maximize in directions:
         signs = np.where(maximize, 1, -1).astype(np.float32)

@@ -12,7 +12,7 @@ from linebrush_service.core.errors import invalid
 from linebrush_service.core.resident import ResidentDataset
 
 
-class Frame(NamedTuple):
+class Scaling(NamedTuple):
     """The samples that a model reads, and the resident values that it sees as 0 and as 1."""
 
     samples: Integers
@@ -20,7 +20,8 @@ class Frame(NamedTuple):
     spans: Doubles
 
 
-def frame_of(dataset: ResidentDataset, brush: PatternBrush) -> Frame:
+def scaling_of(dataset: ResidentDataset, brush: PatternBrush) -> Scaling:
+    """The scaling of a pattern's axes, in this dataset's resident units."""
     if not len(brush.axes) == len(brush.lows) == len(brush.highs):
         raise invalid("lows", "There must be one low and one high for each axis.")
     samples = samples_named(dataset, brush.axes, "axes")
@@ -30,18 +31,18 @@ def frame_of(dataset: ResidentDataset, brush: PatternBrush) -> Frame:
     )
     if not (highs > lows).all():
         raise invalid("highs", "Each must be above its low, at the precision of this dataset.")
-    return Frame(np.array(samples), lows, highs - lows)
+    return Scaling(np.array(samples), lows, highs - lows)
 
 
 def prototypes_in(
-    dataset: ResidentDataset, frame: Frame, centre: Floats, weights: Floats, points: Floats
+    dataset: ResidentDataset, scaling: Scaling, centre: Floats, weights: Floats, points: Floats
 ) -> Prototypes:
-    """From the model's units, in which each axis runs from 0 to 1, to resident ones."""
+    """A model as the kernels take it: in resident units, from those that run from 0 to 1."""
     with np.errstate(over="ignore"):
         return Prototypes(
-            frame.samples,
-            (frame.lows + centre * frame.spans).astype(np.float32),
-            np.ascontiguousarray(weights / frame.spans[:, None], np.float32),
+            scaling.samples,
+            (scaling.lows + centre * scaling.spans).astype(np.float32),
+            np.ascontiguousarray(weights / scaling.spans[:, None], np.float32),
             np.array(points, np.float32, order="C"),
             hold=not dataset.info.axes,
         )

@@ -1,0 +1,96 @@
+"""The course of `auto`: weigh the groups, see whether to act at all, and apply the vote."""
+
+import numpy as np
+
+from linebrush.v1.recipe_pb2 import StepReport
+from linebrush_kernels.arrays import Doubles
+from linebrush_kernels.lines import Mask
+from linebrush_service.core.hits import Hits
+from linebrush_service.core.selection import Selection
+from linebrush_service.models.ensemble import ClusterEnsemble, cell_counts
+from linebrush_service.refinements.auto.aim import aim_of, aimed_box
+from linebrush_service.refinements.auto.matching import follows_clusters
+from linebrush_service.refinements.auto.parameters import AutoParameters
+from linebrush_service.refinements.auto.scope import ensemble_for
+from linebrush_service.refinements.auto.voting import (
+    MAJORITY,
+    completed_votes,
+    target_probabilities,
+)
+
+
+def refine(selection: Selection, parameters: AutoParameters) -> Hits:
+    """The group that the selection was aimed at or, with the reason, the selection as it is."""
+    ensemble = ensemble_for(selection, parameters.sampling)
+    if ensemble is None:
+        return _unchanged(selection, "there are too few lines to tell groups apart", False)
+    dataset = selection.dataset
+    sampled = ensemble.sampled
+
+    caught = cell_counts(dataset, ensemble.labels, selection.mask, len(ensemble.cell_sizes))
+    caught_in_groups = ensemble.group_sums(caught)
+    recall = caught_in_groups / np.maximum(ensemble.group_sizes(), 1)
+    if not (recall > MAJORITY).any():
+        return _unchanged(selection, "it covers no group of similar lines by half", sampled)
+    if follows_clusters(selection, ensemble, caught, parameters):
+        return _unchanged(selection, "it already follows the groups of similar lines", sampled)
+
+    precision = caught_in_groups / caught.sum()
+    box = aimed_box(selection.steps)
+    aim = None if box is None else aim_of(dataset, ensemble, box)
+    probabilities = target_probabilities(ensemble, recall, precision, aim, parameters)
+    votes = ensemble.votes(probabilities)
+    margins = np.abs(2 * votes - 1)
+    if margins @ caught < parameters.least_margin * caught.sum():
+        return _unchanged(selection, "it could have been aimed at several groups", sampled)
+    # Lines that were chosen by other means than a box may be a class that no group shows.
+    if box is None and not _is_rough_group(ensemble, probabilities, recall, parameters):
+        return _unchanged(selection, "it is no rough form of any group", sampled)
+    votes = completed_votes(ensemble, votes, parameters)
+    return _apply_votes(selection, ensemble, votes, parameters)
+
+
+def _is_rough_group(
+    ensemble: ClusterEnsemble, probabilities: Doubles, recall: Doubles, parameters: AutoParameters
+) -> bool:
+    """Whether the likely targets stand apart, and the selection holds most of them."""
+    conductance = probabilities @ ensemble.conductances
+    if conductance > parameters.overlapping_conductance:
+        return False
+    is_isolated = conductance <= parameters.isolated_conductance
+    return bool(probabilities @ recall >= (MAJORITY if is_isolated else parameters.least_recall))
+
+
+def _apply_votes(
+    selection: Selection, ensemble: ClusterEnsemble, votes: Doubles, parameters: AutoParameters
+) -> Hits:
+    """The lines whose cells have enough of the vote to stay or to be added."""
+    lines = selection.dataset.lines
+
+    def elected(least_vote: float, among: Mask) -> Mask:
+        limits = np.where(votes > least_vote, np.inf, -1.0)  # All of a cell's lines, or none
+        in_cells = lines.within_limits(ensemble.labels, ensemble.distances, limits)
+        return lines.combine(in_cells, "intersection", among)
+
+    kept = elected(parameters.keep_above, selection.mask)
+    kept_count = lines.count(kept)
+    if not kept_count:
+        return _unchanged(selection, "no one group stands out in it", ensemble.sampled)
+    mask = lines.combine(kept, "union", elected(parameters.add_above, ensemble.population))
+    count = lines.count(mask)
+    added = count - kept_count
+    removed = selection.count - kept_count
+    explanation = (
+        f"The rough selection holds {100 * kept_count // count}% of a group of "
+        f"{count:,} similar lines. Auto adds the {added:,} that it misses, and removes "
+        f"{removed:,} that are more like other groups."
+    )
+    report = StepReport(
+        added=added, removed=removed, explanation=explanation, sampled=ensemble.sampled
+    )
+    return Hits(mask, report)
+
+
+def _unchanged(selection: Selection, because: str, sampled: bool) -> Hits:
+    explanation = f"The selection is left as it is, since {because}."
+    return Hits(selection.mask, StepReport(explanation=explanation, sampled=sampled))
