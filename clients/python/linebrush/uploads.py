@@ -48,6 +48,9 @@ class Options(TypedDict, total=False):
     duplicates: Literal["mean", "sum", "first", "last"]
     resample: int
     log_axes: Names
+    variables: Names
+    fold: Literal["day", "week", "year"]
+    fold_time_zone: str
 
 
 def load_requests(

@@ -127,6 +127,32 @@ DUPLICATES_FIRST: Duplicates.ValueType  # 3
 DUPLICATES_LAST: Duplicates.ValueType  # 4
 Global___Duplicates: _TypeAlias = Duplicates  # noqa: Y015
 
+class _Fold:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _FoldEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Fold.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    FOLD_UNSPECIFIED: _Fold.ValueType  # 0
+    FOLD_DAY: _Fold.ValueType  # 1
+    """x is the hour of the day, from 0."""
+    FOLD_WEEK: _Fold.ValueType  # 2
+    """x is the day of the week, from 1 at the start of Monday."""
+    FOLD_YEAR: _Fold.ValueType  # 3
+    """x is the day of a leap year, from 1, so that 1 March is always 61."""
+
+class Fold(_Fold, metaclass=_FoldEnumTypeWrapper):
+    """The period that long series are cut into."""
+
+FOLD_UNSPECIFIED: Fold.ValueType  # 0
+FOLD_DAY: Fold.ValueType  # 1
+"""x is the hour of the day, from 0."""
+FOLD_WEEK: Fold.ValueType  # 2
+"""x is the day of the week, from 1 at the start of Monday."""
+FOLD_YEAR: Fold.ValueType  # 3
+"""x is the day of a leap year, from 1, so that 1 March is always 61."""
+Global___Fold: _TypeAlias = Fold  # noqa: Y015
+
 @_typing.final
 class ReadOptions(_message.Message):
     """Overrides of how a file is read. In REST each is a query parameter.
@@ -157,6 +183,9 @@ class ReadOptions(_message.Message):
     RESAMPLE_FIELD_NUMBER: _builtins.int
     LOG_AXES_FIELD_NUMBER: _builtins.int
     FOOTER_ROWS_FIELD_NUMBER: _builtins.int
+    VARIABLES_FIELD_NUMBER: _builtins.int
+    FOLD_FIELD_NUMBER: _builtins.int
+    FOLD_TIME_ZONE_FIELD_NUMBER: _builtins.int
     kind: Global___DatasetKind.ValueType
     """Series or parallel coordinates. Default: recognised from the file."""
     layout: Global___Layout.ValueType
@@ -189,6 +218,10 @@ class ReadOptions(_message.Message):
     """Put long data on this many evenly spaced x positions; 0 for never. Default: if it is too large."""
     footer_rows: _builtins.int
     """How many rows of totals or notes end the file, empty ones left uncounted. Default: recognised."""
+    fold: Global___Fold.ValueType
+    """Cut series over dates into a line for each day, week or year. Default: leave them whole."""
+    fold_time_zone: _builtins.str
+    """The zone whose clock and calendar fold them. Default: the zone of times that name none."""
     @_builtins.property
     def missing(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Words or numbers that mean a missing value, such as -999, besides the usual ones."""
@@ -199,7 +232,9 @@ class ReadOptions(_message.Message):
 
     @_builtins.property
     def value_columns(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """The columns that hold the samples; one in the long layout. Default: recognised."""
+        """The columns that hold the samples. In long data each is a variable, and * takes all that the
+        question about them offers. Default: recognised.
+        """
 
     @_builtins.property
     def attribute_columns(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
@@ -208,6 +243,12 @@ class ReadOptions(_message.Message):
     @_builtins.property
     def log_axes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The axes of parallel coordinates that are logarithmic. Default: none."""
+
+    @_builtins.property
+    def variables(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Variables of the same lines: names for the last axis of a 3-D array, or the arrays of an .npz
+        or columns of a table that each hold one; * takes all of those. Default: as the file says.
+        """
 
     def __init__(
         self,
@@ -233,10 +274,13 @@ class ReadOptions(_message.Message):
         resample: _builtins.int | None = ...,
         log_axes: _abc.Iterable[_builtins.str] | None = ...,
         footer_rows: _builtins.int | None = ...,
+        variables: _abc.Iterable[_builtins.str] | None = ...,
+        fold: Global___Fold.ValueType = ...,
+        fold_time_zone: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_footer_rows", b"_footer_rows", "_header_rows", b"_header_rows", "_labels", b"_labels", "_max_gap", b"_max_gap", "_resample", b"_resample", "_skip_rows", b"_skip_rows", "footer_rows", b"footer_rows", "header_rows", b"header_rows", "labels", b"labels", "max_gap", b"max_gap", "resample", b"resample", "skip_rows", b"skip_rows"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_footer_rows", b"_footer_rows", "_header_rows", b"_header_rows", "_labels", b"_labels", "_max_gap", b"_max_gap", "_resample", b"_resample", "_skip_rows", b"_skip_rows", "attribute_columns", b"attribute_columns", "date_order", b"date_order", "decimal", b"decimal", "duplicates", b"duplicates", "encoding", b"encoding", "footer_rows", b"footer_rows", "header_rows", b"header_rows", "id_columns", b"id_columns", "kind", b"kind", "labels", b"labels", "layout", b"layout", "log_axes", b"log_axes", "max_gap", b"max_gap", "missing", b"missing", "resample", b"resample", "separator", b"separator", "sheet", b"sheet", "skip_rows", b"skip_rows", "time_zone", b"time_zone", "value_columns", b"value_columns", "x_column", b"x_column"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_footer_rows", b"_footer_rows", "_header_rows", b"_header_rows", "_labels", b"_labels", "_max_gap", b"_max_gap", "_resample", b"_resample", "_skip_rows", b"_skip_rows", "attribute_columns", b"attribute_columns", "date_order", b"date_order", "decimal", b"decimal", "duplicates", b"duplicates", "encoding", b"encoding", "fold", b"fold", "fold_time_zone", b"fold_time_zone", "footer_rows", b"footer_rows", "header_rows", b"header_rows", "id_columns", b"id_columns", "kind", b"kind", "labels", b"labels", "layout", b"layout", "log_axes", b"log_axes", "max_gap", b"max_gap", "missing", b"missing", "resample", b"resample", "separator", b"separator", "sheet", b"sheet", "skip_rows", b"skip_rows", "time_zone", b"time_zone", "value_columns", b"value_columns", "variables", b"variables", "x_column", b"x_column"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__footer_rows: _TypeAlias = _typing.Literal["footer_rows"]  # noqa: Y015
     _WhichOneofArgType__footer_rows: _TypeAlias = _typing.Literal["_footer_rows", b"_footer_rows"]  # noqa: Y015

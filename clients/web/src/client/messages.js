@@ -580,6 +580,11 @@
  */
 
 /**
+ * The period that long series are cut into.
+ * @typedef {"FOLD_UNSPECIFIED" | "FOLD_DAY" | "FOLD_WEEK" | "FOLD_YEAR" | "day" | "week" | "year"} Fold
+ */
+
+/**
  * Asks for one dataset.
  * @typedef {object} GetDatasetRequest
  * @property {string} dataset The dataset's name.
@@ -1119,7 +1124,7 @@
  * @property {string} [timeZone] The zone of times that name none, such as Europe/Oslo. Default: UTC.
  * @property {string[]} [idColumns] The column of ids, or several that make an id together. Default: recognised.
  * @property {string} [xColumn] The column that x runs down, in the columns and long layouts. Default: recognised.
- * @property {string[]} [valueColumns] The columns that hold the samples; one in the long layout. Default: recognised.
+ * @property {string[]} [valueColumns] The columns that hold the samples. In long data each is a variable, and * takes all that the question about them offers. Default: recognised.
  * @property {string[]} [attributeColumns] Columns that describe a line and are not samples of it. Default: recognised.
  * @property {boolean} [labels] Whether a table without a header has a column of numbers that are labels. Default: recognised.
  * @property {number} [maxGap] Break lines between samples more than this far apart, in x units or seconds. Default: never.
@@ -1127,6 +1132,9 @@
  * @property {number} [resample] Put long data on this many evenly spaced x positions; 0 for never. Default: if it is too large.
  * @property {string[]} [logAxes] The axes of parallel coordinates that are logarithmic. Default: none.
  * @property {number} [footerRows] How many rows of totals or notes end the file, empty ones left uncounted. Default: recognised.
+ * @property {string[]} [variables] Variables of the same lines: names for the last axis of a 3-D array, or the arrays of an .npz or columns of a table that each hold one; * takes all of those. Default: as the file says.
+ * @property {Fold} [fold] Cut series over dates into a line for each day, week or year. Default: leave them whole.
+ * @property {string} [foldTimeZone] The zone whose clock and calendar fold them. Default: the zone of times that name none.
  */
 
 /**
