@@ -58,6 +58,8 @@ class Variable(_message.Message):
     MAX_FIELD_NUMBER: _builtins.int
     CATEGORIES_FIELD_NUMBER: _builtins.int
     CATEGORY_COUNT_FIELD_NUMBER: _builtins.int
+    UNIT_FIELD_NUMBER: _builtins.int
+    GAP_FRACTION_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Its name in the file; empty if it had none."""
     scale: Global___Scale.ValueType
@@ -68,6 +70,10 @@ class Variable(_message.Message):
     """The greatest value; absent if there are no values."""
     category_count: _builtins.int
     """How many categories there are."""
+    unit: _builtins.str
+    """Such as kW; empty if none is known. A name from a file may end with it too, as "load (kW)" does."""
+    gap_fraction: _builtins.float
+    """The share of its values that are gaps, from 0 to 1. Only in a dataset's `variables`."""
     @_builtins.property
     def categories(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The categories. An attribute lists only the first 1,000; `category_count` has their number."""
@@ -81,15 +87,21 @@ class Variable(_message.Message):
         max: _builtins.float | None = ...,
         categories: _abc.Iterable[_builtins.str] | None = ...,
         category_count: _builtins.int = ...,
+        unit: _builtins.str = ...,
+        gap_fraction: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "max", b"max", "min", b"min"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap_fraction", b"_gap_fraction", "_max", b"_max", "_min", b"_min", "gap_fraction", b"gap_fraction", "max", b"max", "min", b"min"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "categories", b"categories", "category_count", b"category_count", "max", b"max", "min", b"min", "name", b"name", "scale", b"scale"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap_fraction", b"_gap_fraction", "_max", b"_max", "_min", b"_min", "categories", b"categories", "category_count", b"category_count", "gap_fraction", b"gap_fraction", "max", b"max", "min", b"min", "name", b"name", "scale", b"scale", "unit", b"unit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__gap_fraction: _TypeAlias = _typing.Literal["gap_fraction"]  # noqa: Y015
+    _WhichOneofArgType__gap_fraction: _TypeAlias = _typing.Literal["_gap_fraction", b"_gap_fraction"]  # noqa: Y015
     _WhichOneofReturnType__max: _TypeAlias = _typing.Literal["max"]  # noqa: Y015
     _WhichOneofArgType__max: _TypeAlias = _typing.Literal["_max", b"_max"]  # noqa: Y015
     _WhichOneofReturnType__min: _TypeAlias = _typing.Literal["min"]  # noqa: Y015
     _WhichOneofArgType__min: _TypeAlias = _typing.Literal["_min", b"_min"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gap_fraction) -> _WhichOneofReturnType__gap_fraction | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max) -> _WhichOneofReturnType__max | None: ...
     @_typing.overload
@@ -119,6 +131,7 @@ class Dataset(_message.Message):
     DESCRIPTION_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
     READING_FIELD_NUMBER: _builtins.int
+    VARIABLES_FIELD_NUMBER: _builtins.int
     INTERPOLATED_COUNT_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The name that requests use."""
@@ -170,6 +183,12 @@ class Dataset(_message.Message):
     def reading(self) -> _containers.RepeatedCompositeFieldContainer[_reading_pb2.ReadingChoice]:
         """How the file was read, and which option overrides each choice."""
 
+    @_builtins.property
+    def variables(self) -> _containers.RepeatedCompositeFieldContainer[Global___Variable]:
+        """What was measured for the same lines and x, by the names that `variable` takes in steps and
+        requests. The first is the default, which `y_axis` describes. Empty if there is only that one.
+        """
+
     def __init__(
         self,
         *,
@@ -189,11 +208,12 @@ class Dataset(_message.Message):
         description: _builtins.str = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         reading: _abc.Iterable[_reading_pb2.ReadingChoice] | None = ...,
+        variables: _abc.Iterable[Global___Variable] | None = ...,
         interpolated_count: _builtins.int | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_interpolated_count", b"_interpolated_count", "interpolated_count", b"interpolated_count", "x_axis", b"x_axis", "y_axis", b"y_axis"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_interpolated_count", b"_interpolated_count", "attributes", b"attributes", "axes", b"axes", "description", b"description", "gap_fraction", b"gap_fraction", "has_ids", b"has_ids", "id_name", b"id_name", "interpolated_count", b"interpolated_count", "kind", b"kind", "line_count", b"line_count", "name", b"name", "reading", b"reading", "sample_count", b"sample_count", "version", b"version", "warnings", b"warnings", "x", b"x", "x_axis", b"x_axis", "y_axis", b"y_axis"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_interpolated_count", b"_interpolated_count", "attributes", b"attributes", "axes", b"axes", "description", b"description", "gap_fraction", b"gap_fraction", "has_ids", b"has_ids", "id_name", b"id_name", "interpolated_count", b"interpolated_count", "kind", b"kind", "line_count", b"line_count", "name", b"name", "reading", b"reading", "sample_count", b"sample_count", "variables", b"variables", "version", b"version", "warnings", b"warnings", "x", b"x", "x_axis", b"x_axis", "y_axis", b"y_axis"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__interpolated_count: _TypeAlias = _typing.Literal["interpolated_count"]  # noqa: Y015
     _WhichOneofArgType__interpolated_count: _TypeAlias = _typing.Literal["_interpolated_count", b"_interpolated_count"]  # noqa: Y015

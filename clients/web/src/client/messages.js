@@ -316,6 +316,7 @@
  * @property {string} description What the data is and where it came from; may be empty.
  * @property {string[]} warnings What the user should know about the way the file was read.
  * @property {ReadingChoice[]} reading How the file was read, and which option overrides each choice.
+ * @property {Variable[]} variables What was measured for the same lines and x, by the names that `variable` takes in steps and requests. The first is the default, which `y_axis` describes. Empty if there is only that one.
  * @property {string} [interpolatedCount] For long data, how many values are not in the file but interpolated between a line's rows. Absent for other layouts, and for datasets that version 0.1 stored.
  */
 
@@ -1576,6 +1577,8 @@
  * @property {number} [max] The greatest value; absent if there are no values.
  * @property {string[]} categories The categories. An attribute lists only the first 1,000; `category_count` has their number.
  * @property {number} categoryCount How many categories there are.
+ * @property {string} unit Such as kW; empty if none is known. A name from a file may end with it too, as "load (kW)" does.
+ * @property {number} [gapFraction] The share of its values that are gaps, from 0 to 1. Only in a dataset's `variables`.
  */
 
 /**
