@@ -107,6 +107,10 @@ def moved(parameters: AutoParameters, name: str, stride: float) -> AutoParameter
         value = max(1, round(value * factor))
     else:
         value = float(f"{value * factor:.3g}")
+    if name == "add_above":
+        value = max(value, parameters.keep_above)
+    elif name == "keep_above":
+        value = min(value, parameters.add_above)
     return replace(parameters, **{name: value})
 
 

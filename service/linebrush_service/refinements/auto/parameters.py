@@ -81,7 +81,7 @@ class AutoParameters:
 
     # The share of the vote that a line needs
     keep_above: Share = 0.5  # To stay selected
-    add_above: Share = 0.65  # To be added
+    add_above: Share = 0.65  # To be added; at least `keep_above`
     whole_bundle_jaccard: Share = 0.9  # A result this like an isolated group becomes that group.
 
     # The selection is left alone if the mean margin of its lines' votes is below this,
