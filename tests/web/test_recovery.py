@@ -114,3 +114,13 @@ def test_a_refused_step_is_explained_without_the_api_s_paths(new_page, server, w
     expect(viewer.page.locator(".banner")).to_have_text(
         "The recipe cannot be used. Step 2, count: Expected a whole number, 0 or more, not -1."
     )
+
+
+def test_on_a_phone_another_dataset_opens_with_its_plot_in_sight(visit, dataset, walks):
+    viewer = visit(dataset.name, viewport={"width": 390, "height": 600})
+    viewer.page.get_by_role("switch", name="History").click()
+    viewer.button("Import…").scroll_into_view_if_needed()
+    plot = viewer.page.locator(".area")
+    expect(plot).not_to_be_in_viewport(ratio=0.9)
+    viewer.page.get_by_label("Dataset", exact=True).select_option(walks.name)
+    expect(plot).to_be_in_viewport(ratio=0.9)

@@ -27,7 +27,7 @@ export function mount(model, parent) {
     (/** @type {App} */ app) => historyPanel(app, historyOf, model.get("_read_only")),
   ];
   const host = { root, service, signal, panels, snippets: [AS_RECIPE, AS_JSON], embedded: true };
-  const { element, store, recipe, open } = workspace(host);
+  const { element, store, recipe, patiently, open } = workspace(host);
   root.append(element);
 
   /** @type {(name: string, react: () => void) => void} */
@@ -58,7 +58,7 @@ export function mount(model, parent) {
   signal.addEventListener("abort", () => observer.disconnect());
   store.watch(["size"], followTheme);
 
-  service.dataset("").then(
+  patiently(() => service.dataset("")).then(
     (dataset) => open(dataset, model.get("steps"), { notice: dataset.warnings.join(" ") }),
     (error) => store.set({ failure: messageOf(error), busy: false }),
   );

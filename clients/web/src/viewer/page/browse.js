@@ -117,6 +117,7 @@ export async function browse({ client, base, names, readOnly, signal, onRefused 
     const { dataset: left, steps: leftSteps } = store.state;
     if (left) lastView(left.name).set(fragmentOf(store.state));
     open(dataset, steps, settings);
+    element.scrollTo(0, 0); // On a phone, the plot may have been scrolled out of sight.
     if (!left || !leftSteps.length || steps.length || settings.notice) return;
     async function act() {
       const refusal = await refusalOf(dataset.name, leftSteps);

@@ -114,7 +114,7 @@ function failureParts(error, upload, send) {
   const isQuestion = reason === "AMBIGUOUS_FILE";
   const isMendable = !NOT_THE_READING.includes(status);
   if (status === "UNAVAILABLE") answers.push(button("Try again", () => send(upload)));
-  if (reason === "FILE_CHANGED" || (isMendable && !isQuestion)) {
+  if (reason === "FILE_CHANGED" || (isMendable && !(option in READ_OPTIONS))) {
     const again = () => askForFile((file) => send({ ...upload, file }));
     answers.push(button("Choose the file again…", again));
   }
