@@ -124,6 +124,13 @@ def test_tables_with_groups_and_times_are_not_taken_for_long():
         assert read("\n".join([header, *rows])).axes == header.split(",")
 
 
+def test_interpolated_values_are_counted_and_warned_of():
+    joined, apart = read(LONG).info, read(LONG, max_gap=3).info
+    assert (joined.interpolated_count, apart.interpolated_count) == (3, 0)
+    assert "3 values are not in the file" in joined.warnings[-1]
+    assert not any("interpolated" in warning for warning in apart.warnings)
+
+
 def test_absent_rows_are_joined_and_empty_values_are_gaps():
     read(LONG).holds([[0, 2, 4, 6, 8], [NAN, 5, NAN, 7, 9]], range(5), ["a", "b"])
     read(LONG, max_gap=3).holds([[0, NAN, NAN, NAN, 8], [NAN, 5, NAN, 7, 9]], ids=["a", "b"])

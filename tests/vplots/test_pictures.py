@@ -263,3 +263,15 @@ def test_any_values_give_finite_numbers_and_a_picture(values, scale, options, si
     assert all(np.isfinite(shape.outlines).all() for shape in drawn.drawing.shapes)
     for side in drawn.numbers.sides:
         assert side.below + sum(side.counts) + side.above == side.size
+
+
+def test_the_key_names_the_marks_that_are_drawn_below_the_plot(pair):
+    layers = {"histogram": True, "statistics": "median_quartiles"}
+    plain, keyed = (picture(pair, layers=layers, key=key).drawing for key in (False, True))
+    names = {text.text for text in plain.texts}
+    added = [text for text in keyed.texts if text.text not in names and text.anchor == "start"]
+    assert [text.text for text in added] == ["Share of lines", "Median and quartiles"]
+    (cell,) = keyed.cells
+    assert all(cell.top + cell.height + 16 < text.y < keyed.height for text in added)
+    tiny = {"layers": layers, "width": 60, "height": 60}
+    assert picture(pair, key=True, **tiny).encoded() == picture(pair, **tiny).encoded()

@@ -143,3 +143,47 @@ def test_the_client_gives_numbers_and_pictures(new_page, server, lines):
     mean, within, alone = page.evaluate(script, [TOKEN, lines.name])
     assert mean == pytest.approx(VALUES[SITES == "south", 3].mean())
     assert within == alone == lines.vplot(3, group_by="site").image.decode()
+
+
+def test_pins_have_names_and_outlive_a_reload(visit, lines):
+    viewer = visit(lines.name)
+    page = viewer.page
+    viewer.drag(*BOX)
+    page.get_by_role("switch", name="Compare").check()
+    page.get_by_role("combobox", name="Sides").select_option("Pinned selections")
+    viewer.press("Pin this selection")
+    viewer.drag((0.7, 0.5), (0.8, 0.8))
+    page.get_by_label("Name of pin 1").fill("<i>high</i>")
+    viewer.press("Pin this selection")
+    before = drawn(page, "<i>high</i>, Pinned 2")
+    assert ">Mean ± deviation<" in before
+    page.wait_for_url(re.compile(r"Pinned\+2"))
+    page.reload()
+    assert drawn(page, "<i>high</i>, Pinned 2") == before
+    viewer.press("Remove pin 1")
+    expect(page.get_by_label("Name of pin 1")).to_have_value("Pinned 2")
+
+
+def test_a_refused_option_can_be_taken_back_after_the_large_picture_was_closed(visit, lines):
+    viewer = visit(lines.name)
+    viewer.drag(*BOX)
+    viewer.page.get_by_role("switch", name="Compare").check()
+    large = viewer.page.get_by_role("dialog")
+    start = large.get_by_label("From", exact=True)
+
+    def start_at(text):
+        start.fill(text)
+        start.press("Enter")
+
+    viewer.press("Enlarge")
+    start_at("9000")
+    expect(large.locator("figure p")).to_have_text("No values lie in this range.")
+    start_at("1e305")
+    expect(large.locator("figure .problem")).to_be_visible()
+    viewer.press("Close")
+    viewer.press("Enlarge")
+    expect(large.locator("figure .problem")).to_be_visible()
+    assert float(start.input_value()) == 1e305
+    viewer.press("Reset these options")
+    drawn(large, "Selection, The rest")
+    expect(start).to_have_value("")

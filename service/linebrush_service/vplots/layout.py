@@ -35,7 +35,8 @@ def layout_of(profiles: Sequence[Profile], style: VPlotStyle) -> Layout:
     margin = min(10, min(width, height) // 40)
     left = top = right = bottom = margin
     key = entries(profiles, style, margin)
-    bottom += KEY_ROW * len({entry.y for entry in key})
+    if key:
+        bottom += KEY_ROW * len({entry.y for entry in key}) + margin // 2
     title_y = None
     if style.labels and printable(style.title) and min(width, height) >= 200:
         title_y, top = top + 7, top + _TITLE_ROW

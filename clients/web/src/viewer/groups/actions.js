@@ -3,7 +3,7 @@ import { html, show } from "../dom.js";
 import { rangeInput } from "../panels/range-input.js";
 import { stackColour } from "./bars.js";
 import { merged, rebinned, resized, run, spanOf, split } from "./edits.js";
-import { countText, groupLabel, sizeOf } from "./labels.js";
+import { countText, groupLabel, holdsUpperEdge, sizeOf } from "./labels.js";
 
 /** @import { Grouping, Interval } from "../../client/index.js" */
 /** @import { Chart, Edit } from "./chart.js" */
@@ -66,9 +66,10 @@ export function actionRow(chart) {
       show(typed, edges.element);
     }
     typed.hidden = !numeric || groups.length !== 1;
-    if (grouping && !typed.hidden) {
+    if (grouping && edges && !typed.hidden) {
       const [min, max] = spanOf(grouping, groups);
-      edges?.update({ min, max });
+      edges.update({ min, max });
+      edges.between.textContent = counts && holdsUpperEdge(counts, max) ? "to" : "to under";
     }
     bins.hidden = !numeric;
     offer(
@@ -78,7 +79,9 @@ export function actionRow(chart) {
     ratios.hidden = !numeric || picked.length > 0 || scale === "SCALE_DATE";
     ratios.ariaPressed = `${Boolean(grouping?.logarithmic)}`;
     merge.hidden = groups.length < 2;
-    part.hidden = !grouping || !split(grouping, groups);
+    const [low, high] = grouping ? spanOf(grouping, groups) : [];
+    const hasOneNumber = counts?.wholeNumbers && Number(high) - Number(low) <= 1;
+    part.hidden = !grouping || hasOneNumber || !split(grouping, groups);
     hint.textContent = hint.title =
       picked.length || !sizeOf(grouping) ? "" : HINTS[numeric ? "bins" : "categories"];
     brushes.hidden = !picked.length;

@@ -58,7 +58,7 @@ function drawBar(layout, bar) {
   // A share of the selection may be taller than that of the whole, which must still be seen.
   const inset = selecting && layout.heights === "share" ? gap + room * 0.14 : gap;
   const parts = partsOf(layout, bar, selecting ? 0 : 1).map((part, i) => {
-    const fill = counts.stack ? stackColour(counts, i) : bar.counts.categoryColors[i];
+    const fill = counts.stack ? stackColour(counts, i) : categoryColour(counts, bar, i);
     const look = fill ? { fill } : { class: "part" };
     return part.top < part.bottom && svg("rect", { ...box(inset, part.top, part.bottom), ...look });
   });
@@ -72,6 +72,15 @@ function drawBar(layout, bar) {
     ...parts,
     cut && svg("path", { class: "cut", d: `M${bar.left} ${wholeTop + 14}l${room} -7` }),
   );
+}
+
+/**
+ * Undefined in a histogram. Other and Missing must not look like a category.
+ * @type {(counts: Counts, bar: Bar, part: number) => string | undefined}
+ */
+function categoryColour({ grouping }, bar, part) {
+  if (grouping.edges?.length) return undefined;
+  return bar.counts.categoryColors[part] ?? "var(--muted)";
 }
 
 /** @param {Layout} layout */
@@ -101,7 +110,7 @@ function valueAxis({ counts, left, right, bottom, xOf }) {
   if (!edges.length) return [];
   const [low, high] = [edges[0], edges[edges.length - 1]];
   if (!Number.isFinite(high - low)) return [];
-  const most = (right - left) / 80;
+  const most = Math.max((right - left) / 80, 4);
   const ticks = logarithmic
     ? logTicks(low, high, most, counts.wholeNumbers)
     : ticksOf(counts.variable, low, high, most, counts.wholeNumbers);

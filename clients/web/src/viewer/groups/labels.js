@@ -24,12 +24,20 @@ export function groupLabel(grouped, first, last = first) {
 }
 
 /**
+ * Whether a line may lie on this upper edge of a bin and be in it, as only in the last bin.
+ * @type {(grouped: Grouped, edge: number) => boolean}
+ */
+export const holdsUpperEdge = ({ grouping, variable }, edge) =>
+  edge >= Number(grouping.edges?.at(-1)) && !(Number(variable.max) < edge);
+
+/**
  * The name of the bin between two edges. Whole numbers go by the first and the last that it holds:
  * the edges 2007 and 2009 give "2007 – 2008".
  * @type {(grouped: Grouped, low: number, high: number) => string}
  */
-export function binText({ grouping, variable, wholeNumbers }, low, high) {
-  const holdsHigh = high >= Number(grouping.edges?.at(-1)) && !(Number(variable.max) < high);
+export function binText(grouped, low, high) {
+  const { variable, wholeNumbers } = grouped;
+  const holdsHigh = holdsUpperEdge(grouped, high);
   const first = Math.ceil(low);
   const last = holdsHigh ? Math.floor(high) : Math.ceil(high) - 1;
   if (wholeNumbers && variable.scale !== "SCALE_DATE" && first <= last) {

@@ -4,6 +4,8 @@ import { coordinateInput } from "../panels/coordinate.js";
 
 /** @import { Dataset, Quantity, Variable } from "../../client/index.js" */
 
+const MOST_BARS = 50; // The categories that the server gives a bar each
+
 /**
  * A quantity's name and scale, as far as they are known without asking the server.
  * @type {(quantity: Quantity | undefined, dataset: Dataset | undefined) => Variable}
@@ -68,6 +70,19 @@ export function quantitiesOf(dataset) {
     [{ totalVariation: {} }, "Total variation"],
     [{ distance: {} }, "Distance"],
   ];
+}
+
+/**
+ * The quantity to chart at first: not one that all lines share, nor a name that few lines share.
+ * @param {Dataset} dataset
+ */
+export function firstToChart(dataset) {
+  const quantities = quantitiesOf(dataset).map(([quantity]) => quantity);
+  const telling = quantities.find((quantity) => {
+    const { scale, categoryCount } = variableOf(quantity, dataset);
+    return scale !== "SCALE_CATEGORICAL" || (categoryCount > 1 && categoryCount <= MOST_BARS);
+  });
+  return telling ?? quantities[0];
 }
 
 /**

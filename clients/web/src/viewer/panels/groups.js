@@ -4,7 +4,7 @@ import { actionRow, stackLegend } from "../groups/actions.js";
 import { asStack, Chart } from "../groups/chart.js";
 import { barFigure } from "../groups/figure.js";
 import { sizeOf } from "../groups/labels.js";
-import { quantitiesOf, quantityChooser, quantityKey } from "../groups/quantities.js";
+import { firstToChart, quantityChooser, quantityKey } from "../groups/quantities.js";
 import { savingButtons } from "../groups/saving.js";
 import { groupBrushOf } from "../groups/steps.js";
 
@@ -29,7 +29,7 @@ export function groupsPanel(app) {
 
   const opened = toggle("Groups", (on) => {
     const { dataset } = store.state;
-    const first = dataset && { grouping: { quantity: quantitiesOf(dataset)[0][0] } };
+    const first = dataset && { grouping: { quantity: firstToChart(dataset) } };
     store.set({ groups: on ? (closed ?? first) : undefined });
   });
   opened.element.title = "A histogram or bar chart whose bars can be merged, split and selected";

@@ -23,12 +23,13 @@ const NOTE_MS = 5000;
 export function rangeInput({ labels, variable, open, anyOrder, check }, change) {
   const fields = labels.map((label) => valueField(label, variable));
   const inputs = fields.map((field) => field.element);
+  const between = html("span", { class: "muted" }, "to");
   const note = html("p", { class: "note", "aria-live": "polite" });
   const element = html(
     "div",
     { class: variable?.scale === "SCALE_DATE" ? "range dates" : "range" },
     inputs[0],
-    html("span", { class: "muted" }, "to"),
+    between,
     inputs[1],
     note,
   );
@@ -101,6 +102,7 @@ export function rangeInput({ labels, variable, open, anyOrder, check }, change) 
   return {
     element,
     inputs,
+    between,
     read,
     /** @param {Interval} range */
     update({ min, max }) {

@@ -1,6 +1,7 @@
+import { sizeOf } from "../groups/labels.js";
 import { variableOf, variablesOf } from "../groups/quantities.js";
 
-/** @import { Comparison, Dataset, Quantity, Step, VPlotStyle } from "../../client/index.js" */
+/** @import { Comparison, Dataset, Grouping, Quantity, Step, VPlotStyle } from "../../client/index.js" */
 /** @import { State, Store } from "../store.js" */
 
 /** @typedef {{ name: string, steps: Step[] }} Pin */
@@ -14,11 +15,13 @@ import { variableOf, variablesOf } from "../groups/quantities.js";
  * @property {boolean} normalize Whether each of those runs from 0 to 1.
  * @property {Pin[]} pinned
  * @property {string[]} categories The two that are compared, or none for all.
+ * @property {boolean} selectedOnly Whether groups and quantities are those of the selection.
  * @property {Comparison} binning
  * @property {VPlotStyle} style Of the large picture; the small one is left to the server.
  */
 
 const FIRST_SEVERAL = 4;
+const MOST_SIDES = 16;
 
 /** What the user has chosen to compare, and how. It is kept in the store, and so in links. */
 export class Choices extends EventTarget {
@@ -80,6 +83,7 @@ function defaultsFor(dataset) {
     normalize: axes.length > 0,
     pinned: [],
     categories: [],
+    selectedOnly: true,
     binning: {},
     style: {},
   };
@@ -92,7 +96,7 @@ function defaultsFor(dataset) {
 export function sideChoices({ dataset, groups }) {
   /** @type {[string, string][]} */
   const categorical = (dataset ? variablesOf(dataset) : [])
-    .filter(([, { scale }]) => scale === "SCALE_CATEGORICAL")
+    .filter(([, { categoryCount }]) => categoryCount > 1)
     .map(([quantity, { name }]) => [JSON.stringify(quantity), `Groups of ${name}`]);
   /** @type {[string, string][]} */
   const charted = groups ? [["chart", "The groups in the chart"]] : [];
@@ -113,17 +117,21 @@ export function sideChoices({ dataset, groups }) {
 export const splitBy = (sides) => (sides.startsWith("{") ? JSON.parse(sides) : undefined);
 
 /**
- * Groups and quantities are compared within the selection, if there is one.
  * @param {Chosen} chosen
  * @param {State} state
  * @returns {Comparison | string} Or what the user must do first.
  */
 export function comparisonOf(chosen, { dataset, steps, groups }) {
   const { sides, quantity, several, normalize, pinned } = chosen;
+  const among = chosen.selectedOnly ? steps : [];
   if (sides === "several") {
     if (several.length < 2) return "Add two or more to compare them.";
     return {
-      sides: several.map((one) => ({ name: variableOf(one, dataset).name, steps, quantity: one })),
+      sides: several.map((one) => ({
+        name: variableOf(one, dataset).name,
+        steps: among,
+        quantity: one,
+      })),
       normalize,
     };
   }
@@ -139,9 +147,16 @@ export function comparisonOf(chosen, { dataset, steps, groups }) {
   }
   const split = splitBy(sides);
   const categories = chosen.categories.map((name) => ({ names: [name] }));
-  const groupBy = split ? { quantity: split, categories } : groups?.grouping;
-  return { sides: [{ steps }], quantity, groupBy };
+  const groupBy = split ? { quantity: split, categories } : groups && asSides(groups.grouping);
+  return { sides: [{ steps: among }], quantity, groupBy };
 }
+
+/**
+ * The same groups, or the server's choice if they are too many for a matrix.
+ * @type {(grouping: Grouping) => Grouping}
+ */
+const asSides = (grouping) =>
+  sizeOf(grouping) > MOST_SIDES ? { quantity: grouping.quantity } : grouping;
 
 /** @type {(steps: Step[], pinned: Pin[]) => boolean} */
 export const isPinned = (steps, pinned) =>

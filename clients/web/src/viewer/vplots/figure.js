@@ -3,9 +3,10 @@ import { messageOf } from "../format.js";
 import { variableOf } from "../groups/quantities.js";
 import { comparisonOf } from "./choices.js";
 
-/** @import { CompareRequest, CompareResponse, Comparison, VPlotStyle } from "../../client/index.js" */
+/** @import { CompareRequest, CompareResponse, Comparison, LinebrushError, VPlotStyle } from "../../client/index.js" */
 /** @import { App } from "../workspace.js" */
-/** @import { Choices } from "./choices.js" */
+/** @import { State } from "../store.js" */
+/** @import { Choices, Chosen } from "./choices.js" */
 
 const [LEAST_SIZE, MOST_SIZE] = [16, 4096];
 
@@ -63,10 +64,12 @@ export function vplotFigure({ store, service, signal }, choices, options, onAnsw
       if (typeof wanted === "string") present(undefined, wanted, "muted");
       else {
         const answer = await service.compare(wanted, { signal });
-        present(answer, answer.picture?.warning ?? "", "muted");
+        present(answer, remarkOn(answer), "muted");
       }
     } catch (error) {
-      present(undefined, messageOf(error).replace(/^comparison\S*: /, ""), "problem");
+      if (/** @type {LinebrushError} */ (error).reason === "TOO_FEW_SIDES") {
+        present(undefined, oneGroupHint(choices.now, store.state), "muted");
+      } else present(undefined, messageOf(error).replace(/^comparison\S*: /, ""), "problem");
     }
     asking = false;
     update();
@@ -85,4 +88,18 @@ export function vplotFigure({ store, service, signal }, choices, options, onAnsw
     },
     close: () => sizes.disconnect(),
   };
+}
+
+/** @param {CompareResponse} answer */
+function remarkOn({ sides, picture }) {
+  if (!sides.some(({ size }) => size)) return "None of these lines has a value of this quantity.";
+  if (!sides.some(({ counts }) => counts.some(Boolean))) return "No values lie in this range.";
+  return picture?.warning ?? "";
+}
+
+/** @type {(chosen: Chosen, state: State) => string} */
+function oneGroupHint({ selectedOnly }, { steps }) {
+  return selectedOnly && steps.length
+    ? "The selection has lines of one group at most. Switch off “Selected lines only” to compare all."
+    : "It takes two groups to compare, and there is one at most.";
 }

@@ -35,6 +35,7 @@ export function sideControls(app, choices) {
   const normalize = toggle("Each from 0 to 1", (on) =>
     choices.set({ normalize: on, ...unranged() }),
   );
+  const selectedOnly = toggle("Selected lines only", (on) => choices.set({ selectedOnly: on }));
   const quantity = html("div", { class: "field" }, html("span", {}, "Quantity"), chooser.element);
   chooser.element.after(add);
   const element = html(
@@ -45,6 +46,7 @@ export function sideControls(app, choices) {
     quantity,
     chips,
     normalize.element,
+    selectedOnly.element,
     pins.element,
   );
 
@@ -65,7 +67,7 @@ export function sideControls(app, choices) {
 
   let listed = "";
   function update() {
-    const { dataset } = store.state;
+    const { dataset, steps } = store.state;
     const { now } = choices;
     if (!dataset) return;
     const options = sideChoices(store.state);
@@ -84,6 +86,8 @@ export function sideControls(app, choices) {
     normalize.input.checked = now.normalize;
     add.hidden = normalize.element.hidden = now.sides !== "several";
     add.disabled = now.several.some((one) => JSON.stringify(one) === JSON.stringify(now.quantity));
+    selectedOnly.input.checked = now.selectedOnly;
+    selectedOnly.element.hidden = !steps.length || ["rest", "all", "pinned"].includes(now.sides);
     pins.element.hidden = now.sides !== "pinned";
     pins.update();
     const split = splitBy(now.sides);
