@@ -118,7 +118,7 @@ def test_the_large_picture_has_every_layer_its_numbers_and_its_files(visit, line
     type_in("Bins", "256")
     expect(large.get_by_role("status")).to_contain_text("too small to read")
     type_in("Bins", "257")
-    expect(large.get_by_role("status")).to_have_text("It must be from 1 to 256, not 257.")
+    expect(large.get_by_role("status")).to_have_text("Bins: It must be from 1 to 256, not 257.")
 
 
 def test_the_widget_compares_too(new_page, lines):

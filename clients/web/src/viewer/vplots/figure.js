@@ -69,7 +69,7 @@ export function vplotFigure({ store, service, signal }, choices, options, onAnsw
     } catch (error) {
       if (/** @type {LinebrushError} */ (error).reason === "TOO_FEW_SIDES") {
         present(undefined, oneGroupHint(choices.now, store.state), "muted");
-      } else present(undefined, messageOf(error).replace(/^comparison\S*: /, ""), "problem");
+      } else present(undefined, messageOf(error), "problem");
     }
     asking = false;
     update();
