@@ -79,6 +79,10 @@ def test_operators_are_the_steps(dataset):
         ),
         (lb.Length(BOX, 1), {"length": {"seed": vars(BOX), "tolerance": 1}}),
         (
+            lb.Length(BOX, reference="median"),
+            {"length": {"seed": vars(BOX), "reference": "REFERENCE_MEDIAN"}},
+        ),
+        (
             lb.Parallel(BOX, reference="median"),
             {"parallel": {"seed": vars(BOX), "reference": "median"}},
         ),

@@ -35,6 +35,13 @@ def total_variations(values):
     )
 
 
+def length_deviations(values, seeds, reference="median"):
+    """Each line's difference in total variation from the seeds', and the default tolerance."""
+    variations = total_variations(values)
+    deviations = np.abs(variations - getattr(np, reference)(variations[seeds]))
+    return deviations, np.quantile(deviations[seeds], 0.9)
+
+
 def step_distances(values, reference, metric="slopes"):
     differences = np.diff(values) - np.diff(reference)
     if metric == "slopes":

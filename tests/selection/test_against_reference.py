@@ -130,6 +130,23 @@ def test_length(backend, case, tolerance):
     assert_within(chosen, np.abs(lengths - (low + high) / 2), tolerance, trial.rounding)
 
 
+@given(cases(), st.sampled_from([None, 0, 0.5]), st.sampled_from(["median", "mean"]))
+def test_length_with_a_reference(backend, case, tolerance, reference):
+    trial, seed = Trial(backend, case), case.some_box()
+    seeds = trial.add(rectangle=seed)
+    brush = {"seed": seed, "tolerance": tolerance, "reference": f"REFERENCE_{reference.upper()}"}
+    chosen = trial.add(length=brush)
+    if not seeds.any():
+        assert not chosen.any()
+        return
+    deviations, default = distances.length_deviations(case.values, seeds, reference)
+    if tolerance is None:
+        tolerance = default
+        assert chosen[seeds].sum() > 0.9 * (seeds.sum() - 1)
+    assert trial.report.tolerance == pytest.approx(tolerance, abs=trial.rounding)
+    assert_within(chosen, deviations, tolerance, trial.rounding)
+
+
 @given(
     cases(),
     st.sampled_from([None, 0.3]),

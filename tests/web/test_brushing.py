@@ -102,10 +102,10 @@ def draw(points, tolerance):
     return distances.mean_squares(VALUES, distances.sketch(X, points)) <= tolerance**2
 
 
-def length(seed, tolerance):
-    variations = distances.total_variations(VALUES)
-    seeds = variations[shapes.rectangle(X, VALUES, **seed)]
-    return np.abs(variations - (seeds.min() + seeds.max()) / 2) <= tolerance
+def length(seed, tolerance, reference):
+    assert reference == "median"
+    deviations, _ = distances.length_deviations(VALUES, shapes.rectangle(X, VALUES, **seed))
+    return deviations <= tolerance
 
 
 def parallel(seed, tolerance):

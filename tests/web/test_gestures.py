@@ -1,5 +1,7 @@
 """Clicks, drags and keys on a series do what was meant, and nothing besides."""
 
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -67,6 +69,23 @@ def test_keys_after_choosing_a_goal(visit, client):
         goal.press(key)
         expect(chosen).to_have_text("kind: c")
     expect(viewer.button("Timebox")).to_have_attribute("aria-pressed", "true")
+
+
+@pytest.mark.parametrize("lines", [120, 2400])  # As polylines, and as the server's picture
+def test_the_bundle_is_brighter_than_its_strays_in_the_dark(visit, client, lines):
+    values = np.random.default_rng(0).normal(0, 0.01, (lines, 4))
+    values[:3] += 1
+    dataset = client.upload(values, "web-bundle", kind="series")
+    viewer = visit(dataset.name, color_scheme="dark")
+    viewer.drag((0.4, 0.005), (0.6, 0.995))
+    viewer.page.get_by_role("switch", name="Refine").click()
+    bars = viewer.page.locator(".histogram rect")
+    expect(bars.first).to_have_css("fill", re.compile(r"rgb\(2[45]\d, 2[23]\d, "))
+    viewer.settle()
+    in_bundle, bright = "i > data.length / 2 && a > 100", "g > 200 && b < 80"
+    # The median and the envelope cover about half of it.
+    assert viewer.painted(f"{in_bundle} && {bright}") > viewer.painted(in_bundle) / 3
+    assert not viewer.painted(f"!({in_bundle}) && a > 100 && {bright}")
 
 
 def test_zooming_out_and_panning_keep_the_data_in_sight(viewer):

@@ -109,13 +109,18 @@ class Draw(Brush):
 
 @dataclass(frozen=True)
 class Length(Brush):
-    """Lines whose total variation is like that of the lines that touch `seed`."""
+    """Lines whose total variation is like that of the lines that touch `seed`.
+
+    Without a `reference` they are compared with the middle of the seeds' range.
+    """
 
     seed: Rectangle
     tolerance: float | None = None
+    reference: Literal["mean", "median"] | None = None
 
     def message(self) -> brush_pb2.Brush:
-        return _brush(length={"seed": self.seed.box(), "tolerance": self.tolerance})
+        brush = brush_pb2.LengthBrush(seed=self.seed.box(), tolerance=self.tolerance)
+        return _brush(length=from_json({"reference": self.reference}, brush))
 
 
 @dataclass(frozen=True)

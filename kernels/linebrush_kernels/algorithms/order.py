@@ -50,6 +50,26 @@ def quantile(lines: Lines, vector: Vector, mask: Mask, fraction: float) -> float
     return quantiles(lines, vector, mask, extent, [fraction])[0] if extent.size else None
 
 
+def deviation_quantile(
+    lines: Lines, vector: Vector, mask: Mask, centre: float, fraction: float
+) -> float:
+    """A quantile of `|entry - centre|`, as in `quantiles`. There is at least one entry.
+
+    The n greatest deviations are among the n least and the n greatest entries, so for a high
+    quantile only those two tails cross to the host.
+    """
+    extent = lines.extent(vector, mask)
+    rank = fraction * (extent.size - 1)
+    tail = extent.size - math.floor(rank)
+    low, high = values_at_ranks(lines, vector, mask, extent, np.array([tail - 1, math.floor(rank)]))
+    tails = lines.combine(
+        lines.between(vector, -math.inf, low), "union", lines.between(vector, high, math.inf)
+    )
+    entries = lines.take(vector, lines.combine(tails, "intersection", mask))
+    greatest = np.sort(np.abs(entries - centre))[-tail:]
+    return float(np.interp(rank % 1, np.arange(tail), greatest))
+
+
 def smallest(lines: Lines, vector: Vector, extent: Extent, count: int) -> tuple[Mask, float | None]:
     """The `count` lines with the smallest entries, ties to the lower index, and the last entry.
 

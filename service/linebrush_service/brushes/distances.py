@@ -74,6 +74,36 @@ def similar(dataset: ResidentDataset, brush: brush_pb2.SimilarBrush) -> Hits:
 def length(dataset: ResidentDataset, brush: brush_pb2.LengthBrush) -> Hits:
     lines, factor = dataset.lines, dataset.units.factor
     variations = dataset.cache.remember("total variations", lines.total_variations)
+    if not brush.reference:
+        return _length_about_midrange(dataset, brush, variations)
+
+    def measure() -> tuple[float, float] | None:
+        seeds = rectangle(dataset, brush.seed).mask
+        centre = order.quantile(lines, variations, seeds, 0.5)
+        if centre is None:
+            return None
+        if brush.reference == brush_pb2.REFERENCE_MEAN:
+            centre = lines.moments(variations, seeds).mean
+        return centre, order.deviation_quantile(lines, variations, seeds, centre, SEED_QUANTILE)
+
+    measured = dataset.cache.remember(
+        ("length", brush.seed.SerializeToString(), brush.reference), measure
+    )
+    if measured is None:
+        return Hits(lines.no_lines())
+    centre, default = measured
+    tolerance = brush.tolerance * factor if brush.HasField("tolerance") else default
+    reach = tolerance + 2 * math.ulp(
+        centre + tolerance
+    )  # Rounding must not drop a line on the edge
+    mask = lines.between(variations, centre - reach, centre + reach)
+    return Hits(mask, StepReport(tolerance=tolerance / factor))
+
+
+def _length_about_midrange(
+    dataset: ResidentDataset, brush: brush_pb2.LengthBrush, variations: Vector
+) -> Hits:
+    lines, factor = dataset.lines, dataset.units.factor
     seeds, low, high = lines.extent(variations, rectangle(dataset, brush.seed).mask)
     if not seeds:
         return Hits(lines.no_lines())

@@ -62,9 +62,9 @@ def palette(
 def _tints(name: str, dark: bool, meaning: Meaning) -> Doubles:
     if meaning == "category":
         return np.array([to_rgb(category_colour(place, dark)) for place in range(TINTS)])
+    if meaning == "distance":  # The nearest lines are those that are kept, so they must stand out.
+        return _colours(name, np.linspace(1, 0.3, TINTS) if dark else np.linspace(0, 1, TINTS))
     colours = _colours(name, np.linspace(0, 1, TINTS))
-    if meaning == "distance":
-        return colours
     # No value may get a colour that is lost on the page, as the middle of a diverging map would be.
     lightness = colours @ np.array([[0.2126], [0.7152], [0.0722]])
     if dark:

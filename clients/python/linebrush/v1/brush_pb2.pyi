@@ -34,7 +34,7 @@ class _ReferenceEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Reference.V
     REFERENCE_MEDIAN: _Reference.ValueType  # 2
 
 class Reference(_Reference, metaclass=_ReferenceEnumTypeWrapper):
-    """Which line stands for the seeds."""
+    """What stands for the seeds."""
 
 REFERENCE_UNSPECIFIED: Reference.ValueType  # 0
 REFERENCE_MEAN: Reference.ValueType  # 1
@@ -487,9 +487,14 @@ class LengthBrush(_message.Message):
 
     SEED_FIELD_NUMBER: _builtins.int
     TOLERANCE_FIELD_NUMBER: _builtins.int
+    REFERENCE_FIELD_NUMBER: _builtins.int
     tolerance: _builtins.float
-    """The greatest difference from the middle of the seeds' range of total variation, in y units,
-    inclusive. Default: half that range, which includes every seed line.
+    """The greatest difference from the reference, in y units, inclusive. Default: its 90th percentile
+    among the seeds; without `reference`, half the seeds' range, which includes every seed line.
+    """
+    reference: Global___Reference.ValueType
+    """The mean or the median of the seeds' total variations. Default: the middle of their range,
+    which a single stray seed can move far.
     """
     @_builtins.property
     def seed(self) -> Global___Box:
@@ -500,10 +505,11 @@ class LengthBrush(_message.Message):
         *,
         seed: Global___Box | None = ...,
         tolerance: _builtins.float | None = ...,
+        reference: Global___Reference.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance", "seed", b"seed", "tolerance", b"tolerance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance", "seed", b"seed", "tolerance", b"tolerance"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance", "reference", b"reference", "seed", b"seed", "tolerance", b"tolerance"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__tolerance: _TypeAlias = _typing.Literal["tolerance"]  # noqa: Y015
     _WhichOneofArgType__tolerance: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance"]  # noqa: Y015

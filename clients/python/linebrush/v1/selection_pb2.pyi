@@ -350,6 +350,7 @@ class FindNearestRequest(_message.Message):
     RADIUS_FIELD_NUMBER: _builtins.int
     STEPS_FIELD_NUMBER: _builtins.int
     LAYOUT_FIELD_NUMBER: _builtins.int
+    EXACT_FIELD_NUMBER: _builtins.int
     VARIABLE_FIELD_NUMBER: _builtins.int
     TRANSFORMS_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
@@ -362,6 +363,8 @@ class FindNearestRequest(_message.Message):
     """In y units."""
     radius: _builtins.float
     """How far to look, in pixels, inclusive. Default: any distance."""
+    exact: _builtins.bool
+    """Whether to give `exact_values`, which takes a read from the disk."""
     variable: _builtins.str
     """The variable whose values are read. Default: the dataset's first."""
     @_builtins.property
@@ -393,12 +396,13 @@ class FindNearestRequest(_message.Message):
         radius: _builtins.float | None = ...,
         steps: _abc.Iterable[_recipe_pb2.Step] | None = ...,
         layout: _layout_pb2.AxisLayout | None = ...,
+        exact: _builtins.bool = ...,
         variable: _builtins.str = ...,
         transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_radius", b"_radius", "_x", b"_x", "_y", b"_y", "layout", b"layout", "radius", b"radius", "view", b"view", "x", b"x", "y", b"y"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_radius", b"_radius", "_x", b"_x", "_y", b"_y", "dataset", b"dataset", "expected_version", b"expected_version", "layout", b"layout", "radius", b"radius", "steps", b"steps", "transforms", b"transforms", "variable", b"variable", "view", b"view", "x", b"x", "y", b"y"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_radius", b"_radius", "_x", b"_x", "_y", b"_y", "dataset", b"dataset", "exact", b"exact", "expected_version", b"expected_version", "layout", b"layout", "radius", b"radius", "steps", b"steps", "transforms", b"transforms", "variable", b"variable", "view", b"view", "x", b"x", "y", b"y"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__radius: _TypeAlias = _typing.Literal["radius"]  # noqa: Y015
     _WhichOneofArgType__radius: _TypeAlias = _typing.Literal["_radius", b"_radius"]  # noqa: Y015
@@ -444,6 +448,7 @@ class FindNearestResponse(_message.Message):
     LINE_FIELD_NUMBER: _builtins.int
     PIXELS_FIELD_NUMBER: _builtins.int
     ATTRIBUTES_FIELD_NUMBER: _builtins.int
+    EXACT_VALUES_FIELD_NUMBER: _builtins.int
     pixels: _builtins.float
     """Its distance from the point."""
     @_builtins.property
@@ -454,16 +459,23 @@ class FindNearestResponse(_message.Message):
     def attributes(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """Its attributes by name, as text. Missing ones are left out."""
 
+    @_builtins.property
+    def exact_values(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """With `exact`, its value at each sample as it was loaded, in the axis's own units; NaN at gaps.
+        On a categorical axis it is the category's place, from 0.
+        """
+
     def __init__(
         self,
         *,
         line: Global___Line | None = ...,
         pixels: _builtins.float = ...,
         attributes: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        exact_values: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["line", b"line"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attributes", b"attributes", "line", b"line", "pixels", b"pixels"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attributes", b"attributes", "exact_values", b"exact_values", "line", b"line", "pixels", b"pixels"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

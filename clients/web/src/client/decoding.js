@@ -58,6 +58,7 @@ export function reviveSelection(reply) {
 /** @param {FindNearestResponse} reply */
 export function reviveNearest(reply) {
   if (reply.line) reviveLine(reply.line);
+  reply.exactValues = reply.exactValues.map(Number);
   return reply;
 }
 

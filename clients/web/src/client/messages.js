@@ -520,6 +520,7 @@
  * @property {number} [radius] How far to look, in pixels, inclusive. Default: any distance.
  * @property {Step[]} [steps] Look only among the lines that this recipe selects. Default: among all.
  * @property {AxisLayout} [layout] How a parallel dataset's axes stand; the point and the view are in its x and y. The line that is found still has its values in the dataset's own order and y.
+ * @property {boolean} [exact] Whether to give `exact_values`, which takes a read from the disk.
  * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
  * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
  */
@@ -530,6 +531,7 @@
  * @property {Line} [line] Absent if no line is in reach.
  * @property {number} pixels Its distance from the point.
  * @property {Record<string, string>} attributes Its attributes by name, as text. Missing ones are left out.
+ * @property {number[]} exactValues With `exact`, its value at each sample as it was loaded, in the axis's own units; NaN at gaps. On a categorical axis it is the category's place, from 0.
  */
 
 /**
@@ -829,7 +831,8 @@
  * Lines of the whole dataset whose total variation is near that of the seed lines.
  * @typedef {object} LengthBrush
  * @property {Box} seed The seed lines are those that touch this box.
- * @property {number} [tolerance] The greatest difference from the middle of the seeds' range of total variation, in y units, inclusive. Default: half that range, which includes every seed line.
+ * @property {number} [tolerance] The greatest difference from the reference, in y units, inclusive. Default: its 90th percentile among the seeds; without `reference`, half the seeds' range, which includes every seed line.
+ * @property {Reference} [reference] The mean or the median of the seeds' total variations. Default: the middle of their range, which a single stray seed can move far.
  */
 
 /**
@@ -1171,7 +1174,7 @@
  */
 
 /**
- * Which line stands for the seeds.
+ * What stands for the seeds.
  * @typedef {"REFERENCE_UNSPECIFIED" | "REFERENCE_MEAN" | "REFERENCE_MEDIAN" | "mean" | "median"} Reference
  */
 

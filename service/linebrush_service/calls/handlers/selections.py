@@ -67,11 +67,15 @@ def find_nearest(context: Context, request: FindNearestRequest) -> FindNearestRe
         return FindNearestResponse()
     index, pixels = found
     texts = {name: attribute.text(index) for name, attribute in dataset.attributes.items()}
-    return FindNearestResponse(
+    response = FindNearestResponse(
         line=polylines(dataset, np.array([index]))[0],
         pixels=pixels,
         attributes={name: text for name, text in texts.items() if text is not None},
     )
+    if request.exact:
+        values = dataset.table.values.read(index, index + 1)[0].astype(np.float64)
+        response.exact_values.extend(np.where(np.isfinite(values), values, np.nan).tolist())
+    return response
 
 
 def _add_page(

@@ -20,7 +20,12 @@ export function started(state, kind, stroke) {
   const points = thinned(stroke, POINT_SPACING_PIXELS).map((pixel) => scale.data(pixel));
   const initial = state.dataset && tool.parameter?.initial?.(state.dataset);
   const parameter = tool.parameter && initial ? { [tool.parameter.field]: initial } : {};
-  const fields = { ...fieldsAt(tool, points), ...parameter, ...screenFor(kind, scale) };
+  const fields = {
+    ...fieldsAt(tool, points),
+    ...tool.preset,
+    ...parameter,
+    ...screenFor(kind, scale),
+  };
   const layout = layoutOf(state);
   return { [kind]: fields, ...(layout && { layout }) };
 }

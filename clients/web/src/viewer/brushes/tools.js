@@ -18,6 +18,7 @@
  * @property {string} hint
  * @property {"box" | "seed" | "stroke" | "spot" | "sketch" | "loop"} form
  * @property {Parameter} [parameter]
+ * @property {object} [preset] The fields that a new brush gets in place of the API's defaults.
  */
 
 /** @param {Dataset} dataset */
@@ -92,6 +93,7 @@ export const TOOLS = {
     hint: "Box a few lines to select all that rise and fall as much as they do.",
     form: "seed",
     parameter: tolerance(0.001, 10),
+    preset: { reference: "median" },
   },
   parallel: {
     label: "Parallel",

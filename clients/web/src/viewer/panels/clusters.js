@@ -1,7 +1,7 @@
 import { slider } from "../controls.js";
 import { html } from "../dom.js";
 import { rounded, whole } from "../format.js";
-import { distanceColour } from "../plot/colours.js";
+import { themedDistanceColour } from "../plot/colours.js";
 
 /** @import { Cluster } from "../../client/index.js" */
 /** @import { Refiner } from "./refinement.js" */
@@ -64,7 +64,7 @@ export function clusterControls(refiner) {
         const row = rows[number];
         if (!row.element.parentNode) list.append(row.element);
         row.box.checked = current().keep.includes(number);
-        row.swatch.style.background = distanceColour(mean, edges);
+        row.swatch.style.background = themedDistanceColour(mean, edges);
         row.name.textContent = `${rounded(min, 2)} – ${rounded(max, 2)}`;
         row.size.textContent = whole(size);
       }

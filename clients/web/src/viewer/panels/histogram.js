@@ -1,6 +1,6 @@
 import { html, show, svg } from "../dom.js";
 import { counted, rounded } from "../format.js";
-import { distanceColour } from "../plot/colours.js";
+import { themedDistanceColour } from "../plot/colours.js";
 
 /** @import { Cluster, Histogram, Interval } from "../../client/index.js" */
 
@@ -36,7 +36,7 @@ export function histogramBars() {
         const inside = kept.some(({ min = 0, max = Infinity }) => min <= high && max >= low);
         const place = { x: bin * pitch + 0.5, y: HEIGHT - height, width: pitch - 1, height, rx: 1 };
         const look = {
-          fill: distanceColour((low + high) / 2, edges),
+          fill: themedDistanceColour((low + high) / 2, edges),
           class: inside ? kind : `${kind} left-out`,
         };
         const title = `${counted(count, "line")} from ${rounded(low)} to ${rounded(high)}`;

@@ -86,18 +86,12 @@ export function viewBar(app) {
     undo.disabled = !recipe.canUndo;
     redo.disabled = !recipe.canRedo;
   });
-  return html(
-    "div",
-    { class: "view-bar" },
-    modes.element,
-    hint,
-    ...axesMenu(app),
-    undo,
-    redo,
-    iconButton("fit", "Show all of the data", () => showAll(app)),
-    ...displayMenu(app),
-    iconButton("keys", "Mouse and keyboard", () => showHelp(app)),
-  );
+  const help = iconButton("keys", "Mouse and keyboard", () => showHelp(app));
+  help.classList.add("help");
+  const fit = iconButton("fit", "Show all of the data", () => showAll(app));
+  const commands = [...axesMenu(app), undo, redo, fit, ...displayMenu(app), help];
+  const row = html("div", { class: "view-commands" }, ...commands);
+  return html("div", { class: "view-bar" }, modes.element, hint, row);
 }
 
 /** @param {App} app */

@@ -46,6 +46,12 @@ export function axisAt(state, { x, y }) {
 }
 
 /**
+ * Whether every pixel is within reach of an axis, which would leave the wheel nowhere to zoom.
+ * @param {State} state
+ */
+export const areCrowded = (state) => 1 / new Scale(state).xPerPixel <= 2 * REACH_PIXELS;
+
+/**
  * Whether points on these axes go into the active sketch. With Add, Remove or Keep they do only if
  * that sketch was begun for the same purpose and has no point on any of them yet.
  * @type {(state: State, held: Mode | undefined, points: AxisRanges[]) => boolean}

@@ -8,7 +8,8 @@ import { logTicks, ticksOf } from "./ticks.js";
 /** @import { State } from "../store.js" */
 
 const CHARACTER_PIXELS = 6.4;
-const LEAST_AXIS_SPACING = 44;
+const ROOM_FOR_NAME = 26; // In pixels between two parallel axes; names take turns in two rows
+const ROOM_FOR_TICKS = 44;
 const SLIDING = { duration: 450, easing: "ease-out" };
 
 /**
@@ -84,20 +85,23 @@ function seriesAxes({ x: samples, xAxis, yAxis }, wholeAxes, scale) {
 
 /** @type {(shown: Shown[], wholeAxes: Variable[], gaps: boolean, scale: Scale) => SVGElement[]} */
 function parallelAxes(shown, wholeAxes, gaps, scale) {
-  const every = Math.ceil(LEAST_AXIS_SPACING * scale.xPerPixel);
+  const every = Math.ceil(ROOM_FOR_NAME * scale.xPerPixel);
   const room = every / scale.xPerPixel;
+  const ticksEvery = every * Math.ceil(ROOM_FOR_TICKS / room);
+  const tickRoom = ticksEvery / scale.xPerPixel - 12;
   const [top, bottom] = [Math.max(scale.top(1), 0), Math.min(scale.top(0), scale.height)];
   const crowded = shown.some((axis) => axis.name.length * CHARACTER_PIXELS > room - 8);
   return shown.flatMap((axis, number) => {
     const x = scale.left(number);
     if (number % every || x < 0 || x > scale.width || top > bottom) return [];
     const count = Math.min((scale.top(0) - scale.top(1)) / 70, 200);
-    const marks = axisTicks(axis, count, wholeAxes.includes(axis.whole))
+    const ticks = number % ticksEvery ? [] : axisTicks(axis, count, wholeAxes.includes(axis.whole));
+    const marks = ticks
       .map((tick) => ({ ...tick, y: scale.top(axisHeight(axis, tick.value)) }))
       .filter(({ y }) => y >= 0 && y <= scale.height)
       .flatMap((tick) => [
         rule(x - 3, tick.y, x, tick.y, "axis"),
-        label(shortened(tick.label, room - 12), x - 10, tick.y + 4, "tick end haloed"),
+        label(shortened(tick.label, tickRoom), x - 10, tick.y + 4, "tick end haloed"),
       ]);
     const fits = Math.min((crowded ? 2 * room : room) - 8, 2 * Math.min(x, scale.width - x) + 40);
     const y = scale.height + (crowded && (number / every) % 2 ? 30 : 12);

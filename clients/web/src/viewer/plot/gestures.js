@@ -3,7 +3,14 @@ import { drawing, editing } from "../brushes/gestures.js";
 import { brushOf } from "../brushes/tools.js";
 import { priorityAt, reordering, scaling } from "../parallel/axis-gestures.js";
 import { conditionsOf } from "../parallel/sketch.js";
-import { axisAt, onSketch, pointingAt, sketching, widen } from "../parallel/sketching.js";
+import {
+  areCrowded,
+  axisAt,
+  onSketch,
+  pointingAt,
+  sketching,
+  widen,
+} from "../parallel/sketching.js";
 
 /** @import { Point } from "../../client/index.js" */
 /** @import { Mode } from "../store.js" */
@@ -201,7 +208,8 @@ export function followPointers(app, { surface, area, ghost }, navigation, hover)
     const [index, pixel, { tool, steps }] = [part?.index ?? -1, pixelOf(event), store.state];
     wheel = { part, time: event.timeStamp };
     const overSketch = Boolean(conditionsOf(steps[index]));
-    if (overSketch || (tool === "ranges" && !event.ctrlKey && axisAt(store.state, pixel))) {
+    const nextPoint = tool === "ranges" && !event.ctrlKey && !areCrowded(store.state);
+    if (overSketch || (nextPoint && axisAt(store.state, pixel))) {
       widen(app, overSketch ? part : undefined, notches);
       return point(pixel);
     }

@@ -1,15 +1,13 @@
 import { html, show, svg } from "../dom.js";
-import { valueText } from "../format.js";
-import { axisText, layoutOf, onPlot, shownAxes } from "../parallel/layout.js";
+import { layoutOf, onPlot } from "../parallel/layout.js";
+import { lineFacts } from "./line-facts.js";
 import { linePath } from "./paths.js";
-import { axisValue, Scale } from "./scale.js";
+import { Scale } from "./scale.js";
 
-/** @import { Dataset, Line, Point, Step } from "../../client/index.js" */
-/** @import { Shown } from "../parallel/layout.js" */
+/** @import { Point, Step } from "../../client/index.js" */
 /** @import { App } from "../workspace.js" */
 
 const REACH_PIXELS = 12;
-const MOST_ATTRIBUTES = 6;
 
 /**
  * The line under the pointer, and a card that names it.
@@ -33,12 +31,14 @@ export function hoverLayer({ store, service, signal }) {
     const scale = new Scale(store.state);
     const layout = layoutOf(store.state);
     const place = { ...scale.data(pixel), view: scale.view, layout, radius: REACH_PIXELS };
+    const request = { dataset: dataset.name, ...place, exact: true };
     /** @param {Step[]} steps */
-    const among = (steps) =>
-      stream.send({ nearest: { dataset: dataset.name, ...place, steps } }).catch(() => null);
-    const selected = result?.selection.count ? await among(result.steps) : undefined;
-    const reply = selected?.nearest?.line ? selected : await among([]);
-    return dataset === store.state.dataset ? reply?.nearest : undefined;
+    const among = (steps) => stream.send({ nearest: { ...request, steps } }).catch(() => null);
+    const first = result?.selection.count ? await among(result.steps) : undefined;
+    const reply = first?.nearest?.line ? first : await among([]);
+    if (!reply?.nearest || dataset !== store.state.dataset) return undefined;
+    const known = first !== null && Boolean(result?.steps.length);
+    return { ...reply.nearest, selected: known ? reply === first : undefined };
   }
 
   /** @type {ReturnType<typeof search>} */
@@ -66,6 +66,8 @@ export function hoverLayer({ store, service, signal }) {
     if (pointer !== pixel) point(pointer);
   }
 
+  // The selection may change under a pointer that rests.
+  store.watch(["result"], ({ moving }) => point(moving ? undefined : pointer && { ...pointer }));
   store.watch(["hover", "range", "size"], (state) => {
     const { hover, dataset } = state;
     const line = hover?.line;
@@ -74,47 +76,11 @@ export function hoverLayer({ store, service, signal }) {
     const [scale, { at }] = [new Scale(state), hover];
     const d = linePath(...onPlot(state, line.values), scale);
     show(marks, svg("path", { d, class: "halo" }), svg("path", { d }));
-    const [shown, pointed] = [shownAxes(state), scale.data(at).x];
-    const own = shown.length
-      ? axisFacts(shown, line, pointed)
-      : sampleFacts(dataset, line, pointed, scale);
-    const others = Object.entries(hover.attributes).filter(([name]) => name !== own[0]?.[0]);
-    const facts = [...own, ...others.slice(0, MOST_ATTRIBUTES)];
-    const rows = facts.flatMap(([name, value]) => [html("dt", {}, name), html("dd", {}, value)]);
-    const title = dataset.hasIds ? line.id : `Line ${line.id}`;
-    show(card, html("strong", {}, title), html("dl", {}, ...rows));
+    show(card, ...lineFacts(state, dataset, hover, scale.data(at).x));
     const x = at.x + 16 + card.offsetWidth > scale.width ? at.x - 16 - card.offsetWidth : at.x + 16;
     const y = Math.min(at.y + 16, scale.height - card.offsetHeight);
     card.style.translate = `${Math.max(x, 0)}px ${Math.max(y, 0)}px`;
   });
 
   return { marks, card, point, find };
-}
-
-/**
- * The line's value on the axis nearest to x.
- * @type {(shown: Shown[], line: Line, x: number) => string[][]}
- */
-function axisFacts(shown, line, x) {
-  const axis = shown[Math.min(Math.max(Math.round(x), 0), shown.length - 1)];
-  const height = line.values[axis.sample];
-  const text = Number.isFinite(height) ? axisText(axis, axisValue(axis.whole, height)) : "missing";
-  return [[axis.name, text]];
-}
-
-/**
- * The line's sample nearest to x.
- * @type {(dataset: Dataset, line: Line, x: number, scale: Scale) => string[][]}
- */
-function sampleFacts(dataset, line, x, scale) {
-  const places = dataset.x;
-  const j = places.findIndex((place, i) => !(places[i + 1] - x < x - place));
-  const value = line.values[j];
-  if (!Number.isFinite(value)) return [];
-  const spacing = Math.abs(places[j] - (places[j + 1] ?? places[j - 1])) || 1;
-  const step = dataset.xAxis?.scale === "SCALE_DATE" ? spacing : spacing / 100;
-  return [
-    [dataset.xAxis?.name || "x", valueText(places[j], dataset.xAxis, step)],
-    [dataset.yAxis?.name || "value", valueText(value, dataset.yAxis, scale.yPerPixel / 10)],
-  ];
 }

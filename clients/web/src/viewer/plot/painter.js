@@ -54,7 +54,7 @@ export function paint(canvas, state) {
   if (brushed && polylines.length === count && !coloured) {
     const edges = histogram?.edges ?? [];
     strokeAll(polylines, (line) =>
-      edges.length ? distanceColour(line.distance ?? 0, edges) : colour("line"),
+      edges.length ? distanceColour(line.distance ?? 0, edges, state.dark) : colour("line"),
     );
   } else if (result.picture) {
     place(result.picture, 1);
