@@ -23,6 +23,7 @@ export function variableOf(quantity, dataset) {
     scale: "SCALE_LINEAR",
     categories: [],
     categoryCount: 0,
+    unit: "",
   };
   if (distance) return { ...plain, name: "Distance" };
   if (totalVariation) return { ...plain, name: "Total variation" };

@@ -55,7 +55,7 @@ export function colourLegend({ store }) {
     /** @param {number} at */
     function edgeText(at) {
       const step = Math.abs(edges[Math.max(at, 1)] - edges[Math.max(at, 1) - 1]) / 4 || 1e-6;
-      return valueText(edges[at], { name, scale, categories, categoryCount: 0 }, step);
+      return valueText(edges[at], { name, scale, categories, categoryCount: 0, unit: "" }, step);
     }
     const swatches = colors.map((colour, at) => {
       const value = edges.length ? (edges[at] + edges[at + 1]) / 2 : at;

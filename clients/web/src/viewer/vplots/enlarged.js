@@ -90,7 +90,7 @@ export function enlarge(app, choices) {
 /** @param {CompareResponse} answer */
 function numbersTable({ sides, order, edges, scale, categories }) {
   const columns = categories.length ? [] : STATISTICS;
-  const variable = { name: "", scale, categories: [], categoryCount: 0 };
+  const variable = { name: "", scale, categories: [], categoryCount: 0, unit: "" };
   const span = edges[edges.length - 1] - edges[0];
   /** @type {(value: number | undefined, name: string) => string} */
   function text(value, name) {

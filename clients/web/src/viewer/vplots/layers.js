@@ -118,7 +118,7 @@ export function layerControls({ store }, choices) {
     const wanted = scaleOf(now, store.state.dataset);
     if (wanted !== scale) {
       scale = wanted;
-      const variable = { name: "", scale: wanted, categories: [], categoryCount: 0 };
+      const variable = { name: "", scale: wanted, categories: [], categoryCount: 0, unit: "" };
       /** @param {Interval} range */
       const check = ({ min, max }) => min !== undefined && min === max && "The ends must differ.";
       ends = rangeInput({ labels: ["From", "To"], variable, open: true, check }, binning);
