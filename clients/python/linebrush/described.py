@@ -62,3 +62,8 @@ class DescribedForm(Described):
         super().__init__(response.dataset)
         self.undefined_count = int(response.undefined_count)
         """The values that the transforms left undefined, such as the logarithm of 0."""
+        self.bulk = response.bulk
+        """The y range that shows most values: `min`, `max`, `values_outside`, `lines_outside`."""
+        names = (axis.name for axis in response.dataset.axes)
+        self.axis_bulks = dict(zip(names, response.axis_bulks, strict=True))
+        """For parallel coordinates, the same for each axis, by its name."""

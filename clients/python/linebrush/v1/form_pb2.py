@@ -28,7 +28,7 @@ from linebrush.v1 import rules_pb2 as linebrush_dot_v1_dot_rules__pb2
 from linebrush.v1 import transform_pb2 as linebrush_dot_v1_dot_transform__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17linebrush/v1/form.proto\x12\x0clinebrush.v1\x1a\x1alinebrush/v1/dataset.proto\x1a\x18linebrush/v1/route.proto\x1a\x18linebrush/v1/rules.proto\x1a\x1clinebrush/v1/transform.proto\"\x9d\x01\n\x13\x44\x65scribeFormRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x10\n\x08variable\x18( \x01(\t\x12\x41\n\ntransforms\x18) \x03(\x0b\x32\x17.linebrush.v1.TransformB\x14\xf2\xd7\x1c\x10\"\x0emax_transforms\"W\n\x14\x44\x65scribeFormResponse\x12&\n\x07\x64\x61taset\x18\x01 \x01(\x0b\x32\x15.linebrush.v1.Dataset\x12\x17\n\x0fundefined_count\x18\x02 \x01(\x01\x32\x9a\x01\n\x0b\x46ormService\x12\x8a\x01\n\x0c\x44\x65scribeForm\x12!.linebrush.v1.DescribeFormRequest\x1a\".linebrush.v1.DescribeFormResponse\"3\xfa\xd7\x1c/\x12\x1b/v1/datasets/{dataset}/form0\x01\x38\x02\x42\x0c\x64\x65scribeFormb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17linebrush/v1/form.proto\x12\x0clinebrush.v1\x1a\x1alinebrush/v1/dataset.proto\x1a\x18linebrush/v1/route.proto\x1a\x18linebrush/v1/rules.proto\x1a\x1clinebrush/v1/transform.proto\"\x9d\x01\n\x13\x44\x65scribeFormRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x10\n\x08variable\x18( \x01(\t\x12\x41\n\ntransforms\x18) \x03(\x0b\x32\x17.linebrush.v1.TransformB\x14\xf2\xd7\x1c\x10\"\x0emax_transforms\"\xa1\x01\n\x14\x44\x65scribeFormResponse\x12&\n\x07\x64\x61taset\x18\x01 \x01(\x0b\x32\x15.linebrush.v1.Dataset\x12\x17\n\x0fundefined_count\x18\x02 \x01(\x01\x12 \n\x04\x62ulk\x18\n \x01(\x0b\x32\x12.linebrush.v1.Bulk\x12&\n\naxis_bulks\x18\x0b \x03(\x0b\x32\x12.linebrush.v1.Bulk\"O\n\x04\x42ulk\x12\x0b\n\x03min\x18\x01 \x01(\x01\x12\x0b\n\x03max\x18\x02 \x01(\x01\x12\x16\n\x0evalues_outside\x18\x03 \x01(\x01\x12\x15\n\rlines_outside\x18\x04 \x01(\r2\x9a\x01\n\x0b\x46ormService\x12\x8a\x01\n\x0c\x44\x65scribeForm\x12!.linebrush.v1.DescribeFormRequest\x1a\".linebrush.v1.DescribeFormResponse\"3\xfa\xd7\x1c/\x12\x1b/v1/datasets/{dataset}/form0\x01\x38\x02\x42\x0c\x64\x65scribeFormb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -43,8 +43,10 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FORMSERVICE'].methods_by_name['DescribeForm']._serialized_options = b'\372\327\034/\022\033/v1/datasets/{dataset}/form0\0018\002B\014describeForm'
   _globals['_DESCRIBEFORMREQUEST']._serialized_start=152
   _globals['_DESCRIBEFORMREQUEST']._serialized_end=309
-  _globals['_DESCRIBEFORMRESPONSE']._serialized_start=311
-  _globals['_DESCRIBEFORMRESPONSE']._serialized_end=398
-  _globals['_FORMSERVICE']._serialized_start=401
-  _globals['_FORMSERVICE']._serialized_end=555
+  _globals['_DESCRIBEFORMRESPONSE']._serialized_start=312
+  _globals['_DESCRIBEFORMRESPONSE']._serialized_end=473
+  _globals['_BULK']._serialized_start=475
+  _globals['_BULK']._serialized_end=554
+  _globals['_FORMSERVICE']._serialized_start=557
+  _globals['_FORMSERVICE']._serialized_end=711
 # @@protoc_insertion_point(module_scope)

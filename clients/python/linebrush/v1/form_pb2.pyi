@@ -64,22 +64,70 @@ class DescribeFormResponse(_message.Message):
 
     DATASET_FIELD_NUMBER: _builtins.int
     UNDEFINED_COUNT_FIELD_NUMBER: _builtins.int
+    BULK_FIELD_NUMBER: _builtins.int
+    AXIS_BULKS_FIELD_NUMBER: _builtins.int
     undefined_count: _builtins.float
     """How many values the transforms left undefined, such as the logarithm of 0. They are gaps."""
     @_builtins.property
     def dataset(self) -> _dataset_pb2.Dataset:
         """The dataset as it is in this form: its `x`, axes, sample count, gaps and warnings."""
 
+    @_builtins.property
+    def bulk(self) -> Global___Bulk:
+        """The y range to open a plot on. For parallel coordinates it is 0..1."""
+
+    @_builtins.property
+    def axis_bulks(self) -> _containers.RepeatedCompositeFieldContainer[Global___Bulk]:
+        """For parallel coordinates, the same for each of the dataset's `axes`, in its own units."""
+
     def __init__(
         self,
         *,
         dataset: _dataset_pb2.Dataset | None = ...,
         undefined_count: _builtins.float = ...,
+        bulk: Global___Bulk | None = ...,
+        axis_bulks: _abc.Iterable[Global___Bulk] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["bulk", b"bulk", "dataset", b"dataset"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "undefined_count", b"undefined_count"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["axis_bulks", b"axis_bulks", "bulk", b"bulk", "dataset", b"dataset", "undefined_count", b"undefined_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___DescribeFormResponse: _TypeAlias = DescribeFormResponse  # noqa: Y015
+
+@_typing.final
+class Bulk(_message.Message):
+    """A range that shows the bulk of some values. It is their whole range, with nothing outside, unless
+    fill values or heavy tails would flatten most lines.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MIN_FIELD_NUMBER: _builtins.int
+    MAX_FIELD_NUMBER: _builtins.int
+    VALUES_OUTSIDE_FIELD_NUMBER: _builtins.int
+    LINES_OUTSIDE_FIELD_NUMBER: _builtins.int
+    min: _builtins.float
+    """Where it starts, inclusive."""
+    max: _builtins.float
+    """Where it ends, inclusive. It equals `min` if the bulk is one value."""
+    values_outside: _builtins.float
+    """Exactly how many values lie outside it."""
+    lines_outside: _builtins.int
+    """Exactly how many lines have such a value."""
+    def __init__(
+        self,
+        *,
+        min: _builtins.float = ...,
+        max: _builtins.float = ...,
+        values_outside: _builtins.float = ...,
+        lines_outside: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["lines_outside", b"lines_outside", "max", b"max", "min", b"min", "values_outside", b"values_outside"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Bulk: _TypeAlias = Bulk  # noqa: Y015

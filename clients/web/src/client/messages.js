@@ -159,6 +159,16 @@
  */
 
 /**
+ * A range that shows the bulk of some values. It is their whole range, with nothing outside,
+ * unless fill values or heavy tails would flatten most lines.
+ * @typedef {object} Bulk
+ * @property {number} min Where it starts, inclusive.
+ * @property {number} max Where it ends, inclusive. It equals `min` if the bulk is one value.
+ * @property {number} valuesOutside Exactly how many values lie outside it.
+ * @property {number} linesOutside Exactly how many lines have such a value.
+ */
+
+/**
  * Categories that count as one.
  * @typedef {object} CategoryGroup
  * @property {string[]} names Their names. One that no line has adds no lines.
@@ -399,6 +409,8 @@
  * @typedef {object} DescribeFormResponse
  * @property {Dataset} [dataset] The dataset as it is in this form: its `x`, axes, sample count, gaps and warnings.
  * @property {number} undefinedCount How many values the transforms left undefined, such as the logarithm of 0. They are gaps.
+ * @property {Bulk} [bulk] The y range to open a plot on. For parallel coordinates it is 0..1.
+ * @property {Bulk[]} axisBulks For parallel coordinates, the same for each of the dataset's `axes`, in its own units.
  */
 
 /**
