@@ -12,13 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Bytes, Floats, Integers
-from linebrush_kernels.cpu.simd import LANES, bits_of, claim
+from linebrush_kernels.cpu.simd import LANES, bits_of, claim, prefetch
 from linebrush_kernels.cpu.workers import Workers
 from linebrush_kernels.jit import kernel
 from linebrush_kernels.sources import LineSource, read_parts
 
 GAP = 255  # Values have the codes 1 to 254, so a byte also holds the code beyond any bound.
 _CACHE_LINE = 64
+_VALUES_AHEAD = 1024  # The processor's own prefetching stops at the end of a page.
 _SAMPLED_VALUES = 1 << 17
 _LEAST_SAMPLED_LINES = 32
 
@@ -84,8 +85,13 @@ def _code_table(standardised: Floats) -> Bytes:
 
 
 @kernel
+def _key_of(value: Any, standard: tuple[Any, Any]) -> int:
+    return bits_of((np.float32(value) - standard[0]) * standard[1]) >> 16
+
+
+@kernel
 def code_of(value: Any, standard: tuple[Any, Any], table: Bytes) -> np.uint8:
-    code: np.uint8 = table[bits_of((np.float32(value) - standard[0]) * standard[1]) >> 16]
+    code: np.uint8 = table[_key_of(value, standard)]
     return code
 
 
@@ -98,6 +104,8 @@ def standard_of(standards: Floats, sample: int) -> tuple[Any, Any]:
 def _encode(
     cursor: Integers, values: Floats, standards: Floats, table: Bytes, codes: Bytes
 ) -> None:
+    """As `code_of`, a word at a time, since its keys can be vectorised and its look-ups cannot."""
+    keys = np.empty(LANES, np.uint32)
     while True:
         sample = claim(cursor, 1)
         if sample >= len(values):
@@ -105,8 +113,13 @@ def _encode(
         source = values[sample]
         target = codes[sample]
         standard = standard_of(standards, sample)
-        for i in range(len(source)):
-            target[i] = code_of(source[i], standard, table)
+        for word in range(len(source) // LANES):
+            for i in range(0, LANES, _CACHE_LINE // 4):
+                prefetch(source, word * LANES + i + _VALUES_AHEAD)
+            for i in range(LANES):
+                keys[i] = _key_of(source[word * LANES + i], standard)
+            for i in range(LANES):
+                target[word * LANES + i] = table[keys[i]]
 
 
 @kernel

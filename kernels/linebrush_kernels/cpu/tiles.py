@@ -97,8 +97,11 @@ def normalise(tile: Doubles, method: int) -> None:
             scaled = (row_at(tile, sample) - origin - shift) * scale
             squares = where(scaled == scaled, squares + scaled * scaled, squares)
         unit = where(squares > 0.0, unit * root_of(squares / count), unit)
+    scale = 1.0 / unit
     for sample in range(len(tile)):
-        set_row(tile, sample, (row_at(tile, sample) - origin - shift) / unit)
+        centred = row_at(tile, sample) - origin - shift
+        # Multiplying is quicker, but only dividing makes the greatest value exactly 1.
+        set_row(tile, sample, centred / unit if method == MIN_MAX else centred * scale)
 
 
 @kernel

@@ -18,18 +18,21 @@ from linebrush_service.core.table import Table
 from linebrush_service.core.values import Values
 
 FAR = 2.0**120  # Beyond every resident value, and still a float32
-_TINY = 2.0**-126  # GPUs flush smaller float32 values to zero, so every back end does
+TINY = 2.0**-126  # GPUs flush smaller float32 values to zero, so every back end does
 
 
 class Units:
     """Resident = float32((y - offset) * factor), where y is 0..1 on each axis if parallel."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, offset: float | None = None) -> None:
+        """Give the `offset` of values that are resident already; else one is chosen."""
         info = table.info
         self._single = table.values.dtype.kind == "f" and table.values.dtype.itemsize == 4
         self._parallel = info.kind == DATASET_KIND_PARALLEL
-        self.offset = 0.0 if self._parallel or self._single else _offset(table.values)
-        self.factor = _factor(max(info.y_axis.max - self.offset, self.offset - info.y_axis.min))
+        if offset is None:
+            offset = 0.0 if self._parallel or self._single else offset_for(table.values)
+        self.offset = offset
+        self.factor = factor_for(info.y_axis.min, info.y_axis.max, offset)
         self.y_span = (info.y_axis.max - info.y_axis.min) or 1.0
         self._logarithmic = np.array([axis.scale == SCALE_LOG for axis in info.axes], bool)
         limits = np.array([[axis.min for axis in info.axes], [axis.max for axis in info.axes]])
@@ -38,13 +41,13 @@ class Units:
     def bound(self, y: float) -> float:
         """One y in resident units. It is `bounds` without the array overhead."""
         scaled = min(max((y - self.offset) * self.factor, -FAR), FAR)
-        return float(np.float32(scaled)) if abs(scaled) >= _TINY else 0.0
+        return float(np.float32(scaled)) if abs(scaled) >= TINY else 0.0
 
     def bounds(self, y: ArrayLike) -> Doubles:
         """Any y in resident units, rounded like the data; NaN stays NaN."""
         with np.errstate(over="ignore"):
             scaled = np.clip((np.asarray(y, np.float64) - self.offset) * self.factor, -FAR, FAR)
-        return np.where(np.abs(scaled) < _TINY, 0, scaled).astype(np.float32).astype(np.float64)
+        return np.where(np.abs(scaled) < TINY, 0, scaled).astype(np.float32).astype(np.float64)
 
     def axis_bound(self, axis: int, value: float) -> float:
         """A value in an axis's own units, in resident units."""
@@ -78,7 +81,7 @@ class Units:
             part = (part.astype(np.float64) - self.offset) * self.factor
         resident: Floats = part.astype(np.float32)
         sizes = np.abs(resident)
-        np.copyto(resident, 0, where=sizes < _TINY)
+        np.copyto(resident, 0, where=sizes < TINY)
         np.copyto(resident, np.nan, where=sizes == np.inf)
         return resident
 
@@ -117,7 +120,7 @@ class ResidentSource:
         return self.units.to_resident(self.values.read(start, stop))
 
 
-def _offset(values: Values) -> float:
+def offset_for(values: Values) -> float:
     """The median if most values are far from 0 for their spread; else 0, which costs no digits."""
     lines, samples = values.shape
     run = max(1, 2048 // samples)
@@ -130,8 +133,9 @@ def _offset(values: Values) -> float:
     return float(middle) if max(low, -high) > 16 * (high - low) else 0.0
 
 
-def _factor(reach: float) -> float:
+def factor_for(low: float, high: float, offset: float) -> float:
     """A power of two, which scales exactly, that brings values well within float32's range."""
+    reach = max(high - offset, offset - low)
     if reach == 0 or 2.0**-40 <= reach <= 2.0**100:
         return 1.0
     return math.ldexp(1.0, min((100 if reach > 1 else 0) - math.frexp(reach)[1], 1000))

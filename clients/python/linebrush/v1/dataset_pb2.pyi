@@ -58,6 +58,7 @@ class Variable(_message.Message):
     MAX_FIELD_NUMBER: _builtins.int
     CATEGORIES_FIELD_NUMBER: _builtins.int
     CATEGORY_COUNT_FIELD_NUMBER: _builtins.int
+    IS_LOG10_FIELD_NUMBER: _builtins.int
     UNIT_FIELD_NUMBER: _builtins.int
     GAP_FRACTION_FIELD_NUMBER: _builtins.int
     name: _builtins.str
@@ -70,6 +71,10 @@ class Variable(_message.Message):
     """The greatest value; absent if there are no values."""
     category_count: _builtins.int
     """How many categories there are."""
+    is_log10: _builtins.bool
+    """For the y of a transformed form: whether its numbers are logarithms to base 10, so that a tick
+    at y may be labelled 10^y. Brushes use the logarithms.
+    """
     unit: _builtins.str
     """Such as kW; empty if none is known. A name from a file may end with it too, as "load (kW)" does."""
     gap_fraction: _builtins.float
@@ -87,21 +92,26 @@ class Variable(_message.Message):
         max: _builtins.float | None = ...,
         categories: _abc.Iterable[_builtins.str] | None = ...,
         category_count: _builtins.int = ...,
+        is_log10: _builtins.bool | None = ...,
         unit: _builtins.str = ...,
         gap_fraction: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap_fraction", b"_gap_fraction", "_max", b"_max", "_min", b"_min", "gap_fraction", b"gap_fraction", "max", b"max", "min", b"min"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap_fraction", b"_gap_fraction", "_is_log10", b"_is_log10", "_max", b"_max", "_min", b"_min", "gap_fraction", b"gap_fraction", "is_log10", b"is_log10", "max", b"max", "min", b"min"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap_fraction", b"_gap_fraction", "_max", b"_max", "_min", b"_min", "categories", b"categories", "category_count", b"category_count", "gap_fraction", b"gap_fraction", "max", b"max", "min", b"min", "name", b"name", "scale", b"scale", "unit", b"unit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap_fraction", b"_gap_fraction", "_is_log10", b"_is_log10", "_max", b"_max", "_min", b"_min", "categories", b"categories", "category_count", b"category_count", "gap_fraction", b"gap_fraction", "is_log10", b"is_log10", "max", b"max", "min", b"min", "name", b"name", "scale", b"scale", "unit", b"unit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap_fraction: _TypeAlias = _typing.Literal["gap_fraction"]  # noqa: Y015
     _WhichOneofArgType__gap_fraction: _TypeAlias = _typing.Literal["_gap_fraction", b"_gap_fraction"]  # noqa: Y015
+    _WhichOneofReturnType__is_log10: _TypeAlias = _typing.Literal["is_log10"]  # noqa: Y015
+    _WhichOneofArgType__is_log10: _TypeAlias = _typing.Literal["_is_log10", b"_is_log10"]  # noqa: Y015
     _WhichOneofReturnType__max: _TypeAlias = _typing.Literal["max"]  # noqa: Y015
     _WhichOneofArgType__max: _TypeAlias = _typing.Literal["_max", b"_max"]  # noqa: Y015
     _WhichOneofReturnType__min: _TypeAlias = _typing.Literal["min"]  # noqa: Y015
     _WhichOneofArgType__min: _TypeAlias = _typing.Literal["_min", b"_min"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__gap_fraction) -> _WhichOneofReturnType__gap_fraction | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__is_log10) -> _WhichOneofReturnType__is_log10 | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max) -> _WhichOneofReturnType__max | None: ...
     @_typing.overload

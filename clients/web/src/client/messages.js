@@ -1592,6 +1592,7 @@
  * @property {number} [max] The greatest value; absent if there are no values.
  * @property {string[]} categories The categories. An attribute lists only the first 1,000; `category_count` has their number.
  * @property {number} categoryCount How many categories there are.
+ * @property {boolean} [isLog10] For the y of a transformed form: whether its numbers are logarithms to base 10, so that a tick at y may be labelled 10^y. Brushes use the logarithms.
  * @property {string} unit Such as kW; empty if none is known. A name from a file may end with it too, as "load (kW)" does.
  * @property {number} [gapFraction] The share of its values that are gaps, from 0 to 1. Only in a dataset's `variables`.
  */

@@ -112,7 +112,11 @@ KERNEL tile_normalise(double* __restrict__ tile, i64 width, i64 samples, int met
         }
         if (squares > 0) unit *= sqrt(squares / count);
     }
-    for (i64 j = 0; j < samples; j++) y[j] = (y[j] - origin - shift) / unit;
+    const double scale = 1.0 / unit;
+    for (i64 j = 0; j < samples; j++) {
+        const double centred = y[j] - origin - shift;
+        y[j] = method == MIN_MAX ? centred / unit : centred * scale;
+    }
 }
 
 KERNEL tile_divide_by_area(double* __restrict__ tile, i64 width, i64 samples,
