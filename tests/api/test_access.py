@@ -37,12 +37,12 @@ READING_ROUTES = (
     r"GET .*|HEAD .*|POST .*/(select|predict|nearest|render|measure|measure-groups|export|replay)"
     r"|POST .*/(describe-axes|fit-axes|guide|form)"
     r"|POST .*/(count-groups|history/find)"
-    r"|POST .*/(compare|vplot)"
+    r"|POST .*/(compare|vplot|summarize-classes|split)"
 )
 READING_RPCS = (
     r"Get.*|List.*|Select|Predict|Find.*|Render|Measure.*|Export.*|ReplayHistory|Brush"
     r"|Describe.*|FitAxes|Guide"
-    r"|Compare|RenderVPlot|CountGroups"
+    r"|Compare|RenderVPlot|CountGroups|SummarizeClasses|SplitSelection"
 )
 
 

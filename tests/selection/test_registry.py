@@ -8,8 +8,8 @@ from linebrush.v1.recipe_pb2 import Refinement
 from linebrush_service.recipes.registry import BRUSHES, REFINEMENTS
 
 PLACES_ON_PLOT = {"x0", "x1", "y0", "y1"}
-# Suggestions make these, and nobody writes one by hand.
-WITHOUT_CLASS = {"pattern"}
+# Suggestions and splits make these, and nobody writes one by hand.
+WITHOUT_CLASS = {"pattern", "centres"}
 
 
 def kinds_of(message):

@@ -151,8 +151,8 @@ def test_a_newer_directory_is_refused_and_left_alone(tmp_path):
     with opened_catalog(tmp_path) as catalog:
         version = add(catalog, "a", OLD).version
     with closing(sqlite3.connect(tmp_path / "catalog.sqlite")) as connection:
-        connection.executescript("DROP TABLE datasets; PRAGMA user_version = 2")
-    assert "newer version of linebrush (format 2" in str(refusal(tmp_path))
+        connection.executescript("DROP TABLE datasets; PRAGMA user_version = 999")
+    assert "newer version of linebrush (format 999" in str(refusal(tmp_path))
     assert folders(tmp_path) == {version}
 
 

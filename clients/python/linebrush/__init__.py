@@ -23,6 +23,8 @@ from linebrush.brushes import (
     Timebox,
     View,
 )
+from linebrush.class_calls import ClassSummary
+from linebrush.classes import Classes, LineClass, StoredClass
 from linebrush.client import Client, Dataset, Stream, connect
 from linebrush.errors import (
     AccessError,
@@ -47,6 +49,8 @@ __all__ = [
     "Auto",
     "AxisLayout",
     "Brush",
+    "ClassSummary",
+    "Classes",
     "Client",
     "Dataset",
     "Draw",
@@ -62,6 +66,7 @@ __all__ = [
     "Lasso",
     "Length",
     "Line",
+    "LineClass",
     "LinebrushError",
     "Lines",
     "Nearest",
@@ -77,6 +82,7 @@ __all__ = [
     "Refinement",
     "Selection",
     "Similar",
+    "StoredClass",
     "Stream",
     "Timebox",
     "UnavailableError",

@@ -11,10 +11,11 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
 import grpc
 
-from linebrush import axis_calls, calls, group_calls, vplot_calls
+from linebrush import axis_calls, calls, class_calls, group_calls, vplot_calls
+from linebrush.classes import ClassesLike
 from linebrush.connection import Endpoint, Rpcs, Tls
 from linebrush.described import Described
-from linebrush.downloads import Content, Download, Format, Target, writing
+from linebrush.downloads import Content, Download, Format, Target, warn_of, writing
 from linebrush.forms import InForm, in_form
 from linebrush.frames import Frames
 from linebrush.history import AsyncHistory
@@ -101,6 +102,7 @@ class Client:
             responses = self._rpcs[rpc](request, metadata=metadata, timeout=self._timeout)
             try:
                 async for response in responses:
+                    warn_of(response)
                     await asyncio.to_thread(write, response.chunk)
             finally:
                 responses.cancel()
@@ -146,6 +148,12 @@ class Dataset(Described):
     density = _awaitable(calls.density)
     compare = _awaitable(vplot_calls.compare)
     vplot = _awaitable(vplot_calls.vplot)
+    classes = _awaitable(class_calls.list_classes)
+    add_classes = _awaitable(class_calls.add_classes)
+    update_class = _awaitable(class_calls.update_class)
+    delete_class = _awaitable(class_calls.delete_class)
+    summarize_classes = _awaitable(class_calls.summarize_classes)
+    split = _awaitable(class_calls.split)
     delete = _awaitable(calls.delete)
 
     def pinned(self) -> Dataset:
@@ -155,14 +163,15 @@ class Dataset(Described):
 
     async def export(
         self,
-        recipe: RecipeLike | Selection,
+        recipe: RecipeLike | Selection | None = None,
         to: Target | None = None,
         *,
         content: Content = "rows",
         format: Format | None = None,
+        classes: ClassesLike = (),
         **form: Unpack[InForm],
     ) -> bytes:
-        download = Download(self.name, recipe, to, content, format)
+        download = Download(self.name, recipe, to, content, format, classes)
         in_form(download.request, **form)
         await self._client._download("ExportService/Export", download.request, download.target)
         return download.result()

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linebrush.brushes import View
+from linebrush.classes import ClassesLike, class_messages
 from linebrush.coordinates import Coordinate, number
 from linebrush.described import Described, DescribedForm
 from linebrush.forms import InForm, in_form, without_form
@@ -161,12 +162,13 @@ def render(
     layout: AxisLayout | None = None,
     color: str | None = None,
     priority: tuple[str, Coordinate] | None = None,
+    classes: ClassesLike = (),
     **style: Unpack[Style],
 ) -> Call[Image]:
     """Draw all lines, or a selection over them.
 
     `color` names an axis or attribute. `priority` is such a name and a value or category; the lines
-    nearest to that are drawn on top.
+    nearest to that are drawn on top. `classes` are drawn in their colours, under the selection.
     """
     options: dict[str, Any] = {**style, "color": None if color is None else {"name": color}}
     if priority:
@@ -175,7 +177,8 @@ def render(
         category = isinstance(near, str) and any(v.name == name and v.categories for v in variables)
         nearest = {"category": near} if category else {"value": number(near)}
         options["priority"] = {"quantity": {"name": name}, **nearest}
-    return Image((yield from _draw(scope(dataset, recipe, layout), view, options)))
+    fields = {**scope(dataset, recipe, layout), "classes": class_messages(classes)}
+    return Image((yield from _draw(fields, view, options)))
 
 
 def density(

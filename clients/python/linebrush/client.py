@@ -11,10 +11,11 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
 import grpc
 
-from linebrush import axis_calls, calls, group_calls, vplot_calls
+from linebrush import axis_calls, calls, class_calls, group_calls, vplot_calls
+from linebrush.classes import ClassesLike
 from linebrush.connection import Endpoint, Rpcs, Tls
 from linebrush.described import Described
-from linebrush.downloads import Content, Download, Format, Target, writing
+from linebrush.downloads import Content, Download, Format, Target, warn_of, writing
 from linebrush.errors import from_message
 from linebrush.forms import InForm, in_form
 from linebrush.frames import Frames
@@ -110,6 +111,7 @@ class Client:
     def _download(self, rpc: str, request: Any, target: Target) -> None:
         with writing(target) as write, self._endpoint.translating():
             for response in self._send(rpc, request):
+                warn_of(response)
                 write(response.chunk)
 
     def _run(self, call: calls.Call[Result]) -> Result:
@@ -155,6 +157,12 @@ class Dataset(Described):
     density = _blocking(calls.density)
     compare = _blocking(vplot_calls.compare)
     vplot = _blocking(vplot_calls.vplot)
+    classes = _blocking(class_calls.list_classes)
+    add_classes = _blocking(class_calls.add_classes)
+    update_class = _blocking(class_calls.update_class)
+    delete_class = _blocking(class_calls.delete_class)
+    summarize_classes = _blocking(class_calls.summarize_classes)
+    split = _blocking(class_calls.split)
     delete = _blocking(calls.delete)
 
     def pinned(self) -> Dataset:
@@ -165,18 +173,20 @@ class Dataset(Described):
 
     def export(
         self,
-        recipe: RecipeLike | Selection,
+        recipe: RecipeLike | Selection | None = None,
         to: Target | None = None,
         *,
         content: Content = "rows",
         format: Format | None = None,
+        classes: ClassesLike = (),
         **form: Unpack[InForm],
     ) -> bytes:
         """Write the selected lines to a path or a binary file, or else return the bytes.
 
-        The format goes by the suffix of the path, and is otherwise CSV.
+        The format goes by the suffix of the path, and is otherwise CSV. `labels` and `summary`
+        are of `classes`, or else of the recipe, or else of the stored classes.
         """
-        download = Download(self.name, recipe, to, content, format)
+        download = Download(self.name, recipe, to, content, format, classes)
         in_form(download.request, **form)
         self._client._download("ExportService/Export", download.request, download.target)
         return download.result()

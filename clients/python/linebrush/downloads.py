@@ -1,31 +1,45 @@
 """Asking for an export, and putting it where it is wanted."""
 
 import io
-from typing import Literal
+import warnings
+from typing import Any, Literal
 
-from linebrush.recipes import RecipeLike, steps_of
+from linebrush.calls import _explicit
+from linebrush.classes import ClassesLike, class_messages
+from linebrush.recipes import RecipeLike
 from linebrush.results import Selection
 from linebrush.shared.files import Format, Target, format_of, writing
 from linebrush.shared.json_form import from_json
 from linebrush.v1.export_pb2 import ExportRequest
 
-__all__ = ["Content", "Download", "Format", "Target", "format_of", "writing"]
+__all__ = ["Content", "Download", "Format", "Target", "format_of", "warn_of", "writing"]
 
-Content = Literal["rows", "ids", "indices", "mask", "ranges"]
+Content = Literal["rows", "ids", "indices", "mask", "ranges", "labels", "summary"]
+
+
+def warn_of(response: Any) -> None:
+    """Pass on what a part of a download warns of, such as a class that no longer applies."""
+    for warning in getattr(response, "warnings", ()):
+        warnings.warn(warning, stacklevel=4)
 
 
 class Download:
     def __init__(
         self,
         dataset: str,
-        recipe: RecipeLike | Selection,
+        recipe: RecipeLike | Selection | None,
         target: Target | None,
         content: Content,
         form: Format | None,
+        classes: ClassesLike = (),
     ) -> None:
-        steps = steps_of(recipe.recipe if isinstance(recipe, Selection) else recipe)
+        messages = class_messages(classes)
+        if recipe is None and content not in ("labels", "summary"):
+            raise TypeError(f"An export of {content} needs a recipe; labels and a summary do not.")
+        steps = _explicit(recipe.recipe if isinstance(recipe, Selection) else recipe)
         wanted = {"content": content, "format": form or format_of(target)}
-        self.request = from_json(wanted, ExportRequest(dataset=dataset, steps=steps))
+        request = ExportRequest(dataset=dataset, steps=steps, classes=messages)
+        self.request = from_json(wanted, request)
         self._buffer = io.BytesIO()
         self.target = self._buffer if target is None else target
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linebrush.calls import Call, _explicit
+from linebrush.classes import ClassesLike, class_messages
 from linebrush.described import Described
 from linebrush.forms import InForm, in_form
 from linebrush.groupings import Grouping, GroupingLike, grouping_message
@@ -63,6 +64,7 @@ def count_groups(
     recipe: RecipeLike | None = None,
     *,
     stack: GroupingLike | None = None,
+    classes: ClassesLike = (),
     **form: Unpack[InForm],
 ) -> Call[GroupCounts]:
     """The lines in each group, of a selection (by default all lines) and of the whole dataset."""
@@ -71,5 +73,6 @@ def count_groups(
         steps=_explicit(recipe),
         grouping=grouping_message(grouping),
         stack=None if stack is None else grouping_message(stack),
+        classes=class_messages(classes),
     )
     return GroupCounts.of((yield "GroupService/CountGroups", in_form(request, **form)))

@@ -38,6 +38,11 @@ class Quantity:
         """From the median line of the selection at hand, as refinements measure it."""
         return Quantity(distance={})
 
+    @staticmethod
+    def line_class() -> Quantity:
+        """Which of the call's `classes` a line belongs to."""
+        return Quantity(line_class={})
+
     def message(self) -> quantity_pb2.Quantity:
         return self._message
 

@@ -23,13 +23,13 @@ class Steps:
         raise NotImplementedError
 
     def add(self, brush: Brush) -> Recipe:
-        return self._then(add=brush.message())
+        return self._then(add=brush.message(), classes=brush.held_classes())
 
     def remove(self, brush: Brush) -> Recipe:
-        return self._then(remove=brush.message())
+        return self._then(remove=brush.message(), classes=brush.held_classes())
 
     def keep(self, brush: Brush) -> Recipe:
-        return self._then(keep=brush.message())
+        return self._then(keep=brush.message(), classes=brush.held_classes())
 
     def invert(self) -> Recipe:
         return self._then(invert={})
@@ -50,16 +50,24 @@ class Brush(Steps):
         raise NotImplementedError
 
     def steps(self) -> tuple[recipe_pb2.Step, ...]:
-        return (recipe_pb2.Step(add=self.message()),)
+        return (recipe_pb2.Step(add=self.message(), classes=self.held_classes()),)
+
+    def held_classes(self) -> list[recipe_pb2.LineClass]:
+        """The classes that it refers to, which its step has to hold."""
+        return []
 
     def on(self, transforms: Transforms = (), *, variable: str | None = None) -> Brush:
         """The brush, drawn on a variable after some transforms, and so in their units."""
-        return _BrushInForm(_renamed(self.message(), variable, transforms))
+        return _BrushInForm(_renamed(self.message(), variable, transforms), self.held_classes())
 
 
 @dataclass(frozen=True)
 class _BrushInForm(Brush):
     made: brush_pb2.Brush
+    classes: list[recipe_pb2.LineClass]
+
+    def held_classes(self) -> list[recipe_pb2.LineClass]:
+        return self.classes
 
     def message(self) -> brush_pb2.Brush:
         return deepcopy(self.made)

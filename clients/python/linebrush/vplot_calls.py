@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Literal, TypedDict, Unpack
 
 from linebrush.calls import Call, _explicit
+from linebrush.classes import ClassesLike, class_messages
 from linebrush.coordinates import Coordinate, number
 from linebrush.described import Described
 from linebrush.groupings import GroupingLike, grouping_message
@@ -26,6 +27,7 @@ SideLines = RecipeLike | Selection | None
 class Comparing(TypedDict, total=False):
     names: Sequence[str]
     group_by: GroupingLike
+    classes: ClassesLike
     bins: int
     min: Coordinate
     max: Coordinate
@@ -149,4 +151,5 @@ def _comparison(
     grouping = options.pop("group_by", None)
     options |= {end: number(options[end]) for end in ("min", "max") if options.get(end) is not None}
     group_by = None if grouping is None else grouping_message(grouping)
-    return from_json(options, pb.Comparison(sides=sides, group_by=group_by))
+    classes = class_messages(options.pop("classes", ()))
+    return from_json(options, pb.Comparison(sides=sides, group_by=group_by, classes=classes))

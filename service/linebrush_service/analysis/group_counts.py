@@ -63,7 +63,11 @@ def group_counts(
 def _colours(groups: Groups, dark: bool) -> list[list[str]]:
     """Of each group's categories; empty for bins."""
     places = groups.category_places() or []
-    return [[category_colour(place, dark) for place in group] for group in places]
+    own = groups.column.colours
+    return [
+        [own[place] if place < len(own) else category_colour(place, dark) for place in group]
+        for group in places
+    ]
 
 
 def _layers(selection: Selection, stack: Groups | None) -> list[tuple[Mask, int]]:

@@ -11,8 +11,16 @@ from google.protobuf.unknown_fields import UnknownFieldSet
 
 from linebrush.shared.json_form import real_oneofs
 from linebrush.v1 import rules_pb2
+from linebrush.v1.recipe_pb2 import LineClass, Step
+from linebrush_service.core.classes import check_classes, check_classes_in
 from linebrush_service.core.errors import ServiceError, invalid
 from linebrush_service.core.limits import Limits
+
+# What must hold of a list as a whole, by the type of its items
+_LIST_CHECKS: dict[Any, Callable[[Any, Limits, str], None]] = {
+    LineClass.DESCRIPTOR: check_classes,
+    Step.DESCRIPTOR: check_classes_in,
+}
 
 
 class _Check(NamedTuple):
@@ -74,6 +82,8 @@ def validate(message: Message, limits: Limits) -> None:
         name, repeated, limit, check = plan.checks[field]
         if limit:
             limits.check(limit, len(value), name, name)
+            if check_list := _LIST_CHECKS.get(field.message_type):
+                check_list(value, limits, name)
         if check is None:
             continue
         for number, item in enumerate(value if repeated else [value]):

@@ -13,6 +13,8 @@ class Limits(BaseSettings):
     max_transforms: PositiveInt = Field(16, description="Transforms in a chain.")
     max_points: PositiveInt = Field(4096, description="Points in a stroke, sketch or lasso.")
     max_groups: PositiveInt = Field(100, description="Groups that are measured in one call.")
+    max_classes: PositiveInt = Field(32, description="Classes in a list.", le=64)
+    max_class_steps: PositiveInt = Field(2048, description="Steps in classes, nested ones too.")
     max_vplot_sides: PositiveInt = Field(16, description="Sides of a v-plot matrix.")
     max_pixels: PositiveInt = Field(4096 * 4096, description="Pixels in an image.")
     max_reply_values: PositiveInt = Field(2_000_000, description="Polyline values in a reply.")

@@ -9,6 +9,8 @@ from linebrush_kernels.algorithms.kmeans import optimal_clusters
 from linebrush_kernels.arrays import Bytes, Doubles
 from linebrush_kernels.lines import Mask, Vector
 from linebrush_kernels.summaries import Cluster, Extent, SampleSummary
+from linebrush_service.core.classes import Classes
+from linebrush_service.core.errors import invalid
 from linebrush_service.core.resident import ResidentDataset
 
 Derived = TypeVar("Derived")
@@ -22,6 +24,7 @@ class Selection:
     reports: tuple[StepReport, ...]
     steps: Sequence[Step] = ()
     fetched: Bytes | None = None  # The mask's bitmap, if it is on the host already
+    classes: Classes | None = None  # Those of the request or the step that it is used in
 
     @property
     def count(self) -> int:
@@ -30,6 +33,12 @@ class Selection:
     def seen_in(self, form: ResidentDataset) -> "Selection":
         """The same lines, with their values in another form of the dataset."""
         return self if form is self.dataset else replace(self, dataset=form)
+
+    def classes_at_hand(self, field: str) -> Classes:
+        """`classes`. If there are none, the error names `field` as what needs them."""
+        if self.classes is None:
+            raise invalid(field, "It refers to classes, so give `classes` in its request or step.")
+        return self.classes
 
     def bitmap(self) -> Bytes:
         return self.dataset.lines.to_bitmap(self.mask) if self.fetched is None else self.fetched

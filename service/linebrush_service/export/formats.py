@@ -23,6 +23,9 @@ MEDIA_TYPES = {
     "parquet": "application/vnd.apache.parquet",
     "arrow": "application/vnd.apache.arrow.file",
     "npy": "application/octet-stream",
+    "png": "image/png",
+    "tiff": "image/tiff",
+    "envi": "application/zip",
 }
 # Apostrophes that were there get one more, so that the reader can always take one off.
 _FORMULA = r"^'*(\s*[=+\-@]|[\t\r])"

@@ -94,6 +94,7 @@ def _by_categories(column: Column, grouping: Grouping, default: int) -> Groups:
         raise invalid("edges", f"{quoted(column.name)} is categorical; give categories instead.")
     sets = list(grouping.categories)
     if not sets:
+        default = max(default, len(column.colours))  # No class is left out.
         frequent = np.argsort(-column.frequencies, kind="stable")[: grouping.count or default]
         sets = [CategoryGroup(names=[column.categories[at]]) for at in np.sort(frequent).tolist()]
     names = Counter(name for group in sets for name in group.names)

@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike
 
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_LINEAR, Scale
 from linebrush.v1.quantity_pb2 import Quantity
-from linebrush_kernels.arrays import Doubles, Integers
+from linebrush_kernels.arrays import Bytes, Doubles, Integers
 from linebrush_kernels.lines import Vector
 from linebrush_kernels.summaries import Extent
 from linebrush_service.core.axes import axis_name, samples_named
+from linebrush_service.core.classes import Classes
 from linebrush_service.core.errors import ServiceError, alternatives, invalid, quoted, within
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.selection import Selection
@@ -46,6 +47,7 @@ class Column:
     single: bool = False  # Loaded as float32, so that a bound of 0.1 means float32(0.1)
     whole: bool = False  # Whether it is known to have only whole numbers
     frequencies: Integers = field(default_factory=_NO_FREQUENCIES.copy)  # Lines in each category
+    colours: Sequence[str] = ()  # Of classes, as #rrggbb; other categories go by their places
 
     def to_entries(self, values: ArrayLike) -> Doubles:
         """Bounds in the user's units, ready to be compared with the vector."""
@@ -73,9 +75,11 @@ def resolve(selection: Selection, quantity: Quantity, field: str = "quantity") -
             case "name":
                 return _named(dataset, quantity.name)
             case "axis":
-                return _sample(dataset, samples_named(dataset, [quantity.axis], "axis")[0])
+                return sample_column(dataset, samples_named(dataset, [quantity.axis], "axis")[0])
             case "attribute":
                 return _attribute(dataset, quantity.attribute)
+            case "line_class":
+                return _class(dataset, selection.classes_at_hand("lineClass"))
             case "total_variation":
                 key = "total variations"
                 vector = dataset.cache.remember(key, dataset.lines.total_variations)
@@ -83,6 +87,32 @@ def resolve(selection: Selection, quantity: Quantity, field: str = "quantity") -
             case _:
                 key_of_distances = selection.key, "distances"
                 return Column(dataset, key_of_distances, "distance", selection.distances())
+
+
+def class_labels(dataset: ResidentDataset, classes: Classes) -> Bytes:
+    """For each line, its class's number from 1, or 0 for none."""
+    labels = np.zeros(dataset.lines.line_count, np.uint8)
+    for label, mask in enumerate(classes.masks, 1):
+        bitmap = dataset.lines.to_bitmap(mask)
+        labels += np.unpackbits(bitmap, count=len(labels), bitorder="little") * np.uint8(label)
+    return labels
+
+
+def _class(dataset: ResidentDataset, classes: Classes) -> Column:
+    def load() -> Vector:
+        places = np.array([np.nan, *range(len(classes))])
+        return dataset.lines.from_values(places[class_labels(dataset, classes)])
+
+    return Column(
+        dataset,
+        ("class", classes.key, tuple(classes.names)),
+        "class",
+        dataset.base.cache.remember(("class vector", classes.key), load),
+        SCALE_CATEGORICAL,
+        classes.names,
+        frequencies=np.array(classes.counts),
+        colours=classes.colours,
+    )
 
 
 def _named(dataset: ResidentDataset, name: str) -> Column:
@@ -96,10 +126,10 @@ def _named(dataset: ResidentDataset, name: str) -> Column:
         choices = alternatives(name, [*dataset.attributes, *samples])
         problem = f"There is no axis, sample or attribute {quoted(name)}. {choices}"
         raise invalid("name", problem, "AXIS_NOT_FOUND") from None
-    return _sample(dataset, sample)
+    return sample_column(dataset, sample)
 
 
-def _sample(dataset: ResidentDataset, sample: int) -> Column:
+def sample_column(dataset: ResidentDataset, sample: int) -> Column:
     values, info, lines = dataset.table.values, dataset.info, dataset.lines
     key, axis = ("sample", sample), info.axes[sample] if info.axes else info.y_axis
     single = values.dtype.kind == "f" and values.dtype.itemsize == 4

@@ -87,10 +87,17 @@ class Replay:
         """The step for the target, and what it has to do without, if anything."""
         adapted = Step()
         adapted.CopyFrom(step)
+        lacks = []
+        for inner in (inner for held in adapted.classes for inner in held.steps):
+            changed, lack = self._adapt(inner)
+            inner.CopyFrom(changed)
+            lacks.append(lack)
         brush = _brush_of(adapted)
         if brush.similar.HasField("line"):
             brush.similar.line = self._same_line(brush.similar.line)
-        return adapted, self._adapt_lines(brush.lines) if brush.HasField("lines") else ""
+        if brush.HasField("lines"):
+            lacks.append(self._adapt_lines(brush.lines))
+        return adapted, " ".join(filter(None, lacks))
 
     def _adapt_lines(self, brush: LinesBrush) -> str:
         placed = LinesBrush(indices=brush.indices, bitmap=brush.bitmap)
@@ -128,6 +135,8 @@ def _brush_of(step: Step) -> Brush:
 
 
 def _uses_indices(step: Step) -> bool:
+    if any(_uses_indices(inner) for held in step.classes for inner in held.steps):
+        return True
     brush = _brush_of(step)
     return bool(brush.lines.indices or brush.lines.bitmap or brush.similar.HasField("line"))
 

@@ -41,6 +41,8 @@ def brush_code(step: Step) -> str | None:
     action = str(step.WhichOneof("action"))
     if action == "invert":
         return ""
+    if step.classes:
+        return None
     wrapper = getattr(step, action)
     kind = wrapper.WhichOneof("kind")
     try:

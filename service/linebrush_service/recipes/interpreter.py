@@ -1,12 +1,14 @@
 """Running a recipe from the longest prefix of it that is cached."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from hashlib import blake2b
 
 from linebrush.v1.brush_pb2 import Brush
-from linebrush.v1.recipe_pb2 import Invert, Refinement, Step, StepReport
-from linebrush_kernels.lines import SetOperation
+from linebrush.v1.recipe_pb2 import Invert, LineClass, Refinement, Step, StepReport
+from linebrush_kernels.lines import Mask, SetOperation
 from linebrush_service.brushes.group import goes_by_distance
+from linebrush_service.core.classes import Classes, colours_of
 from linebrush_service.core.errors import within
 from linebrush_service.core.forms import form_of
 from linebrush_service.core.hits import Hits
@@ -53,10 +55,42 @@ def evaluate_or_all(dataset: ResidentDataset, steps: Sequence[Step]) -> Selectio
     return evaluate(dataset, steps or [Step(invert=Invert())])
 
 
+def classify(dataset: ResidentDataset, classes: Sequence[LineClass]) -> Classes:
+    """Each class's lines and colour. A line belongs to the last class that selects it.
+
+    The masks are cached by the recipes alone, so a new name or colour computes nothing.
+    """
+    lines = dataset.base.lines
+    recipe_keys = (_prefix_keys(one.steps)[-1].hex() for one in classes)
+    key = blake2b(",".join(recipe_keys).encode(), digest_size=16).digest()
+
+    def share_out() -> tuple[list[Mask], list[int], Mask]:
+        selected = [
+            evaluate(dataset, one.steps, f"classes[{number}].steps").mask
+            for number, one in enumerate(classes)
+        ]
+        masks: list[Mask] = []
+        rest = lines.all_lines()
+        for mask in reversed(selected):
+            masks.insert(0, lines.combine(mask, "intersection", rest))
+            rest = lines.combine(rest, "difference", mask)
+        return masks, [lines.count(mask) for mask in masks], rest
+
+    masks, counts, rest = dataset.base.cache.remember(("classes", key), share_out)
+    return Classes(key, [one.name for one in classes], colours_of(classes), masks, counts, rest)
+
+
+def with_classes(selection: Selection, classes: Sequence[LineClass]) -> Selection:
+    """The selection with these classes at hand, for the quantity and the brush that go by class."""
+    if not classes:
+        return selection
+    return replace(selection, classes=classify(selection.dataset, classes))
+
+
 def refined_selection(selection: Selection, steps: Sequence[Step]) -> Selection:
     """The selection that a reply's median and distances describe: the one that was refined."""
     if steps and (steps[-1].HasField("refine") or goes_by_distance(steps[-1])):
-        return evaluate(selection.dataset, steps[:-1])
+        return replace(evaluate(selection.dataset, steps[:-1]), classes=selection.classes)
     return selection
 
 
@@ -96,6 +130,7 @@ def _take_step(selection: Selection, step: Step) -> Hits:
     action = str(step.WhichOneof("action"))
     if action == "invert":
         return Hits(lines.combine(lines.all_lines(), "difference", selection.mask))
+    selection = with_classes(selection, step.classes)
     with within(action):
         if action == "refine":
             return _refine(selection, step.refine)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from linebrush_service.brushes import distances, exact, geometric, group, pattern
+from linebrush_service.brushes import classes, distances, exact, geometric, group, pattern
 from linebrush_service.core.hits import Hits
 from linebrush_service.core.selection import Selection
 from linebrush_service.refinements import distances as by_distance
@@ -46,6 +46,8 @@ BRUSHES: dict[str, BrushKind] = {
     "lines": BrushKind(exact.lines, on_plot=False),
     "pattern": BrushKind(pattern.pattern, on_plot=False),
     "group": BrushKind(group.group, on_plot=False, reads_selection=True),
+    "classes": BrushKind(classes.of_classes, on_plot=False, reads_selection=True),
+    "centres": BrushKind(classes.nearest_centre, on_plot=False),
 }
 
 REFINEMENTS: dict[str, RefinementKind] = {

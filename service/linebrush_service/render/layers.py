@@ -3,7 +3,7 @@
 Densities are integers, so an updated image equals one drawn afresh.
 """
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,6 +56,19 @@ class Layers:
         if self.raster is None:
             return np.zeros(self.shape, np.int64)
         return self.dataset.lines.density(self.raster, mask, erased)
+
+    def draw_apart(self, masks: Sequence[Mask], rest: Mask) -> Iterator[Integers]:
+        """The density of each mask. With `rest` they hold every line once, and so add up to the
+        context, which is then known as well."""
+        key = "context", self.key
+        context = None if self.dataset.cache.get(key) is not None else self.draw(rest)
+        for mask in masks:
+            density = self.draw(mask)
+            if context is not None:
+                context += density
+            yield density
+        if context is not None:
+            self.dataset.cache.put(key, context)
 
     def update(
         self,

@@ -11,14 +11,21 @@ from linebrush.v1.brush_pb2 import View
 from linebrush.v1.render_pb2 import RenderRequest, RenderResponse
 from linebrush_kernels.arrays import Bytes, Integers
 from linebrush_kernels.geometry import DENSITY_UNIT
+from linebrush_service.core.classes import Classes
 from linebrush_service.core.errors import invalid
 from linebrush_service.core.layouts import laid_out
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.screen import Screen, screen_of
 from linebrush_service.core.selection import Selection
-from linebrush_service.recipes.interpreter import evaluate_or_all, refined_selection
+from linebrush_service.recipes.interpreter import classify, evaluate_or_all, refined_selection
 from linebrush_service.render import palettes, tints
 from linebrush_service.render.bands import Bands, distance_bands, farthest_first, quantity_bands
+from linebrush_service.render.classes import (
+    class_legend,
+    class_levels,
+    class_palette,
+    selection_levels,
+)
 from linebrush_service.render.layers import Layers
 from linebrush_service.render.png import encode_png
 from linebrush_service.render.shading import shade
@@ -41,6 +48,9 @@ def picture(dataset: ResidentDataset, request: RenderRequest) -> RenderResponse:
     selection = evaluate_or_all(dataset, request.steps)
     if request.layer == render_pb2.LAYER_CONTEXT:
         selection = evaluate_or_all(dataset, [])
+    classes = _drawn_classes(dataset, request)
+    # Before any density, since drawing the classes gives that of the context too
+    beneath = _beneath_selection(layers, classes, request) if classes else None
     density, unit = layers.density(selection), DENSITY_UNIT if normalised else 1
     response = RenderResponse(
         view=View(**screen._asdict()),
@@ -53,15 +63,22 @@ def picture(dataset: ResidentDataset, request: RenderRequest) -> RenderResponse:
         response.image = _npy(_upright(raw, screen))
         response.content_type = "application/octet-stream"
         return response
-    bands = _colour_bands(selection, request)
     transparent = request.transparent or request.layer == render_pb2.LAYER_SELECTION
-    dark = request.theme == render_pb2.THEME_DARK
-    palette = palettes.palette(request.colormap, dark, _meaning(bands), transparent)
-    levels = _levels(layers, selection, density, bands, request)
+    if classes and beneath is not None:
+        palette = class_palette(classes, request, transparent)
+        levels = beneath
+        if request.steps and request.layer != render_pb2.LAYER_CONTEXT:
+            levels = np.maximum(beneath, selection_levels(density, request))
+        response.legend.CopyFrom(class_legend(classes))
+    else:
+        bands = _colour_bands(selection, request)
+        dark = request.theme == render_pb2.THEME_DARK
+        palette = palettes.palette(request.colormap, dark, _meaning(bands), transparent)
+        levels = _levels(layers, selection, density, bands, request)
+        if bands and bands.column:
+            response.legend.CopyFrom(tints.legend_of(bands, palette))
     response.image = encode_png(_upright(levels, screen), palette, transparent)
     response.content_type = "image/png"
-    if bands and bands.column:
-        response.legend.CopyFrom(tints.legend_of(bands, palette))
     return response
 
 
@@ -73,6 +90,37 @@ def _screen(shown: ResidentDataset, request: RenderRequest) -> Screen:
         view.y0, view.y1 = min(0, layout.missing_y - margin), max(1, layout.missing_y + margin)
     view.MergeFrom(request.view)
     return screen_of(shown.info, view)._replace(width=width, height=height)
+
+
+def _drawn_classes(dataset: ResidentDataset, request: RenderRequest) -> Classes | None:
+    """The request's classes, unless the picture has no use for them."""
+    if not request.classes or request.format == render_pb2.IMAGE_FORMAT_NPY:
+        return None
+    by_distance = request.color_by == render_pb2.COLOR_BY_DISTANCE
+    is_coloured = by_distance or request.HasField("color") or request.HasField("priority")
+    if is_coloured and request.layer != render_pb2.LAYER_CONTEXT:
+        is_selection = request.layer == render_pb2.LAYER_SELECTION and request.steps
+        if is_selection and not request.color.HasField("line_class"):
+            return None
+        problem = "Classes have colours of their own; leave out color, colorBy and priority."
+        raise invalid("classes", problem)
+    return classify(dataset, request.classes)
+
+
+def _beneath_selection(layers: Layers, classes: Classes, request: RenderRequest) -> Bytes:
+    """The levels of the classes and the context, as far as the request's layer has them."""
+    if request.layer != render_pb2.LAYER_SELECTION:
+        return np.maximum(class_levels(layers, classes, request), _greys(layers, request))
+    if request.steps:
+        return np.zeros(layers.shape, np.uint8)
+    return class_levels(layers, classes, request)
+
+
+def _greys(layers: Layers, request: RenderRequest) -> Bytes:
+    return layers.dataset.cache.remember(
+        ("greys", layers.key, request.shading),
+        lambda: shade(layers.context(), request.shading, palettes.CONTEXT_LEVELS),
+    )
 
 
 def _colour_bands(selection: Selection, request: RenderRequest) -> Bands | None:
@@ -107,14 +155,8 @@ def _levels(
     bands: Bands | None,
     request: RenderRequest,
 ) -> Bytes:
-    def context() -> Bytes:
-        return layers.dataset.cache.remember(
-            ("greys", layers.key, request.shading),
-            lambda: shade(layers.context(), request.shading, palettes.CONTEXT_LEVELS),
-        )
-
     if request.layer == render_pb2.LAYER_CONTEXT:
-        return context()
+        return _greys(layers, request)
     if bands is None:
         levels = shade(density, request.shading, palettes.COLOUR_LEVELS)
         levels += (levels > 0) * np.uint8(palettes.CONTEXT_LEVELS)
@@ -133,7 +175,7 @@ def _levels(
         request.layer != render_pb2.LAYER_SELECTION
         and selection.count < layers.dataset.lines.line_count
     ):
-        np.maximum(levels, context(), out=levels)
+        np.maximum(levels, _greys(layers, request), out=levels)
     return levels
 
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from linebrush.v1 import render_pb2
-from linebrush_kernels.arrays import Bytes, Integers
+from linebrush_kernels.arrays import Bytes, Floats, Integers
 
 _RANK_BINS = 4096
 
 
-def shade(density: Integers, shading: render_pb2.Shading.ValueType, levels: int) -> Bytes:
+def shade(density: Integers | Floats, shading: render_pb2.Shading.ValueType, levels: int) -> Bytes:
     """0 where there are no lines, and 1 to `levels` from the sparsest pixel to the densest."""
     shares = density.astype(np.float32)
     drawn, greatest = shares > 0, shares.max()

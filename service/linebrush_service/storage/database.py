@@ -1,10 +1,10 @@
-"""The SQLite file that says which version of each dataset is the current one, and their history."""
+"""The SQLite file that says which version of each dataset is current, and what is kept with it."""
 
 import logging
 import os
 import sqlite3
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ from linebrush_service.storage.disk import is_disk_full, new_file
 
 log = logging.getLogger(__name__)
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 APPLICATION_ID = int.from_bytes(b"LnBr")
 FILENAME = "catalog.sqlite"
 RESERVE_BYTES = 1 << 18
@@ -59,6 +59,18 @@ _HISTORY_SCHEMA = {
     PRIMARY KEY (dataset_id, digest)
 )""",
 }
+_CLASSES_SCHEMA = """CREATE TABLE classes (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    dataset_id INTEGER NOT NULL,
+    position INTEGER NOT NULL,
+    revision INTEGER NOT NULL,
+    line_order TEXT NOT NULL,
+    definition BLOB NOT NULL
+)"""
+# The statements that make each format of the one before it
+_MIGRATIONS = {
+    2: [_CLASSES_SCHEMA, "CREATE INDEX classes_in_order ON classes (dataset_id, position)"],
+}
 
 
 class Row(NamedTuple):
@@ -100,14 +112,9 @@ class Database:
         )
 
     def delete(self, name: str) -> None:
-        statement = "DELETE FROM datasets WHERE name = ?"
-        try:
-            self._execute(statement, (name,))
-        except sqlite3.OperationalError as error:
-            if not is_disk_full(error) and error.sqlite_errorcode != sqlite3.SQLITE_CANTOPEN:
-                raise
-            self._reserve.unlink(missing_ok=True)
-            self._execute(statement, (name,))
+        self._even_on_a_full_disk(
+            lambda: self._execute("DELETE FROM datasets WHERE name = ?", (name,))
+        )
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
@@ -117,11 +124,14 @@ class Database:
             yield self._connection
 
     def sweep_history(self) -> None:
-        """Remove that of deleted datasets. If the disk is too full, a later sweep does it."""
-        query = "SELECT dataset_id FROM histories EXCEPT SELECT id FROM datasets"
+        """Remove that of deleted datasets, and their classes. A full disk may put that off."""
+        query = (
+            "SELECT dataset_id FROM histories UNION SELECT dataset_id FROM classes "
+            "EXCEPT SELECT id FROM datasets"
+        )
         with suppress(sqlite3.OperationalError), self.transaction():
             for orphan in self._execute(query):
-                for table in _HISTORY_SCHEMA:
+                for table in (*_HISTORY_SCHEMA, "classes"):
                     self._execute(f"DELETE FROM {table} WHERE dataset_id = ?", orphan)
 
     def keep_reserve(self) -> None:
@@ -162,13 +172,36 @@ class Database:
         except sqlite3.DatabaseError as error:
             problem = (
                 f"has a damaged {FILENAME} ({error}). Restore it from a backup, or move it away "
-                "and it is rebuilt from the datasets' own files, without their history."
+                "and it is rebuilt from the datasets' own files, without their history and classes."
             )
             raise unusable(path, "CATALOG_DAMAGED", problem) from None
         self._execute("PRAGMA synchronous = EXTRA")
         self._execute("PRAGMA foreign_keys = ON")
         if is_empty:
             self._create()
+        elif found < FORMAT_VERSION:
+            self._even_on_a_full_disk(lambda: self._upgrade(found))
+            log.info("data directory upgraded", extra={"from": found, "to": FORMAT_VERSION})
+
+    def _even_on_a_full_disk(self, change: Callable[[], object]) -> None:
+        try:
+            change()
+        except sqlite3.OperationalError as error:
+            if not is_disk_full(error) and error.sqlite_errorcode != sqlite3.SQLITE_CANTOPEN:
+                raise
+            self._reserve.unlink(missing_ok=True)
+            change()
+
+    def _upgrade(self, found: int) -> None:
+        """In one transaction, so that a crash leaves the old format or the new one."""
+        with self.transaction():
+            self._migrate(found)
+
+    def _migrate(self, found: int) -> None:
+        for version in range(found + 1, FORMAT_VERSION + 1):
+            for statement in _MIGRATIONS[version]:
+                self._execute(statement)
+        self._execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
     def _pragma(self, name: str) -> Any:
         return self._execute(f"PRAGMA {name}")[0][0]
@@ -179,7 +212,7 @@ class Database:
             for table, columns in _HISTORY_SCHEMA.items():
                 self._execute(f"CREATE TABLE {table} {columns}")
             self._execute(f"PRAGMA application_id = {APPLICATION_ID}")
-            self._execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            self._migrate(1)
             for stored in self._survivors():
                 self.put(stored)
 

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from linebrush.v1.vplot_pb2 import SideDistribution
 from linebrush_service.core.colours import category_colour
 
 
@@ -17,6 +18,9 @@ class Colours(NamedTuple):
 
     def of(self, place: int) -> str:
         return category_colour(place, self.dark)
+
+    def of_side(self, side: SideDistribution) -> str:
+        return side.color or self.of(side.color_index)
 
 
 LIGHT = Colours(

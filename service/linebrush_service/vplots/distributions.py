@@ -82,6 +82,7 @@ class Distributions:
         found = SideDistribution(
             name=side.name,
             color_index=place if side.colour_place is None else side.colour_place,
+            color=side.colour,
             size=size,
             missing=side.lines.count(side.mask) - size,
             statistics=SideStatistics(),

@@ -85,5 +85,5 @@ def _names(
         if len(row) > 1:
             yield from labels.diagonal(row[number], profiles[number], colours)
     for side, profile in enumerate(profiles if layout.has_names else ()):
-        colour = colours.of(profile.source.color_index)
+        colour = colours.of_side(profile.source)
         yield labels.side_name(layout.cells[0][0], side, profile, colour)

@@ -70,7 +70,7 @@ def entries(profiles: Sequence[Profile], style: pb.VPlotStyle, margin: int) -> l
 def marks(key: Sequence[Entry], first: Profile, colours: Colours) -> Iterator[Shape | Text]:
     """What has a side's own colour is shown in that of the first side."""
     for entry in key:
-        yield from _sample(entry, colours.of(first.source.color_index), colours)
+        yield from _sample(entry, colours.of_side(first.source), colours)
         yield Text(entry.text, entry.x + _SAMPLE_WIDTH, entry.y, colours.muted, "start", _TEXT_SIZE)
 
 

@@ -78,7 +78,7 @@ def diagonal(cell: Cell, profile: Profile, colours: Colours) -> Iterator[Shape |
     middle, swatch = cell.top + cell.height // 2, min(cell.half, 9)
     top = middle - 12 if name else middle - 2
     outline = boxes(cell.middle - swatch - 0.5, cell.middle + swatch + 0.5, top, top + 4)
-    yield Shape("labels", outline, colours.of(profile.source.color_index))
+    yield Shape("labels", outline, colours.of_side(profile.source))
     if name:
         yield Text(name, cell.middle, middle + 1, colours.ink, size=size)
         count = f"{profile.source.size:,}"

@@ -62,7 +62,7 @@ class VPlot:
         return float(np.clip(min(self.cell.width, self.cell.height) / 150, 0.6, 1.4))
 
     def _colour(self, side: int) -> str:
-        return self.colours.of(self.pair[side].source.color_index)
+        return self.colours.of_side(self.pair[side].source)
 
     def _histogram(self) -> Iterator[Shape]:
         for side, profile in enumerate(self.pair if self.layers.histogram else ()):

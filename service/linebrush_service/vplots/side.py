@@ -27,6 +27,7 @@ class Side:
     mask: Mask
     normalized: bool = False
     colour_place: int | None = None  # That of its category; by default its own among the sides
+    colour: str = ""  # A class's own, which counts instead
 
     @property
     def lines(self) -> Lines:

@@ -13,7 +13,7 @@ from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.selection import Selection
 from linebrush_service.grouping.groupings import Defaults, Groups, groups_of
 from linebrush_service.grouping.quantities import Column, resolve
-from linebrush_service.recipes.interpreter import evaluate_or_all, refined_selection
+from linebrush_service.recipes.interpreter import evaluate_or_all, refined_selection, with_classes
 from linebrush_service.vplots.side import Side
 from linebrush_service.vplots.ticks import edge_texts, number_text
 
@@ -27,6 +27,7 @@ def sides_of(dataset: ResidentDataset, comparison: Comparison, limits: Limits) -
         with within(f"sides[{number}]"):
             selections.append(evaluate_or_all(dataset, side.steps))
     centre = refined_selection(selections[0], given[0].steps)
+    centre = with_classes(centre, comparison.classes)
     columns = [_column(centre, comparison, side, number) for number, side in enumerate(given)]
     names = _names(given, selections, columns)
     sides = [
@@ -99,8 +100,14 @@ def _split(sides: list[Side], centre: Selection, grouping: Grouping, limits: Lim
             label = f"{side.name}, {name}" if len(sides) > 1 else name
             if not is_open or lines.count(mask):
                 part = replace(side, name=label, key=(side.key, key, number), mask=mask)
-                parts.append(replace(part, colour_place=places[number][0]) if places else part)
+                parts.append(_coloured(part, groups.column, places[number][0]) if places else part)
     return parts
+
+
+def _coloured(side: Side, column: Column, place: int) -> Side:
+    """The side in the colour of the column's category at this place."""
+    own = column.colours[place] if place < len(column.colours) else ""
+    return replace(side, colour_place=place, colour=own)
 
 
 def _group_names(groups: Groups) -> list[str]:

@@ -9,12 +9,13 @@ from typing import IO, Literal
 
 from linebrush.shared.progress import Progress
 
-Format = Literal["csv", "parquet", "arrow", "npy"]
+Format = Literal["csv", "parquet", "arrow", "npy", "png", "tiff", "envi"]
 Target = str | PathLike[str] | IO[bytes]
 
 _FORMATS: dict[str, Format] = {".csv": "csv", ".txt": "csv", ".npy": "npy"}
 _FORMATS |= {".parquet": "parquet", ".pq": "parquet"}
 _FORMATS |= {".arrow": "arrow", ".feather": "arrow", ".ipc": "arrow"}
+_FORMATS |= {".png": "png", ".tif": "tiff", ".tiff": "tiff", ".zip": "envi"}
 
 
 def default_name(path: str | PathLike[str]) -> str:
@@ -27,7 +28,10 @@ def format_of(target: Target | None) -> Format:
     """By the suffix of a path."""
     suffix = Path(target).suffix.lower() if isinstance(target, str | PathLike) else ""
     if suffix and suffix not in _FORMATS:
-        raise ValueError(f"No format goes by {suffix}; use .csv, .parquet, .arrow or .npy.")
+        images = "for a cube's labels also .png, .tif or, for ENVI, .zip"
+        raise ValueError(
+            f"No format goes by {suffix}; use .csv, .parquet, .arrow or .npy; {images}."
+        )
     return _FORMATS.get(suffix, "csv")
 
 

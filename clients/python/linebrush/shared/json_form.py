@@ -15,6 +15,8 @@ from google.protobuf.message import Message
 
 Filled = TypeVar("Filled", bound=Message)
 
+_ACTIONS = frozenset(["add", "remove", "keep", "invert", "refine"])
+
 
 class JsonFormError(ValueError):
     def __init__(self, field: str, problem: str, reason: str = "INVALID_FIELD") -> None:
@@ -32,7 +34,7 @@ def load_json(text: str | bytes) -> Any:
 
 
 def to_json(message: Message) -> dict[str, Any]:
-    """With default values printed, but for empty `transforms`."""
+    """With default values printed, but for empty `transforms` and a step's empty `classes`."""
     lists = {
         field.name: [entry for entry in value]  # noqa: C416  Lets other threads run meanwhile
         for field, value in message.ListFields()
@@ -47,7 +49,7 @@ def to_json(message: Message) -> dict[str, Any]:
         message = type(message)(**rest)
     document = json_format.MessageToDict(message, always_print_fields_with_no_presence=True)
     if _may_hold_transforms(message.DESCRIPTOR):
-        _drop_empty_transforms(document)
+        _drop_empty_additions(document)
     fields = message.DESCRIPTOR.fields_by_name
     return document | {fields[name].json_name: values for name, values in lists.items()}
 
@@ -99,15 +101,17 @@ def _may_hold_transforms(descriptor: Any) -> bool:
     return any("transforms" in inner.fields_by_name for inner in seen)
 
 
-def _drop_empty_transforms(document: Any) -> None:
-    """A plain brush thus has one key, its kind, which programs rely on."""
+def _drop_empty_additions(document: Any) -> None:
+    """A plain step or brush thus has one key, its action or kind, which programs rely on."""
     if isinstance(document, dict):
         if document.get("transforms") == []:
             del document["transforms"]
+        if document.get("classes") == [] and not _ACTIONS.isdisjoint(document):
+            del document["classes"]
         document = list(document.values())
     for part in document:
         if isinstance(part, dict | list):
-            _drop_empty_transforms(part)
+            _drop_empty_additions(part)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

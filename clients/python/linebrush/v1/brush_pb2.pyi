@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from linebrush.v1 import class_brush_pb2 as _class_brush_pb2
 from linebrush.v1 import grouping_pb2 as _grouping_pb2
 from linebrush.v1 import layout_pb2 as _layout_pb2
 from linebrush.v1 import pattern_pb2 as _pattern_pb2
@@ -89,6 +90,8 @@ class Brush(_message.Message):
     LINES_FIELD_NUMBER: _builtins.int
     PATTERN_FIELD_NUMBER: _builtins.int
     GROUP_FIELD_NUMBER: _builtins.int
+    CLASSES_FIELD_NUMBER: _builtins.int
+    CENTRES_FIELD_NUMBER: _builtins.int
     LAYOUT_FIELD_NUMBER: _builtins.int
     VARIABLE_FIELD_NUMBER: _builtins.int
     TRANSFORMS_FIELD_NUMBER: _builtins.int
@@ -151,6 +154,14 @@ class Brush(_message.Message):
         """The lines of some bars of a histogram or a bar chart."""
 
     @_builtins.property
+    def classes(self) -> _class_brush_pb2.ClassBrush:
+        """The lines of some of the step's classes."""
+
+    @_builtins.property
+    def centres(self) -> _class_brush_pb2.CentresBrush:
+        """The lines of one centre of a split into k."""
+
+    @_builtins.property
     def layout(self) -> _layout_pb2.AxisLayout:
         """In a parallel dataset, the axes as they stood when a geometric brush was drawn. Its x and y are
         then the layout's. Default: all axes, whole and in their own order.
@@ -177,17 +188,19 @@ class Brush(_message.Message):
         lines: Global___LinesBrush | None = ...,
         pattern: _pattern_pb2.PatternBrush | None = ...,
         group: _grouping_pb2.GroupBrush | None = ...,
+        classes: _class_brush_pb2.ClassBrush | None = ...,
+        centres: _class_brush_pb2.CentresBrush | None = ...,
         layout: _layout_pb2.AxisLayout | None = ...,
         variable: _builtins.str | None = ...,
         transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_variable", b"_variable", "angle", b"angle", "attribute", b"attribute", "draw", b"draw", "group", b"group", "kind", b"kind", "lasso", b"lasso", "layout", b"layout", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox", "variable", b"variable"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_variable", b"_variable", "angle", b"angle", "attribute", b"attribute", "centres", b"centres", "classes", b"classes", "draw", b"draw", "group", b"group", "kind", b"kind", "lasso", b"lasso", "layout", b"layout", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox", "variable", b"variable"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_variable", b"_variable", "angle", b"angle", "attribute", b"attribute", "draw", b"draw", "group", b"group", "kind", b"kind", "lasso", b"lasso", "layout", b"layout", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_variable", b"_variable", "angle", b"angle", "attribute", b"attribute", "centres", b"centres", "classes", b"classes", "draw", b"draw", "group", b"group", "kind", b"kind", "lasso", b"lasso", "layout", b"layout", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__variable: _TypeAlias = _typing.Literal["variable"]  # noqa: Y015
     _WhichOneofArgType__variable: _TypeAlias = _typing.Literal["_variable", b"_variable"]  # noqa: Y015
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["rectangle", "timebox", "angle", "percentile", "draw", "length", "parallel", "lasso", "similar", "ranges", "attribute", "lines", "pattern", "group"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["rectangle", "timebox", "angle", "percentile", "draw", "length", "parallel", "lasso", "similar", "ranges", "attribute", "lines", "pattern", "group", "classes", "centres"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__variable) -> _WhichOneofReturnType__variable | None: ...

@@ -38,6 +38,14 @@ class _ExportContentEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ExportC
     """Each selected line's id, attributes and values as they were loaded. In .npy, only the values."""
     EXPORT_CONTENT_RANGES: _ExportContent.ValueType  # 5
     """A row for each interval or category of the recipe's `ranges` brushes. Not as .npy."""
+    EXPORT_CONTENT_LABELS: _ExportContent.ValueType  # 6
+    """For every line of the dataset its id, `label` and `class`: its class's number from 1, or 0 for
+    none, and that class's name. In .npy and images only the numbers, in a cube's rows and columns.
+    """
+    EXPORT_CONTENT_SUMMARY: _ExportContent.ValueType  # 7
+    """A row for each class and sample, with the count, mean, deviation, median and quartiles. As .npy,
+    these six numbers shaped (classes, samples, 6).
+    """
 
 class ExportContent(_ExportContent, metaclass=_ExportContentEnumTypeWrapper):
     """What an export holds."""
@@ -53,6 +61,14 @@ EXPORT_CONTENT_ROWS: ExportContent.ValueType  # 4
 """Each selected line's id, attributes and values as they were loaded. In .npy, only the values."""
 EXPORT_CONTENT_RANGES: ExportContent.ValueType  # 5
 """A row for each interval or category of the recipe's `ranges` brushes. Not as .npy."""
+EXPORT_CONTENT_LABELS: ExportContent.ValueType  # 6
+"""For every line of the dataset its id, `label` and `class`: its class's number from 1, or 0 for
+none, and that class's name. In .npy and images only the numbers, in a cube's rows and columns.
+"""
+EXPORT_CONTENT_SUMMARY: ExportContent.ValueType  # 7
+"""A row for each class and sample, with the count, mean, deviation, median and quartiles. As .npy,
+these six numbers shaped (classes, samples, 6).
+"""
 Global___ExportContent: _TypeAlias = ExportContent  # noqa: Y015
 
 class _ExportFormat:
@@ -69,6 +85,12 @@ class _ExportFormatEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ExportFo
     """The Arrow IPC file format, also known as Feather."""
     EXPORT_FORMAT_NPY: _ExportFormat.ValueType  # 4
     """One NumPy array."""
+    EXPORT_FORMAT_PNG: _ExportFormat.ValueType  # 5
+    """For the labels of a cube: a pixel's value is its label, and the palette has the classes' colours."""
+    EXPORT_FORMAT_TIFF: _ExportFormat.ValueType  # 6
+    """Likewise."""
+    EXPORT_FORMAT_ENVI: _ExportFormat.ValueType  # 7
+    """For the labels of a cube: a .zip of an ENVI classification file and its header."""
 
 class ExportFormat(_ExportFormat, metaclass=_ExportFormatEnumTypeWrapper):
     """The kind of file that an export is."""
@@ -81,6 +103,12 @@ EXPORT_FORMAT_ARROW: ExportFormat.ValueType  # 3
 """The Arrow IPC file format, also known as Feather."""
 EXPORT_FORMAT_NPY: ExportFormat.ValueType  # 4
 """One NumPy array."""
+EXPORT_FORMAT_PNG: ExportFormat.ValueType  # 5
+"""For the labels of a cube: a pixel's value is its label, and the palette has the classes' colours."""
+EXPORT_FORMAT_TIFF: ExportFormat.ValueType  # 6
+"""Likewise."""
+EXPORT_FORMAT_ENVI: ExportFormat.ValueType  # 7
+"""For the labels of a cube: a .zip of an ENVI classification file and its header."""
 Global___ExportFormat: _TypeAlias = ExportFormat  # noqa: Y015
 
 @_typing.final
@@ -94,6 +122,7 @@ class ExportRequest(_message.Message):
     STEPS_FIELD_NUMBER: _builtins.int
     CONTENT_FIELD_NUMBER: _builtins.int
     FORMAT_FIELD_NUMBER: _builtins.int
+    CLASSES_FIELD_NUMBER: _builtins.int
     VARIABLE_FIELD_NUMBER: _builtins.int
     TRANSFORMS_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
@@ -111,6 +140,12 @@ class ExportRequest(_message.Message):
         """The recipe. None selects nothing; a lone `invert` selects all lines."""
 
     @_builtins.property
+    def classes(self) -> _containers.RepeatedCompositeFieldContainer[_recipe_pb2.LineClass]:
+        """For labels and a summary, which then do not read `steps`. Default: the selection as one class
+        or, without steps, the stored classes. Rows get the columns `label` and `class` from these.
+        """
+
+    @_builtins.property
     def transforms(self) -> _containers.RepeatedCompositeFieldContainer[_transform_pb2.Transform]:
         """Applied in order to each line of the variable. Steps keep the forms that they name."""
 
@@ -122,12 +157,13 @@ class ExportRequest(_message.Message):
         steps: _abc.Iterable[_recipe_pb2.Step] | None = ...,
         content: Global___ExportContent.ValueType = ...,
         format: Global___ExportFormat.ValueType = ...,
+        classes: _abc.Iterable[_recipe_pb2.LineClass] | None = ...,
         variable: _builtins.str = ...,
         transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["content", b"content", "dataset", b"dataset", "expected_version", b"expected_version", "format", b"format", "steps", b"steps", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["classes", b"classes", "content", b"content", "dataset", b"dataset", "expected_version", b"expected_version", "format", b"format", "steps", b"steps", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -142,22 +178,28 @@ class ExportResponse(_message.Message):
     CHUNK_FIELD_NUMBER: _builtins.int
     CONTENT_TYPE_FIELD_NUMBER: _builtins.int
     FILENAME_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     chunk: _builtins.bytes
     """The file's bytes, at most a megabyte in each message."""
     content_type: _builtins.str
     """The file's media type. Only in the first message."""
     filename: _builtins.str
     """A name to save the file under. Only in the first message."""
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Which stored classes do not apply, and so have no lines in the file. Only in the first message."""
+
     def __init__(
         self,
         *,
         chunk: _builtins.bytes = ...,
         content_type: _builtins.str = ...,
         filename: _builtins.str = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["chunk", b"chunk", "content_type", b"content_type", "filename", b"filename"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["chunk", b"chunk", "content_type", b"content_type", "filename", b"filename", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

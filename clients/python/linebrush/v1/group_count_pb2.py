@@ -31,7 +31,7 @@ from linebrush.v1 import rules_pb2 as linebrush_dot_v1_dot_rules__pb2
 from linebrush.v1 import transform_pb2 as linebrush_dot_v1_dot_transform__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1elinebrush/v1/group_count.proto\x12\x0clinebrush.v1\x1a\x1alinebrush/v1/dataset.proto\x1a\x1blinebrush/v1/grouping.proto\x1a\x19linebrush/v1/recipe.proto\x1a\x18linebrush/v1/route.proto\x1a\x19linebrush/v1/render.proto\x1a\x18linebrush/v1/rules.proto\x1a\x1clinebrush/v1/transform.proto\"\xcd\x02\n\x12\x43ountGroupsRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12\x30\n\x08grouping\x18\x03 \x01(\x0b\x32\x16.linebrush.v1.GroupingB\x06\xf2\xd7\x1c\x02\x08\x01\x12%\n\x05stack\x18\x04 \x01(\x0b\x32\x16.linebrush.v1.Grouping\x12\"\n\x05theme\x18\x05 \x01(\x0e\x32\x13.linebrush.v1.Theme\x12\x10\n\x08variable\x18( \x01(\t\x12\x41\n\ntransforms\x18) \x03(\x0b\x32\x17.linebrush.v1.TransformB\x14\xf2\xd7\x1c\x10\"\x0emax_transforms\"\xb9\x01\n\nGroupCount\x12\r\n\x05\x63ount\x18\x01 \x01(\r\x12\x15\n\rdataset_count\x18\x02 \x01(\r\x12\x14\n\x0cstack_counts\x18\x03 \x03(\r\x12\x1c\n\x14stack_dataset_counts\x18\x04 \x03(\r\x12\x17\n\x0f\x63\x61tegory_counts\x18\x05 \x03(\r\x12\x1f\n\x17\x63\x61tegory_dataset_counts\x18\x06 \x03(\r\x12\x17\n\x0f\x63\x61tegory_colors\x18\x07 \x03(\t\"\x88\x03\n\x13\x43ountGroupsResponse\x12(\n\x08grouping\x18\x01 \x01(\x0b\x32\x16.linebrush.v1.Grouping\x12(\n\x06groups\x18\x02 \x03(\x0b\x32\x18.linebrush.v1.GroupCount\x12\'\n\x05other\x18\x03 \x01(\x0b\x32\x18.linebrush.v1.GroupCount\x12)\n\x07missing\x18\x04 \x01(\x0b\x32\x18.linebrush.v1.GroupCount\x12(\n\x08variable\x18\x05 \x01(\x0b\x32\x16.linebrush.v1.Variable\x12\x15\n\rwhole_numbers\x18\x06 \x01(\x08\x12%\n\x05stack\x18\x07 \x01(\x0b\x32\x16.linebrush.v1.Grouping\x12.\n\x0estack_variable\x18\x08 \x01(\x0b\x32\x16.linebrush.v1.Variable\x12\x1b\n\x13stack_whole_numbers\x18\t \x01(\x08\x12\x14\n\x0cstack_colors\x18\n \x03(\t2\x9f\x01\n\x0cGroupService\x12\x8e\x01\n\x0b\x43ountGroups\x12 .linebrush.v1.CountGroupsRequest\x1a!.linebrush.v1.CountGroupsResponse\":\xfa\xd7\x1c\x36\x12#/v1/datasets/{dataset}/count-groups0\x01\x38\x02\x42\x0b\x63ountGroupsb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1elinebrush/v1/group_count.proto\x12\x0clinebrush.v1\x1a\x1alinebrush/v1/dataset.proto\x1a\x1blinebrush/v1/grouping.proto\x1a\x19linebrush/v1/recipe.proto\x1a\x18linebrush/v1/route.proto\x1a\x19linebrush/v1/render.proto\x1a\x18linebrush/v1/rules.proto\x1a\x1clinebrush/v1/transform.proto\"\x8a\x03\n\x12\x43ountGroupsRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12\x30\n\x08grouping\x18\x03 \x01(\x0b\x32\x16.linebrush.v1.GroupingB\x06\xf2\xd7\x1c\x02\x08\x01\x12%\n\x05stack\x18\x04 \x01(\x0b\x32\x16.linebrush.v1.Grouping\x12;\n\x07\x63lasses\x18\x14 \x03(\x0b\x32\x17.linebrush.v1.LineClassB\x11\xf2\xd7\x1c\r\"\x0bmax_classes\x12\"\n\x05theme\x18\x05 \x01(\x0e\x32\x13.linebrush.v1.Theme\x12\x10\n\x08variable\x18( \x01(\t\x12\x41\n\ntransforms\x18) \x03(\x0b\x32\x17.linebrush.v1.TransformB\x14\xf2\xd7\x1c\x10\"\x0emax_transforms\"\xb9\x01\n\nGroupCount\x12\r\n\x05\x63ount\x18\x01 \x01(\r\x12\x15\n\rdataset_count\x18\x02 \x01(\r\x12\x14\n\x0cstack_counts\x18\x03 \x03(\r\x12\x1c\n\x14stack_dataset_counts\x18\x04 \x03(\r\x12\x17\n\x0f\x63\x61tegory_counts\x18\x05 \x03(\r\x12\x1f\n\x17\x63\x61tegory_dataset_counts\x18\x06 \x03(\r\x12\x17\n\x0f\x63\x61tegory_colors\x18\x07 \x03(\t\"\x88\x03\n\x13\x43ountGroupsResponse\x12(\n\x08grouping\x18\x01 \x01(\x0b\x32\x16.linebrush.v1.Grouping\x12(\n\x06groups\x18\x02 \x03(\x0b\x32\x18.linebrush.v1.GroupCount\x12\'\n\x05other\x18\x03 \x01(\x0b\x32\x18.linebrush.v1.GroupCount\x12)\n\x07missing\x18\x04 \x01(\x0b\x32\x18.linebrush.v1.GroupCount\x12(\n\x08variable\x18\x05 \x01(\x0b\x32\x16.linebrush.v1.Variable\x12\x15\n\rwhole_numbers\x18\x06 \x01(\x08\x12%\n\x05stack\x18\x07 \x01(\x0b\x32\x16.linebrush.v1.Grouping\x12.\n\x0estack_variable\x18\x08 \x01(\x0b\x32\x16.linebrush.v1.Variable\x12\x1b\n\x13stack_whole_numbers\x18\t \x01(\x08\x12\x14\n\x0cstack_colors\x18\n \x03(\t2\x9f\x01\n\x0cGroupService\x12\x8e\x01\n\x0b\x43ountGroups\x12 .linebrush.v1.CountGroupsRequest\x1a!.linebrush.v1.CountGroupsResponse\":\xfa\xd7\x1c\x36\x12#/v1/datasets/{dataset}/count-groups0\x01\x38\x02\x42\x0b\x63ountGroupsb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -44,16 +44,18 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_COUNTGROUPSREQUEST'].fields_by_name['steps']._serialized_options = b'\362\327\034\013\"\tmax_steps'
   _globals['_COUNTGROUPSREQUEST'].fields_by_name['grouping']._loaded_options = None
   _globals['_COUNTGROUPSREQUEST'].fields_by_name['grouping']._serialized_options = b'\362\327\034\002\010\001'
+  _globals['_COUNTGROUPSREQUEST'].fields_by_name['classes']._loaded_options = None
+  _globals['_COUNTGROUPSREQUEST'].fields_by_name['classes']._serialized_options = b'\362\327\034\r\"\013max_classes'
   _globals['_COUNTGROUPSREQUEST'].fields_by_name['transforms']._loaded_options = None
   _globals['_COUNTGROUPSREQUEST'].fields_by_name['transforms']._serialized_options = b'\362\327\034\020\"\016max_transforms'
   _globals['_GROUPSERVICE'].methods_by_name['CountGroups']._loaded_options = None
   _globals['_GROUPSERVICE'].methods_by_name['CountGroups']._serialized_options = b'\372\327\0346\022#/v1/datasets/{dataset}/count-groups0\0018\002B\013countGroups'
   _globals['_COUNTGROUPSREQUEST']._serialized_start=242
-  _globals['_COUNTGROUPSREQUEST']._serialized_end=575
-  _globals['_GROUPCOUNT']._serialized_start=578
-  _globals['_GROUPCOUNT']._serialized_end=763
-  _globals['_COUNTGROUPSRESPONSE']._serialized_start=766
-  _globals['_COUNTGROUPSRESPONSE']._serialized_end=1158
-  _globals['_GROUPSERVICE']._serialized_start=1161
-  _globals['_GROUPSERVICE']._serialized_end=1320
+  _globals['_COUNTGROUPSREQUEST']._serialized_end=636
+  _globals['_GROUPCOUNT']._serialized_start=639
+  _globals['_GROUPCOUNT']._serialized_end=824
+  _globals['_COUNTGROUPSRESPONSE']._serialized_start=827
+  _globals['_COUNTGROUPSRESPONSE']._serialized_end=1219
+  _globals['_GROUPSERVICE']._serialized_start=1222
+  _globals['_GROUPSERVICE']._serialized_end=1381
 # @@protoc_insertion_point(module_scope)

@@ -34,6 +34,7 @@ class CountGroupsRequest(_message.Message):
     STEPS_FIELD_NUMBER: _builtins.int
     GROUPING_FIELD_NUMBER: _builtins.int
     STACK_FIELD_NUMBER: _builtins.int
+    CLASSES_FIELD_NUMBER: _builtins.int
     THEME_FIELD_NUMBER: _builtins.int
     VARIABLE_FIELD_NUMBER: _builtins.int
     TRANSFORMS_FIELD_NUMBER: _builtins.int
@@ -58,6 +59,10 @@ class CountGroupsRequest(_message.Message):
         """What divides each bar. Left open, it has about 5 bins, or the 8 most frequent categories."""
 
     @_builtins.property
+    def classes(self) -> _containers.RepeatedCompositeFieldContainer[_recipe_pb2.LineClass]:
+        """What the quantity `lineClass` refers to, for bars or stacks by class."""
+
+    @_builtins.property
     def transforms(self) -> _containers.RepeatedCompositeFieldContainer[_transform_pb2.Transform]:
         """Applied in order to each line of the variable. Steps keep the forms that they name."""
 
@@ -69,13 +74,14 @@ class CountGroupsRequest(_message.Message):
         steps: _abc.Iterable[_recipe_pb2.Step] | None = ...,
         grouping: _grouping_pb2.Grouping | None = ...,
         stack: _grouping_pb2.Grouping | None = ...,
+        classes: _abc.Iterable[_recipe_pb2.LineClass] | None = ...,
         theme: _render_pb2.Theme.ValueType = ...,
         variable: _builtins.str = ...,
         transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["grouping", b"grouping", "stack", b"stack"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "expected_version", b"expected_version", "grouping", b"grouping", "stack", b"stack", "steps", b"steps", "theme", b"theme", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["classes", b"classes", "dataset", b"dataset", "expected_version", b"expected_version", "grouping", b"grouping", "stack", b"stack", "steps", b"steps", "theme", b"theme", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

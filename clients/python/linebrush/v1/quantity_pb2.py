@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1blinebrush/v1/quantity.proto\x12\x0clinebrush.v1\"\xac\x01\n\x08Quantity\x12\x0e\n\x04name\x18\x01 \x01(\tH\x00\x12\x0e\n\x04\x61xis\x18\x02 \x01(\tH\x00\x12\x13\n\tattribute\x18\x03 \x01(\tH\x00\x12\x37\n\x0ftotal_variation\x18\x04 \x01(\x0b\x32\x1c.linebrush.v1.TotalVariationH\x00\x12*\n\x08\x64istance\x18\x05 \x01(\x0b\x32\x16.linebrush.v1.DistanceH\x00\x42\x06\n\x04kind\"\x10\n\x0eTotalVariation\"\n\n\x08\x44istanceb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1blinebrush/v1/quantity.proto\x12\x0clinebrush.v1\"\xdd\x01\n\x08Quantity\x12\x0e\n\x04name\x18\x01 \x01(\tH\x00\x12\x0e\n\x04\x61xis\x18\x02 \x01(\tH\x00\x12\x13\n\tattribute\x18\x03 \x01(\tH\x00\x12\x37\n\x0ftotal_variation\x18\x04 \x01(\x0b\x32\x1c.linebrush.v1.TotalVariationH\x00\x12*\n\x08\x64istance\x18\x05 \x01(\x0b\x32\x16.linebrush.v1.DistanceH\x00\x12/\n\nline_class\x18\x14 \x01(\x0b\x32\x19.linebrush.v1.ClassOfLineH\x00\x42\x06\n\x04kind\"\x10\n\x0eTotalVariation\"\n\n\x08\x44istance\"\r\n\x0b\x43lassOfLineb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,9 +32,11 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'linebrush.v1.quantity_pb2',
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_QUANTITY']._serialized_start=46
-  _globals['_QUANTITY']._serialized_end=218
-  _globals['_TOTALVARIATION']._serialized_start=220
-  _globals['_TOTALVARIATION']._serialized_end=236
-  _globals['_DISTANCE']._serialized_start=238
-  _globals['_DISTANCE']._serialized_end=248
+  _globals['_QUANTITY']._serialized_end=267
+  _globals['_TOTALVARIATION']._serialized_start=269
+  _globals['_TOTALVARIATION']._serialized_end=285
+  _globals['_DISTANCE']._serialized_start=287
+  _globals['_DISTANCE']._serialized_end=297
+  _globals['_CLASSOFLINE']._serialized_start=299
+  _globals['_CLASSOFLINE']._serialized_end=312
 # @@protoc_insertion_point(module_scope)

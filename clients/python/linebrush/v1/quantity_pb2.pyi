@@ -29,6 +29,7 @@ class Quantity(_message.Message):
     ATTRIBUTE_FIELD_NUMBER: _builtins.int
     TOTAL_VARIATION_FIELD_NUMBER: _builtins.int
     DISTANCE_FIELD_NUMBER: _builtins.int
+    LINE_CLASS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The axis of this name, or else the attribute, or else the sample at this x."""
     axis: _builtins.str
@@ -43,6 +44,10 @@ class Quantity(_message.Message):
     def distance(self) -> Global___Distance:
         """The distance from the median line of the selection at hand, as refinements measure it."""
 
+    @_builtins.property
+    def line_class(self) -> Global___ClassOfLine:
+        """The line's class, as a category."""
+
     def __init__(
         self,
         *,
@@ -51,12 +56,13 @@ class Quantity(_message.Message):
         attribute: _builtins.str = ...,
         total_variation: Global___TotalVariation | None = ...,
         distance: Global___Distance | None = ...,
+        line_class: Global___ClassOfLine | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["attribute", b"attribute", "axis", b"axis", "distance", b"distance", "kind", b"kind", "name", b"name", "total_variation", b"total_variation"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["attribute", b"attribute", "axis", b"axis", "distance", b"distance", "kind", b"kind", "line_class", b"line_class", "name", b"name", "total_variation", b"total_variation"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attribute", b"attribute", "axis", b"axis", "distance", b"distance", "kind", b"kind", "name", b"name", "total_variation", b"total_variation"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attribute", b"attribute", "axis", b"axis", "distance", b"distance", "kind", b"kind", "line_class", b"line_class", "name", b"name", "total_variation", b"total_variation"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["name", "axis", "attribute", "total_variation", "distance"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["name", "axis", "attribute", "total_variation", "distance", "line_class"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
@@ -95,3 +101,20 @@ class Distance(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Distance: _TypeAlias = Distance  # noqa: Y015
+
+@_typing.final
+class ClassOfLine(_message.Message):
+    """Which of the `classes` of the request, or of the step, a line belongs to. It may have none."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    def __init__(
+        self,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ClassOfLine: _TypeAlias = ClassOfLine  # noqa: Y015

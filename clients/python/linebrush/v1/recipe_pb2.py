@@ -27,31 +27,39 @@ from linebrush.v1 import rules_pb2 as linebrush_dot_v1_dot_rules__pb2
 from linebrush.v1 import transform_pb2 as linebrush_dot_v1_dot_transform__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19linebrush/v1/recipe.proto\x12\x0clinebrush.v1\x1a\x18linebrush/v1/brush.proto\x1a\x18linebrush/v1/rules.proto\x1a\x1clinebrush/v1/transform.proto\"\xd4\x01\n\x04Step\x12\"\n\x03\x61\x64\x64\x18\x01 \x01(\x0b\x32\x13.linebrush.v1.BrushH\x00\x12%\n\x06remove\x18\x02 \x01(\x0b\x32\x13.linebrush.v1.BrushH\x00\x12#\n\x04keep\x18\x03 \x01(\x0b\x32\x13.linebrush.v1.BrushH\x00\x12&\n\x06invert\x18\x04 \x01(\x0b\x32\x14.linebrush.v1.InvertH\x00\x12*\n\x06refine\x18\x05 \x01(\x0b\x32\x18.linebrush.v1.RefinementH\x00\x42\x08\n\x06\x61\x63tion\"\x08\n\x06Invert\"\x8b\x02\n\nRefinement\x12.\n\x05range\x18\x01 \x01(\x0b\x32\x1d.linebrush.v1.RangeRefinementH\x00\x12\x30\n\x06kmeans\x18\x02 \x01(\x0b\x32\x1e.linebrush.v1.KMeansRefinementH\x00\x12,\n\x04\x61uto\x18\x03 \x01(\x0b\x32\x1c.linebrush.v1.AutoRefinementH\x00\x12\x15\n\x08variable\x18( \x01(\tH\x01\x88\x01\x01\x12\x41\n\ntransforms\x18) \x03(\x0b\x32\x17.linebrush.v1.TransformB\x14\xf2\xd7\x1c\x10\"\x0emax_transformsB\x06\n\x04kindB\x0b\n\t_variable\"\x10\n\x0e\x41utoRefinement\"S\n\x0fRangeRefinement\x12\x10\n\x03min\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03max\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x0c\n\x04grow\x18\x03 \x01(\x08\x42\x06\n\x04_minB\x06\n\x04_max\"N\n\x10KMeansRefinement\x12&\n\x01k\x18\x01 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\xf0?\x19\x00\x00\x00\x00\x00\x00@@H\x00\x88\x01\x01\x12\x0c\n\x04keep\x18\x02 \x03(\rB\x04\n\x02_k\"M\n\x07\x43luster\x12\x0c\n\x04size\x18\x01 \x01(\r\x12\x0b\n\x03min\x18\x02 \x01(\x01\x12\x0b\n\x03max\x18\x03 \x01(\x01\x12\x0c\n\x04mean\x18\x04 \x01(\x01\x12\x0c\n\x04kept\x18\x05 \x01(\x08\"\x8a\x02\n\nStepReport\x12\r\n\x05\x63ount\x18\x01 \x01(\r\x12\x16\n\ttolerance\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12&\n\x06\x65xtent\x18\x03 \x01(\x0b\x32\x16.linebrush.v1.Interval\x12\'\n\x08\x63lusters\x18\x04 \x03(\x0b\x32\x15.linebrush.v1.Cluster\x12\r\n\x05\x61\x64\x64\x65\x64\x18\x05 \x01(\r\x12\x0f\n\x07removed\x18\x06 \x01(\r\x12\x13\n\x0b\x65xplanation\x18\x07 \x01(\t\x12\x0f\n\x07sampled\x18\x08 \x01(\x08\x12\x1c\n\x0fundefined_count\x18\t \x01(\x01H\x01\x88\x01\x01\x42\x0c\n\n_toleranceB\x12\n\x10_undefined_countb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19linebrush/v1/recipe.proto\x12\x0clinebrush.v1\x1a\x18linebrush/v1/brush.proto\x1a\x18linebrush/v1/rules.proto\x1a\x1clinebrush/v1/transform.proto\"\x91\x02\n\x04Step\x12\"\n\x03\x61\x64\x64\x18\x01 \x01(\x0b\x32\x13.linebrush.v1.BrushH\x00\x12%\n\x06remove\x18\x02 \x01(\x0b\x32\x13.linebrush.v1.BrushH\x00\x12#\n\x04keep\x18\x03 \x01(\x0b\x32\x13.linebrush.v1.BrushH\x00\x12&\n\x06invert\x18\x04 \x01(\x0b\x32\x14.linebrush.v1.InvertH\x00\x12*\n\x06refine\x18\x05 \x01(\x0b\x32\x18.linebrush.v1.RefinementH\x00\x12;\n\x07\x63lasses\x18\n \x03(\x0b\x32\x17.linebrush.v1.LineClassB\x11\xf2\xd7\x1c\r\"\x0bmax_classesB\x08\n\x06\x61\x63tion\"d\n\tLineClass\x12\x14\n\x04name\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12\r\n\x05\x63olor\x18\x03 \x01(\t\"\x08\n\x06Invert\"\x8b\x02\n\nRefinement\x12.\n\x05range\x18\x01 \x01(\x0b\x32\x1d.linebrush.v1.RangeRefinementH\x00\x12\x30\n\x06kmeans\x18\x02 \x01(\x0b\x32\x1e.linebrush.v1.KMeansRefinementH\x00\x12,\n\x04\x61uto\x18\x03 \x01(\x0b\x32\x1c.linebrush.v1.AutoRefinementH\x00\x12\x15\n\x08variable\x18( \x01(\tH\x01\x88\x01\x01\x12\x41\n\ntransforms\x18) \x03(\x0b\x32\x17.linebrush.v1.TransformB\x14\xf2\xd7\x1c\x10\"\x0emax_transformsB\x06\n\x04kindB\x0b\n\t_variable\"\x10\n\x0e\x41utoRefinement\"S\n\x0fRangeRefinement\x12\x10\n\x03min\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03max\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x0c\n\x04grow\x18\x03 \x01(\x08\x42\x06\n\x04_minB\x06\n\x04_max\"N\n\x10KMeansRefinement\x12&\n\x01k\x18\x01 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\xf0?\x19\x00\x00\x00\x00\x00\x00@@H\x00\x88\x01\x01\x12\x0c\n\x04keep\x18\x02 \x03(\rB\x04\n\x02_k\"M\n\x07\x43luster\x12\x0c\n\x04size\x18\x01 \x01(\r\x12\x0b\n\x03min\x18\x02 \x01(\x01\x12\x0b\n\x03max\x18\x03 \x01(\x01\x12\x0c\n\x04mean\x18\x04 \x01(\x01\x12\x0c\n\x04kept\x18\x05 \x01(\x08\"\x8a\x02\n\nStepReport\x12\r\n\x05\x63ount\x18\x01 \x01(\r\x12\x16\n\ttolerance\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12&\n\x06\x65xtent\x18\x03 \x01(\x0b\x32\x16.linebrush.v1.Interval\x12\'\n\x08\x63lusters\x18\x04 \x03(\x0b\x32\x15.linebrush.v1.Cluster\x12\r\n\x05\x61\x64\x64\x65\x64\x18\x05 \x01(\r\x12\x0f\n\x07removed\x18\x06 \x01(\r\x12\x13\n\x0b\x65xplanation\x18\x07 \x01(\t\x12\x0f\n\x07sampled\x18\x08 \x01(\x08\x12\x1c\n\x0fundefined_count\x18\t \x01(\x01H\x01\x88\x01\x01\x42\x0c\n\n_toleranceB\x12\n\x10_undefined_countb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'linebrush.v1.recipe_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_STEP'].fields_by_name['classes']._loaded_options = None
+  _globals['_STEP'].fields_by_name['classes']._serialized_options = b'\362\327\034\r\"\013max_classes'
+  _globals['_LINECLASS'].fields_by_name['name']._loaded_options = None
+  _globals['_LINECLASS'].fields_by_name['name']._serialized_options = b'\362\327\034\002\010\001'
+  _globals['_LINECLASS'].fields_by_name['steps']._loaded_options = None
+  _globals['_LINECLASS'].fields_by_name['steps']._serialized_options = b'\362\327\034\013\"\tmax_steps'
   _globals['_REFINEMENT'].fields_by_name['transforms']._loaded_options = None
   _globals['_REFINEMENT'].fields_by_name['transforms']._serialized_options = b'\362\327\034\020\"\016max_transforms'
   _globals['_KMEANSREFINEMENT'].fields_by_name['k']._loaded_options = None
   _globals['_KMEANSREFINEMENT'].fields_by_name['k']._serialized_options = b'\362\327\034\022\021\000\000\000\000\000\000\360?\031\000\000\000\000\000\000@@'
   _globals['_STEP']._serialized_start=126
-  _globals['_STEP']._serialized_end=338
-  _globals['_INVERT']._serialized_start=340
-  _globals['_INVERT']._serialized_end=348
-  _globals['_REFINEMENT']._serialized_start=351
-  _globals['_REFINEMENT']._serialized_end=618
-  _globals['_AUTOREFINEMENT']._serialized_start=620
-  _globals['_AUTOREFINEMENT']._serialized_end=636
-  _globals['_RANGEREFINEMENT']._serialized_start=638
-  _globals['_RANGEREFINEMENT']._serialized_end=721
-  _globals['_KMEANSREFINEMENT']._serialized_start=723
-  _globals['_KMEANSREFINEMENT']._serialized_end=801
-  _globals['_CLUSTER']._serialized_start=803
-  _globals['_CLUSTER']._serialized_end=880
-  _globals['_STEPREPORT']._serialized_start=883
-  _globals['_STEPREPORT']._serialized_end=1149
+  _globals['_STEP']._serialized_end=399
+  _globals['_LINECLASS']._serialized_start=401
+  _globals['_LINECLASS']._serialized_end=501
+  _globals['_INVERT']._serialized_start=503
+  _globals['_INVERT']._serialized_end=511
+  _globals['_REFINEMENT']._serialized_start=514
+  _globals['_REFINEMENT']._serialized_end=781
+  _globals['_AUTOREFINEMENT']._serialized_start=783
+  _globals['_AUTOREFINEMENT']._serialized_end=799
+  _globals['_RANGEREFINEMENT']._serialized_start=801
+  _globals['_RANGEREFINEMENT']._serialized_end=884
+  _globals['_KMEANSREFINEMENT']._serialized_start=886
+  _globals['_KMEANSREFINEMENT']._serialized_end=964
+  _globals['_CLUSTER']._serialized_start=966
+  _globals['_CLUSTER']._serialized_end=1043
+  _globals['_STEPREPORT']._serialized_start=1046
+  _globals['_STEPREPORT']._serialized_end=1312
 # @@protoc_insertion_point(module_scope)

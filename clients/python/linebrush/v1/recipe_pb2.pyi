@@ -31,6 +31,7 @@ class Step(_message.Message):
     KEEP_FIELD_NUMBER: _builtins.int
     INVERT_FIELD_NUMBER: _builtins.int
     REFINE_FIELD_NUMBER: _builtins.int
+    CLASSES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def add(self) -> _brush_pb2.Brush:
         """The union with a brush."""
@@ -51,6 +52,12 @@ class Step(_message.Message):
     def refine(self) -> Global___Refinement:
         """A better version of the selection so far."""
 
+    @_builtins.property
+    def classes(self) -> _containers.RepeatedCompositeFieldContainer[Global___LineClass]:
+        """What a `classes` brush or a `lineClass` quantity in this step refers to. The step holds their
+        recipes, so it selects the same lines whatever becomes of the stored classes.
+        """
+
     def __init__(
         self,
         *,
@@ -59,16 +66,49 @@ class Step(_message.Message):
         keep: _brush_pb2.Brush | None = ...,
         invert: Global___Invert | None = ...,
         refine: Global___Refinement | None = ...,
+        classes: _abc.Iterable[Global___LineClass] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["action", b"action", "add", b"add", "invert", b"invert", "keep", b"keep", "refine", b"refine", "remove", b"remove"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["action", b"action", "add", b"add", "invert", b"invert", "keep", b"keep", "refine", b"refine", "remove", b"remove"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["action", b"action", "add", b"add", "classes", b"classes", "invert", b"invert", "keep", b"keep", "refine", b"refine", "remove", b"remove"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_action: _TypeAlias = _typing.Literal["add", "remove", "keep", "invert", "refine"]  # noqa: Y015
     _WhichOneofArgType_action: _TypeAlias = _typing.Literal["action", b"action"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_action) -> _WhichOneofReturnType_action | None: ...
 
 Global___Step: _TypeAlias = Step  # noqa: Y015
+
+@_typing.final
+class LineClass(_message.Message):
+    """A named, coloured set of lines. In a list of classes, a line belongs to the last that selects it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    STEPS_FIELD_NUMBER: _builtins.int
+    COLOR_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Up to 100 characters, and no other class's in the list."""
+    color: _builtins.str
+    """As `#rrggbb`. Default: the first of the server's colours that no other class in the list has."""
+    @_builtins.property
+    def steps(self) -> _containers.RepeatedCompositeFieldContainer[Global___Step]:
+        """Its recipe. None selects nothing."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        steps: _abc.Iterable[Global___Step] | None = ...,
+        color: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["color", b"color", "name", b"name", "steps", b"steps"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LineClass: _TypeAlias = LineClass  # noqa: Y015
 
 @_typing.final
 class Invert(_message.Message):

@@ -32,7 +32,7 @@ from linebrush.v1 import rules_pb2 as linebrush_dot_v1_dot_rules__pb2
 from linebrush.v1 import transform_pb2 as linebrush_dot_v1_dot_transform__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19linebrush/v1/render.proto\x12\x0clinebrush.v1\x1a\x18linebrush/v1/brush.proto\x1a\x1alinebrush/v1/dataset.proto\x1a\x19linebrush/v1/layout.proto\x1a\x1blinebrush/v1/quantity.proto\x1a\x19linebrush/v1/recipe.proto\x1a\x18linebrush/v1/route.proto\x1a\x18linebrush/v1/rules.proto\x1a\x1clinebrush/v1/transform.proto\"l\n\x08Priority\x12\x30\n\x08quantity\x18\x01 \x01(\x0b\x32\x16.linebrush.v1.QuantityB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x0f\n\x05value\x18\x02 \x01(\x01H\x00\x12\x12\n\x08\x63\x61tegory\x18\x03 \x01(\tH\x00\x42\t\n\x07nearest\"m\n\x06Legend\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\"\n\x05scale\x18\x02 \x01(\x0e\x32\x13.linebrush.v1.Scale\x12\x0e\n\x06\x63olors\x18\x03 \x03(\t\x12\r\n\x05\x65\x64ges\x18\x04 \x03(\x01\x12\x12\n\ncategories\x18\x05 \x03(\t\"\x85\x06\n\rRenderRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12*\n\x05width\x18\x03 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\xf0?\x19\x00\x00\x00\x00\x00\x00\xd0@H\x00\x88\x01\x01\x12+\n\x06height\x18\x04 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\xf0?\x19\x00\x00\x00\x00\x00\x00\xd0@H\x01\x88\x01\x01\x12 \n\x04view\x18\x05 \x01(\x0b\x32\x12.linebrush.v1.View\x12\"\n\x05layer\x18\x06 \x01(\x0e\x32\x13.linebrush.v1.Layer\x12*\n\tweighting\x18\x07 \x01(\x0e\x32\x17.linebrush.v1.Weighting\x12&\n\x07shading\x18\x08 \x01(\x0e\x32\x15.linebrush.v1.Shading\x12(\n\x08\x63olormap\x18\t \x01(\x0e\x32\x16.linebrush.v1.Colormap\x12\'\n\x08\x63olor_by\x18\n \x01(\x0e\x32\x15.linebrush.v1.ColorBy\x12\"\n\x05theme\x18\x0b \x01(\x0e\x32\x13.linebrush.v1.Theme\x12\x13\n\x0btransparent\x18\x0c \x01(\x08\x12)\n\x06\x66ormat\x18\r \x01(\x0e\x32\x19.linebrush.v1.ImageFormat\x12(\n\x06layout\x18\x0e \x01(\x0b\x32\x18.linebrush.v1.AxisLayout\x12%\n\x05\x63olor\x18\x0f \x01(\x0b\x32\x16.linebrush.v1.Quantity\x12(\n\x08priority\x18\x10 \x01(\x0b\x32\x16.linebrush.v1.Priority\x12\x10\n\x08variable\x18( \x01(\t\x12\x41\n\ntransforms\x18) \x03(\x0b\x32\x17.linebrush.v1.TransformB\x14\xf2\xd7\x1c\x10\"\x0emax_transformsB\x08\n\x06_widthB\t\n\x07_height\"\xba\x01\n\x0eRenderResponse\x12\r\n\x05image\x18\x01 \x01(\x0c\x12\x14\n\x0c\x63ontent_type\x18\x02 \x01(\t\x12 \n\x04view\x18\x03 \x01(\x0b\x32\x12.linebrush.v1.View\x12\r\n\x05\x63ount\x18\x04 \x01(\r\x12\x13\n\x0bmax_density\x18\x05 \x01(\x01\x12\x17\n\x0f\x64\x61taset_version\x18\x06 \x01(\t\x12$\n\x06legend\x18\x07 \x01(\x0b\x32\x14.linebrush.v1.Legend*V\n\x05Layer\x12\x15\n\x11LAYER_UNSPECIFIED\x10\x00\x12\x0e\n\nLAYER_BOTH\x10\x01\x12\x13\n\x0fLAYER_SELECTION\x10\x02\x12\x11\n\rLAYER_CONTEXT\x10\x03*U\n\tWeighting\x12\x19\n\x15WEIGHTING_UNSPECIFIED\x10\x00\x12\x13\n\x0fWEIGHTING_COUNT\x10\x01\x12\x18\n\x14WEIGHTING_ARC_LENGTH\x10\x02*^\n\x07Shading\x12\x17\n\x13SHADING_UNSPECIFIED\x10\x00\x12\x12\n\x0eSHADING_LINEAR\x10\x01\x12\x0f\n\x0bSHADING_LOG\x10\x02\x12\x15\n\x11SHADING_EQUALIZED\x10\x03*\xe9\x01\n\x08\x43olormap\x12\x18\n\x14\x43OLORMAP_UNSPECIFIED\x10\x00\x12\x14\n\x10\x43OLORMAP_VIRIDIS\x10\x01\x12\x12\n\x0e\x43OLORMAP_MAGMA\x10\x02\x12\x14\n\x10\x43OLORMAP_CIVIDIS\x10\x03\x12\x12\n\x0e\x43OLORMAP_BLUES\x10\x04\x12\x14\n\x10\x43OLORMAP_ORANGES\x10\x05\x12\x12\n\x0e\x43OLORMAP_GRAYS\x10\x06\x12\x15\n\x11\x43OLORMAP_BLUE_RED\x10\x07\x12\x1a\n\x16\x43OLORMAP_PURPLE_ORANGE\x10\x08\x12\x12\n\x0e\x43OLORMAP_TURBO\x10\t*P\n\x07\x43olorBy\x12\x18\n\x14\x43OLOR_BY_UNSPECIFIED\x10\x00\x12\x14\n\x10\x43OLOR_BY_DENSITY\x10\x01\x12\x15\n\x11\x43OLOR_BY_DISTANCE\x10\x02*?\n\x05Theme\x12\x15\n\x11THEME_UNSPECIFIED\x10\x00\x12\x0f\n\x0bTHEME_LIGHT\x10\x01\x12\x0e\n\nTHEME_DARK\x10\x02*W\n\x0bImageFormat\x12\x1c\n\x18IMAGE_FORMAT_UNSPECIFIED\x10\x00\x12\x14\n\x10IMAGE_FORMAT_PNG\x10\x01\x12\x14\n\x10IMAGE_FORMAT_NPY\x10\x02\x32\x8c\x01\n\rRenderService\x12{\n\x06Render\x12\x1b.linebrush.v1.RenderRequest\x1a\x1c.linebrush.v1.RenderResponse\"6\xfa\xd7\x1c\x32\x12\x1d/v1/datasets/{dataset}/render*\x05image0\x01\x38\x02\x42\x06renderb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19linebrush/v1/render.proto\x12\x0clinebrush.v1\x1a\x18linebrush/v1/brush.proto\x1a\x1alinebrush/v1/dataset.proto\x1a\x19linebrush/v1/layout.proto\x1a\x1blinebrush/v1/quantity.proto\x1a\x19linebrush/v1/recipe.proto\x1a\x18linebrush/v1/route.proto\x1a\x18linebrush/v1/rules.proto\x1a\x1clinebrush/v1/transform.proto\"l\n\x08Priority\x12\x30\n\x08quantity\x18\x01 \x01(\x0b\x32\x16.linebrush.v1.QuantityB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x0f\n\x05value\x18\x02 \x01(\x01H\x00\x12\x12\n\x08\x63\x61tegory\x18\x03 \x01(\tH\x00\x42\t\n\x07nearest\"}\n\x06Legend\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\"\n\x05scale\x18\x02 \x01(\x0e\x32\x13.linebrush.v1.Scale\x12\x0e\n\x06\x63olors\x18\x03 \x03(\t\x12\r\n\x05\x65\x64ges\x18\x04 \x03(\x01\x12\x12\n\ncategories\x18\x05 \x03(\t\x12\x0e\n\x06\x63ounts\x18\n \x03(\r\"\xc2\x06\n\rRenderRequest\x12\x17\n\x07\x64\x61taset\x18\x01 \x01(\tB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x18\n\x10\x65xpected_version\x18\x32 \x01(\t\x12\x32\n\x05steps\x18\x02 \x03(\x0b\x32\x12.linebrush.v1.StepB\x0f\xf2\xd7\x1c\x0b\"\tmax_steps\x12*\n\x05width\x18\x03 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\xf0?\x19\x00\x00\x00\x00\x00\x00\xd0@H\x00\x88\x01\x01\x12+\n\x06height\x18\x04 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\xf0?\x19\x00\x00\x00\x00\x00\x00\xd0@H\x01\x88\x01\x01\x12 \n\x04view\x18\x05 \x01(\x0b\x32\x12.linebrush.v1.View\x12\"\n\x05layer\x18\x06 \x01(\x0e\x32\x13.linebrush.v1.Layer\x12*\n\tweighting\x18\x07 \x01(\x0e\x32\x17.linebrush.v1.Weighting\x12&\n\x07shading\x18\x08 \x01(\x0e\x32\x15.linebrush.v1.Shading\x12(\n\x08\x63olormap\x18\t \x01(\x0e\x32\x16.linebrush.v1.Colormap\x12\'\n\x08\x63olor_by\x18\n \x01(\x0e\x32\x15.linebrush.v1.ColorBy\x12\"\n\x05theme\x18\x0b \x01(\x0e\x32\x13.linebrush.v1.Theme\x12\x13\n\x0btransparent\x18\x0c \x01(\x08\x12)\n\x06\x66ormat\x18\r \x01(\x0e\x32\x19.linebrush.v1.ImageFormat\x12(\n\x06layout\x18\x0e \x01(\x0b\x32\x18.linebrush.v1.AxisLayout\x12%\n\x05\x63olor\x18\x0f \x01(\x0b\x32\x16.linebrush.v1.Quantity\x12(\n\x08priority\x18\x10 \x01(\x0b\x32\x16.linebrush.v1.Priority\x12;\n\x07\x63lasses\x18\x14 \x03(\x0b\x32\x17.linebrush.v1.LineClassB\x11\xf2\xd7\x1c\r\"\x0bmax_classes\x12\x10\n\x08variable\x18( \x01(\t\x12\x41\n\ntransforms\x18) \x03(\x0b\x32\x17.linebrush.v1.TransformB\x14\xf2\xd7\x1c\x10\"\x0emax_transformsB\x08\n\x06_widthB\t\n\x07_height\"\xba\x01\n\x0eRenderResponse\x12\r\n\x05image\x18\x01 \x01(\x0c\x12\x14\n\x0c\x63ontent_type\x18\x02 \x01(\t\x12 \n\x04view\x18\x03 \x01(\x0b\x32\x12.linebrush.v1.View\x12\r\n\x05\x63ount\x18\x04 \x01(\r\x12\x13\n\x0bmax_density\x18\x05 \x01(\x01\x12\x17\n\x0f\x64\x61taset_version\x18\x06 \x01(\t\x12$\n\x06legend\x18\x07 \x01(\x0b\x32\x14.linebrush.v1.Legend*V\n\x05Layer\x12\x15\n\x11LAYER_UNSPECIFIED\x10\x00\x12\x0e\n\nLAYER_BOTH\x10\x01\x12\x13\n\x0fLAYER_SELECTION\x10\x02\x12\x11\n\rLAYER_CONTEXT\x10\x03*U\n\tWeighting\x12\x19\n\x15WEIGHTING_UNSPECIFIED\x10\x00\x12\x13\n\x0fWEIGHTING_COUNT\x10\x01\x12\x18\n\x14WEIGHTING_ARC_LENGTH\x10\x02*^\n\x07Shading\x12\x17\n\x13SHADING_UNSPECIFIED\x10\x00\x12\x12\n\x0eSHADING_LINEAR\x10\x01\x12\x0f\n\x0bSHADING_LOG\x10\x02\x12\x15\n\x11SHADING_EQUALIZED\x10\x03*\xe9\x01\n\x08\x43olormap\x12\x18\n\x14\x43OLORMAP_UNSPECIFIED\x10\x00\x12\x14\n\x10\x43OLORMAP_VIRIDIS\x10\x01\x12\x12\n\x0e\x43OLORMAP_MAGMA\x10\x02\x12\x14\n\x10\x43OLORMAP_CIVIDIS\x10\x03\x12\x12\n\x0e\x43OLORMAP_BLUES\x10\x04\x12\x14\n\x10\x43OLORMAP_ORANGES\x10\x05\x12\x12\n\x0e\x43OLORMAP_GRAYS\x10\x06\x12\x15\n\x11\x43OLORMAP_BLUE_RED\x10\x07\x12\x1a\n\x16\x43OLORMAP_PURPLE_ORANGE\x10\x08\x12\x12\n\x0e\x43OLORMAP_TURBO\x10\t*P\n\x07\x43olorBy\x12\x18\n\x14\x43OLOR_BY_UNSPECIFIED\x10\x00\x12\x14\n\x10\x43OLOR_BY_DENSITY\x10\x01\x12\x15\n\x11\x43OLOR_BY_DISTANCE\x10\x02*?\n\x05Theme\x12\x15\n\x11THEME_UNSPECIFIED\x10\x00\x12\x0f\n\x0bTHEME_LIGHT\x10\x01\x12\x0e\n\nTHEME_DARK\x10\x02*W\n\x0bImageFormat\x12\x1c\n\x18IMAGE_FORMAT_UNSPECIFIED\x10\x00\x12\x14\n\x10IMAGE_FORMAT_PNG\x10\x01\x12\x14\n\x10IMAGE_FORMAT_NPY\x10\x02\x32\x8c\x01\n\rRenderService\x12{\n\x06Render\x12\x1b.linebrush.v1.RenderRequest\x1a\x1c.linebrush.v1.RenderResponse\"6\xfa\xd7\x1c\x32\x12\x1d/v1/datasets/{dataset}/render*\x05image0\x01\x38\x02\x42\x06renderb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -49,32 +49,34 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_RENDERREQUEST'].fields_by_name['width']._serialized_options = b'\362\327\034\022\021\000\000\000\000\000\000\360?\031\000\000\000\000\000\000\320@'
   _globals['_RENDERREQUEST'].fields_by_name['height']._loaded_options = None
   _globals['_RENDERREQUEST'].fields_by_name['height']._serialized_options = b'\362\327\034\022\021\000\000\000\000\000\000\360?\031\000\000\000\000\000\000\320@'
+  _globals['_RENDERREQUEST'].fields_by_name['classes']._loaded_options = None
+  _globals['_RENDERREQUEST'].fields_by_name['classes']._serialized_options = b'\362\327\034\r\"\013max_classes'
   _globals['_RENDERREQUEST'].fields_by_name['transforms']._loaded_options = None
   _globals['_RENDERREQUEST'].fields_by_name['transforms']._serialized_options = b'\362\327\034\020\"\016max_transforms'
   _globals['_RENDERSERVICE'].methods_by_name['Render']._loaded_options = None
   _globals['_RENDERSERVICE'].methods_by_name['Render']._serialized_options = b'\372\327\0342\022\035/v1/datasets/{dataset}/render*\005image0\0018\002B\006render'
-  _globals['_LAYER']._serialized_start=1448
-  _globals['_LAYER']._serialized_end=1534
-  _globals['_WEIGHTING']._serialized_start=1536
-  _globals['_WEIGHTING']._serialized_end=1621
-  _globals['_SHADING']._serialized_start=1623
-  _globals['_SHADING']._serialized_end=1717
-  _globals['_COLORMAP']._serialized_start=1720
-  _globals['_COLORMAP']._serialized_end=1953
-  _globals['_COLORBY']._serialized_start=1955
-  _globals['_COLORBY']._serialized_end=2035
-  _globals['_THEME']._serialized_start=2037
-  _globals['_THEME']._serialized_end=2100
-  _globals['_IMAGEFORMAT']._serialized_start=2102
-  _globals['_IMAGEFORMAT']._serialized_end=2189
+  _globals['_LAYER']._serialized_start=1525
+  _globals['_LAYER']._serialized_end=1611
+  _globals['_WEIGHTING']._serialized_start=1613
+  _globals['_WEIGHTING']._serialized_end=1698
+  _globals['_SHADING']._serialized_start=1700
+  _globals['_SHADING']._serialized_end=1794
+  _globals['_COLORMAP']._serialized_start=1797
+  _globals['_COLORMAP']._serialized_end=2030
+  _globals['_COLORBY']._serialized_start=2032
+  _globals['_COLORBY']._serialized_end=2112
+  _globals['_THEME']._serialized_start=2114
+  _globals['_THEME']._serialized_end=2177
+  _globals['_IMAGEFORMAT']._serialized_start=2179
+  _globals['_IMAGEFORMAT']._serialized_end=2266
   _globals['_PRIORITY']._serialized_start=262
   _globals['_PRIORITY']._serialized_end=370
   _globals['_LEGEND']._serialized_start=372
-  _globals['_LEGEND']._serialized_end=481
-  _globals['_RENDERREQUEST']._serialized_start=484
-  _globals['_RENDERREQUEST']._serialized_end=1257
-  _globals['_RENDERRESPONSE']._serialized_start=1260
-  _globals['_RENDERRESPONSE']._serialized_end=1446
-  _globals['_RENDERSERVICE']._serialized_start=2192
-  _globals['_RENDERSERVICE']._serialized_end=2332
+  _globals['_LEGEND']._serialized_end=497
+  _globals['_RENDERREQUEST']._serialized_start=500
+  _globals['_RENDERREQUEST']._serialized_end=1334
+  _globals['_RENDERRESPONSE']._serialized_start=1337
+  _globals['_RENDERRESPONSE']._serialized_end=1523
+  _globals['_RENDERSERVICE']._serialized_start=2269
+  _globals['_RENDERSERVICE']._serialized_end=2409
 # @@protoc_insertion_point(module_scope)

@@ -250,6 +250,7 @@ class Legend(_message.Message):
     COLORS_FIELD_NUMBER: _builtins.int
     EDGES_FIELD_NUMBER: _builtins.int
     CATEGORIES_FIELD_NUMBER: _builtins.int
+    COUNTS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The quantity's name."""
     scale: _dataset_pb2.Scale.ValueType
@@ -266,6 +267,10 @@ class Legend(_message.Message):
     def categories(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Each band's category. A last band without one holds all further categories."""
 
+    @_builtins.property
+    def counts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """For classes, each one's number of lines."""
+
     def __init__(
         self,
         *,
@@ -274,10 +279,11 @@ class Legend(_message.Message):
         colors: _abc.Iterable[_builtins.str] | None = ...,
         edges: _abc.Iterable[_builtins.float] | None = ...,
         categories: _abc.Iterable[_builtins.str] | None = ...,
+        counts: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["categories", b"categories", "colors", b"colors", "edges", b"edges", "name", b"name", "scale", b"scale"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["categories", b"categories", "colors", b"colors", "counts", b"counts", "edges", b"edges", "name", b"name", "scale", b"scale"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -306,6 +312,7 @@ class RenderRequest(_message.Message):
     LAYOUT_FIELD_NUMBER: _builtins.int
     COLOR_FIELD_NUMBER: _builtins.int
     PRIORITY_FIELD_NUMBER: _builtins.int
+    CLASSES_FIELD_NUMBER: _builtins.int
     VARIABLE_FIELD_NUMBER: _builtins.int
     TRANSFORMS_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
@@ -359,6 +366,13 @@ class RenderRequest(_message.Message):
         """Only the topmost lines of a pixel decide its colour, which is by default of this quantity."""
 
     @_builtins.property
+    def classes(self) -> _containers.RepeatedCompositeFieldContainer[_recipe_pb2.LineClass]:
+        """Drawn over the context, each in its colour; a pixel shows the class that has the greatest share
+        of its lines there. The selection lies over them, by default in black or white, and without
+        steps there is none. The selection layer has them only if there are no steps.
+        """
+
+    @_builtins.property
     def transforms(self) -> _containers.RepeatedCompositeFieldContainer[_transform_pb2.Transform]:
         """Applied in order to each line of the variable. Steps keep the forms that they name."""
 
@@ -382,12 +396,13 @@ class RenderRequest(_message.Message):
         layout: _layout_pb2.AxisLayout | None = ...,
         color: _quantity_pb2.Quantity | None = ...,
         priority: Global___Priority | None = ...,
+        classes: _abc.Iterable[_recipe_pb2.LineClass] | None = ...,
         variable: _builtins.str = ...,
         transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_height", b"_height", "_width", b"_width", "color", b"color", "height", b"height", "layout", b"layout", "priority", b"priority", "view", b"view", "width", b"width"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_height", b"_height", "_width", b"_width", "color", b"color", "color_by", b"color_by", "colormap", b"colormap", "dataset", b"dataset", "expected_version", b"expected_version", "format", b"format", "height", b"height", "layer", b"layer", "layout", b"layout", "priority", b"priority", "shading", b"shading", "steps", b"steps", "theme", b"theme", "transforms", b"transforms", "transparent", b"transparent", "variable", b"variable", "view", b"view", "weighting", b"weighting", "width", b"width"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_height", b"_height", "_width", b"_width", "classes", b"classes", "color", b"color", "color_by", b"color_by", "colormap", b"colormap", "dataset", b"dataset", "expected_version", b"expected_version", "format", b"format", "height", b"height", "layer", b"layer", "layout", b"layout", "priority", b"priority", "shading", b"shading", "steps", b"steps", "theme", b"theme", "transforms", b"transforms", "transparent", b"transparent", "variable", b"variable", "view", b"view", "weighting", b"weighting", "width", b"width"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__height: _TypeAlias = _typing.Literal["height"]  # noqa: Y015
     _WhichOneofArgType__height: _TypeAlias = _typing.Literal["_height", b"_height"]  # noqa: Y015
@@ -429,7 +444,7 @@ class RenderResponse(_message.Message):
 
     @_builtins.property
     def legend(self) -> Global___Legend:
-        """Present if the colours are those of a quantity."""
+        """Present if the colours are those of a quantity, or of classes."""
 
     def __init__(
         self,

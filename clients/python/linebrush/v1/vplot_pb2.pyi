@@ -185,6 +185,7 @@ class Comparison(_message.Message):
     POINTS_FIELD_NUMBER: _builtins.int
     KEEP_ORDER_FIELD_NUMBER: _builtins.int
     NORMALIZE_FIELD_NUMBER: _builtins.int
+    CLASSES_FIELD_NUMBER: _builtins.int
     bins: _builtins.int
     """The number of equal bins. Default: up to 30, to suit the data and the picture. Categories always
     have a bin each.
@@ -219,6 +220,10 @@ class Comparison(_message.Message):
         categories, and a group without lines is left out.
         """
 
+    @_builtins.property
+    def classes(self) -> _containers.RepeatedCompositeFieldContainer[_recipe_pb2.LineClass]:
+        """What the quantity `lineClass` refers to. With `group_by` on it, a side has its class's colour."""
+
     def __init__(
         self,
         *,
@@ -232,10 +237,11 @@ class Comparison(_message.Message):
         points: _builtins.int | None = ...,
         keep_order: _builtins.bool = ...,
         normalize: _builtins.bool = ...,
+        classes: _abc.Iterable[_recipe_pb2.LineClass] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_bandwidth", b"_bandwidth", "_bins", b"_bins", "_max", b"_max", "_min", b"_min", "_points", b"_points", "bandwidth", b"bandwidth", "bins", b"bins", "group_by", b"group_by", "max", b"max", "min", b"min", "points", b"points", "quantity", b"quantity"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bandwidth", b"_bandwidth", "_bins", b"_bins", "_max", b"_max", "_min", b"_min", "_points", b"_points", "bandwidth", b"bandwidth", "bins", b"bins", "group_by", b"group_by", "keep_order", b"keep_order", "max", b"max", "min", b"min", "normalize", b"normalize", "points", b"points", "quantity", b"quantity", "sides", b"sides"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bandwidth", b"_bandwidth", "_bins", b"_bins", "_max", b"_max", "_min", b"_min", "_points", b"_points", "bandwidth", b"bandwidth", "bins", b"bins", "classes", b"classes", "group_by", b"group_by", "keep_order", b"keep_order", "max", b"max", "min", b"min", "normalize", b"normalize", "points", b"points", "quantity", b"quantity", "sides", b"sides"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bandwidth: _TypeAlias = _typing.Literal["bandwidth"]  # noqa: Y015
     _WhichOneofArgType__bandwidth: _TypeAlias = _typing.Literal["_bandwidth", b"_bandwidth"]  # noqa: Y015
@@ -585,6 +591,7 @@ class SideDistribution(_message.Message):
     STATISTICS_FIELD_NUMBER: _builtins.int
     CURVES_FIELD_NUMBER: _builtins.int
     COLOR_INDEX_FIELD_NUMBER: _builtins.int
+    COLOR_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Its label."""
     size: _builtins.int
@@ -599,6 +606,8 @@ class SideDistribution(_message.Message):
     """Which colour it has, from 0: its place in `sides`, or for a group of categories that of its first
     category among all of the quantity's.
     """
+    color: _builtins.str
+    """For a class, its own colour as `#rrggbb`, which counts instead of `color_index`."""
     @_builtins.property
     def counts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The number of values in each bin."""
@@ -623,10 +632,11 @@ class SideDistribution(_message.Message):
         statistics: Global___SideStatistics | None = ...,
         curves: Global___SideCurves | None = ...,
         color_index: _builtins.int = ...,
+        color: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["curves", b"curves", "statistics", b"statistics"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["above", b"above", "below", b"below", "color_index", b"color_index", "counts", b"counts", "curves", b"curves", "missing", b"missing", "name", b"name", "size", b"size", "statistics", b"statistics"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["above", b"above", "below", b"below", "color", b"color", "color_index", b"color_index", "counts", b"counts", "curves", b"curves", "missing", b"missing", "name", b"name", "size", b"size", "statistics", b"statistics"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -1,3 +1,4 @@
+import { reviveSummaries } from "./classes.js";
 import { reviveNearest, reviveSelection } from "./decoding.js";
 import { History } from "./history.js";
 import { Http, query } from "./http.js";
@@ -235,7 +236,68 @@ export class Client {
   }
 
   /**
-   * The selection as a file.
+   * The classes that are stored with a dataset.
+   * @param {api.ListClassesRequest} request
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.ListClassesResponse>}
+   */
+  async listClasses({ dataset, ...fields }, options) {
+    return this.#get(`${pathOf(dataset)}/classes${query(fields)}`, options);
+  }
+
+  /**
+   * Stores new classes, and gives all that are stored.
+   * @param {api.AddClassesRequest} request
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.AddClassesResponse>}
+   */
+  async addClasses(request, options) {
+    return (await this.#post("classes", request, options)).json();
+  }
+
+  /**
+   * Changes a stored class, unless someone else has since its `revision`.
+   * @param {api.UpdateClassRequest} request
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.UpdateClassResponse>}
+   */
+  async updateClass(request, options) {
+    return (await this.#post(`classes/${encodeURIComponent(request.id)}`, request, options)).json();
+  }
+
+  /**
+   * Deletes a stored class, unless someone else has changed it since its `revision`.
+   * @param {api.DeleteClassRequest} request
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.DeleteClassResponse>}
+   */
+  async deleteClass({ dataset, id, ...fields }, options) {
+    const path = `${pathOf(dataset)}/classes/${encodeURIComponent(id)}${query(fields)}`;
+    return (await this.#http.send("DELETE", path, undefined, options)).json();
+  }
+
+  /**
+   * Each class's mean and spread at each sample.
+   * @param {api.SummarizeClassesRequest} request
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.SummarizeClassesResponse>}
+   */
+  async summarizeClasses(request, options) {
+    return reviveSummaries(await (await this.#post("summarize-classes", request, options)).json());
+  }
+
+  /**
+   * Splits a selection into classes by k-means. It stores nothing.
+   * @param {api.SplitSelectionRequest} request
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.SplitSelectionResponse>}
+   */
+  async splitSelection(request, options) {
+    return (await this.#post("split", request, options)).json();
+  }
+
+  /**
+   * The selection, or classes, as a file.
    * @param {api.ExportRequest} request
    * @param {CallOptions} [options]
    */

@@ -1,6 +1,20 @@
 // Generated from proto/ by `make stubs`.
 
 /**
+ * New classes.
+ * @typedef {object} AddClassesRequest
+ * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
+ * @property {LineClass[]} classes No stored class may have one of their names. One without a colour gets the first that is free.
+ */
+
+/**
+ * The stored classes after the change.
+ * @typedef {object} AddClassesResponse
+ * @property {StoredClass[]} classes In their order, the new ones last.
+ */
+
+/**
  * How the values in a bin become one.
  * @typedef {"AGGREGATE_METHOD_UNSPECIFIED" | "AGGREGATE_METHOD_MEAN" | "AGGREGATE_METHOD_SUM" | "AGGREGATE_METHOD_MIN" | "AGGREGATE_METHOD_MAX" | "mean" | "sum" | "min" | "max"} AggregateMethod
  */
@@ -132,6 +146,8 @@
  * @property {LinesBrush} [lines] Lines by index or id.
  * @property {PatternBrush} [pattern] The lines of a predicted pattern.
  * @property {GroupBrush} [group] The lines of some bars of a histogram or a bar chart.
+ * @property {ClassBrush} [classes] The lines of some of the step's classes.
+ * @property {CentresBrush} [centres] The lines of one centre of a split into k.
  * @property {AxisLayout} [layout] In a parallel dataset, the axes as they stood when a geometric brush was drawn. Its x and y are then the layout's. Default: all axes, whole and in their own order.
  * @property {string} [variable] The variable that it was drawn on. Default: the dataset's first.
  * @property {Transform[]} [transforms] The transforms that it was drawn on, in order. Its x and y are then in their units.
@@ -177,6 +193,43 @@
 /**
  * The line less its mean.
  * @typedef {Record<string, never>} CenterTransform
+ */
+
+/**
+ * The lines that are nearer to one centre than to the others, by the sum of squared differences
+ * over the samples that a line has. Ties go to the lower centre, and a line without values to
+ * none. `SplitSelection` makes these. Numbers in bytes are little-endian float64.
+ * @typedef {object} CentresBrush
+ * @property {string} values Up to 64 centres in y units, one after the other, each with a number for each sample.
+ * @property {string} [x] In a series dataset, each sample's x. The dataset must have them all; its others do not count.
+ * @property {string[]} [axes] In a parallel dataset, each sample's axis by name, likewise.
+ * @property {number} [chosen] The centre whose lines are selected, from 0.
+ */
+
+/**
+ * The lines of some of the step's `classes`.
+ * @typedef {object} ClassBrush
+ * @property {string[]} names The names of the chosen classes.
+ */
+
+/**
+ * Which of the `classes` of the request, or of the step, a line belongs to. It may have none.
+ * @typedef {Record<string, never>} ClassOfLine
+ */
+
+/**
+ * One class at each sample, in the plot's y units: 0..1 in a parallel dataset. Gaps are left out,
+ * and a statistic is NaN where the class has no value.
+ * @typedef {object} ClassSummary
+ * @property {string} name The class's name.
+ * @property {string} color Its colour, as `#rrggbb`.
+ * @property {number} count Its number of lines.
+ * @property {number[]} valueCounts How many of them have a value.
+ * @property {number[]} mean The mean.
+ * @property {number[]} deviation The population standard deviation.
+ * @property {number[]} median Only with `quartiles`.
+ * @property {number[]} lowerQuartile Only with `quartiles`; interpolated linearly between ranks.
+ * @property {number[]} upperQuartile Likewise.
  */
 
 /**
@@ -251,6 +304,7 @@
  * @property {number} [points] The number of points on each curve. Default: 200.
  * @property {boolean} [keepOrder] Leave the sides of a matrix in the order given. Default: sort them by similarity.
  * @property {boolean} [normalize] Scale each quantity linearly to run from 0, its least value among all lines, to 1, its greatest, so that axes in different units can be compared. All numbers are then on that scale.
+ * @property {LineClass[]} [classes] What the quantity `lineClass` refers to. With `group_by` on it, a side has its class's colour.
  */
 
 /**
@@ -274,6 +328,7 @@
  * @property {Step[]} [steps] The selection; distances are from its median line. Default: all lines.
  * @property {Grouping} grouping The bars.
  * @property {Grouping} [stack] What divides each bar. Left open, it has about 5 bins, or the 8 most frequent categories.
+ * @property {LineClass[]} [classes] What the quantity `lineClass` refers to, for bars or stacks by class.
  * @property {Theme} [theme] The page that the colours in the reply are for. Default: light.
  * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
  * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
@@ -343,6 +398,21 @@
 /**
  * The character before a number's fraction. The other one may mark thousands.
  * @typedef {"DECIMAL_MARK_UNSPECIFIED" | "DECIMAL_MARK_POINT" | "DECIMAL_MARK_COMMA" | "point" | "comma"} DecimalMark
+ */
+
+/**
+ * Names a class.
+ * @typedef {object} DeleteClassRequest
+ * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
+ * @property {string} id The class's id.
+ * @property {number} revision The class's `revision` as the caller last saw it. If it has changed since, the call is refused.
+ */
+
+/**
+ * The stored classes after the change.
+ * @typedef {object} DeleteClassResponse
+ * @property {StoredClass[]} classes In their order.
  */
 
 /**
@@ -462,12 +532,12 @@
 
 /**
  * What an export holds.
- * @typedef {"EXPORT_CONTENT_UNSPECIFIED" | "EXPORT_CONTENT_IDS" | "EXPORT_CONTENT_INDICES" | "EXPORT_CONTENT_MASK" | "EXPORT_CONTENT_ROWS" | "EXPORT_CONTENT_RANGES" | "ids" | "indices" | "mask" | "rows" | "ranges"} ExportContent
+ * @typedef {"EXPORT_CONTENT_UNSPECIFIED" | "EXPORT_CONTENT_IDS" | "EXPORT_CONTENT_INDICES" | "EXPORT_CONTENT_MASK" | "EXPORT_CONTENT_ROWS" | "EXPORT_CONTENT_RANGES" | "EXPORT_CONTENT_LABELS" | "EXPORT_CONTENT_SUMMARY" | "ids" | "indices" | "mask" | "rows" | "ranges" | "labels" | "summary"} ExportContent
  */
 
 /**
  * The kind of file that an export is.
- * @typedef {"EXPORT_FORMAT_UNSPECIFIED" | "EXPORT_FORMAT_CSV" | "EXPORT_FORMAT_PARQUET" | "EXPORT_FORMAT_ARROW" | "EXPORT_FORMAT_NPY" | "csv" | "parquet" | "arrow" | "npy"} ExportFormat
+ * @typedef {"EXPORT_FORMAT_UNSPECIFIED" | "EXPORT_FORMAT_CSV" | "EXPORT_FORMAT_PARQUET" | "EXPORT_FORMAT_ARROW" | "EXPORT_FORMAT_NPY" | "EXPORT_FORMAT_PNG" | "EXPORT_FORMAT_TIFF" | "EXPORT_FORMAT_ENVI" | "csv" | "parquet" | "arrow" | "npy" | "png" | "tiff" | "envi"} ExportFormat
  */
 
 /**
@@ -495,6 +565,7 @@
  * @property {Step[]} [steps] The recipe. None selects nothing; a lone `invert` selects all lines.
  * @property {ExportContent} [content] Default: rows.
  * @property {ExportFormat} [format] Default: CSV.
+ * @property {LineClass[]} [classes] For labels and a summary, which then do not read `steps`. Default: the selection as one class or, without steps, the stored classes. Rows get the columns `label` and `class` from these.
  * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
  * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
  */
@@ -505,6 +576,7 @@
  * @property {string} chunk The file's bytes, at most a megabyte in each message.
  * @property {string} contentType The file's media type. Only in the first message.
  * @property {string} filename A name to save the file under. Only in the first message.
+ * @property {string[]} warnings Which stored classes do not apply, and so have no lines in the file. Only in the first message.
  */
 
 /**
@@ -837,6 +909,7 @@
  * @property {string[]} colors Each band's colour, as `#rrggbb`.
  * @property {number[]} edges One more than there are bands, unless they are categories. The outer bands reach beyond them.
  * @property {string[]} categories Each band's category. A last band without one holds all further categories.
+ * @property {number[]} counts For classes, each one's number of lines.
  */
 
 /**
@@ -857,11 +930,33 @@
  */
 
 /**
+ * A named, coloured set of lines. In a list of classes, a line belongs to the last that selects
+ * it.
+ * @typedef {object} LineClass
+ * @property {string} name Up to 100 characters, and no other class's in the list.
+ * @property {Step[]} [steps] Its recipe. None selects nothing.
+ * @property {string} [color] As `#rrggbb`. Default: the first of the server's colours that no other class in the list has.
+ */
+
+/**
  * The lines named in any of these ways.
  * @typedef {object} LinesBrush
  * @property {number[]} [indices] Indices, from 0.
  * @property {string[]} [ids] Ids. One that several lines share selects them all.
  * @property {string} [bitmap] One bit for each line of the dataset, least significant first.
+ */
+
+/**
+ * Names a dataset.
+ * @typedef {object} ListClassesRequest
+ * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
+ */
+
+/**
+ * The stored classes.
+ * @typedef {object} ListClassesResponse
+ * @property {StoredClass[]} classes In their order.
  */
 
 /**
@@ -1107,6 +1202,7 @@
  * @property {string} [attribute] An attribute's name.
  * @property {TotalVariation} [totalVariation] The sum of the sizes of a line's steps, in y units.
  * @property {Distance} [distance] The distance from the median line of the selection at hand, as refinements measure it.
+ * @property {ClassOfLine} [lineClass] The line's class, as a category.
  */
 
 /**
@@ -1221,6 +1317,7 @@
  * @property {AxisLayout} [layout] How a parallel dataset's axes stand. The view is then in its x and y, and by default shows y from 0 to 1 and the place for missing values.
  * @property {Quantity} [color] Instead of `color_by`: a pixel gets the colour of its lines' mean, or of their commonest category, and density sets the opacity. Lines without a value are grey.
  * @property {Priority} [priority] Only the topmost lines of a pixel decide its colour, which is by default of this quantity.
+ * @property {LineClass[]} [classes] Drawn over the context, each in its colour; a pixel shows the class that has the greatest share of its lines there. The selection lies over them, by default in black or white, and without steps there is none. The selection layer has them only if there are no steps.
  * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
  * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
  */
@@ -1234,7 +1331,7 @@
  * @property {number} count The number of lines in its top layer.
  * @property {number} maxDensity The greatest density in its top layer.
  * @property {string} datasetVersion The version of the dataset that was drawn.
- * @property {Legend} [legend] Present if the colours are those of a quantity.
+ * @property {Legend} [legend] Present if the colours are those of a quantity, or of classes.
  */
 
 /**
@@ -1369,6 +1466,7 @@
  * @property {SideStatistics} [statistics] Empty for categories.
  * @property {SideCurves} [curves] For categories, only the shape.
  * @property {number} colorIndex Which colour it has, from 0: its place in `sides`, or for a group of categories that of its first category among all of the quantity's.
+ * @property {string} color For a class, its own colour as `#rrggbb`, which counts instead of `color_index`.
  */
 
 /**
@@ -1420,6 +1518,26 @@
  */
 
 /**
+ * A selection, and the form in which its lines are compared.
+ * @typedef {object} SplitSelectionRequest
+ * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
+ * @property {Step[]} [steps] The selection. None: all lines.
+ * @property {number} k The number of classes, at most `max_classes`. Fewer distinct lines give fewer.
+ * @property {string} [name] What the classes' names begin with. Default: "Cluster".
+ * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
+ * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
+ */
+
+/**
+ * Classes that share out the selected lines, but for those without any value.
+ * @typedef {object} SplitSelectionResponse
+ * @property {LineClass[]} classes The largest first, with names and colours that no stored class has, ready for `AddClasses`.
+ * @property {number[]} counts Each class's number of lines.
+ * @property {number} fittedCount The number of lines that the centres were fitted to. Every line is assigned exactly.
+ */
+
+/**
  * The line less its mean, over its population standard deviation. A constant line gives 0.
  * @typedef {Record<string, never>} StandardizeTransform
  */
@@ -1437,6 +1555,7 @@
  * @property {Brush} [keep] The intersection with a brush.
  * @property {Invert} [invert] All the other lines.
  * @property {Refinement} [refine] A better version of the selection so far.
+ * @property {LineClass[]} [classes] What a `classes` brush or a `lineClass` quantity in this step refers to. The step holds their recipes, so it selects the same lines whatever becomes of the stored classes.
  */
 
 /**
@@ -1461,6 +1580,34 @@
  * @property {string} explanation For auto: why, in plain words.
  * @property {boolean} sampled For auto: whether the groups were found on a sample of the lines.
  * @property {number} [undefinedCount] For a step with `transforms`: how many values they left undefined. Those are gaps.
+ */
+
+/**
+ * A class that is kept with a dataset.
+ * @typedef {object} StoredClass
+ * @property {string} id It never changes, and no other class ever has it.
+ * @property {number} revision Counts up from 1 with each change of this class.
+ * @property {LineClass} [definition] What to put into a request's `classes`, unless there is a `problem`. It always has a colour.
+ * @property {number} count The lines that belong to it: those that it selects, and no later class does.
+ * @property {string} problem Why it does not apply to the dataset as it is now, and so has no lines. Empty if it applies.
+ */
+
+/**
+ * Classes, and the form to describe them in.
+ * @typedef {object} SummarizeClassesRequest
+ * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
+ * @property {LineClass[]} [classes] Default: the stored ones, of which those that do not apply have no lines.
+ * @property {boolean} [quartiles] Also give medians and quartiles, which take longer.
+ * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
+ * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
+ */
+
+/**
+ * The summaries.
+ * @typedef {object} SummarizeClassesResponse
+ * @property {number[]} x Each sample's x in this form.
+ * @property {ClassSummary[]} classes One for each class, in their order.
  */
 
 /**
@@ -1503,6 +1650,25 @@
 /**
  * The line over the root of the sum of its squares. A line of zeros becomes gaps.
  * @typedef {Record<string, never>} UnitNormTransform
+ */
+
+/**
+ * A change to a class. What is left out stays as it is.
+ * @typedef {object} UpdateClassRequest
+ * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
+ * @property {string} id The class's id.
+ * @property {number} revision The class's `revision` as the caller last saw it. If it has changed since, the call is refused.
+ * @property {string} [name] A new name.
+ * @property {string} [color] A new colour, as `#rrggbb`.
+ * @property {Step[]} [steps] A new recipe.
+ * @property {number} [position] A new place in the list, from 0. One past the end is the end.
+ */
+
+/**
+ * The stored classes after the change.
+ * @typedef {object} UpdateClassResponse
+ * @property {StoredClass[]} classes In their order.
  */
 
 /**

@@ -1,3 +1,4 @@
+import { reviveSummaries } from "../client/classes.js";
 import { reviveSelection } from "../client/decoding.js";
 import { BrushStream, imageOf, LinebrushError } from "../client/index.js";
 import { WIDGET_CALLS } from "./widget-calls.js";
@@ -86,6 +87,7 @@ export function commService(model, signal) {
     call,
     dataset: async () => (await call({ dataset: {} })).replies.dataset.dataset,
     select: async (select) => reviveSelection((await call({ select })).replies.select),
+    summarizeClasses: async (request) => reviveSummaries(await plain.summarizeClasses(request)),
     render: async (render) => imageOf((await call({ render })).replies.render),
     async export(request, options) {
       const { buffers } = await call({ export: request });

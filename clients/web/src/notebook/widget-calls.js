@@ -1,10 +1,12 @@
 // Generated from proto/ by `make stubs`.
 
 export const WIDGET_CALLS = /** @type {const} */ ([
+  "addClasses",
   "clearHistory",
   "compare",
   "countGroups",
   "dataset",
+  "deleteClass",
   "deleteNode",
   "describeAxes",
   "describeForm",
@@ -15,6 +17,7 @@ export const WIDGET_CALLS = /** @type {const} */ ([
   "getNode",
   "guide",
   "importHistory",
+  "listClasses",
   "listNodes",
   "measure",
   "nearest",
@@ -22,5 +25,8 @@ export const WIDGET_CALLS = /** @type {const} */ ([
   "recordNode",
   "render",
   "select",
+  "splitSelection",
+  "summarizeClasses",
+  "updateClass",
   "updateNode",
 ]);

@@ -6,12 +6,13 @@ from linebrush_service.analysis.group_counts import group_counts
 from linebrush_service.calls.context import Context
 from linebrush_service.calls.operation import handles
 from linebrush_service.grouping.groupings import STACKS, groups_of
-from linebrush_service.recipes.interpreter import evaluate_or_all
+from linebrush_service.recipes.interpreter import evaluate_or_all, with_classes
 
 
 @handles("CountGroups")
 def count_groups(context: Context, request: CountGroupsRequest) -> CountGroupsResponse:
     selection = evaluate_or_all(context.form(request), request.steps)
+    selection = with_classes(selection, request.classes)
     groups, stack = groups_of(selection, request.grouping), None
     context.settings.check("max_points", len(groups.lows), "bins or categories", "grouping")
     if request.HasField("stack"):

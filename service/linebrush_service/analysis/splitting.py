@@ -1,0 +1,48 @@
+"""Splitting a selection into classes by k-means on its whole lines."""
+
+from collections.abc import Sequence
+from itertools import count
+
+import numpy as np
+
+from linebrush.v1.brush_pb2 import Brush
+from linebrush.v1.classes_pb2 import SplitSelectionRequest, SplitSelectionResponse
+from linebrush.v1.recipe_pb2 import LineClass, Step
+from linebrush_service.brushes.classes import centres_brush, nearest_centre
+from linebrush_service.core.classes import check_name, free_colours
+from linebrush_service.core.errors import invalid
+from linebrush_service.core.selection import Selection
+from linebrush_service.models.line_centres import fit_line_centres
+
+
+def split(
+    selection: Selection, request: SplitSelectionRequest, stored: Sequence[LineClass]
+) -> SplitSelectionResponse:
+    """Up to k classes, the largest first, whose names and colours the stored ones do not have."""
+    form = selection.dataset
+    lines = form.lines
+    prefix = request.name or "Cluster"
+    check_name(f"{prefix} {request.k + len(stored)}")
+
+    fit = fit_line_centres(form, selection.mask, request.k)
+    if fit is None:
+        raise invalid("steps", "No line with a value is selected, so there is nothing to split.")
+    centres = centres_brush(form, fit.centres, fit.samples)
+    brush = Brush(centres=centres, variable=request.variable or None, transforms=request.transforms)
+
+    def size_of(centre: int) -> int:
+        centres.chosen = centre
+        nearest = nearest_centre(form, centres).mask
+        return lines.count(lines.combine(selection.mask, "intersection", nearest))
+
+    sizes = np.array([size_of(centre) for centre in range(len(fit.centres))])
+    taken = {one.name for one in stored}
+    names = (name for number in count(1) if (name := f"{prefix} {number}") not in taken)
+    colours = free_colours(one.color for one in stored)
+    response = SplitSelectionResponse(fitted_count=fit.line_count)
+    for centre in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)].tolist():
+        brush.centres.chosen = centre
+        steps = [*request.steps, Step(keep=brush)] if request.steps else [Step(add=brush)]
+        response.classes.add(name=next(names), color=next(colours), steps=steps)
+        response.counts.append(sizes[centre])
+    return response

@@ -1,0 +1,56 @@
+"""From an export's request to its file, for the server and the command line alike."""
+
+from collections.abc import Callable, Iterator
+
+from linebrush.v1.export_pb2 import ExportRequest
+from linebrush.v1.recipe_pb2 import LineClass
+from linebrush_service.core.classes import Classes
+from linebrush_service.core.errors import invalid
+from linebrush_service.core.forms import form_of
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.export.classes import (
+    IMAGE_FORMATS,
+    exported_labels,
+    exported_summary,
+    labelled_table,
+)
+from linebrush_service.export.formats import encoded, exported, short_names
+from linebrush_service.export.ranges import ranges_table
+from linebrush_service.recipes.interpreter import classify, evaluate
+
+
+def exported_file(
+    dataset: ResidentDataset,
+    request: ExportRequest,
+    stored_classes: Callable[[], Classes | None] = lambda: None,
+) -> Iterator[bytes]:
+    """The file, in parts of any size. A bad request raises before the first is asked for."""
+    form = form_of(dataset, request)
+    content, kind = short_names(request)
+    if kind in IMAGE_FORMATS and content != "labels":
+        raise invalid("format", "Only labels can be an image; choose CSV, Parquet, Arrow or .npy.")
+    if content in ("labels", "summary"):
+        write = exported_labels if content == "labels" else exported_summary
+        return write(form, _classes(form, request, stored_classes), kind)
+    selection = evaluate(form, request.steps)
+    if content != "ranges":
+        table = form.table
+        if request.classes and content == "rows":
+            table = labelled_table(form, classify(form, request.classes))
+        return exported(table, form.indices(selection.mask), request)
+    if kind == "npy":
+        raise invalid("format", "Ranges are a table with text; choose CSV, Parquet or Arrow.")
+    return encoded(iter([ranges_table(form, request.steps)]), kind)
+
+
+def _classes(
+    dataset: ResidentDataset, request: ExportRequest, stored_classes: Callable[[], Classes | None]
+) -> Classes:
+    if request.classes:
+        return classify(dataset, request.classes)
+    if request.steps:
+        evaluate(dataset, request.steps)  # So that an error names `steps`
+        return classify(dataset, [LineClass(name="selection", steps=request.steps)])
+    if stored := stored_classes():
+        return stored
+    raise invalid("classes", "There are no classes to export; give classes or steps.")

@@ -1,0 +1,78 @@
+"""k-means on whole lines, in resident units."""
+
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linebrush_kernels.algorithms.centres import MOST_ITERATIONS
+from linebrush_kernels.arrays import Doubles, Integers
+from linebrush_kernels.imports import IMPORTING
+from linebrush_kernels.lines import Mask
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.core.sampling import sampled_lines
+
+MOST_SAMPLED_LINES = 20_000
+MOST_SAMPLED_VALUES = 2_000_000
+LEAST_LINES_A_CENTRE = 16
+RESTARTS = 10
+
+
+class LineCentres(NamedTuple):
+    centres: Doubles  # Shaped (centres, samples), without gaps
+    samples: Integers  # Those at which any of the lines has a value
+    line_count: int  # How many lines they were fitted to
+
+
+def fit_line_centres(form: ResidentDataset, mask: Mask, k: int) -> LineCentres | None:
+    """Up to k centres of the mask's lines, or None if those have no values.
+
+    They are fitted to a seeded sample, the same on every run.
+    """
+    lines = form.lines
+    counts, means = lines.sample_means(mask)
+    samples = np.flatnonzero(counts)
+    if not len(samples):
+        return None
+    if counts.max() < lines.count(mask):  # Some lines may have no value at all.
+        mask = lines.combine(
+            mask, "intersection", lines.between(lines.total_variations(), 0, np.inf)
+        )
+    size = max(MOST_SAMPLED_VALUES // lines.sample_count, LEAST_LINES_A_CENTRE * k)
+    sampled = sampled_lines(form, mask, min(size, MOST_SAMPLED_LINES))
+    origin = means[samples]
+    centres = _fit_with_gaps(lines.gather(sampled)[:, samples] - origin, k) + origin
+    return LineCentres(centres, samples, len(sampled))
+
+
+def _fit_with_gaps(points: Doubles, k: int) -> Doubles:
+    """The centres of points whose mean is 0.
+
+    scikit-learn takes no gaps, so it sees them as 0, and further rounds then leave them out.
+    """
+    with IMPORTING:
+        from sklearn.cluster import k_means
+
+    gaps = np.isnan(points)
+    filled = np.where(gaps, 0, points)
+    k = min(k, len(points))
+    with warnings.catch_warnings(action="ignore"):  # Of fewer distinct points than centres
+        centres, labels, _ = k_means(
+            filled, k, n_init=RESTARTS, max_iter=MOST_ITERATIONS, random_state=0
+        )
+    for _ in range(MOST_ITERATIONS if gaps.any() else 0):
+        centres = _means(filled, ~gaps, labels, centres)
+        previous = labels
+        # The squared distance over the samples that a point has, less the point's own square
+        labels = (~gaps @ (centres**2).T - 2 * filled @ centres.T).argmin(axis=1)
+        if np.array_equal(labels, previous):
+            break
+    return np.asarray(centres)
+
+
+def _means(filled: Doubles, present: NDArray[np.bool_], labels: Integers, old: Doubles) -> Doubles:
+    """Each cluster's mean at each sample; the old centre's value where it has none."""
+    members = (labels == np.arange(len(old))[:, None]).astype(np.float64)
+    counts = members @ present
+    return np.asarray(np.divide(members @ filled, counts, out=old.copy(), where=counts > 0))

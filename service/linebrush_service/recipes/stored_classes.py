@@ -1,0 +1,91 @@
+"""Whether a stored class still means what it did, once its dataset may have been replaced."""
+
+import json
+from collections.abc import Iterator, Sequence
+from hashlib import blake2b
+
+from google.protobuf.message import Message
+
+from linebrush.v1.classes_pb2 import StoredClass
+from linebrush.v1.recipe_pb2 import LineClass
+from linebrush_service.core.classes import Classes
+from linebrush_service.core.errors import ServiceError
+from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.recipes.interpreter import classify, evaluate
+from linebrush_service.storage.classes import ClassRow
+
+# The fields, of any brush or refinement, that name lines
+_INDEX_FIELDS = {"indices", "bitmap", "line"}
+_ID_FIELDS = {"ids", "id", "yes", "no"}
+_IDS_AT_ONCE = 1 << 16
+
+_STALE = (
+    "It names lines by index, and the dataset has been replaced since, so that they may now be "
+    "other lines. Select them again."
+)
+
+
+def line_order_for(dataset: ResidentDataset, definition: LineClass) -> str:
+    """What stands for the order of the dataset's lines, or "" if the class does not rely on it."""
+    fields = set(_fields_in(definition))
+    # Without ids of their own, the lines' ids are their indices.
+    if fields & _INDEX_FIELDS or (fields & _ID_FIELDS and not dataset.info.has_ids):
+        return dataset.base.cache.remember("line order", lambda: _line_order(dataset))
+    return ""
+
+
+def apply_stored(
+    dataset: ResidentDataset, rows: Sequence[ClassRow]
+) -> tuple[Classes, list[StoredClass]]:
+    """The classes, and a report on each. One that does not apply keeps its place, without lines."""
+    problems = [_problem(dataset, row) for row in rows]
+    usable = [
+        LineClass(name=row.definition.name, color=row.definition.color)
+        if problem
+        else row.definition
+        for row, problem in zip(rows, problems, strict=True)
+    ]
+    classes = classify(dataset, usable)
+    reports = [
+        StoredClass(
+            id=str(row.id),
+            revision=row.revision,
+            definition=row.definition,
+            count=count,
+            problem=problem,
+        )
+        for row, count, problem in zip(rows, classes.counts, problems, strict=True)
+    ]
+    return classes, reports
+
+
+def _problem(dataset: ResidentDataset, row: ClassRow) -> str:
+    if line_order_for(dataset, row.definition) != row.line_order:
+        return _STALE
+    try:
+        evaluate(dataset, row.definition.steps)
+    except ServiceError as error:
+        if error.status not in ("INVALID_ARGUMENT", "FAILED_PRECONDITION", "NOT_FOUND"):
+            raise  # The server's trouble, not the class's
+        return str(error)
+    return ""
+
+
+def _fields_in(message: Message) -> Iterator[str]:
+    """The names of the fields that are set, at any depth."""
+    for field, value in message.ListFields():
+        yield field.name
+        if field.message_type:
+            for inner in value if field.is_repeated else [value]:
+                yield from _fields_in(inner)
+
+
+def _line_order(dataset: ResidentDataset) -> str:
+    """A digest of the ids. Without ids, nothing tells that another version has the same lines."""
+    ids = dataset.table.ids
+    if ids is None:
+        return dataset.info.version
+    digest = blake2b(digest_size=16)
+    for start in range(0, len(ids), _IDS_AT_ONCE):
+        digest.update(json.dumps(ids.slice(start, _IDS_AT_ONCE).to_pylist()).encode())
+    return digest.hexdigest()
