@@ -132,3 +132,25 @@ def test_a_download_says_that_values_are_interpolated(visit, client, tmp_path):
         expect(note).to_have_count(expected)
         viewer.page.get_by_role("combobox", name="Content").select_option("ids")
         expect(note).to_be_hidden()
+
+
+def test_the_focus_outlives_a_button_that_goes(visit, birds):
+    viewer = visit(birds.name)
+    page, bars = viewer.page, charted(viewer)
+    bars.press("ArrowRight", "Shift+ArrowRight")
+    viewer.button("Merge").press("Enter")
+    expect(page.locator(".groups .bars")).to_be_focused()
+    page.get_by_role("switch", name="Compare").check()
+    page.get_by_role("combobox", name="Sides").select_option("Several axes")
+    viewer.button("Remove mass").press("Enter")
+    expect(viewer.button("Remove year")).to_be_focused()
+    viewer.button("Close the chart").press("Enter")
+    expect(page.get_by_role("switch", name="Groups")).to_be_focused()
+
+
+def test_wrapped_controls_leave_room_for_the_bars(visit, birds):
+    bars = charted(visit(birds.name, viewport={"width": 740, "height": 700}))
+    bars.choose("Group by", "mass")
+    bars.press("ArrowRight")
+    assert bars.page.locator(".groups .bars").bounding_box()["height"] >= 140
+    expect(bars.viewer.button("Select")).to_be_in_viewport(ratio=1)

@@ -161,7 +161,7 @@ class Dataset(_message.Message):
     """The share of values that are gaps, from 0 to 1."""
     description: _builtins.str
     """What the data is and where it came from; may be empty."""
-    interpolated_count: _builtins.int
+    interpolated_count: _builtins.float
     """For long data, how many values are not in the file but interpolated between a line's rows.
     Absent for other layouts, and for datasets that version 0.1 stored.
     """
@@ -219,7 +219,7 @@ class Dataset(_message.Message):
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         reading: _abc.Iterable[_reading_pb2.ReadingChoice] | None = ...,
         variables: _abc.Iterable[Global___Variable] | None = ...,
-        interpolated_count: _builtins.int | None = ...,
+        interpolated_count: _builtins.float | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_interpolated_count", b"_interpolated_count", "interpolated_count", b"interpolated_count", "x_axis", b"x_axis", "y_axis", b"y_axis"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...

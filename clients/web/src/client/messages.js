@@ -382,7 +382,7 @@
  * @property {string[]} warnings What the user should know about the way the file was read.
  * @property {ReadingChoice[]} reading How the file was read, and which option overrides each choice.
  * @property {Variable[]} variables What was measured for the same lines and x, by the names that `variable` takes in steps and requests. The first is the default, which `y_axis` describes. Empty if there is only that one.
- * @property {string} [interpolatedCount] For long data, how many values are not in the file but interpolated between a line's rows. Absent for other layouts, and for datasets that version 0.1 stored.
+ * @property {number} [interpolatedCount] For long data, how many values are not in the file but interpolated between a line's rows. Absent for other layouts, and for datasets that version 0.1 stored.
  */
 
 /**

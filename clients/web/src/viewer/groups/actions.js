@@ -16,8 +16,9 @@ const HINTS = {
 /**
  * The row under the bars: exact edges to type, and what can be done with the picked ones.
  * @param {Chart} chart
+ * @param {HTMLElement} bars Takes the focus from a button that its own edit hides.
  */
-export function actionRow(chart) {
+export function actionRow(chart, bars) {
   /** @param {(grouping: Grouping, groups: number[]) => Edit | undefined} make */
   function apply(make) {
     const edit = chart.grouping && make(chart.grouping, chart.pickedGroups);
@@ -25,8 +26,13 @@ export function actionRow(chart) {
     else chart.pick(chart.picked); // Puts back what was typed over
   }
   const small = { class: "button small" };
-  const merge = button("Merge", () => apply(merged), small);
-  const part = button("Split", () => apply((grouping, groups) => split(grouping, groups)), small);
+  const [merge, part] = Object.entries({ Merge: merged, Split: split }).map(([name, make]) => {
+    const press = () => {
+      bars.focus();
+      apply(make);
+    };
+    return button(name, press, small);
+  });
   const number = numberInput("Number of bins", (count = 0) =>
     apply((grouping, groups) => {
       const edit = rebinned(grouping, groups.length ? groups : run(0, sizeOf(grouping) - 1), count);

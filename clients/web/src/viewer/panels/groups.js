@@ -60,6 +60,11 @@ export function groupsPanel(app) {
   });
   const figure = barFigure(chart, () => /** @type {Heights} */ (heights.value), signal);
 
+  function close() {
+    opened.input.focus({ preventScroll: true });
+    store.set({ groups: undefined });
+  }
+  const stackedBy = html("span", { class: "muted" }, "stacked by");
   const undo = iconButton("undo", "Undo regrouping", () => chart.undo());
   const problem = html("p", { class: "problem" });
   const drawer = html(
@@ -68,18 +73,18 @@ export function groupsPanel(app) {
     html(
       "header",
       {},
-      ...[quantity.element, html("span", { class: "muted" }, "stacked by"), stack.element, heights],
+      ...[quantity.element, html("span", { class: "chooser" }, stackedBy, stack.element), heights],
       html(
         "span",
         { class: "commands" },
         undo,
         button("Reset", () => chart.reset(), { class: "link" }),
         ...savingButtons(app, chart),
-        iconButton("close", "Close the chart", () => store.set({ groups: undefined })),
+        iconButton("close", "Close the chart", close),
       ),
     ),
     ...[problem, html("div", { class: "figure" }, figure.element, stackLegend(chart))],
-    actionRow(chart),
+    actionRow(chart, figure.element),
   );
 
   chart.addEventListener("change", () => {

@@ -86,8 +86,8 @@ function interpolationNote(dataset) {
     ({ option, value }) => option === "layout" && value === "long",
   );
   const count = dataset?.interpolatedCount;
-  if (!isLong || Number(count) === 0) return "";
-  const amount = count ? ` The whole dataset has ${counted(Number(count), "such value")}.` : "";
+  if (!isLong || count === 0) return "";
+  const amount = count ? ` The whole dataset has ${counted(count, "such value")}.` : "";
   return `Where the file has no row for a line at some x, the download has a value interpolated between that line's rows.${amount}`;
 }
 

@@ -37,12 +37,15 @@ export function pinControls({ store }, choices) {
   function update() {
     const { pinned } = choices.now;
     const { steps } = store.state;
-    for (const spare of rows.splice(pinned.length)) spare.element.remove();
+    const spares = rows.splice(pinned.length);
+    const losesFocus = spares.some(({ element }) => element.matches(":focus-within"));
+    for (const spare of spares) spare.element.remove();
     for (const [place, { name }] of pinned.entries()) {
       rows[place] ??= row(place);
       offer(rows[place].name, name);
     }
     pin.disabled = !steps.length || isPinned(steps, pinned);
+    if (losesFocus) (rows.at(-1)?.name ?? pin).focus();
   }
   return { element: html("div", { class: "pins" }, list, pin), update };
 }

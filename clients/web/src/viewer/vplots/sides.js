@@ -79,10 +79,12 @@ export function sideControls(app, choices) {
     chooser.update(dataset, now.quantity);
     /** @param {Quantity} one */
     const nameOf = (one) => variableOf(one, dataset).name;
+    const hadFocus = chips.matches(":focus-within");
     const several = now.several.map((one, i) =>
       chip(nameOf(one), () => choices.set({ several: now.several.toSpliced(i, 1) })),
     );
     show(chips, ...(now.sides === "several" ? several : []));
+    if (hadFocus) (several[0] ?? sides).focus();
     normalize.input.checked = now.normalize;
     add.hidden = normalize.element.hidden = now.sides !== "several";
     add.disabled = now.several.some((one) => JSON.stringify(one) === JSON.stringify(now.quantity));
