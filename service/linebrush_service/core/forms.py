@@ -10,8 +10,9 @@ from typing import Protocol
 
 from linebrush.v1.transform_pb2 import Transform
 from linebrush_service.core.errors import ServiceError, alternatives, invalid, quoted
-from linebrush_service.core.form_store import Plan
+from linebrush_service.core.form_store import Form, Plan
 from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.core.units import Units
 
 
 class NamesForm(Protocol):
@@ -44,9 +45,20 @@ def is_in_form(dataset: ResidentDataset, named: NamesForm) -> bool:
 def _variable(dataset: ResidentDataset, name: str) -> ResidentDataset:
     if name == dataset.info.y_axis.name:
         return dataset
-    known = filter(None, [dataset.info.y_axis.name])
-    problem = f"There is no variable {quoted(name)}. {alternatives(name, known)}"
-    raise invalid("variable", problem, "VARIABLE_NOT_FOUND")
+    names = [variable.name for variable in dataset.info.variables or [dataset.info.y_axis]]
+    if name not in names:
+        problem = f"There is no variable {quoted(name)}. {alternatives(name, filter(None, names))}"
+        raise invalid("variable", problem, "VARIABLE_NOT_FOUND")
+
+    def make() -> Form:
+        table = dataset.table.of_variable(names.index(name))
+        units = Units(table)
+        lines = dataset.lines.beside(dataset.source_of(table, units))
+        return Form(lines, table, table.info, dataset.x, units)
+
+    form = dataset.derived(("variable", name), lambda: Plan(len(dataset.x), make))
+    form.variable = name
+    return form
 
 
 def _transformed(dataset: ResidentDataset, transforms: tuple[Transform, ...]) -> ResidentDataset:

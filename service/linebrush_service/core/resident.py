@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from linebrush.v1.transform_pb2 import Transform
 from linebrush_kernels.arrays import Bytes, Doubles, Integers
 from linebrush_kernels.lines import Backend, Mask
-from linebrush_kernels.sources import SharedSource
+from linebrush_kernels.sources import LineSource, SharedSource
 from linebrush_service.core.attributes import Attribute, attributes_of
 from linebrush_service.core.cache import Cache, CacheSection
 from linebrush_service.core.errors import alternatives, invalid, quoted
@@ -55,10 +55,9 @@ class ResidentDataset:
         self.info = table.info
         self.x: Doubles = np.array(table.info.x)
         self.units = Units(table)
-        source = ResidentSource(table.values, self.units)
-        self.lines = backend.load(SharedSource(source) if stored else source)
-        self.attributes = attributes_of(table.attributes)
         self.stored = stored
+        self.lines = backend.load(self.source_of(table, self.units))
+        self.attributes = attributes_of(table.attributes)
 
         self.variable = ""
         self.transforms: tuple[Transform, ...] = ()
@@ -71,13 +70,18 @@ class ResidentDataset:
         # Apart, so that the masks of a long drag do not push out what took seconds to fit
         self.models = Cache(model_bytes(self._counted))
         size_of = partial(backend.resident_bytes, self.lines.line_count)
-        capacity = form_bytes(size_of(self.lines.sample_count), variable_count=1)
+        capacity = form_bytes(size_of(self.lines.sample_count), len(table.variables) or 1)
         self.forms = FormStore(size_of, capacity, make_room)
 
     @property
     def base(self) -> "ResidentDataset":
         """The same dataset in the form in which it is stored."""
         return self._base or self
+
+    def source_of(self, table: Table, units: Units) -> LineSource:
+        """What a back end reads to make one of the dataset's variables resident."""
+        source = ResidentSource(table.values, units)
+        return SharedSource(source) if self.stored else source
 
     def derived(self, stage: Hashable, plan: Callable[[], Plan]) -> "ResidentDataset":
         """The form that one more stage makes of this one. `plan` is called unless it is resident.

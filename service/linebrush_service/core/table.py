@@ -1,16 +1,16 @@
 """A dataset as it was loaded: what readers make, storage keeps and exports give back."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 
-from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_LINEAR, SCALE_LOG, Dataset
+from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_LINEAR, SCALE_LOG, Dataset, Variable
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL, DATASET_KIND_SERIES
 from linebrush_service.core.attributes import attributes_of
 from linebrush_service.core.errors import invalid, quoted
-from linebrush_service.core.values import Values, ranges_of
+from linebrush_service.core.values import Ranges, Values, ranges_of
 
 LARGEST = 1e300  # Differences of larger numbers could overflow
 OPTIONS_KEY = b"linebrush.options"  # In an exported schema's metadata: ReadOptions, as JSON
@@ -22,6 +22,15 @@ class Table:
     values: Values  # On a categorical axis, places in its categories; on a date axis, seconds
     ids: pa.ChunkedArray | None  # Text without nulls; None if a line's id is its index
     attributes: pa.Table  # A row for each line, in the types that were loaded; may have no columns
+    # The values of `info.variables`, in their order and all shaped alike; empty if it is.
+    variables: Sequence[Values] = ()
+
+    def of_variable(self, number: int) -> "Table":
+        """The same lines, with the values and the y axis of one of `info.variables`."""
+        info = Dataset()
+        info.CopyFrom(self.info)
+        _show_variable(info, number)
+        return replace(self, info=info, values=self.variables[number])
 
 
 def make_table(
@@ -29,12 +38,14 @@ def make_table(
     draft: Dataset | None = None,
     ids: pa.ChunkedArray | None = None,
     attributes: pa.Table | None = None,
+    other_variables: Sequence[Values] = (),
 ) -> Table:
     """Check a dataset, and complete its description with one pass over the values.
 
     `draft` holds what only its reader can know: `kind` (default series), `x` (default 0, 1, ...),
     the names and scales of `x_axis`, `y_axis` and `axes`, the categories of `axes`, `id_name`,
-    `description`, `warnings` and `reading`.
+    `description`, `warnings` and `reading`. With `other_variables`, it has the names and units of
+    all `variables`, of which `values` are the first.
     """
     info = Dataset()
     info.CopyFrom(draft or Dataset())
@@ -45,10 +56,14 @@ def make_table(
     info.kind = info.kind or DATASET_KIND_SERIES
     info.has_ids = ids is not None
     _describe_x(info)
-    _describe_y(info, values)
+    variables = (values, *other_variables) if other_variables else ()
+    if variables:
+        _describe_variables(info, variables)
+    else:
+        _describe_y(info, values)
     attributes = pa.table({}) if attributes is None else attributes
     info.attributes.extend(attribute.describe() for attribute in attributes_of(attributes).values())
-    return Table(info, values, ids, attributes)
+    return Table(info, values, ids, attributes, variables)
 
 
 def distinct_names(names: Iterable[str]) -> list[str]:
@@ -76,22 +91,45 @@ def _describe_x(info: Dataset) -> None:
     info.x_axis.min, info.x_axis.max = x[0], x[-1]
 
 
-def _describe_y(info: Dataset, values: Values) -> None:
+def _checked_ranges(values: Values) -> Ranges:
     ranges = ranges_of(values)
-    lows, highs = ranges.lows, ranges.highs
-    if max(-lows.min(), highs.max()) > LARGEST:
+    if max(-ranges.lows.min(), ranges.highs.max()) > LARGEST:
         problem = f"Values beyond ±{LARGEST:g} cannot be brushed; save missing ones as NaN."
         raise invalid("", problem, "INVALID_FILE")
+    return ranges
+
+
+def _describe_range(variable: Variable, ranges: Ranges) -> None:
+    variable.scale = variable.scale or SCALE_LINEAR
+    if ranges.lows.min() <= ranges.highs.max():
+        variable.min, variable.max = ranges.lows.min(), ranges.highs.max()
+
+
+def _describe_variables(info: Dataset, variables: Sequence[Values]) -> None:
+    for variable, values in zip(info.variables, variables, strict=True):
+        ranges = _checked_ranges(values)
+        _describe_range(variable, ranges)
+        variable.gap_fraction = ranges.gaps / (info.line_count * info.sample_count)
+    _show_variable(info, 0)
+
+
+def _show_variable(info: Dataset, number: int) -> None:
+    info.gap_fraction = info.variables[number].gap_fraction
+    info.y_axis.CopyFrom(info.variables[number])
+    info.y_axis.ClearField("gap_fraction")
+
+
+def _describe_y(info: Dataset, values: Values) -> None:
+    ranges = _checked_ranges(values)
     info.gap_fraction = ranges.gaps / (info.line_count * info.sample_count)
-    info.y_axis.scale = info.y_axis.scale or SCALE_LINEAR
     if info.kind == DATASET_KIND_SERIES:
-        if lows.min() <= highs.max():
-            info.y_axis.min, info.y_axis.max = lows.min(), highs.max()
+        _describe_range(info.y_axis, ranges)
         return
+    info.y_axis.scale = info.y_axis.scale or SCALE_LINEAR
     info.y_axis.min, info.y_axis.max = 0, 1
     for number in range(len(info.axes), info.sample_count):
         info.axes.add(name=str(number))
-    for axis, low, high in zip(info.axes, lows, highs, strict=True):
+    for axis, low, high in zip(info.axes, ranges.lows, ranges.highs, strict=True):
         axis.scale = axis.scale or SCALE_LINEAR
         axis.category_count = len(axis.categories)
         if axis.scale == SCALE_LOG and low <= 0:

@@ -69,12 +69,15 @@ def seconds_of(moments: pl.Series) -> Doubles:
 
 
 def zone_of(reading: Reading) -> tzinfo:
-    name = reading.options.time_zone
+    return zone_named(reading.options.time_zone, "timeZone")
+
+
+def zone_named(name: str, option: str) -> tzinfo:
     try:
         return ZoneInfo(name) if name and name.upper() != "UTC" else UTC
     except (KeyError, ValueError, OSError):
         problem = f"There is no time zone {quoted(name)}; give one such as Europe/Oslo."
-        raise invalid("timeZone", problem) from None
+        raise invalid(option, problem) from None
 
 
 def report_zone(reading: Reading) -> None:

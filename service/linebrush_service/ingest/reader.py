@@ -33,29 +33,39 @@ def read_table(
 
         from linebrush_service.ingest.dates import zone_of
         from linebrush_service.ingest.formats.detection import read_file
+        from linebrush_service.ingest.layouts.folding import folded
+        from linebrush_service.ingest.layouts.periods import check_fold_options
         from linebrush_service.ingest.layouts.recognition import find_lines
         from linebrush_service.ingest.sheet import Sheet
 
     reading = Reading(deepcopy(options), limits, scratch, kept)
     zone_of(reading)  # A wrong one is refused before the work, and also where no date needs it.
+    check_fold_options(reading)
     try:
         found = read_file(path, reading)
         if isinstance(found, Sheet):
             with np.errstate(invalid="ignore"):  # Columns that are tried as x may hold infinities.
                 found = find_lines(found)
+        if options.fold and not found.is_folded:
+            found = folded(found, reading)
     except (InvalidOperationError, ComputeError, PanicException) as error:
         # Such as dates beyond any calendar, in a file that is otherwise sound
         raise unreadable(
             f"The file has values that cannot be used: {quoted(str(error))}."
         ) from None
+    if options.variables and not reading.draft.y_axis.name:
+        raise invalid("variables", "This kind of file holds only one variable.")
     _settle_kind(reading, found.values.shape[1])
-    return make_table(found.values, reading.draft, found.arrow_ids(), found.arrow_attributes())
+    return make_table(found.values, reading.draft, found.arrow_ids(), found.arrow_attributes(), found.other_variables)
 
 
 def _settle_kind(reading: Reading, samples: int) -> None:
     draft = reading.draft
     draft.kind = draft.kind or reading.options.kind
     if draft.kind == DATASET_KIND_PARALLEL:
+        if draft.variables:
+            problem = "Several variables need series, with numbers or dates as x, and cannot be parallel coordinates."
+            raise invalid("kind", problem)
         reading.chose("kind", "parallel", "Each sample is an axis with a scale of its own.")
         draft.ClearField("x_axis")
         for number in range(len(draft.axes), samples):

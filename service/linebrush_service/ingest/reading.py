@@ -13,8 +13,9 @@ from linebrush_service.core.errors import ServiceError, alternatives, invalid, q
 from linebrush_service.core.limits import Limits
 from linebrush_service.storage.memory import DEFAULT_SHARE, default_budget
 
-_PARTS = {"kind", "layout", "id_columns", "x_column", "value_columns", "attribute_columns"}
+_PARTS = {"kind", "layout", "id_columns", "x_column", "value_columns", "attribute_columns", "variables"}
 _LISTED = 8
+_BYTES_A_FOLDED_TIME = 128
 _CHOICES = 40  # An error travels in gRPC's trailers, which have 8 KB.
 
 
@@ -59,6 +60,14 @@ class Reading:
         self.limits.check("max_samples", samples, "samples")
         check_memory(4 * lines * samples, f"{lines:,} lines of {samples:,} samples")
 
+    def check_whole_series(self, lines: int, samples: int) -> None:
+        """As `check_shape`, but series that will be folded may be longer than a line can be."""
+        if not self.options.fold:
+            self.check_shape(lines, samples)
+            return
+        self.limits.check("max_lines", lines, "lines")
+        check_memory((4 * lines + _BYTES_A_FOLDED_TIME) * samples, f"Folding {samples:,} times")
+
 
 @cache
 def _memory() -> int:
@@ -100,6 +109,8 @@ def choose_part(what: str, names: Sequence[str], likely: Sequence[str], reading:
             raise invalid("sheet", problem, "SHEET_NOT_FOUND")
     if len(likely) > 1:
         problem = f"More than one {what} has data: {listed(likely)}. Choose one with `sheet`."
+        if what == "array":
+            problem += " Or name those that are variables of the same lines in `variables`."
         raise question("sheet", problem, likely)
     explanation = f"The {what} {quoted(likely[0])} is read"
     if others := [name for name in names if name != likely[0]]:

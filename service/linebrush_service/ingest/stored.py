@@ -3,7 +3,8 @@
 import os
 import weakref
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,8 @@ from numpy.typing import DTypeLike, NDArray
 
 from linebrush.shared.progress import Progress
 from linebrush_kernels.sources import PART_VALUES
-from linebrush_service.ingest.reading import unreadable
+from linebrush_service.core.values import Values
+from linebrush_service.ingest.reading import Reading, unreadable
 
 _BYTES_WORTH_A_SEEK = 1 << 14
 
@@ -92,6 +94,24 @@ class FileValues:
                 raise unreadable("The file became shorter while it was being read.")
             rest, offset = rest[count:], offset + count
         return array
+
+
+def store_variables(
+    reading: Reading,
+    shape: tuple[int, int],
+    dtypes: Sequence[np.dtype[Any]],
+    parts: Iterable[Sequence[NDArray[Any]]],
+) -> list[Values]:
+    """Write each variable to a file of its own. A part has the next few lines of every variable."""
+    reading.check_bytes(shape[0] * shape[1] * sum(dtype.itemsize for dtype in dtypes))
+    paths = [reading.new_file() for _ in dtypes]
+    with ExitStack() as stack, Progress("Reading", shape[0]) as progress:
+        files = [stack.enter_context(path.open("wb")) for path in paths]
+        for part in parts:
+            for file, lines, dtype in zip(files, part, dtypes, strict=True):
+                file.write(np.ascontiguousarray(lines, dtype).data)
+            progress.advance(len(part[0]))
+    return [FileValues(path, shape, dtype) for path, dtype in zip(paths, dtypes, strict=True)]
 
 
 def store_columns(

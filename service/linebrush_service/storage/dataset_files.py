@@ -41,6 +41,7 @@ class Manifest(BaseModel):
     dataset: dict[str, Any]
     values: ValuesLayout
     tables: dict[str, Checksum]
+    other_variables: list[ValuesLayout] = []
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,22 +51,28 @@ class StoredDataset:
     manifest_crc32: int
     layout: ValuesLayout
     tables: dict[str, Checksum]
+    other_variables: list[ValuesLayout]
 
     @staticmethod
     def write(table: Table, directory: Path) -> "StoredDataset":
         directory.mkdir(0o700)
-        layout, tables = write_values(table.values, directory / VALUES), {}
+        layout, *others = (
+            write_values(values, directory / _values_filename(number))
+            for number, values in enumerate(table.variables or [table.values])
+        )
+        tables = {}
         if table.ids is not None:
             tables[IDS] = _write_arrow(pa.table({"id": table.ids}), directory / IDS)
         if table.attributes.num_columns:
             tables[ATTRIBUTES] = _write_arrow(table.attributes, directory / ATTRIBUTES)
         described = json_format.MessageToDict(table.info)
-        text = Manifest(dataset=described, values=layout, tables=tables).model_dump_json().encode()
+        manifest = Manifest(dataset=described, values=layout, tables=tables, other_variables=others)
+        text = manifest.model_dump_json(exclude_defaults=True).encode()
         with new_file(directory / MANIFEST) as file:
             file.write(text)
         sync_directory(directory)
         sync_directory(directory.parent)
-        return StoredDataset(directory, table.info, isal_zlib.crc32(text), layout, tables)
+        return StoredDataset(directory, table.info, isal_zlib.crc32(text), layout, tables, others)
 
     @staticmethod
     def find(directory: Path, name: str, manifest_crc32: int | None) -> "StoredDataset":
@@ -81,7 +88,7 @@ class StoredDataset:
         except (ValueError, json_format.ParseError):
             raise damaged(name, f"{MANIFEST} cannot be understood") from None
         return StoredDataset(
-            directory, info, isal_zlib.crc32(text), manifest.values, manifest.tables
+            directory, info, isal_zlib.crc32(text), manifest.values, manifest.tables, manifest.other_variables
         )
 
     @property
@@ -91,20 +98,28 @@ class StoredDataset:
 
     def open(self) -> Table:
         try:
-            values = StoredValues(self.info.name, self.directory / VALUES, self.layout)
+            variables = [
+                StoredValues(self.info.name, self.directory / _values_filename(number), layout)
+                for number, layout in enumerate([self.layout, *self.other_variables])
+            ]
             ids = self._read_arrow(IDS)["id"] if IDS in self.tables else None
             attributes = self._read_arrow(ATTRIBUTES) if ATTRIBUTES in self.tables else pa.table({})
         except OSError as error:
             if error.errno in (errno.EMFILE, errno.ENFILE, errno.ENOMEM):
                 raise  # No fault of the files
             raise damaged(self.info.name, f"a file cannot be read: {error.strerror}") from None
-        return Table(self.info, values, ids, attributes)
+        return Table(self.info, variables[0], ids, attributes, variables if self.other_variables else ())
 
     def _read_arrow(self, filename: str) -> pa.Table:
         data = (self.directory / filename).read_bytes()
         if Checksum.of([data]) != self.tables[filename]:
             raise damaged(self.info.name, f"{filename} does not match its checksum")
         return pa.ipc.open_file(pa.py_buffer(data)).read_all()
+
+
+def _values_filename(variable: int) -> str:
+    """Variables count from 0."""
+    return f"values-{variable}.npy" if variable else VALUES
 
 
 def _write_arrow(table: pa.Table, path: Path) -> Checksum:

@@ -1,14 +1,17 @@
 """Lines from one array, or from several that were saved together."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
+from linebrush.shared.archive_names import ATTRIBUTE_PREFIX, VARIABLE_PREFIX
 from linebrush.v1 import reading_pb2
 from linebrush.v1.dataset_pb2 import SCALE_DATE
 from linebrush_kernels.arrays import Doubles
-from linebrush_service.core.errors import quoted
+from linebrush_service.core.errors import invalid, quoted
 from linebrush_service.core.table import distinct_names
 from linebrush_service.core.values import Values
 from linebrush_service.ingest.formats.npy import StoredArray, series_of, sheet_of_arrays
@@ -16,11 +19,12 @@ from linebrush_service.ingest.layouts.ordering import in_order
 from linebrush_service.ingest.layouts.roles import Found
 from linebrush_service.ingest.names import names_id, names_x, positions_in
 from linebrush_service.ingest.numbers import missing_numbers
-from linebrush_service.ingest.reading import Reading, choose_part, listed, unreadable
+from linebrush_service.ingest.reading import Reading, check_memory, choose_part, listed, unreadable
 from linebrush_service.ingest.sheet import Sheet
+from linebrush_service.ingest.variables import check_variable_count, chosen_variables, name_variables, wants_all
 from linebrush_service.ingest.views import transposed, without
 
-_ATTRIBUTE = "attributes/"  # Before a name, it says that the array is one, whatever it is called.
+_NAMES = "variables"  # The array that names the last axis of a 3-D one
 
 
 def read_array(
@@ -30,38 +34,36 @@ def read_array(
         records, names = array.whole(), array.dtype.names
         dtypes = [array.dtype[name] for name in names]
         return sheet_of_arrays(names, dtypes, len(records), lambda c: records[names[c]], reading)
-    values, options = array.values(reading), reading.options
-    names_columns = options.id_columns or options.value_columns or options.attribute_columns
-    if (
-        names_columns
-        or options.x_column
-        or options.labels
-        or options.layout == reading_pb2.LAYOUT_LONG
-    ):
-        if beside:
-            raise unreadable(
-                "Options that name columns do not go with separate x, ids or attributes."
-            )
+    if array.dtype.names and len(array.shape) == 2:
+        fields = chosen_variables("field", array.dtype.names, reading)
+        return _lines(array.fields(fields, reading), beside, reading)
+    stated = _stated_names(array, beside, reading)
+    if stated or reading.options.variables:
+        _name_last_axis(array, stated, reading)
+        variables = array.along_last_axis(reading) if len(array.shape) == 3 else [array.values(reading)]
+        return _lines(variables, [vector for vector in beside if vector is not stated], reading)
+    values = array.values(reading)
+    if _names_columns(reading.options) and not beside:
         return _as_sheet(values, reading)
-    if options.layout == reading_pb2.LAYOUT_COLUMNS:
-        reading.chose("layout", "columns", "Each column of the array is a line.")
-        values = transposed(values)
-    else:
-        reading.chose("layout", "rows", "Each row of the array is a line.")
-    x, ids, attributes = _companions(beside, values.shape, reading)
+    found = _lines([values], beside, reading)
     sizes = [size for size in array.shape if size != 1]
-    if len(sizes) == 3 and options.layout != reading_pb2.LAYOUT_COLUMNS:
-        reading.warn(f"The array is read as a cube of {sizes[0]} × {sizes[1]} pixels, each a line.")
-        attributes = pixel_places(sizes[0], sizes[1]) | attributes
-    return Found(over(without(values, missing_numbers(options)), x, reading), ids, attributes)
+    if len(sizes) == 3 and reading.options.layout != reading_pb2.LAYOUT_COLUMNS:
+        reading.warn(
+            f"The array is read as a cube of {sizes[0]} × {sizes[1]} pixels, each a line. "
+            "If its last axis is variables, name them in `variables`."
+        )
+        return replace(found, attributes=pixel_places(sizes[0], sizes[1]) | found.attributes)
+    return found
 
 
 def read_arrays(arrays: Sequence[StoredArray], reading: Reading) -> Found | Sheet:
-    """A matrix with its x, ids and attributes, or else the columns of a table."""
-    matrices = [a for a in arrays if len(a.shape) > 1 or a.dtype.names]
-    vectors = [a for a in arrays if len(a.shape) == 1 and not a.dtype.names]
+    """One or more matrices with their x, ids and attributes, or else the columns of a table."""
+    matrices = [a for a in arrays if len(a.shape) > 1 or a.has_fields]
+    vectors = [a for a in arrays if len(a.shape) == 1 and not a.has_fields]
     if len(vectors) == 1 and not matrices and vectors[0].name == "arr_0":
         return read_array(vectors[0], reading)
+    if _are_variables(matrices, reading):
+        return _read_matrices(matrices, vectors, reading)
     if matrices:
         names = [matrix.name for matrix in matrices]
         chosen = choose_part("array", names, ["values"] if "values" in names else names, reading)
@@ -96,6 +98,82 @@ def over(values: Values, x: pl.Series | None, reading: Reading) -> Values:
     return values
 
 
+def _names_columns(options: reading_pb2.ReadOptions) -> bool:
+    """Whether the options treat an array as a table."""
+    lists = options.id_columns or options.value_columns or options.attribute_columns
+    return bool(lists or options.x_column or options.labels or options.layout == reading_pb2.LAYOUT_LONG)
+
+
+def _lines(variables: Sequence[Values], beside: Sequence[StoredArray], reading: Reading) -> Found:
+    options = reading.options
+    if _names_columns(options):
+        others = "separate x, ids or attributes" if beside else "arrays of variables"
+        raise unreadable(f"Options that name columns do not go with {others}.")
+    if options.layout == reading_pb2.LAYOUT_COLUMNS:
+        reading.chose("layout", "columns", "Each column of the array is a line.")
+        check_memory(
+            sum(math.prod(values.shape) * values.dtype.itemsize for values in variables),
+            "Turning the columns",
+        )
+        variables = [transposed(values) for values in variables]
+    else:
+        reading.chose("layout", "rows", "Each row of the array is a line.")
+    x, ids, attributes = _companions(beside, variables[0].shape, reading)
+    first, *rest = (over(without(v, missing_numbers(options)), x, reading) for v in variables)
+    return Found(first, ids, attributes, rest)
+
+
+def _stated_names(
+    array: StoredArray, beside: Sequence[StoredArray], reading: Reading
+) -> StoredArray | None:
+    """The array that names the last axis of this one as variables, if there is one."""
+    if len(array.shape) != 3 or reading.options.kind == reading_pb2.DATASET_KIND_PARALLEL:
+        return None
+    texts = (vector for vector in beside if vector.dtype.kind in "US")
+    return next((v for v in texts if v.name == _NAMES and v.shape == array.shape[2:]), None)
+
+
+def _name_last_axis(array: StoredArray, stated: StoredArray | None, reading: Reading) -> None:
+    """By the option, or else as the file states, or else by number. A matrix is one variable."""
+    count = array.shape[2] if len(array.shape) == 3 else 1
+    check_variable_count(count)
+    names = list(reading.options.variables)
+    if not names or wants_all(names, ()):
+        numbers = [str(number) for number in range(count)]
+        names = series_of(stated.whole(), _NAMES).fill_null("").to_list() if stated else numbers
+    if len(names) != count or len(array.shape) > 3:
+        problem = (
+            f"The array is shaped {array.shape}, but the names {listed(names)} need one "
+            f"shaped (lines, samples, {len(names)})."
+        )
+        raise invalid("variables", problem)
+    name_variables(names, "variables", reading)
+
+
+def _are_variables(matrices: Sequence[StoredArray], reading: Reading) -> bool:
+    """Whether the matrices are a variable each, rather than rivals of which one is read."""
+    if any(matrix.name.startswith(VARIABLE_PREFIX) for matrix in matrices):
+        return not reading.options.sheet
+    plain = [matrix for matrix in matrices if len(matrix.shape) == 2 and not matrix.has_fields]
+    wanted = reading.options.variables
+    is_named = any(matrix.name in wanted for matrix in plain)
+    takes_all = wants_all(wanted, ()) and 0 < len(plain) == len(matrices)
+    return (is_named or takes_all) and not reading.options.sheet
+
+
+def _read_matrices(
+    matrices: Sequence[StoredArray], beside: Sequence[StoredArray], reading: Reading
+) -> Found:
+    by_name = {matrix.name.removeprefix(VARIABLE_PREFIX): matrix for matrix in matrices}
+    chosen = {name: by_name[name] for name in chosen_variables("array", list(by_name), reading)}
+    shapes = {matrix.shape for matrix in chosen.values()}
+    if len(shapes) > 1 or len(min(shapes)) != 2:
+        described = listed(f"{name} {matrix.shape}" for name, matrix in chosen.items())
+        problem = f"Variables must all have one shape (lines, samples), but these are {described}."
+        raise invalid("variables", problem)
+    return _lines([matrix.values(reading) for matrix in chosen.values()], beside, reading)
+
+
 def _numbers(x: pl.Series, reading: Reading) -> Doubles | None:
     """None if x is names."""
     if x.dtype == pl.String:
@@ -119,7 +197,7 @@ def _companions(
 ) -> tuple[pl.Series | None, pl.Series | None, dict[str, pl.Series]]:
     """x, the ids and the attributes."""
     lines, samples = shape
-    plain = [vector for vector in vectors if not vector.name.startswith(_ATTRIBUTE)]
+    plain = [vector for vector in vectors if not vector.name.startswith(ATTRIBUTE_PREFIX)]
     along = [vector for vector in plain if vector.shape == (samples,)]
     x = next(
         (v for v in along if names_x(v.name)), along[0] if along and lines != samples else None
@@ -135,7 +213,7 @@ def _companions(
     if ids:
         cells = columns.pop(ids.name)
         texts = Sheet(None, (lines, 1), lambda _: cells, {}, reading).text(0)
-    attributes = {name.removeprefix(_ATTRIBUTE): cells for name, cells in columns.items()}
+    attributes = {name.removeprefix(ATTRIBUTE_PREFIX): cells for name, cells in columns.items()}
     return series_of(x.whole(), x.name) if x else None, texts, attributes
 
 

@@ -101,6 +101,7 @@ def _decoded(kind: pa.DataType) -> pa.DataType:
 def _sheet(path: Path, schema: pa.Schema, rows: int, load: Load, reading: Reading) -> Sheet:
     check_memory(8 * rows, f"{rows:,} rows")
     _take_options(schema, reading)
+    _take_zone(schema, reading)
     indexes = _pandas_indexes(schema)
     names: list[str] = []
     sources: list[tuple[int, int | None]] = []  # A field, and a place in its lists
@@ -183,3 +184,13 @@ def _take_options(schema: pa.Schema, reading: Reading) -> None:
             *schema.names
         }:
             reading.take_stated(stored)
+
+
+def _take_zone(schema: pa.Schema, reading: Reading) -> None:
+    """Times are folded in the zone that their columns name, unless one is given."""
+    options = reading.options
+    zones = {kind.tz for kind in schema.types if pa.types.is_timestamp(kind)}
+    if len(zones) != 1 or options.fold_time_zone or options.time_zone:
+        return
+    if "/" in (zone := zones.pop() or ""):  # Not an offset such as +01:00
+        options.fold_time_zone = zone

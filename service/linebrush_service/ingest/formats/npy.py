@@ -12,15 +12,17 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from linebrush.shared.archive_names import UTC_FIELD
 from linebrush.v1.reading_pb2 import LAYOUT_COLUMNS
-from linebrush_service.core.errors import quoted
+from linebrush_service.core.errors import invalid, quoted
 from linebrush_service.core.values import ArrayValues, Values
 from linebrush_service.ingest.reading import Reading, check_memory, unreadable
 from linebrush_service.ingest.sheet import Sheet
-from linebrush_service.ingest.stored import FileValues
+from linebrush_service.ingest.stored import FileValues, store_variables
 from linebrush_service.ingest.views import Derived
 
 MAGIC = b"\x93NUMPY"
+_PART_BYTES = 16 << 20
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,10 @@ class StoredArray:
     def is_numeric(self) -> bool:
         return self.dtype.kind in "biuf"
 
+    @property
+    def has_fields(self) -> bool:
+        return bool(self.dtype.names) and not _is_in_utc(self.dtype)
+
     def whole(self) -> NDArray[Any]:
         count = math.prod(self.shape)
         if self.offset + count * self.dtype.itemsize > self.path.stat().st_size:
@@ -74,19 +80,74 @@ class StoredArray:
                 "(lines, samples), or (rows, columns, samples) for a cube."
             )
         shape = math.prod(sizes[:-1]), math.prod(sizes[-1:])
-        reading.check_shape(*(shape[::-1] if reading.options.layout == LAYOUT_COLUMNS else shape))
+        reading.check_whole_series(*(shape[::-1] if reading.options.layout == LAYOUT_COLUMNS else shape))
         dtype = np.dtype(np.uint8) if self.dtype.kind == "b" else self.dtype
         if self.is_fortran and len(sizes) == 3:
             return ArrayValues(self.whole().reshape(shape).astype(dtype.newbyteorder("=")))
         values = FileValues(self.path, shape, dtype, self.offset, [0] if self.is_fortran else None)
-        if dtype.kind == "f" and dtype.itemsize not in (4, 8):
-            usual = np.dtype(np.float32 if dtype.itemsize == 2 else np.float64)
+        if (usual := _usual(dtype)) != values.dtype:
             return Derived(values, shape[1], usual, lambda part: part)
         return values
+
+    def along_last_axis(self, reading: Reading) -> list[Values]:
+        """The variables of an array shaped (lines, samples, variables)."""
+        if not self.is_numeric:
+            raise unreadable(f"The array is {self.dtype}; variables need real numbers.")
+        lines, samples, count = self.shape
+        axes = (count, samples) if self.is_fortran else (samples, count)
+
+        def split(part: NDArray[Any]) -> list[NDArray[Any]]:
+            return list(np.moveaxis(part.reshape(-1, *axes), 1 if self.is_fortran else 2, 0))
+
+        return self._split((lines, samples * count), [self.dtype] * count, split, reading)
+
+    def fields(self, names: Sequence[str], reading: Reading) -> list[Values]:
+        """The variables of a structured array shaped (lines, samples)."""
+        for name in names:
+            if self.dtype[name].kind not in "biuf":
+                problem = f"The field {quoted(name)} is {self.dtype[name]}, which is no number."
+                raise unreadable(f"{problem} Name the others in `variables`.")
+        dtypes = [self.dtype[name] for name in names]
+        shape = self.shape[0], self.shape[1]
+        return self._split(shape, dtypes, lambda part: [part[name] for name in names], reading)
+
+    def _split(
+        self,
+        stored_shape: tuple[int, int],
+        dtypes: Sequence[np.dtype[Any]],
+        split: Callable[[NDArray[Any]], list[NDArray[Any]]],
+        reading: Reading,
+    ) -> list[Values]:
+        """Each variable is copied to a file of its own, so that the array is read only once."""
+        shape = self.shape[0], self.shape[1]
+        if 0 in shape:
+            raise invalid("", f"The array is shaped {self.shape}, so it is empty.", "EMPTY_DATASET")
+        reading.check_whole_series(*(shape[::-1] if reading.options.layout == LAYOUT_COLUMNS else shape))
+        tiles = [0] if self.is_fortran else None
+        whole = FileValues(self.path, stored_shape, self.dtype, self.offset, tiles)
+        step = max(1, _PART_BYTES // (stored_shape[1] * self.dtype.itemsize))
+        parts = (split(whole.read(at, min(at + step, shape[0]))) for at in range(0, shape[0], step))
+        return store_variables(reading, shape, list(map(_usual, dtypes)), parts)
+
+
+def _usual(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    """The type in which such numbers are kept."""
+    if dtype.kind == "b":
+        return np.dtype(np.uint8)
+    if dtype.kind == "f" and dtype.itemsize not in (4, 8):
+        return np.dtype(np.float32 if dtype.itemsize == 2 else np.float64)
+    return dtype.newbyteorder("=")
+
+
+def _is_in_utc(dtype: np.dtype[Any]) -> bool:
+    return dtype.names == (UTC_FIELD,) and dtype[UTC_FIELD].kind == "M"
 
 
 def series_of(array: NDArray[Any], name: str) -> pl.Series:
     """An empty text is a missing one."""
+    if _is_in_utc(array.dtype):
+        moments = series_of(array[UTC_FIELD].astype("datetime64[us]"), name)
+        return moments.dt.replace_time_zone("UTC")
     array, kind = array.astype(array.dtype.newbyteorder("="), copy=False), array.dtype.kind
     if array.ndim != 1 or kind not in "biufUSMm":
         raise unreadable(f"{quoted(name)} is {array.dtype}, which is no number, date or text.")

@@ -8,12 +8,15 @@ from linebrush_service.ingest.layouts import roles
 from linebrush_service.ingest.layouts.ordering import in_order
 from linebrush_service.ingest.layouts.roles import Found, Roles
 from linebrush_service.ingest.sheet import Sheet
+from linebrush_service.ingest.variables import name_variables
 from linebrush_service.ingest.views import transposed
 
 
 def read_columns(sheet: Sheet, given: Roles, x_column: int | None, *, guess: bool = False) -> Found:
     reading = sheet.reading
     explanation = "Each column is a line; `layout=rows` makes each row one."
+    if reading.options.variables:
+        explanation = "Each column is a variable of one line."
     reading.chose("layout", "columns", explanation, guess=guess)
     if x_column is None:
         x, clock = np.arange(sheet.row_count, dtype=float), None
@@ -37,6 +40,10 @@ def read_columns(sheet: Sheet, given: Roles, x_column: int | None, *, guess: boo
         roles.report_left_out(
             sheet, [c for c in others if c not in chosen], "since they are no lines"
         )
-    reading.check_shape(len(lines), len(np.unique(x)))
+    reading.check_whole_series(len(lines), len(np.unique(x)))
+    if reading.options.variables:
+        name_variables([sheet.names[column] for column in lines], "variables", reading)
+        first, *rest = (in_order(transposed(sheet.matrix([c])), x, reading) for c in lines)
+        return Found(first, other_variables=rest)
     values = in_order(transposed(sheet.matrix(lines)), x, reading)
     return Found(values, pl.Series([sheet.names[c] for c in lines]) if sheet.has_header else None)

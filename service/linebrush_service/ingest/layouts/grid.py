@@ -1,5 +1,6 @@
 """Ragged and irregular series on one grid of x."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -63,15 +64,25 @@ class Joined:
         return firsts, np.where(joined, places[1:] - firsts, 0)
 
 
-def on_grid(starts: Integers, x: Doubles, y: NDArray[Any], reading: Reading) -> Joined:
-    """On the union of all x, unless that is too large; the grid goes into the draft."""
-    grid, lines, options = np.unique(x), len(starts) - 1, reading.options
-    room = min(
-        max(ALWAYS_FITS, _VALUES_AN_OBSERVATION * len(x)) // lines, reading.limits.max_samples
-    )
+def on_grid(
+    starts: Integers, x: Doubles, variables: Sequence[NDArray[Any]], reading: Reading
+) -> list[Joined]:
+    """Each variable's lines on one grid, which goes into the draft."""
+    grid = choose_grid(x, np.diff(starts), reading)
+    reading.draft.x[:] = grid.tolist()
+    joined = [Joined(grid, starts, x, y, max_gap(reading)) for y in variables]
+    report_interpolation(sum(variable.interpolated_count() for variable in joined), reading)
+    return joined
+
+
+def choose_grid(x: Doubles, lengths: Integers, reading: Reading) -> Doubles:
+    """The union of all x, unless that is too large for lines with so many observations each."""
+    grid, lines, options = np.unique(x), len(lengths), reading.options
+    most_values = max(ALWAYS_FITS, _VALUES_AN_OBSERVATION * int(lengths.sum()))
+    room = min(most_values // lines, reading.limits.max_samples)
     count = options.resample
     if not options.HasField("resample") and len(grid) > room:
-        count = min(room, max(_FEWEST_RESAMPLED, 4 * int(np.diff(starts).max())))
+        count = min(room, max(_FEWEST_RESAMPLED, 4 * int(lengths.max())))
     if count:
         reading.check_shape(lines, count)
         explanation = (
@@ -90,14 +101,10 @@ def on_grid(starts: Integers, x: Doubles, y: NDArray[Any], reading: Reading) -> 
         reading.chose("maxGap", f"{options.max_gap:.15g}", explanation)
     else:
         reading.chose("maxGap", "", "Lines are joined across absent rows, however far apart.")
-    reading.draft.x[:] = grid.tolist()
-    joined = Joined(grid, starts, x, y, max_gap(reading))
-    _report_interpolation(joined, reading)
-    return joined
+    return grid
 
 
-def _report_interpolation(joined: Joined, reading: Reading) -> None:
-    count = joined.interpolated_count()
+def report_interpolation(count: int, reading: Reading) -> None:
     reading.draft.interpolated_count = count
     if count:
         values = "1 value is" if count == 1 else f"{count:,} values are"

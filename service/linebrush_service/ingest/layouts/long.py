@@ -1,27 +1,41 @@
 """A sample in each row: an id, an x and a value, in any order."""
 
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
-from linebrush_kernels.arrays import Integers
+from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_service.core.errors import invalid, quoted
+from linebrush_service.core.values import ArrayValues
 from linebrush_service.ingest.cells import folded, unify_spellings
-from linebrush_service.ingest.layouts import roles
+from linebrush_service.ingest.layouts import folding, roles
 from linebrush_service.ingest.layouts.grid import on_grid
 from linebrush_service.ingest.layouts.ordering import first_conflict, merged, merging
 from linebrush_service.ingest.layouts.roles import Found, Roles
 from linebrush_service.ingest.reading import check_memory, listed, question
 from linebrush_service.ingest.sheet import Sheet
+from linebrush_service.ingest.variables import name_variables
 from linebrush_service.ingest.views import with_gaps
 
-_BYTES_A_ROW = 96
+_BYTES_A_ROW = 80
+_BYTES_A_VALUE = 16
+_BYTES_A_FOLDED_ROW = 64  # More
+
+
+class _Observations(NamedTuple):
+    """In the order of lines and then of x, with no pair of those twice."""
+
+    lines: Integers
+    x: Doubles
+    variables: list[NDArray[Any]]
 
 
 def read_long(sheet: Sheet, given: Roles, ids: Sequence[int], x_column: int) -> Found:
     reading = sheet.reading
-    check_memory(_BYTES_A_ROW * sheet.row_count, f"Sorting {sheet.row_count:,} rows")
+    _check_memory(sheet, variables=1)
     reading.chose("layout", "long", "Each row is one sample of a line.")
     roles.report_ids(sheet, ids)
     names, lines = _lines(sheet, ids, is_given=bool(given.ids))
@@ -29,32 +43,64 @@ def read_long(sheet: Sheet, given: Roles, ids: Sequence[int], x_column: int) -> 
     x = roles.x_down(sheet, x_column)
     used = {*ids, x_column, roles.clock_after(sheet, x_column)}
     others = [column for column in sheet.columns if column not in used]
-    steady = {c: cells for c in others if (cells := _of_each_line(sheet, c, lines)) is not None}
-    value = _value_column(sheet, given, [c for c in others if c in given.free], set(steady))
-    steady.pop(value, None)
-    varying = [column for column in others if column != value and column not in steady]
-    roles.report_left_out(sheet, varying, "since they change along a line")
+    steady = _steady_columns(sheet, others, lines)
+    values = _value_columns(sheet, given, [c for c in others if c in given.free], set(steady))
+    _check_memory(sheet, len(values))
+    steady = {column: cells for column, cells in steady.items() if column not in values}
+    varying = [column for column in others if column not in values and column not in steady]
+    periodic = {}
+    if reading.options.fold and varying:
+        periodic = _steady_columns(sheet, varying, folding.piece_numbers(lines, x, reading))
+    left_out = [column for column in varying if column not in periodic]
+    roles.report_left_out(sheet, left_out, "since they change along a line")
     if len(ids) > 1:
-        steady |= {c: cells for c in ids if (cells := _of_each_line(sheet, c, lines)) is not None}
-    roles.report_attributes(sheet, list(steady))
+        steady |= _steady_columns(sheet, ids, lines)
+    roles.report_attributes(sheet, [*steady, *periodic])
 
-    order = np.lexsort((x, lines))
-    lines, x, y = lines[order], x[order], sheet.numbers(value)[order]
-    y = y.astype(with_gaps(y.dtype), copy=False)
-    runs = np.flatnonzero(np.diff(lines, prepend=-1) | (np.diff(x, prepend=-np.inf) != 0))
-    if len(runs) < len(x):
-        conflict = ""
-        if (run := first_conflict(y, runs)) is not None:
-            at = runs[run]
-            first, second = (sheet.row_number(int(row)) for row in order[at : at + 2])
-            conflict = (
-                f"Rows {first} and {second} are both {quoted(names[int(lines[at])])} at "
-                f"{roles.spelled_x(x[at], reading)}"
-            )
-        lines, x, y = lines[runs], x[runs], merged(y, runs, merging(conflict, reading))
-    starts = np.searchsorted(lines, np.arange(len(names) + 1))
+    observed = _observations(sheet, values, names, lines, x)
     attributes = {sheet.names[column]: cells for column, cells in steady.items()}
-    return Found(on_grid(starts, x, y, reading), names, attributes)
+    if reading.options.fold:
+        of_pieces = {sheet.names[column]: cells for column, cells in periodic.items()}
+        whole = folding.WholeSeries(
+            [ArrayValues(y[np.newaxis]) for y in observed.variables],
+            observed.lines,
+            observed.x,
+            names,
+            attributes,
+            of_pieces,
+        )
+        return folding.fold(whole, reading)
+    starts = np.searchsorted(observed.lines, np.arange(len(names) + 1))
+    first, *rest = on_grid(starts, observed.x, observed.variables, reading)
+    return Found(first, names, attributes, rest)
+
+
+def _check_memory(sheet: Sheet, variables: int) -> None:
+    row_bytes = _BYTES_A_ROW + _BYTES_A_VALUE * variables
+    row_bytes += _BYTES_A_FOLDED_ROW if sheet.reading.options.fold else 0
+    check_memory(row_bytes * sheet.row_count, f"Sorting {sheet.row_count:,} rows")
+
+
+def _observations(
+    sheet: Sheet, columns: Sequence[int], names: pl.Series, lines: Integers, x: Doubles
+) -> _Observations:
+    order = np.lexsort((x, lines))
+    lines, x = lines[order], x[order]
+    in_order = (sheet.numbers(column)[order] for column in columns)
+    variables = [y.astype(with_gaps(y.dtype), copy=False) for y in in_order]
+    runs = np.flatnonzero(np.diff(lines, prepend=-1) | (np.diff(x, prepend=-np.inf) != 0))
+    if len(runs) == len(x):
+        return _Observations(lines, x, variables)
+    conflict = ""
+    if conflicts := [run for y in variables if (run := first_conflict(y, runs)) is not None]:
+        at = runs[min(conflicts)]
+        first, second = (sheet.row_number(int(row)) for row in order[at : at + 2])
+        conflict = (
+            f"Rows {first} and {second} are both {quoted(names[int(lines[at])])} at "
+            f"{roles.spelled_x(x[at], sheet.reading)}"
+        )
+    way = merging(conflict, sheet.reading)
+    return _Observations(lines[runs], x[runs], [merged(y, runs, way) for y in variables])
 
 
 def _lines(sheet: Sheet, columns: Sequence[int], is_given: bool) -> tuple[pl.Series, Integers]:
@@ -67,6 +113,11 @@ def _lines(sheet: Sheet, columns: Sequence[int], is_given: bool) -> tuple[pl.Ser
         ids = unify_spellings(ids, sheet.names[columns[0]], "idColumns", sheet.reading)
     names = ids.unique(maintain_order=True)
     return names, ids.cast(pl.Enum(names)).to_physical().to_numpy().astype(np.int64)
+
+
+def _steady_columns(sheet: Sheet, columns: Sequence[int], lines: Integers) -> dict[int, pl.Series]:
+    """Those that do not change along a line, with each line's value."""
+    return {c: cells for c in columns if (cells := _of_each_line(sheet, c, lines)) is not None}
 
 
 def _of_each_line(sheet: Sheet, column: int, lines: Integers) -> pl.Series | None:
@@ -89,7 +140,7 @@ def _of_each_line(sheet: Sheet, column: int, lines: Integers) -> pl.Series | Non
     return groups.agg(pl.col("cell").drop_nulls().mode().min()).sort("line")["cell"]
 
 
-def _value_column(sheet: Sheet, given: Roles, others: Sequence[int], steady: set[int]) -> int:
+def _value_columns(sheet: Sheet, given: Roles, others: Sequence[int], steady: set[int]) -> list[int]:
     numeric = [c for c in others if sheet.kind(c) == "number" and not roles.is_id_column(sheet, c)]
     varying = [
         column for column in others if column not in steady and sheet.kind(column) != "empty"
@@ -98,13 +149,15 @@ def _value_column(sheet: Sheet, given: Roles, others: Sequence[int], steady: set
     names = [sheet.names[column] for column in candidates]
     if not names:
         raise invalid("", "No column has values beside the ids and x.", "EMPTY_DATASET")
-    if len(names) > 1:
+    if len(names) > 1 and not (given.values or given.takes_all):
         problem = (
             f"Each row is one sample of a line, but there are {len(names)} columns of values: "
-            f"{listed(names)}. Choose one with `valueColumns`, or give `kind=parallel` to make "
-            "each row a line."
+            f"{listed(names)}. Choose one or more with `valueColumns`, where * takes all, or give "
+            "`kind=parallel` to make each row a line."
         )
         raise question("valueColumns", problem, names)
-    sheet.reading.draft.y_axis.name = sheet.header[candidates[0]]
-    sheet.reading.chose("valueColumns", names[0], f"The values are {quoted(names[0])}.")
-    return candidates[0]
+    option = "variables" if sheet.reading.options.variables else "valueColumns"
+    name_variables(names, option, sheet.reading)
+    if len(candidates) == 1:
+        sheet.reading.draft.y_axis.name = sheet.header[candidates[0]]  # Which may be empty
+    return candidates

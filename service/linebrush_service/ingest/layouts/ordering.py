@@ -28,13 +28,14 @@ def in_order(values: Values, x: Doubles, reading: Reading) -> Values:
         dtype = with_gaps(values.dtype)
         values = Derived(values, len(starts), dtype, lambda part: merged(part, starts, way))
         x = x[starts]
-    if len(breaks := long_gaps(x, reading)):
+    # Folding breaks the lines that it makes.
+    if not reading.options.fold and len(breaks := long_gaps(x, reading)):
         dtype = with_gaps(values.dtype)
         x = with_middles(x, breaks)
         values = Derived(
             values, len(x), dtype, lambda part: np.insert(part.astype(dtype), breaks, np.nan, 1)
         )
-    reading.check_shape(*values.shape)
+    reading.check_whole_series(*values.shape)
     reading.draft.x[:] = x.tolist()
     return values
 
@@ -61,10 +62,15 @@ def first_conflict(values: NDArray[Any], starts: Integers) -> int | None:
     return int(runs[0]) if len(runs) else None
 
 
+def given_merging(reading: Reading) -> str | None:
+    """The `duplicates` option, such as "mean"."""
+    given = reading.options.duplicates
+    return reading_pb2.Duplicates.Name(given).rpartition("_")[2].lower() if given else None
+
+
 def merging(conflict: str, reading: Reading) -> str:
     """How values at one x are merged. `conflict` says where they differ, if they do."""
-    if reading.options.duplicates:
-        way = reading_pb2.Duplicates.Name(reading.options.duplicates).rpartition("_")[2].lower()
+    if way := given_merging(reading):
         reading.chose("duplicates", way, f"Of several values at one x, the {way} is taken.")
         return way
     if conflict:

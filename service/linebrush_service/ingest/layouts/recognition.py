@@ -35,6 +35,8 @@ def find_lines(sheet: Sheet) -> Found:
     if layout == reading_pb2.LAYOUT_COLUMNS:
         x = given.x if given.x is not None else _x_column(sheet, given, is_sure=True)
         return read_columns(sheet, given, x)
+    if options.variables:
+        return _read_variables(sheet, given)
     if layout or (options.kind == reading_pb2.DATASET_KIND_PARALLEL and given.x is None):
         return read_rows(sheet, given, _positions(sheet, given))
     if given.x is not None:
@@ -49,6 +51,19 @@ def find_lines(sheet: Sheet) -> Found:
         return read_rows(sheet, given, positions)
     is_guess = bool(positions) or (sheet.kind(x) != "date" and not names_x(sheet.header[x]))
     return read_columns(sheet, given, x, guess=is_guess)
+
+
+def _read_variables(sheet: Sheet, given: Roles) -> Found:
+    """Columns that are variables: those of long data, or else those of one line."""
+    if sheet.reading.options.layout == reading_pb2.LAYOUT_ROWS:
+        raise invalid("variables", "With a line in each row, the columns are samples of one variable.")
+    if keys := long_keys(sheet, given) if given.ids else find_keys(sheet, given):
+        return read_long(sheet, given, *keys)
+    x = given.x if given.x is not None else _x_column(sheet, given, is_sure=False)
+    if x is None:
+        problem = "Variables run down a column of x, and none is recognised; name it in `xColumn`."
+        raise invalid("variables", problem)
+    return read_columns(sheet, given, x)
 
 
 def _positions(sheet: Sheet, given: Roles) -> Positions | None:

@@ -15,6 +15,7 @@ from linebrush_service.ingest.cells import all_differ
 from linebrush_service.ingest.names import names_date, names_id
 from linebrush_service.ingest.reading import Reading, listed
 from linebrush_service.ingest.sheet import Sheet
+from linebrush_service.ingest.variables import wants_all
 
 _DAY = 86_400
 
@@ -26,17 +27,22 @@ class Found:
     values: Values
     ids: pl.Series | None = None
     attributes: dict[str, pl.Series] = field(default_factory=dict)
+    other_variables: Sequence[Values] = ()  # Shaped like `values`, which are the first variable
+    is_folded: bool = False
+
+    @property
+    def variables(self) -> list[Values]:
+        return [self.values, *self.other_variables]
+
+    def filled_ids(self) -> pl.Series:
+        """A line without an id goes by its index."""
+        if self.ids is not None and not self.ids.has_nulls():
+            return self.ids
+        indices = pl.int_range(self.values.shape[0], eager=True).cast(pl.String)
+        return indices if self.ids is None else self.ids.fill_null(indices)
 
     def arrow_ids(self) -> pa.ChunkedArray | None:
-        if self.ids is None:
-            return None
-        numbers = (
-            pl.int_range(len(self.ids), eager=True).cast(pl.String)
-            if self.ids.has_nulls()
-            else None
-        )
-        ids = self.ids if numbers is None else self.ids.fill_null(numbers)
-        return pa.chunked_array([ids.to_arrow()])
+        return None if self.ids is None else pa.chunked_array([self.filled_ids().to_arrow()])
 
     def arrow_attributes(self) -> pa.Table:
         return pa.table({name: column.to_arrow() for name, column in self.attributes.items()})
@@ -49,20 +55,26 @@ class Roles:
     values: list[int]
     attributes: list[int]
     free: list[int]  # All but the ids, x and attributes that were given
+    takes_all: bool  # Whether every column of values is wanted, where one would be asked for
 
     @staticmethod
     def given(sheet: Sheet) -> "Roles":
         options = sheet.reading.options
         ids = sheet.find(options.id_columns, "idColumns")
         x = sheet.find([options.x_column] if options.x_column else [], "xColumn")
-        values = sheet.find(options.value_columns, "valueColumns")
+        if options.variables and options.value_columns:
+            raise invalid("variables", "Give either `variables` or `valueColumns`, not both.")
+        option = "variables" if options.variables else "valueColumns"
+        wanted = options.variables or options.value_columns
+        takes_all = wants_all(wanted, sheet.names)
+        values = [] if takes_all else sheet.find(wanted, option)
         attributes = sheet.find(options.attribute_columns, "attributeColumns")
         taken = {*ids, *x, *attributes}
         if twice := taken.intersection(values):
             problem = f"Column {quoted(sheet.names[min(twice)])} is given another part as well."
-            raise invalid("valueColumns", problem)
+            raise invalid(option, problem)
         free = [column for column in sheet.columns if column not in taken]
-        return Roles(ids, x[0] if x else None, values, attributes, free)
+        return Roles(ids, x[0] if x else None, values, attributes, free, takes_all)
 
 
 def is_id_column(sheet: Sheet, column: int) -> bool:
