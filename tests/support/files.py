@@ -24,6 +24,7 @@ class Loaded:
     values: np.ndarray
     ids: list[str] | None
     attributes: dict[str, list]
+    variables: dict[str, np.ndarray]
 
     @property
     def x(self):
@@ -61,7 +62,11 @@ def read(source, limits=None, **options):
         attributes = {
             name: _listed(table.attributes[name]) for name in table.attributes.column_names
         }
-    return Loaded(table.info, values, ids, attributes)
+        variables = {
+            variable.name: np.concatenate(list(parts(one)))
+            for variable, one in zip(table.info.variables, table.variables, strict=True)
+        }
+    return Loaded(table.info, values, ids, attributes, variables)
 
 
 def refusal(source, limits=None, **options):

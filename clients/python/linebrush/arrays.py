@@ -48,6 +48,24 @@ def vector_of(values: Any) -> Array:
     return _typed(array) if array.dtype.kind in "OT" and array.ndim == 1 else array
 
 
+def zone_of(values: Any) -> str | None:
+    """The time zone that times carry, such as Europe/Oslo or UTC+01:00; None if they have none."""
+    kind = getattr(values, "dtype", getattr(values, "type", None))  # PyArrow's is `type`.
+    if zone := getattr(kind, "tz", None) or getattr(kind, "time_zone", None):
+        return str(zone)
+    holds_objects = isinstance(values, list | tuple) or getattr(kind, "kind", "") == "O"
+    first = next((cell for cell in values if not _is_missing(cell)), None) if holds_objects else None
+    zone = getattr(first, "tzinfo", None)
+    return str(zone) if zone else None
+
+
+def is_matrix(values: Any) -> bool:
+    """Whether it has two dimensions, or is a list of lines."""
+    if isinstance(values, list | tuple):
+        return bool(values) and np.ndim(values[0]) == 1
+    return len(getattr(values, "shape", ())) == 2
+
+
 def columns_of(frame: Any) -> list[tuple[str, Any]]:
     """Each column with its name, after the levels of a pandas index that is more than a count."""
     if hasattr(frame, "column_names"):  # PyArrow

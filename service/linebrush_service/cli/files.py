@@ -1,6 +1,7 @@
 """Reading a file that is named on the command line."""
 
 import re
+import shlex
 import shutil
 import sys
 from collections.abc import Iterator
@@ -40,9 +41,9 @@ def with_flags(message: str) -> str:
         name, value = READING_FLAGS[found[1]], found[2]
         if value in ("true", "false"):
             return name if value == "true" else f"--no-{name[2:]}"
-        return f"{name} {value}" if value else name
+        return f"{name} {shlex.quote(value)}" if value else name
 
-    return re.sub(rf"`({'|'.join(READING_FLAGS)})(?:=(\w+))?`", flag, message)
+    return re.sub(rf"`({'|'.join(READING_FLAGS)})(?:=(\w+|\*))?`", flag, message)
 
 
 @contextmanager

@@ -35,12 +35,16 @@ def inspect(
 
 
 def _summary(info: Dataset) -> str:
-    rows = [] if info.axes else [("x", _range(info.x_axis)), ("y", _range(info.y_axis))]
-    for title, variables in (("axis", info.axes), ("attribute", info.attributes)):
+    rows = [] if info.axes else [("x", _range(info.x_axis))]
+    if not (info.axes or info.variables):
+        rows.append(("y", _range(info.y_axis)))
+    lists = {"variable": info.variables, "axis": info.axes, "attribute": info.attributes}
+    for title, variables in lists.items():
         rows += [(title, _range(variable)) for variable in variables[:_LISTED]]
         if len(variables) > _LISTED:
             rows.append(("", f"and {len(variables) - _LISTED:,} more"))
-    rows.append(("gaps", f"{info.gap_fraction:.1%} of the values"))
+    gaps = [f"{one.gap_fraction:.1%} of {quoted(one.name)}" for one in info.variables[:_LISTED]]
+    rows.append(("gaps", ", ".join(gaps) or f"{info.gap_fraction:.1%} of the values"))
     choices = [(_as_flag(choice), with_flags(choice.explanation)) for choice in info.reading]
     lines = [f"{info.name}: {info.line_count:,} lines of {info.sample_count:,} samples"]
     lines += [*_aligned(rows), "", "How it was read, and the option that overrides each choice:"]

@@ -152,8 +152,8 @@ def _value_columns(sheet: Sheet, given: Roles, others: Sequence[int], steady: se
     if len(names) > 1 and not (given.values or given.takes_all):
         problem = (
             f"Each row is one sample of a line, but there are {len(names)} columns of values: "
-            f"{listed(names)}. Choose one or more with `valueColumns`, where * takes all, or give "
-            "`kind=parallel` to make each row a line."
+            f"{listed(names)}. Choose one with `valueColumns`, or give `kind=parallel` to make "
+            "each row a line. Several, or `valueColumns=*` for all, load as variables."
         )
         raise question("valueColumns", problem, names)
     option = "variables" if sheet.reading.options.variables else "valueColumns"
