@@ -117,7 +117,9 @@ def test_folding_agrees_with_pandas(start, period, layout, minutes, absent, way)
     random = np.random.default_rng(minutes)
     times = pd.date_range(first_day, periods=130, freq=f"{minutes}min", tz="UTC")
     times = times[times.year <= 2100][random.random((times.year <= 2100).sum()) >= absent]
-    rows = pd.MultiIndex.from_product([["m0", "m1"], times], names=["meter", "time"]).to_frame(False)
+    rows = pd.MultiIndex.from_product([["m0", "m1"], times], names=["meter", "time"]).to_frame(
+        False
+    )
     rows["load"], rows["temp"] = random.normal(size=(2, len(rows)))
     if layout == "long":
         rows = rows[random.random(len(rows)) >= absent]

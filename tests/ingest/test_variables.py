@@ -86,7 +86,10 @@ RECORDS = np.rec.fromarrays([np.array(LOAD, ">i2"), np.array(TEMP, "f2")], names
         (npy_bytes(STACKED), {"variables": ["load", "temp"]}),
         (npy_bytes(np.asfortranarray(STACKED, ">f4")), {"variables": ["load", "temp"]}),
         (npy_bytes(STACKED.swapaxes(0, 1)), {"variables": ["load", "temp"], "layout": "columns"}),
-        (npy_bytes(np.nan_to_num(STACKED, nan=99)), {"variables": ["load", "temp"], "missing": ["99"]}),
+        (
+            npy_bytes(np.nan_to_num(STACKED, nan=99)),
+            {"variables": ["load", "temp"], "missing": ["99"]},
+        ),
         (npy_bytes(RECORDS), {}),
         (npy_bytes(np.asfortranarray(RECORDS)), {}),
         (npz_bytes(values=STACKED, variables=["load", "temp"]), {}),
@@ -223,11 +226,16 @@ def test_python_refuses_variables_that_do_not_line_up(client):
     with pytest.raises(ValueError, match="one shape"):
         client.upload({"load": LOAD, "temp": np.eye(2)})
     with pytest.raises(ValueError, match="same index and columns"):
-        client.upload({"load": pd.DataFrame(LOAD, ["a", "b"]), "temp": pd.DataFrame(TEMP, ["b", "a"])})
+        client.upload(
+            {"load": pd.DataFrame(LOAD, ["a", "b"]), "temp": pd.DataFrame(TEMP, ["b", "a"])}
+        )
 
 
 def test_variables_on_the_command_line():
     told = linebrush("inspect", "-", "--value-columns", "*", input=LONG).stdout
     assert "variable   'temp': -3 to 20" in told
     steps = '[{"add": {"rectangle": {"x0": 0, "x1": 2, "y0": -9, "y1": 0}, "variable": "temp"}}]'
-    assert linebrush("select", "-", "--value-columns", "*", "--steps", steps, input=LONG).stdout == "b\n"
+    assert (
+        linebrush("select", "-", "--value-columns", "*", "--steps", steps, input=LONG).stdout
+        == "b\n"
+    )

@@ -54,7 +54,9 @@ def zone_of(values: Any) -> str | None:
     if zone := getattr(kind, "tz", None) or getattr(kind, "time_zone", None):
         return str(zone)
     holds_objects = isinstance(values, list | tuple) or getattr(kind, "kind", "") == "O"
-    first = next((cell for cell in values if not _is_missing(cell)), None) if holds_objects else None
+    first = (
+        next((cell for cell in values if not _is_missing(cell)), None) if holds_objects else None
+    )
     zone = getattr(first, "tzinfo", None)
     return str(zone) if zone else None
 

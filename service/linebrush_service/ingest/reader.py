@@ -56,7 +56,13 @@ def read_table(
     if options.variables and not reading.draft.y_axis.name:
         raise invalid("variables", "This kind of file holds only one variable.")
     _settle_kind(reading, found.values.shape[1])
-    return make_table(found.values, reading.draft, found.arrow_ids(), found.arrow_attributes(), found.other_variables)
+    return make_table(
+        found.values,
+        reading.draft,
+        found.arrow_ids(),
+        found.arrow_attributes(),
+        found.other_variables,
+    )
 
 
 def _settle_kind(reading: Reading, samples: int) -> None:
@@ -64,7 +70,7 @@ def _settle_kind(reading: Reading, samples: int) -> None:
     draft.kind = draft.kind or reading.options.kind
     if draft.kind == DATASET_KIND_PARALLEL:
         if draft.variables:
-            problem = "Several variables need series, with numbers or dates as x, and cannot be parallel coordinates."
+            problem = "Several variables cannot be parallel coordinates; x must be numbers or dates."
             raise invalid("kind", problem)
         reading.chose("kind", "parallel", "Each sample is an axis with a scale of its own.")
         draft.ClearField("x_axis")

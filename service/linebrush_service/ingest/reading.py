@@ -13,7 +13,15 @@ from linebrush_service.core.errors import ServiceError, alternatives, invalid, q
 from linebrush_service.core.limits import Limits
 from linebrush_service.storage.memory import DEFAULT_SHARE, default_budget
 
-_PARTS = {"kind", "layout", "id_columns", "x_column", "value_columns", "attribute_columns", "variables"}
+_PARTS = {
+    "kind",
+    "layout",
+    "id_columns",
+    "x_column",
+    "value_columns",
+    "attribute_columns",
+    "variables",
+}
 _LISTED = 8
 _BYTES_A_FOLDED_TIME = 128
 _CHOICES = 40  # An error travels in gRPC's trailers, which have 8 KB.

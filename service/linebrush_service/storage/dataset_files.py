@@ -88,7 +88,12 @@ class StoredDataset:
         except (ValueError, json_format.ParseError):
             raise damaged(name, f"{MANIFEST} cannot be understood") from None
         return StoredDataset(
-            directory, info, isal_zlib.crc32(text), manifest.values, manifest.tables, manifest.other_variables
+            directory,
+            info,
+            isal_zlib.crc32(text),
+            manifest.values,
+            manifest.tables,
+            manifest.other_variables,
         )
 
     @property
@@ -108,7 +113,9 @@ class StoredDataset:
             if error.errno in (errno.EMFILE, errno.ENFILE, errno.ENOMEM):
                 raise  # No fault of the files
             raise damaged(self.info.name, f"a file cannot be read: {error.strerror}") from None
-        return Table(self.info, variables[0], ids, attributes, variables if self.other_variables else ())
+        return Table(
+            self.info, variables[0], ids, attributes, variables if self.other_variables else ()
+        )
 
     def _read_arrow(self, filename: str) -> pa.Table:
         data = (self.directory / filename).read_bytes()

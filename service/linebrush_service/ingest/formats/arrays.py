@@ -21,7 +21,12 @@ from linebrush_service.ingest.names import names_id, names_x, positions_in
 from linebrush_service.ingest.numbers import missing_numbers
 from linebrush_service.ingest.reading import Reading, check_memory, choose_part, listed, unreadable
 from linebrush_service.ingest.sheet import Sheet
-from linebrush_service.ingest.variables import check_variable_count, chosen_variables, name_variables, wants_all
+from linebrush_service.ingest.variables import (
+    check_variable_count,
+    chosen_variables,
+    name_variables,
+    wants_all,
+)
 from linebrush_service.ingest.views import transposed, without
 
 _NAMES = "variables"  # The array that names the last axis of a 3-D one
@@ -40,7 +45,9 @@ def read_array(
     stated = _stated_names(array, beside, reading)
     if stated or reading.options.variables:
         _name_last_axis(array, stated, reading)
-        variables = array.along_last_axis(reading) if len(array.shape) == 3 else [array.values(reading)]
+        variables = (
+            array.along_last_axis(reading) if len(array.shape) == 3 else [array.values(reading)]
+        )
         return _lines(variables, [vector for vector in beside if vector is not stated], reading)
     values = array.values(reading)
     if _names_columns(reading.options) and not beside:
@@ -101,7 +108,9 @@ def over(values: Values, x: pl.Series | None, reading: Reading) -> Values:
 def _names_columns(options: reading_pb2.ReadOptions) -> bool:
     """Whether the options treat an array as a table."""
     lists = options.id_columns or options.value_columns or options.attribute_columns
-    return bool(lists or options.x_column or options.labels or options.layout == reading_pb2.LAYOUT_LONG)
+    return bool(
+        lists or options.x_column or options.labels or options.layout == reading_pb2.LAYOUT_LONG
+    )
 
 
 def _lines(variables: Sequence[Values], beside: Sequence[StoredArray], reading: Reading) -> Found:

@@ -80,7 +80,9 @@ class StoredArray:
                 "(lines, samples), or (rows, columns, samples) for a cube."
             )
         shape = math.prod(sizes[:-1]), math.prod(sizes[-1:])
-        reading.check_whole_series(*(shape[::-1] if reading.options.layout == LAYOUT_COLUMNS else shape))
+        reading.check_whole_series(
+            *(shape[::-1] if reading.options.layout == LAYOUT_COLUMNS else shape)
+        )
         dtype = np.dtype(np.uint8) if self.dtype.kind == "b" else self.dtype
         if self.is_fortran and len(sizes) == 3:
             return ArrayValues(self.whole().reshape(shape).astype(dtype.newbyteorder("=")))
@@ -122,7 +124,9 @@ class StoredArray:
         shape = self.shape[0], self.shape[1]
         if 0 in shape:
             raise invalid("", f"The array is shaped {self.shape}, so it is empty.", "EMPTY_DATASET")
-        reading.check_whole_series(*(shape[::-1] if reading.options.layout == LAYOUT_COLUMNS else shape))
+        reading.check_whole_series(
+            *(shape[::-1] if reading.options.layout == LAYOUT_COLUMNS else shape)
+        )
         tiles = [0] if self.is_fortran else None
         whole = FileValues(self.path, stored_shape, self.dtype, self.offset, tiles)
         step = max(1, _PART_BYTES // (stored_shape[1] * self.dtype.itemsize))

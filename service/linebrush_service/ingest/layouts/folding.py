@@ -32,7 +32,7 @@ _BYTES_A_LINE = 200  # For its id and attributes, while they are made
 
 @dataclass(frozen=True)
 class WholeSeries:
-    """Series that each are a row of the values, or that lie end to end in one row, as in long data."""
+    """Each series is a row of the values, or all lie end to end in one row, as in long data."""
 
     variables: Sequence[Values]
     series: Integers  # For each sample of a row, which of the row's series it is in
@@ -47,7 +47,9 @@ def folded(found: Found, reading: Reading) -> Found:
     _require_dates(reading)
     moments = np.array(reading.draft.x)
     series = np.zeros(len(moments), np.int64)
-    return fold(WholeSeries(found.variables, series, moments, found.filled_ids(), found.attributes), reading)
+    return fold(
+        WholeSeries(found.variables, series, moments, found.filled_ids(), found.attributes), reading
+    )
 
 
 def piece_numbers(series: Integers, moments: Doubles, reading: Reading) -> Integers:
@@ -170,7 +172,9 @@ class _Placer:
     max_gap: float
     interpolated_count: int = 0
 
-    def parts(self, whole: WholeSeries, rows: Integers, pieces: Integers) -> Iterator[list[NDArray[Any]]]:
+    def parts(
+        self, whole: WholeSeries, rows: Integers, pieces: Integers
+    ) -> Iterator[list[NDArray[Any]]]:
         """Each variable's next few lines."""
         widest = max(len(self.grid), int(self.cuts.lengths.max()))
         step = max(1, PART_VALUES // (4 * widest * len(whole.variables)))
@@ -180,7 +184,9 @@ class _Placer:
                 lines = slice(start, min(start + step, stop))
                 yield self._lines(variables, rows[lines] - first_row, pieces[lines])
 
-    def _lines(self, variables: Sequence[NDArray[Any]], rows: Integers, pieces: Integers) -> list[NDArray[Any]]:
+    def _lines(
+        self, variables: Sequence[NDArray[Any]], rows: Integers, pieces: Integers
+    ) -> list[NDArray[Any]]:
         lengths = self.cuts.lengths[pieces]
         starts = np.concatenate([[0], np.cumsum(lengths)])
         lines = np.repeat(np.arange(len(pieces)), lengths)
@@ -209,7 +215,9 @@ def _report(cuts: _Cuts, periods: Periods, empty_count: int, reading: Reading) -
     if empty_count:
         explanation += f" Those without any value ({empty_count:,}) are left out."
     reading.chose("fold", periods.name, explanation)
-    explanation = f"x follows the clock in {periods.zone}. Times that a {periods.name} lacks are gaps."
+    explanation = (
+        f"x follows the clock in {periods.zone}. Times that a {periods.name} lacks are gaps."
+    )
     reading.chose("foldTimeZone", periods.zone, explanation)
     if len(cuts.with_repeats):
         warning = (
@@ -219,4 +227,6 @@ def _report(cuts: _Cuts, periods: Periods, empty_count: int, reading: Reading) -
         )
         reading.chose("duplicates", cuts.way, warning, guess=True)
     if cuts.lengths.max() == 1:
-        reading.warn(f"No {periods.name} has more than one sample; `fold` may need a longer period.")
+        reading.warn(
+            f"No {periods.name} has more than one sample; `fold` may need a longer period."
+        )

@@ -140,7 +140,9 @@ def _of_each_line(sheet: Sheet, column: int, lines: Integers) -> pl.Series | Non
     return groups.agg(pl.col("cell").drop_nulls().mode().min()).sort("line")["cell"]
 
 
-def _value_columns(sheet: Sheet, given: Roles, others: Sequence[int], steady: set[int]) -> list[int]:
+def _value_columns(
+    sheet: Sheet, given: Roles, others: Sequence[int], steady: set[int]
+) -> list[int]:
     numeric = [c for c in others if sheet.kind(c) == "number" and not roles.is_id_column(sheet, c)]
     varying = [
         column for column in others if column not in steady and sheet.kind(column) != "empty"

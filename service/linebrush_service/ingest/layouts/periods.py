@@ -74,7 +74,7 @@ class Periods:
         return periods, within / _SECOND
 
     def have(self, periods: Integers, times: Doubles) -> NDArray[np.bool_]:
-        """Whether each period has its time, unlike an hour that is skipped or most 29 Februaries."""
+        """Whether each period has its time, unlike a skipped hour or most 29 Februaries."""
         within = np.round(times * _SECOND).astype(np.int64)
         exists = np.ones(len(within), bool)
         if self.name == "year":
@@ -83,7 +83,9 @@ class Periods:
             within[is_moved] -= _DAY
         if self.zone is not UTC:
             clock = pl.Series(periods * _DAY + within).cast(pl.Datetime("us"))
-            moments = clock.dt.replace_time_zone(str(self.zone), ambiguous="earliest", non_existent="null")
+            moments = clock.dt.replace_time_zone(
+                str(self.zone), ambiguous="earliest", non_existent="null"
+            )
             exists &= moments.is_not_null().to_numpy()
         return exists
 

@@ -56,7 +56,9 @@ def find_lines(sheet: Sheet) -> Found:
 def _read_variables(sheet: Sheet, given: Roles) -> Found:
     """Columns that are variables: those of long data, or else those of one line."""
     if sheet.reading.options.layout == reading_pb2.LAYOUT_ROWS:
-        raise invalid("variables", "With a line in each row, the columns are samples of one variable.")
+        raise invalid(
+            "variables", "With a line in each row, the columns are samples of one variable."
+        )
     if keys := long_keys(sheet, given) if given.ids else find_keys(sheet, given):
         return read_long(sheet, given, *keys)
     x = given.x if given.x is not None else _x_column(sheet, given, is_sure=False)
