@@ -13,7 +13,7 @@ import pyarrow as pa
 import pytest
 
 import linebrush as lb
-from linebrush import progress
+from linebrush.shared import progress
 from linebrush.uploads import upload_requests
 from tests.support.datasets import walks
 from tests.support.files import NAN, read, seconds
