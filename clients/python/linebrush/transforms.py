@@ -160,7 +160,7 @@ class Aggregate(Transform):
             step = float(np.timedelta64(step) / np.timedelta64(1, "s"))
         return _transform(
             "aggregate",
-            step=step if isinstance(step, str) else repr(float(step)).removesuffix(".0"),
+            step=step if isinstance(step, str) else float(step),
             method=self.method,
             origin=optional_number(self.origin),
             time_zone=self.time_zone,

@@ -6,12 +6,14 @@ Each stage is a function from a form to a `Plan`, which `ResidentDataset.derived
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Protocol
 
 from linebrush.v1.transform_pb2 import Transform
-from linebrush_service.core.errors import ServiceError, alternatives, invalid, quoted
+from linebrush_service.core.errors import alternatives, invalid, quoted
 from linebrush_service.core.form_store import Form, Plan
 from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.core.transforms.form import plan_transformed
 from linebrush_service.core.units import Units
 
 
@@ -62,10 +64,7 @@ def _variable(dataset: ResidentDataset, name: str) -> ResidentDataset:
 
 
 def _transformed(dataset: ResidentDataset, transforms: tuple[Transform, ...]) -> ResidentDataset:
-    def plan() -> Plan:
-        problem = "This server has no transforms."
-        raise ServiceError("UNIMPLEMENTED", "INVALID_FIELD", problem, field="transforms")
-
+    plan = partial(plan_transformed, dataset, transforms)
     form = dataset.derived(tuple(one.SerializeToString() for one in transforms), plan)
     form.transforms = transforms
     return form

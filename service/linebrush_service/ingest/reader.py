@@ -70,7 +70,9 @@ def _settle_kind(reading: Reading, samples: int) -> None:
     draft.kind = draft.kind or reading.options.kind
     if draft.kind == DATASET_KIND_PARALLEL:
         if draft.variables:
-            problem = "Several variables cannot be parallel coordinates; x must be numbers or dates."
+            problem = (
+                "Several variables cannot be parallel coordinates; x must be numbers or dates."
+            )
             raise invalid("kind", problem)
         reading.chose("kind", "parallel", "Each sample is an axis with a scale of its own.")
         draft.ClearField("x_axis")

@@ -15,6 +15,8 @@ from google.protobuf.message import Message
 
 Filled = TypeVar("Filled", bound=Message)
 
+_NUMBERS_OR_WORDS = {"linebrush.v1.AggregateTransform.step"}  # Strings that take fractions too
+
 _ACTIONS = frozenset(["add", "remove", "keep", "invert", "refine"])
 
 
@@ -139,6 +141,8 @@ def _fill(message: Message, field: Any, value: Any, path: str) -> None:
 
 def _scalar(field: Any, value: Any, path: str) -> Any:
     expected, convert = _CONVERSIONS.get(field.type, ("", None))
+    if isinstance(value, float) and field.full_name in _NUMBERS_OR_WORDS:
+        return str(value).removesuffix(".0")
     try:
         if isinstance(value, bool) == (field.type == field.TYPE_BOOL):
             return convert(value) if convert else _enum_number(field.enum_type, value)

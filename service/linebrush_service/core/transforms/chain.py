@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +34,8 @@ class Outline:
     stored: Dataset  # The description of what is transformed
     x: Doubles
     name: str
-    unit: str = ""  # Empty for that of the values that were loaded
+    unit: str  # Empty if there is none, or none is known
+    scaling: str = ""  # What stands in the unit's place, such as "area = 1"
     is_log10: bool = False
     keeps_level: bool = True  # Whether the results lie about where the loaded values do
     warnings: list[str] = field(default_factory=list)
@@ -45,16 +46,18 @@ class Outline:
     @property
     def label(self) -> str:
         """For the y axis."""
-        return f"{self.name} ({self.unit})" if self.unit else self.name
+        measure = self.unit or self.scaling
+        return f"{self.name or 'value'} ({measure})" if measure else self.name
 
     def rename(self, template: str) -> None:
         """Put the name so far into the template."""
         self.name = template.format(self.name or "value")
 
-    def redefine(self, template: str, unit: str = "") -> None:
+    def redefine(self, template: str, unit: str = "", scaling: str = "") -> None:
         """`rename` for a result that is another quantity."""
         self.rename(template)
         self.unit = unit
+        self.scaling = scaling
         self.is_log10 = False
         self.keeps_level = False
 
@@ -67,7 +70,9 @@ def outline_of(stored: Dataset, x: Doubles, transforms: Sequence[messages.Transf
             "read the file with the kind `series`, or use `logAxes`."
         )
         raise cannot_apply("transforms[0]", problem)
-    outline = Outline(stored, x, stored.y_axis.name)
+    unit = stored.y_axis.unit
+    name = stored.y_axis.name.removesuffix(f" ({unit})").removesuffix(f" [{unit}]")
+    outline = Outline(stored, x, name, unit)
     for place, transform in enumerate(transforms):
         kind = transform.WhichOneof("kind")
         if kind is None:
@@ -96,20 +101,30 @@ def _log(outline: Outline, _: object) -> None:
     outline.is_log10 = True
 
 
-def _normalising(
-    method: Literal["center", "standardize", "min_max", "unit_norm"], name: str, unit: str
-) -> Callable[[Outline, object], None]:
-    def add(outline: Outline, _: object) -> None:
-        outline.operations.append(ops.Normalise(method))
-        outline.redefine(name, unit)
+def _center(outline: Outline, _: object) -> None:
+    outline.operations.append(ops.Normalise("center"))
+    outline.redefine("centred {}", outline.unit)
 
-    return add
+
+def _standardize(outline: Outline, _: object) -> None:
+    outline.operations.append(ops.Normalise("standardize"))
+    outline.redefine("standardised {}", "standard deviations")
+
+
+def _min_max(outline: Outline, _: object) -> None:
+    outline.operations.append(ops.Normalise("min_max"))
+    outline.redefine("scaled {}", scaling="0 to 1")
+
+
+def _unit_norm(outline: Outline, _: object) -> None:
+    outline.operations.append(ops.Normalise("unit_norm"))
+    outline.redefine("normalised {}", scaling="length = 1")
 
 
 def _unit_area(outline: Outline, _: object) -> None:
     _require_two_samples(outline, "An area")
     outline.operations.append(ops.DivideByArea(outline.x))
-    outline.redefine("normalised {}", unit="area = 1")
+    outline.redefine("normalised {}", scaling="area = 1")
 
 
 def _rebase(outline: Outline, rebase: messages.RebaseTransform) -> None:
@@ -120,7 +135,7 @@ def _rebase(outline: Outline, rebase: messages.RebaseTransform) -> None:
             raise cannot_apply("x", f"The lines have no value at {base}; {_x_range(outline)}.")
         position = locate(outline.x, rebase.x)
     outline.operations.append(ops.Rebase(position))
-    outline.redefine("rebased {}", unit=f"{base} = 100")
+    outline.redefine("rebased {}", scaling=f"{base} = 100")
 
 
 def _difference(outline: Outline, _: object) -> None:
@@ -128,12 +143,12 @@ def _difference(outline: Outline, _: object) -> None:
     outline.operations.append(ops.Filter(np.array([-1.0, 1.0]), level=0.0))
     outline.resampling.append(ops.Slice(1, len(outline.x)))
     outline.x = outline.x[1:]
-    outline.redefine("change in {}")
+    outline.redefine("change in {}", outline.unit)
 
 
 def _cumulative(outline: Outline, _: object) -> None:
     outline.operations.append(ops.RunningSum())
-    outline.redefine("cumulative {}")
+    outline.redefine("cumulative {}", outline.unit)
 
 
 def _smooth(outline: Outline, smooth: messages.SmoothTransform) -> None:
@@ -151,7 +166,9 @@ def _smooth(outline: Outline, smooth: messages.SmoothTransform) -> None:
     outline.operations.append(savitzky_golay(window, order, derivative))
     if derivative:
         ordinal = {1: "1st", 2: "2nd", 3: "3rd"}.get(derivative, f"{derivative}th")
-        outline.redefine(f"{ordinal} derivative of {{}}")
+        per_sample = "per sample" if derivative == 1 else f"per sample^{derivative}"
+        unit = outline.unit and f"{outline.unit} {per_sample}"
+        outline.redefine(f"{ordinal} derivative of {{}}", unit)
     else:
         outline.rename("smoothed {}")
     warning = (
@@ -165,12 +182,12 @@ def _smooth(outline: Outline, smooth: messages.SmoothTransform) -> None:
 def _baseline(outline: Outline, baseline: messages.BaselineTransform) -> None:
     hull = baseline.method == messages.BASELINE_METHOD_RUBBERBAND
     outline.operations.append(ops.SubtractBaseline(outline.x, hull))
-    outline.redefine("baseline-corrected {}")
+    outline.redefine("baseline-corrected {}", outline.unit)
 
 
 def _anomaly(outline: Outline, _: object) -> None:
     outline.operations.append(SubtractMedians())
-    outline.redefine("anomaly of {}")
+    outline.redefine("anomaly of {}", outline.unit)
 
 
 def _aggregate(outline: Outline, aggregate: messages.AggregateTransform) -> None:
@@ -184,7 +201,7 @@ def _aggregate(outline: Outline, aggregate: messages.AggregateTransform) -> None
     outline.x = bins.x
     template = f"{bins.adjective} {method} of {{}}"
     if method == "sum":
-        outline.redefine(template)
+        outline.redefine(template, outline.unit)
     else:
         outline.rename(template)
 
@@ -208,10 +225,10 @@ def _x_range(outline: Outline) -> str:
 _TRANSFORMS: dict[str, Callable[[Outline, Any], None]] = {
     "crop": _crop,
     "log": _log,
-    "center": _normalising("center", "centred {}", ""),
-    "standardize": _normalising("standardize", "standardised {}", "standard deviations"),
-    "min_max": _normalising("min_max", "scaled {}", "0 to 1"),
-    "unit_norm": _normalising("unit_norm", "normalised {}", "length = 1"),
+    "center": _center,
+    "standardize": _standardize,
+    "min_max": _min_max,
+    "unit_norm": _unit_norm,
     "unit_area": _unit_area,
     "rebase": _rebase,
     "difference": _difference,

@@ -76,6 +76,7 @@ def _described(outline: Outline, found: ResultRange) -> Dataset:
     info.x_axis.min, info.x_axis.max = outline.x[0], outline.x[-1]
     info.y_axis.Clear()
     info.y_axis.name = outline.label
+    info.y_axis.unit = outline.unit
     info.y_axis.scale = outline.stored.y_axis.scale if outline.keeps_level else SCALE_LINEAR
     if outline.is_log10:
         info.y_axis.is_log10 = True
