@@ -9,7 +9,9 @@ from linebrush_kernels.algorithms.kmeans import optimal_clusters
 from linebrush_kernels.arrays import Floats
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.lines import Backend, Lines
+from linebrush_kernels.measures import Measure, Statistic
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
+from linebrush_kernels.plane import Grid, Polygon
 from linebrush_kernels.sources import ArraySource
 
 SAMPLES = 13
@@ -89,6 +91,7 @@ def exercise(
         yield "density", lines.density(raster, some)
         yield "density", lines.density(raster, lines.first(some, 9), lines.first(everything, 5))
     yield from _apply_models(lines, values, unit)
+    yield from _measure_and_map(lines, unit)
     yield from _make_copies(lines, values, unit)
 
 
@@ -109,6 +112,22 @@ def _make_copies(lines: Lines, values: Floats, unit: float) -> Iterator[tuple[st
         other, found = lines.transformed(ops.Chain(operations, unit / 8, 0.5), source)
         yield "transformed", other.gather(everyone)
         yield "transformed", found
+
+
+def _measure_and_map(lines: Lines, unit: float) -> Iterator[tuple[str, object]]:
+    everything = lines.all_lines()
+    ends = Position(2, 0.0), Position(8, 0.25)
+    for statistic in Statistic:
+        measure = Measure(statistic, *ends, zero=unit / 8)
+        if statistic in (Statistic.PROJECTION, Statistic.DISTANCE):
+            reference = np.array([0.3, -1, np.nan, 0, 2, 0.1, 1]) * unit
+            measure = Measure(statistic, *ends, reference=reference, weights=np.linspace(-1, 2, 7))
+        yield "measured", lines.take(lines.measured(measure), everything)
+    x, y = lines.sample_values(0), lines.sample_values(3)
+    corners = np.array([[-1, -1], [2, 0.1], [-1, 1], [0.3, -2], [0.3, 2]]) * unit
+    yield "in_polygon", lines.to_bitmap(lines.in_polygon(x, y, Polygon.of(corners)))
+    grid = Grid(-unit, 2 * unit, -1.5 * unit, unit, 7, 5)
+    yield "point_counts", lines.point_counts(x, y, lines.first(everything, 200), grid)
 
 
 def _apply_models(lines: Lines, values: Floats, unit: float) -> Iterator[tuple[str, object]]:

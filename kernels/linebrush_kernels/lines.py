@@ -7,8 +7,10 @@ from typing_extensions import TypeVar
 
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
+from linebrush_kernels.measures import Measure
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.operations import Chain, ResultRange
+from linebrush_kernels.plane import Grid, Polygon
 from linebrush_kernels.sources import ExactSource, LineSource
 from linebrush_kernels.summaries import (
     BinSummary,
@@ -152,6 +154,9 @@ class Lines(Protocol[MaskT, VectorT]):
     def total_variations(self) -> VectorT:
         """The sum of |y[j + 1] - y[j]|: 0 for lone points, NaN for a line without values."""
 
+    def measured(self, measure: Measure) -> VectorT:
+        """A value, a change, or a statistic of a run of samples."""
+
     def from_values(self, values: Doubles) -> VectorT:
         """A resident copy of one finite or NaN number for each line."""
 
@@ -181,6 +186,14 @@ class Lines(Protocol[MaskT, VectorT]):
 
     def moments(self, vector: VectorT, mask: MaskT, log_origin: float | None = None) -> Moments:
         """The moments of the entries or, given an origin, of `ln(entry - origin)` above it."""
+
+    # Each line as a point, placed by two vectors
+
+    def in_polygon(self, x: VectorT, y: VectorT, polygon: Polygon) -> MaskT:
+        """Lines whose point is in the polygon or on its outline."""
+
+    def point_counts(self, x: VectorT, y: VectorT, mask: MaskT, grid: Grid) -> Integers:
+        """How many of the mask's points are in each cell, shaped (width, height), row 0 lowest."""
 
     # Fitted models
 

@@ -14,6 +14,8 @@ from linebrush_kernels.cpu.drawing import draw
 from linebrush_kernels.cpu.intervals import in_interval
 from linebrush_kernels.cpu.layout import Resident, aligned_empty, make_resident
 from linebrush_kernels.cpu.means import means_of
+from linebrush_kernels.cpu.measures import measure_ends, measure_run
+from linebrush_kernels.cpu.plane import in_polygon, point_counts
 from linebrush_kernels.cpu.probes import hitting
 from linebrush_kernels.cpu.simd import LANES, Words
 from linebrush_kernels.cpu.transforming import transformed
@@ -21,8 +23,10 @@ from linebrush_kernels.cpu.windows import sample_window
 from linebrush_kernels.cpu.workers import Workers
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.lines import SetOperation, StepMetric
+from linebrush_kernels.measures import Measure
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.operations import Chain, ResultRange
+from linebrush_kernels.plane import Grid, Polygon
 from linebrush_kernels.sources import ExactSource, LineSource, require_lines
 from linebrush_kernels.summaries import (
     BinSummary,
@@ -135,6 +139,17 @@ class CpuLines:
     def total_variations(self) -> Doubles:
         return self._fill_vector(self.sample_count, distances.total_variations, self._values)
 
+    def measured(self, measure: Measure) -> Doubles:
+        statistic, start, stop = int(measure.statistic), measure.start, measure.stop
+        zero = float(measure.zero)
+        if measure.reads_ends_only:
+            ends = (start.sample, float(start.fraction), stop.sample, float(stop.fraction))
+            return self._fill_vector(4, measure_ends, self._values, statistic, ends, zero)
+        run = self._values[start.sample : stop.sample + 1]
+        return self._fill_vector(
+            len(run), measure_run, run, statistic, measure.coefficients(), zero
+        )
+
     def from_values(self, values: Doubles) -> Doubles:
         return np.append(values, np.full(self._padded - self.line_count, np.nan))
 
@@ -173,6 +188,18 @@ class CpuLines:
         origin = np.nan if log_origin is None else float(log_origin)
         self._run(len(vector), vectors.moments, vector, mask, origin, blocks)
         return merged_moments(blocks.tolist())
+
+    def in_polygon(self, x: Doubles, y: Doubles, polygon: Polygon) -> Words:
+        return self._fill_mask(4, in_polygon, x, y, polygon.grid, polygon.starts, polygon.edges)
+
+    def point_counts(self, x: Doubles, y: Doubles, mask: Words, grid: Grid) -> Integers:
+        grid = Grid._make([*map(float, grid[:4]), int(grid.width), int(grid.height)])
+        # Each thread fills an image of its own, which pays only for many points to a cell.
+        work = 2 * self.count(mask) - grid.width * grid.height
+        counts, *others = self._run(work, point_counts, x, y, mask, grid)
+        for other in others:
+            counts += other
+        return counts.astype(np.int64)
 
     def nearest_prototypes(
         self, prototypes: Prototypes, among: Words | None = None

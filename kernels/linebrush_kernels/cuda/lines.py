@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
-from linebrush_kernels.cuda import counts, masks, models, reductions
+from linebrush_kernels.cuda import counts, masks, models, plane, reductions
 from linebrush_kernels.cuda.density import density
 from linebrush_kernels.cuda.gpu import DeviceArray, Gpu
 from linebrush_kernels.cuda.kmeans import CumlKMeans
@@ -16,8 +16,10 @@ from linebrush_kernels.cuda.shape import Shape, require_fit
 from linebrush_kernels.cuda.transforming import fill_transformed
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.lines import SetOperation, StepMetric
+from linebrush_kernels.measures import Measure
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.operations import Chain, ResultRange
+from linebrush_kernels.plane import Grid, Polygon
 from linebrush_kernels.sources import (
     PART_VALUES,
     ExactSource,
@@ -195,6 +197,15 @@ class CudaLines:
     def total_variations(self) -> DeviceArray:
         return self._fill_vector("total_variations", self.sample_count)
 
+    def measured(self, measure: Measure) -> DeviceArray:
+        statistic = int(measure.statistic)
+        start, stop = self._shape.position(measure.start), self._shape.position(measure.stop)
+        if measure.reads_ends_only:
+            return self._fill_vector("measure_ends", statistic, *start, *stop, measure.zero)
+        coefficients = measure.coefficients()
+        run = (start.sample, self._gpu.upload(coefficients, np.float64), len(coefficients))
+        return self._fill_vector("measure_run", statistic, *run, measure.zero)
+
     def from_values(self, values: Doubles) -> DeviceArray:
         require_fit(len(values) == self.line_count)
         padding = np.full(self._stride - self.line_count, np.nan)
@@ -230,6 +241,16 @@ class CudaLines:
     ) -> Moments:
         entries = (self._shape.vector(vector), self._shape.mask(mask))
         return counts.moments(self._gpu, *entries, log_origin)
+
+    def in_polygon(self, x: DeviceArray, y: DeviceArray, polygon: Polygon) -> DeviceArray:
+        points = (self._shape.vector(x), self._shape.vector(y), self._stride)
+        return self._fill_mask("in_polygon", *points, *plane.polygon_arguments(self._gpu, polygon))
+
+    def point_counts(
+        self, x: DeviceArray, y: DeviceArray, mask: DeviceArray, grid: Grid
+    ) -> Integers:
+        points = (self._shape.vector(x), self._shape.vector(y), self._shape.mask(mask))
+        return plane.point_counts(self._gpu, *points, grid)
 
     def nearest_prototypes(
         self, prototypes: Prototypes, among: DeviceArray | None = None

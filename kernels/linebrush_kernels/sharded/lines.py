@@ -14,8 +14,10 @@ import numpy as np
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.lines import SetOperation, StepMetric
+from linebrush_kernels.measures import Measure
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.operations import Chain, ResultRange
+from linebrush_kernels.plane import Grid, Polygon
 from linebrush_kernels.sharded import merges, on_shard, quantiles
 from linebrush_kernels.sharded.expressions import (
     FIRST_LINE,
@@ -186,6 +188,9 @@ class ShardedLines:
     def total_variations(self) -> Handle:
         return self._vector("total_variations")
 
+    def measured(self, measure: Measure) -> Handle:
+        return self._vector("measured", measure)
+
     def from_values(self, values: Doubles) -> Handle:
         stash = Stash(np.asarray(values, np.float64), self.scratch)
         return self._vector("from_values", ByShard(stash.read, stash.nbytes, stash.memory))
@@ -212,6 +217,15 @@ class ShardedLines:
 
     def moments(self, vector: Handle, mask: Handle, log_origin: float | None = None) -> Moments:
         return merged_moments(self.ask("moments", vector, mask, log_origin))
+
+    def in_polygon(self, x: Handle, y: Handle, polygon: Polygon) -> Handle:
+        return self._mask("in_polygon", x, y, polygon)
+
+    def point_counts(self, x: Handle, y: Handle, mask: Handle, grid: Grid) -> Integers:
+        counts = np.zeros((grid.width, grid.height), np.int64)
+        for packed in self.ask(on_shard.point_counts, x, y, mask, grid):
+            packed.add_to(counts.reshape(-1))
+        return counts
 
     def nearest_prototypes(
         self, prototypes: Prototypes, among: Handle | None = None

@@ -8,6 +8,7 @@ from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.geometry import Raster
 from linebrush_kernels.lines import Lines, Mask, Vector
 from linebrush_kernels.operations import Chain, ResultRange
+from linebrush_kernels.plane import Grid
 from linebrush_kernels.sharded.host import Host
 from linebrush_kernels.sharded.packing import Packed, shifted
 from linebrush_kernels.sources import ExactSource, LineSource
@@ -74,6 +75,10 @@ def random_numbers(lines: Lines, seed: int, start: int) -> Vector:
 
 def count_below(lines: Lines, vector: Vector, edges: Doubles, *masks: Mask) -> Integers:
     return lines.count_below(vector, masks, edges)
+
+
+def point_counts(lines: Lines, x: Vector, y: Vector, mask: Mask, grid: Grid) -> Packed:
+    return Packed.of(lines.point_counts(x, y, mask, grid))
 
 
 def density(lines: Lines, raster: Raster, mask: Mask, erased: Mask | None) -> Packed:

@@ -1,0 +1,40 @@
+// Each line as a point on the plane of two vectors, with a thread for each. See plane.py.
+#include "common.cuh"
+
+DEVICE i64 cell_of(double entry, double low, double high, i64 cells) {
+    return least(__double2ll_rd((entry - low) / (high - low) * cells), cells - 1);
+}
+
+// `counts` starts as zeros, and is shaped (width, height).
+KERNEL point_counts(const double* __restrict__ xs, const double* __restrict__ ys,
+                    const u32* __restrict__ mask, i64 stride, double left, double right,
+                    double bottom, double top, i64 width, i64 height, u32* __restrict__ counts) {
+    const i64 line = thread_number();
+    if (line >= stride || !(mask[line / WARP] >> lane() & 1)) return;
+    const double x = xs[line], y = ys[line];
+    if (!(x >= left && x <= right && y >= bottom && y <= top)) return;
+    const i64 column = cell_of(x, left, right, width), row = cell_of(y, bottom, top, height);
+    atomicAdd(counts + column * height + row, 1u);
+}
+
+KERNEL in_polygon(const double* __restrict__ xs, const double* __restrict__ ys, i64 stride,
+                  double left, double right, double bottom, double top, i64 slabs,
+                  const i64* __restrict__ starts, const double* __restrict__ edges,
+                  u32* __restrict__ mask) {
+    const i64 line = thread_number();
+    if (line >= stride) return;
+    const double x = xs[line], y = ys[line];
+    bool odd = false, on_outline = false;
+    if (x >= left && x <= right && y >= bottom && y <= top) {
+        const i64 slab = cell_of(y, bottom, top, slabs);
+        for (i64 edge = starts[slab]; edge < starts[slab + 1]; edge++) {
+            const double x0 = edges[4 * edge], y0 = edges[4 * edge + 1];
+            const double x1 = edges[4 * edge + 2], y1 = edges[4 * edge + 3];
+            const double side = (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0);
+            odd ^= y0 <= y && y < y1 && side > 0;
+            on_outline |=
+                side == 0 && y0 <= y && y <= y1 && least(x0, x1) <= x && x <= greatest(x0, x1);
+        }
+    }
+    store_hit(mask, line, odd || on_outline);
+}
