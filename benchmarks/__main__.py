@@ -14,6 +14,7 @@ SUITES = [
     "rendering",
     "parallel",
     "grouping",
+    "linked_views",
     "scaling",
     "memory",
     "kernels",

@@ -30,7 +30,7 @@ class Grid(NamedTuple):
 class Polygon:
     """A polygon cut into horizontal slabs, so that a point is held against few of its edges.
 
-    The slabs are the rows of `grid`. The edges that reach slab s are `edges[starts[s]:starts[s + 1]]`,
+    Slab s is that row of `grid`. The edges that reach it are `edges[starts[s]:starts[s + 1]]`,
     each (x0, y0, x1, y1) with y0 <= y1. A point's side of an edge is
     `(x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)`. The point is in the polygon if it is in the box
     of an edge with a side of 0, or if an odd number of edges have y0 <= y < y1 and a positive side.

@@ -27,6 +27,7 @@ def has_places_on_plot(message):
     return bool(
         names >= PLACES_ON_PLOT
         or names >= {"x", "y"}
+        or names >= {"x0", "x1"}
         or any(has_places_on_plot(part) for part in inner if part)
     )
 

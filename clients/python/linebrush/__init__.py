@@ -11,6 +11,7 @@ from linebrush import aio
 from linebrush.brushes import (
     Angle,
     Attribute,
+    Change,
     Draw,
     Lasso,
     Length,
@@ -19,6 +20,7 @@ from linebrush.brushes import (
     Percentile,
     Ranges,
     Rectangle,
+    Region,
     Similar,
     Timebox,
     View,
@@ -37,6 +39,7 @@ from linebrush.group_calls import GroupCounts
 from linebrush.groupings import Group, Grouping
 from linebrush.history import History
 from linebrush.layouts import AxisLayout
+from linebrush.map_calls import Map, MapPoint
 from linebrush.quantities import Quantity
 from linebrush.recipes import Auto, Brush, KMeans, Range, Recipe, Refinement
 from linebrush.results import Envelope, Histogram, Image, Line, Nearest, Prediction, Selection
@@ -49,6 +52,7 @@ __all__ = [
     "Auto",
     "AxisLayout",
     "Brush",
+    "Change",
     "ClassSummary",
     "Classes",
     "Client",
@@ -69,6 +73,8 @@ __all__ = [
     "LineClass",
     "LinebrushError",
     "Lines",
+    "Map",
+    "MapPoint",
     "Nearest",
     "NotFoundError",
     "Parallel",
@@ -80,6 +86,7 @@ __all__ = [
     "Recipe",
     "Rectangle",
     "Refinement",
+    "Region",
     "Selection",
     "Similar",
     "StoredClass",

@@ -11,7 +11,7 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
 import grpc
 
-from linebrush import axis_calls, calls, class_calls, group_calls, vplot_calls
+from linebrush import axis_calls, calls, class_calls, group_calls, map_calls, row_calls, vplot_calls
 from linebrush.classes import ClassesLike
 from linebrush.connection import Endpoint, Rpcs, Tls
 from linebrush.described import Described
@@ -146,6 +146,9 @@ class Dataset(Described):
     guide = _awaitable(axis_calls.guide)
     render = _awaitable(calls.render)
     density = _awaitable(calls.density)
+    rows = _awaitable(row_calls.rows)
+    map = _awaitable(map_calls.draw_map)
+    find_on_map = _awaitable(map_calls.find_on_map)
     compare = _awaitable(vplot_calls.compare)
     vplot = _awaitable(vplot_calls.vplot)
     classes = _awaitable(class_calls.list_classes)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from linebrush.coordinates import Coordinate, Points, bounds, number, optional_number, points
 from linebrush.layouts import axis_text
+from linebrush.quantities import QuantityLike, quantity_message
 from linebrush.recipes import Brush
 from linebrush.shared.json_form import from_json
 from linebrush.v1 import brush_pb2
@@ -161,6 +162,34 @@ class Similar(Brush):
     def message(self) -> brush_pb2.Brush:
         target = {"line": self.line, "id": None if self.id is None else str(self.id)}
         return _brush(similar={**target, "points": points(self.points), "count": self.count})
+
+
+@dataclass(frozen=True)
+class Change(Brush):
+    """Lines whose value at x1 less that at x0 is within `min`..`max`; if `relative`, in percent."""
+
+    x0: Coordinate
+    x1: Coordinate
+    min: float | None = None
+    max: float | None = None
+    relative: bool = False
+
+    def message(self) -> brush_pb2.Brush:
+        ends = {"x0": number(self.x0), "x1": number(self.x1), "relative": self.relative}
+        return _brush(change={**ends, **bounds(self.min, self.max)})
+
+
+@dataclass(frozen=True)
+class Region(Brush):
+    """Lines whose quantities `x` and `y` lie in the polygon with these corners, or on its edge."""
+
+    x: QuantityLike
+    y: QuantityLike
+    points: Points
+
+    def message(self) -> brush_pb2.Brush:
+        axes = {"x": quantity_message(self.x), "y": quantity_message(self.y)}
+        return _brush(region={**axes, "points": points(self.points)})
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
 import grpc
 
-from linebrush import axis_calls, calls, class_calls, group_calls, vplot_calls
+from linebrush import axis_calls, calls, class_calls, group_calls, map_calls, row_calls, vplot_calls
 from linebrush.classes import ClassesLike
 from linebrush.connection import Endpoint, Rpcs, Tls
 from linebrush.described import Described
@@ -155,6 +155,9 @@ class Dataset(Described):
     guide = _blocking(axis_calls.guide)
     render = _blocking(calls.render)
     density = _blocking(calls.density)
+    rows = _blocking(row_calls.rows)
+    map = _blocking(map_calls.draw_map)
+    find_on_map = _blocking(map_calls.find_on_map)
     compare = _blocking(vplot_calls.compare)
     vplot = _blocking(vplot_calls.vplot)
     classes = _blocking(class_calls.list_classes)

@@ -6,12 +6,13 @@ from typing import Any
 
 from google.protobuf.json_format import MessageToDict
 
-from linebrush.coordinates import Coordinate, number
+from linebrush.coordinates import Coordinate, number, optional_number
+from linebrush.forms import Transforms, in_form
 from linebrush.v1 import quantity_pb2
 
 
 class Quantity:
-    """An axis, a sample, an attribute, total variation or distance.
+    """An axis, a sample or an attribute, or something that is measured of each line.
 
     Where one is asked for, a name alone will do for an axis or an attribute, and an x for a sample.
     """
@@ -43,6 +44,63 @@ class Quantity:
         """Which of the call's `classes` a line belongs to."""
         return Quantity(line_class={})
 
+    @staticmethod
+    def value(x: Coordinate) -> Quantity:
+        """The value at any x, interpolated between samples."""
+        return Quantity(value={"x": number(x)})
+
+    @staticmethod
+    def mean(x0: Coordinate | None = None, x1: Coordinate | None = None) -> Quantity:
+        """Of a line's values, by default all of them."""
+        return Quantity(mean=_ends(x0, x1))
+
+    @staticmethod
+    def deviation(x0: Coordinate | None = None, x1: Coordinate | None = None) -> Quantity:
+        """The population standard deviation of a line's values, by default all of them."""
+        return Quantity(deviation=_ends(x0, x1))
+
+    @staticmethod
+    def minimum(x0: Coordinate | None = None, x1: Coordinate | None = None) -> Quantity:
+        return Quantity(minimum=_ends(x0, x1))
+
+    @staticmethod
+    def maximum(x0: Coordinate | None = None, x1: Coordinate | None = None) -> Quantity:
+        return Quantity(maximum=_ends(x0, x1))
+
+    @staticmethod
+    def change(x0: Coordinate, x1: Coordinate, relative: bool = False) -> Quantity:
+        """The value at x1 less that at x0; if `relative`, in percent of the size of the latter."""
+        return Quantity(change={**_ends(x0, x1), "relative": relative})
+
+    @staticmethod
+    def query_distance() -> Quantity:
+        """The root mean square distance from the query of the recipe's last `Similar`."""
+        return Quantity(query_distance={})
+
+    @staticmethod
+    def component(number: int) -> Quantity:
+        """The score on a principal component, counted from 1."""
+        return Quantity(component={"number": number})
+
+    @staticmethod
+    def id() -> Quantity:
+        """The line's place among the sorted ids."""
+        return Quantity(id={})
+
+    @staticmethod
+    def of(message: quantity_pb2.Quantity) -> Quantity:
+        quantity = Quantity()
+        quantity._message.CopyFrom(message)
+        return quantity
+
+    def on(self, transforms: Transforms = (), *, variable: str | None = None) -> Quantity:
+        """The quantity of a variable after some transforms, whatever form its call reads."""
+        quantity = Quantity.of(self._message)
+        quantity._message.ClearField("transforms")
+        quantity._message.variable = variable or ""
+        in_form(quantity._message, transforms=transforms)
+        return quantity
+
     def message(self) -> quantity_pb2.Quantity:
         return self._message
 
@@ -53,10 +111,22 @@ class Quantity:
         return hash(self._message.SerializeToString())
 
     def __repr__(self) -> str:
-        ((kind, value),) = MessageToDict(self._message, preserving_proto_field_name=True).items()
+        fields = MessageToDict(self._message, preserving_proto_field_name=True)
+        variable, transforms = fields.pop("variable", None), fields.pop("transforms", [])
+        ((kind, value),) = fields.items()
         if kind == "name":
-            return f"Quantity(name={value!r})"
-        return f"Quantity.{kind}({'' if value == {} else repr(value)})"
+            text = f"Quantity(name={value!r})"
+        elif isinstance(value, dict):
+            text = f"Quantity.{kind}({', '.join(f'{key}={one!r}' for key, one in value.items())})"
+        else:
+            text = f"Quantity.{kind}({value!r})"
+        if variable is None and not transforms:
+            return text
+        return f"{text}.on({transforms!r}, variable={variable!r})"
+
+
+def _ends(x0: Coordinate | None, x1: Coordinate | None) -> dict[str, Any]:
+    return {"x0": optional_number(x0), "x1": optional_number(x1)}
 
 
 QuantityLike = Quantity | Coordinate

@@ -1,5 +1,7 @@
 """The kernels of `Lines.measured`. `linebrush_kernels.measures` defines their arithmetic."""
 
+import math
+
 import numpy as np
 
 from linebrush_kernels.arrays import Doubles, Floats, Integers
@@ -80,17 +82,22 @@ def measure_run(
                 reference, weight = coefficients[j, 0], coefficients[j, 1]
                 _add_terms(row, reference, weight, statistic == DISTANCE, totals, counts)
         for i in range(len(totals)):
-            mean = totals[i] / counts[i]
             if is_extreme:
                 totals[i] = sign * totals[i] - zero if totals[i] > -np.inf else np.nan
-            elif not counts[i]:
-                totals[i] = np.nan
-            elif statistic == MEAN:
-                totals[i] = mean - zero
-            elif statistic == DEVIATION:
-                totals[i] = np.sqrt(max(squares[i] / counts[i] - mean * mean, 0.0))
-            elif statistic == DISTANCE:
-                totals[i] = np.sqrt(mean)
+            else:
+                totals[i] = _from_sums(statistic, totals[i], squares[i], counts[i], zero)
+
+
+@kernel
+def _from_sums(statistic: int, total: float, squares: float, count: float, zero: float) -> float:
+    mean = total / count
+    if statistic == MEAN:
+        return mean - zero
+    if statistic == DEVIATION:
+        return math.sqrt(max(squares / count - mean * mean, 0.0)) if count else np.nan
+    if statistic == DISTANCE:
+        return math.sqrt(mean)
+    return total if count else np.nan
 
 
 @kernel

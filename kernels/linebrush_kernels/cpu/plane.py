@@ -19,7 +19,7 @@ def _in_box(x: Doubles, y: Doubles, word: int, grid: Grid) -> int:
 
 @kernel
 def _cell(entry: float, low: float, high: float, cells: int) -> np.uint64:
-    return np.uint64(min(np.int64((entry - low) / (high - low) * cells), cells - 1))
+    return np.uint64(min(int((entry - low) / (high - low) * cells), cells - 1))
 
 
 @kernel
@@ -59,7 +59,7 @@ def in_polygon(
             break
         for word in range(block, min(block + BLOCK_WORDS, len(mask))):
             bits = _in_box(x, y, word, grid)
-            hits = 0
+            hits = np.int64(0)
             while bits:
                 lane = lowest_bit(bits)
                 line = np.uint64(word * LANES + lane)

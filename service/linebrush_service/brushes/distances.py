@@ -4,7 +4,6 @@ The numbers are cached apart from the tolerance or count, so that a slider recom
 """
 
 import math
-from collections.abc import Iterable
 from fractions import Fraction
 
 import numpy as np
@@ -15,11 +14,9 @@ from linebrush_kernels.algorithms import order
 from linebrush_kernels.arrays import Doubles
 from linebrush_kernels.geometry import locate
 from linebrush_kernels.lines import Vector
-from linebrush_service.brushes.exact import check_indices
-from linebrush_service.brushes.geometric import coordinates, rectangle
-from linebrush_service.core.errors import invalid
+from linebrush_service.brushes.geometric import rectangle
 from linebrush_service.core.hits import Hits
-from linebrush_service.core.ids import indices_of
+from linebrush_service.core.queries import query_of, sketched
 from linebrush_service.core.resident import ResidentDataset
 
 DRAW_TOLERANCE = 0.05  # Of the y range
@@ -48,22 +45,14 @@ def percentile(dataset: ResidentDataset, brush: brush_pb2.PercentileBrush) -> Hi
 def draw(dataset: ResidentDataset, brush: brush_pb2.DrawBrush) -> Hits:
     units = dataset.units
     tolerance = brush.tolerance if brush.HasField("tolerance") else DRAW_TOLERANCE * units.y_span
-    distances = _mean_squares(dataset, _sketch(dataset, brush.points))
+    distances = _mean_squares(dataset, sketched(dataset, brush.points))
     limit = tolerance * units.factor
     return Hits(dataset.lines.between(distances, 0, limit * limit), StepReport(tolerance=tolerance))
 
 
 def similar(dataset: ResidentDataset, brush: brush_pb2.SimilarBrush) -> Hits:
     lines = dataset.lines
-    if brush.HasField("line") + brush.HasField("id") + bool(brush.points) != 1:
-        raise invalid("", "Give exactly one of line, id and points.")
-    if brush.points:
-        target = _sketch(dataset, brush.points)
-    elif brush.HasField("id"):
-        target = lines.gather(indices_of(dataset.table, [brush.id], "id")[:1])[0].astype(np.float64)
-    else:
-        target = lines.gather(check_indices(dataset, [brush.line], "line"))[0].astype(np.float64)
-    distances = _mean_squares(dataset, target)
+    distances = _mean_squares(dataset, query_of(dataset, brush))
     extent = lines.extent(distances, lines.all_lines())
     mask, farthest = order.smallest(lines, distances, extent, brush.count)
     if farthest is None:
@@ -135,14 +124,6 @@ def parallel(dataset: ResidentDataset, brush: brush_pb2.ParallelBrush) -> Hits:
         return Hits(lines.no_lines())
     tolerance = brush.tolerance * factor if brush.HasField("tolerance") else default
     return Hits(lines.between(distances, 0, tolerance), StepReport(tolerance=tolerance / factor))
-
-
-def _sketch(dataset: ResidentDataset, points: Iterable[brush_pb2.Point]) -> Doubles:
-    """The drawn value at each sample, in resident units; NaN outside the sketch."""
-    x, y = coordinates(points).T
-    places, groups, sizes = np.unique(x, return_inverse=True, return_counts=True)
-    heights = np.bincount(groups, y / sizes[groups])
-    return dataset.units.bounds(np.interp(dataset.x, places, heights, left=np.nan, right=np.nan))
 
 
 def _mean_squares(dataset: ResidentDataset, target: Doubles) -> Vector:

@@ -1,6 +1,5 @@
 """Brushes that name what they select: lines, attribute values, or ranges on axes."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -9,14 +8,13 @@ from numpy.typing import NDArray
 
 from linebrush.v1.brush_pb2 import AttributeBrush, AxisRanges, LinesBrush, RangesBrush
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_LINEAR
-from linebrush_kernels.arrays import Integers
 from linebrush_kernels.geometry import Box, Position
 from linebrush_kernels.lines import Mask
 from linebrush_service.core.attributes import Attribute
 from linebrush_service.core.axes import samples_named
 from linebrush_service.core.errors import invalid, quoted, within
 from linebrush_service.core.hits import Hits, bounds_of
-from linebrush_service.core.ids import indices_of
+from linebrush_service.core.ids import check_indices, indices_of
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.units import FAR
 
@@ -30,18 +28,10 @@ def lines(dataset: ResidentDataset, brush: LinesBrush) -> Hits:
             raise invalid("bitmap", problem)
         bitmap = np.frombuffer(brush.bitmap, np.uint8)
         chosen = np.unpackbits(bitmap, count=count, bitorder="little").view(np.bool_)
-    chosen[check_indices(dataset, brush.indices, "indices")] = True
+    chosen[check_indices(dataset.table, brush.indices, "indices")] = True
     if brush.ids:
         chosen[indices_of(dataset.table, brush.ids, "ids")] = True
     return Hits(dataset.mask_of(chosen))
-
-
-def check_indices(dataset: ResidentDataset, numbers: Sequence[int], field: str) -> Integers:
-    indices, last = np.array(numbers, np.int64), dataset.lines.line_count - 1
-    if len(indices) and indices.max() > last:
-        problem = f"There is no line {indices.max()}; indices run from 0 to {last}."
-        raise invalid(field, problem, "LINE_NOT_FOUND")
-    return indices
 
 
 def attribute(dataset: ResidentDataset, brush: AttributeBrush) -> Hits:

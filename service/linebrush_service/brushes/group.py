@@ -13,11 +13,15 @@ from linebrush_service.grouping.groupings import groups_of
 def goes_by_distance(step: Step) -> bool:
     """Such a step refines the selection before it, whatever its action."""
     brushes = step.add, step.remove, step.keep
-    return any(brush.group.grouping.quantity.HasField("distance") for brush in brushes)
+    return any(
+        quantity.HasField("distance")
+        for brush in brushes
+        for quantity in (brush.group.grouping.quantity, brush.region.x, brush.region.y)
+    )
 
 
 def group(selection: Selection, brush: GroupBrush) -> Hits:
-    """Alone among the brushes it is given the selection so far, to measure distances from."""
+    """It is given the selection so far, to measure distances from."""
     if not (brush.groups or brush.other or brush.missing):
         raise invalid("", "Give groups, other or missing.")
     lines, groups = selection.dataset.lines, groups_of(selection, brush.grouping)

@@ -1,5 +1,6 @@
 """An attribute's column, seen as numbers or as categories."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE, SCALE_LINEAR, Variable
+from linebrush_kernels.arrays import Integers
 
 LISTED_CATEGORIES = 1000
 _TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
@@ -53,10 +55,11 @@ class Attribute:
 
     def text(self, line: int) -> str | None:
         """One line's value as `groups` spells it."""
-        value = self._column.slice(line, 1)
-        if pc.is_null(value, nan_is_null=True)[0].as_py():
-            return None
-        return str(value.cast(pa.large_string())[0].as_py())
+        return _texts(self._column.slice(line, 1))[0]
+
+    def texts(self, lines: Integers) -> list[str | None]:
+        """The same for several lines."""
+        return _texts(taken(self._column, lines))
 
     def describe(self) -> Variable:
         variable = Variable(name=self.name, scale=self.scale)
@@ -67,6 +70,28 @@ class Attribute:
         elif not np.isnan(numbers := self.numbers()).all():
             variable.min, variable.max = float(np.nanmin(numbers)), float(np.nanmax(numbers))
         return variable
+
+
+def taken(column: pa.ChunkedArray, lines: Integers) -> pa.ChunkedArray:
+    """`column.take(lines)`, which for a column of texts would first join all of its chunks."""
+    if column.num_chunks == 1 or not len(lines):
+        return column.take(lines) if len(lines) else column.slice(0, 0)
+    starts = np.cumsum([0, *map(len, column.chunks)])
+    chunks = starts.searchsorted(lines, side="right") - 1
+    parts = [column.chunk(at).take(lines[chunks == at] - starts[at]) for at in np.unique(chunks)]
+    places = np.argsort(np.argsort(chunks, kind="stable"))
+    return pa.chunked_array(parts, column.type).take(places)
+
+
+def _texts(values: pa.ChunkedArray) -> list[str | None]:
+    missing = pc.is_null(values, nan_is_null=True)
+    return list(pc.if_else(missing, None, values.cast(pa.large_string())).to_pylist())
+
+
+def attribute_texts(attributes: Mapping[str, Attribute], line: int) -> dict[str, str]:
+    """One line's attributes by name, without those that it lacks."""
+    texts = {name: attribute.text(line) for name, attribute in attributes.items()}
+    return {name: text for name, text in texts.items() if text is not None}
 
 
 def attributes_of(table: pa.Table) -> dict[str, Attribute]:

@@ -1,12 +1,14 @@
 """Between the ids of lines and their indices."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from linebrush_kernels.arrays import Integers
+from linebrush_kernels.arrays import Doubles, Integers
+from linebrush_service.core.attributes import taken
 from linebrush_service.core.errors import invalid, quoted
 from linebrush_service.core.table import Table
 
@@ -14,7 +16,7 @@ from linebrush_service.core.table import Table
 def ids_at(table: Table, indices: Integers) -> list[str]:
     if table.ids is None:
         return list(map(str, indices.tolist()))
-    return list(table.ids.take(indices).to_pylist())
+    return list(taken(table.ids, indices).to_pylist())
 
 
 def indices_of(table: Table, ids: Sequence[str], field: str) -> Integers:
@@ -31,6 +33,24 @@ def indices_of(table: Table, ids: Sequence[str], field: str) -> Integers:
         problem = f"No line has the id {quoted(unknown[0])}; the first line's is {quoted(example)}."
         raise invalid(field, problem, "LINE_NOT_FOUND")
     return indices
+
+
+def check_indices(table: Table, numbers: Sequence[int], field: str) -> Integers:
+    """The numbers as an array. One that is no line's index is an error in `field`."""
+    indices, last = np.array(numbers, np.int64), table.info.line_count - 1
+    if len(indices) and indices.max() > last:
+        problem = f"There is no line {indices.max()}; indices run from 0 to {last}."
+        raise invalid(field, problem, "LINE_NOT_FOUND")
+    return indices
+
+
+def id_ranks(table: Table) -> Doubles:
+    """Each line's place among the sorted ids, from 0. If all are integers, they sort as such."""
+    if (ids := table.ids) is None:
+        return np.arange(table.info.line_count, dtype=np.float64)
+    with suppress(pa.ArrowInvalid):
+        ids = ids.cast(pa.int64())
+    return np.asarray(pc.rank(ids, tiebreaker="dense"), np.float64) - 1
 
 
 def _is_index(text: str, count: int) -> bool:

@@ -15,9 +15,12 @@ class Limits(BaseSettings):
     max_groups: PositiveInt = Field(100, description="Groups that are measured in one call.")
     max_classes: PositiveInt = Field(32, description="Classes in a list.", le=64)
     max_class_steps: PositiveInt = Field(2048, description="Steps in classes, nested ones too.")
+    max_row_quantities: PositiveInt = Field(16, description="Quantities in a row of the table.")
     max_vplot_sides: PositiveInt = Field(16, description="Sides of a v-plot matrix.")
     max_pixels: PositiveInt = Field(4096 * 4096, description="Pixels in an image.")
-    max_reply_values: PositiveInt = Field(2_000_000, description="Polyline values in a reply.")
+    max_reply_values: PositiveInt = Field(
+        2_000_000, description="Values of polylines or rows in a reply."
+    )
     max_message_bytes: ByteSize = Field(ByteSize(16 << 20), description="Bytes in a request.")
     max_file_bytes: ByteSize = Field(
         ByteSize(64 << 30), description="Bytes in a file, also after decompression."

@@ -116,7 +116,9 @@ def _by_edges(selection: Selection, column: Column, grouping: Grouping, default:
     if not grouping.HasField("logarithmic"):
         logarithmic = column.scale == SCALE_LOG and min(edges, default=1) > 0
     if not edges:
-        among = selection if grouping.quantity.HasField("distance") else None
+        among = (
+            selection.seen_in(column.dataset) if grouping.quantity.HasField("distance") else None
+        )
         ends = _range(column, among, logarithmic)
         edges = _made_edges(column, *ends, grouping.count, default, logarithmic) if ends else []
     bounds = column.to_entries(edges)

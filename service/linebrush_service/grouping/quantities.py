@@ -5,7 +5,7 @@ two seconds of one year apart, so that a line could land on the wrong side of an
 """
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,9 +19,12 @@ from linebrush_kernels.summaries import Extent
 from linebrush_service.core.axes import axis_name, samples_named
 from linebrush_service.core.classes import Classes
 from linebrush_service.core.errors import ServiceError, alternatives, invalid, quoted, within
+from linebrush_service.core.forms import form_of, is_in_form
+from linebrush_service.core.ids import id_ranks
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.selection import Selection
 from linebrush_service.core.values import parts
+from linebrush_service.grouping import measured
 
 _GLANCE = 1024  # Lines, among which a fraction is nearly always found if there is any
 _NO_FREQUENCIES: Integers = np.zeros(0, np.int64)
@@ -43,7 +46,7 @@ class Column:
     vector: Vector  # The user's value times `factor`; NaN where a line has none
     scale: Scale.ValueType = SCALE_LINEAR
     categories: Sequence[str] = ()
-    factor: float = 1.0  # A power of two; 1 but for the total variation of huge or tiny values
+    factor: float = 1.0  # A power of two; 1 but for what is measured of huge or tiny values
     single: bool = False  # Loaded as float32, so that a bound of 0.1 means float32(0.1)
     whole: bool = False  # Whether it is known to have only whole numbers
     frequencies: Integers = field(default_factory=_NO_FREQUENCIES.copy)  # Lines in each category
@@ -68,25 +71,80 @@ class Column:
 
 
 def resolve(selection: Selection, quantity: Quantity, field: str = "quantity") -> Column:
-    """A distance is from the median line of `selection`; all else needs only its dataset."""
-    dataset = selection.dataset
+    """The quantity's values, in the form that it names or else in that of `selection`.
+
+    Distances and classes come from the selection; all else needs only its dataset.
+    """
     with within(field):
-        match quantity.WhichOneof("kind"):
-            case "name":
-                return _named(dataset, quantity.name)
-            case "axis":
-                return sample_column(dataset, samples_named(dataset, [quantity.axis], "axis")[0])
-            case "attribute":
-                return _attribute(dataset, quantity.attribute)
-            case "line_class":
-                return _class(dataset, selection.classes_at_hand("lineClass"))
-            case "total_variation":
-                key = "total variations"
-                vector = dataset.cache.remember(key, dataset.lines.total_variations)
-                return Column(dataset, key, "total variation", vector, factor=dataset.units.factor)
-            case _:
-                key_of_distances = selection.key, "distances"
-                return Column(dataset, key_of_distances, "distance", selection.distances())
+        names_form = quantity.HasField("variable") or bool(quantity.transforms)
+        form = form_of(selection.dataset, quantity) if names_form else selection.dataset
+        column = _resolve(selection.seen_in(form), quantity)
+    name = column.name
+    if names_form and not is_in_form(selection.dataset, quantity):
+        stages = [quantity.variable, *(one.WhichOneof("kind") for one in quantity.transforms)]
+        name += f" ({', '.join(filter(None, stages)).replace('_', ' ') or 'as stored'})"
+    # With its form in the key, what is derived from it can be cached in any other form too.
+    its_form = (
+        column.dataset.variable,
+        *(one.SerializeToString() for one in column.dataset.transforms),
+    )
+    return replace(column, key=(column.key, its_form), name=name)
+
+
+def _resolve(selection: Selection, quantity: Quantity) -> Column:
+    dataset = selection.dataset
+    match kind := quantity.WhichOneof("kind"):
+        case "name":
+            return _named(dataset, quantity.name)
+        case "axis":
+            return sample_column(dataset, samples_named(dataset, [quantity.axis], "axis")[0])
+        case "attribute":
+            return _attribute(dataset.base, quantity.attribute)
+        case "line_class":
+            return _class(dataset, selection.classes_at_hand("lineClass"))
+        case "id":
+            return _id_ranks(dataset.base)
+        case "total_variation":
+            key = "total variations"
+            vector = dataset.cache.remember(key, dataset.lines.total_variations)
+            return Column(dataset, key, "total variation", vector, factor=dataset.units.factor)
+        case "value":
+            return _value(dataset, quantity.value.x)
+        case "mean" | "deviation" | "minimum" | "maximum":
+            return _measured(measured.over_samples(dataset, kind, getattr(quantity, kind)))
+        case "change":
+            return _measured(measured.change(dataset, quantity.change))
+        case "component":
+            return _measured(measured.component(dataset, quantity.component.number))
+        case "query_distance":
+            return _measured(measured.query_distance(dataset, selection.steps))
+        case _:
+            return Column(dataset, (selection.key, "distances"), "distance", selection.distances())
+
+
+def _value(dataset: ResidentDataset, x: float) -> Column:
+    """At a sample of a series it is the value as it was loaded, with every digit."""
+    interpolated = measured.value_at(dataset, x)
+    sample = int(dataset.x.searchsorted(x))
+    if dataset.info.axes or sample == len(dataset.x) or dataset.x[sample] != x:
+        return _measured(interpolated)
+    return replace(sample_column(dataset, sample), name=interpolated.name)
+
+
+def _measured(quantity: measured.Measured) -> Column:
+    dataset, key = quantity.dataset, quantity.key()
+    # What takes a pass over all values is kept apart, so that a drag does not push it out.
+    cache = dataset.cache if quantity.is_quick or dataset.is_cramped else dataset.models
+    vector = cache.remember(key, quantity.vector)
+    return Column(
+        dataset, key, quantity.name, vector, factor=quantity.factor, single=quantity.single
+    )
+
+
+def _id_ranks(dataset: ResidentDataset) -> Column:
+    key = "id ranks"
+    vector = dataset.cache.remember(key, lambda: dataset.lines.from_values(id_ranks(dataset.table)))
+    return Column(dataset, key, "id", vector, whole=True)
 
 
 def class_labels(dataset: ResidentDataset, classes: Classes) -> Bytes:
@@ -118,7 +176,7 @@ def _class(dataset: ResidentDataset, classes: Classes) -> Column:
 def _named(dataset: ResidentDataset, name: str) -> Column:
     axes = [axis.name for axis in dataset.info.axes]
     if name in dataset.attributes and name not in axes:
-        return _attribute(dataset, name)
+        return _attribute(dataset.base, name)
     try:
         sample = samples_named(dataset, [name], "name")[0]
     except ServiceError:

@@ -13,7 +13,7 @@ from linebrush.v1.recipe_pb2 import Step
 from linebrush_kernels.arrays import Integers
 from linebrush_service.brushes import exact
 from linebrush_service.core.errors import ServiceError, invalid, quoted
-from linebrush_service.core.ids import ids_at
+from linebrush_service.core.ids import check_indices, ids_at
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.recipes.interpreter import evaluate
 
@@ -120,7 +120,7 @@ class Replay:
         return f"The dataset lacks {len(lacking):,} of its lines, such as {quoted(lacking[0])}."
 
     def _same_line(self, index: int) -> int:
-        indices = exact.check_indices(self._source, [index], "")
+        indices = check_indices(self._source.table, [index], "")
         same = np.flatnonzero(self._target_codes == self._source_codes[index])
         if not len(same):
             problem = f"No line has the id {quoted(ids_at(self._source.table, indices)[0])}."

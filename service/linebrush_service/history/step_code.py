@@ -90,7 +90,8 @@ def _quantity(quantity: Any) -> Any:
     value = getattr(quantity, kind)
     if kind == "name":
         return value
-    arguments = {"axis": {"axis": value}, "attribute": {"name": value}}.get(kind, {})
+    is_named = kind in ("axis", "attribute")
+    arguments = {"axis" if kind == "axis" else "name": value} if is_named else _arguments(value)
     return _Call(f"Quantity.{kind}", arguments)
 
 

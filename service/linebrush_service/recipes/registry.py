@@ -4,7 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from linebrush_service.brushes import classes, distances, exact, geometric, group, pattern
+from linebrush_service.brushes import (
+    classes,
+    distances,
+    exact,
+    geometric,
+    group,
+    pattern,
+    quantities,
+)
 from linebrush_service.core.hits import Hits
 from linebrush_service.core.selection import Selection
 from linebrush_service.refinements import distances as by_distance
@@ -41,6 +49,8 @@ BRUSHES: dict[str, BrushKind] = {
     "length": BrushKind(distances.length, on_plot=True),
     "parallel": BrushKind(distances.parallel, on_plot=True),
     "similar": BrushKind(distances.similar, on_plot=True),
+    "change": BrushKind(quantities.change, on_plot=True, cheap=True),
+    "region": BrushKind(quantities.region, on_plot=False, cheap=True, reads_selection=True),
     "ranges": BrushKind(exact.ranges, on_plot=False, cheap=True),
     "attribute": BrushKind(exact.attribute, on_plot=False),
     "lines": BrushKind(exact.lines, on_plot=False),

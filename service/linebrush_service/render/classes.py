@@ -4,11 +4,14 @@ The palette is the usual one up to the last grey. Then each class has a run of l
 full, and the last levels are the selection's.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 from matplotlib.colors import to_rgb
 
 from linebrush.v1 import render_pb2
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL
+from linebrush.v1.map_pb2 import RenderMapRequest
 from linebrush.v1.render_pb2 import Legend, RenderRequest
 from linebrush_kernels.arrays import Bytes, Integers
 from linebrush_service.core.classes import Classes
@@ -22,21 +25,26 @@ CLASS_LEVELS = palettes.COLOUR_LEVELS - SELECTION_LEVELS  # For all classes toge
 MOST_LEVELS_A_CLASS = 16
 FAINTEST = 0.45  # The opacity of a class's sparsest pixel
 
+Styled = RenderRequest | RenderMapRequest
+
 
 def class_levels(layers: Layers, classes: Classes, request: RenderRequest) -> Bytes:
     """The classes' levels, 0 where no class has a line. Names and colours do not change them."""
     key = "class levels", classes.key, layers.key, request.shading
-    return layers.dataset.cache.remember(key, lambda: _draw(layers, classes, request.shading))
+    densities = layers.draw_apart(classes.masks, classes.rest)  # Drawn only once they are read
+    return layers.dataset.cache.remember(
+        key, lambda: levels_by_share(densities, layers.shape, classes, request.shading)
+    )
 
 
-def selection_levels(density: Integers, request: RenderRequest) -> Bytes:
+def selection_levels(density: Integers, request: Styled) -> Bytes:
     """The selection's levels, which are above those of any class; 0 where it has no line."""
     levels = shade(density, request.shading, SELECTION_LEVELS)
     levels += (levels > 0) * np.uint8(FIRST_LEVEL + CLASS_LEVELS - 1)
     return levels
 
 
-def class_palette(classes: Classes, request: RenderRequest, transparent: bool) -> Bytes:
+def class_palette(classes: Classes, request: Styled, transparent: bool) -> Bytes:
     """RGBA, shaped (256, 4)."""
     dark = request.theme == render_pb2.THEME_DARK
     palette = palettes.palette(request.colormap, dark, "density", transparent).copy()
@@ -73,14 +81,19 @@ def _levels_a_class(classes: Classes) -> int:
     return min(CLASS_LEVELS // len(classes), MOST_LEVELS_A_CLASS)
 
 
-def _draw(layers: Layers, classes: Classes, shading: render_pb2.Shading.ValueType) -> Bytes:
+def levels_by_share(
+    densities: Iterable[Integers],
+    shape: tuple[int, int],
+    classes: Classes,
+    shading: render_pb2.Shading.ValueType,
+) -> Bytes:
     """A pixel goes to the class with the greatest share of its lines there, the later of equals.
 
     By counts, a small class would vanish under a large one.
     """
-    winners = np.zeros(layers.shape, np.uint8)
-    greatest = np.zeros(layers.shape, np.float32)
-    for number, density in enumerate(layers.draw_apart(classes.masks, classes.rest)):
+    winners = np.zeros(shape, np.uint8)
+    greatest = np.zeros(shape, np.float32)
+    for number, density in enumerate(densities):
         shares = density.astype(np.float32)
         shares /= max(classes.counts[number], 1)
         np.maximum(winners, (shares >= greatest) * np.uint8(number), out=winners)

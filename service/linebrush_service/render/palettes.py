@@ -59,6 +59,11 @@ def palette(
     return np.asarray(np.round(rgba * 255), np.uint8)
 
 
+def whole_map(colormap: render_pb2.Colormap.ValueType, count: int) -> Doubles:
+    """So many RGB colours, from 0 to 1, at even steps from one end of a colour map to the other."""
+    return _colours(_MAPS.get(colormap, "viridis"), np.linspace(0, 1, count))
+
+
 def _tints(name: str, dark: bool, meaning: Meaning) -> Doubles:
     if meaning == "category":
         return np.array([to_rgb(category_colour(place, dark)) for place in range(TINTS)])

@@ -60,7 +60,7 @@ def picture(dataset: ResidentDataset, request: RenderRequest) -> RenderResponse:
     )
     if request.format == render_pb2.IMAGE_FORMAT_NPY:
         raw = (density / unit).astype(np.float32) if normalised else density.astype(np.uint32)
-        response.image = _npy(_upright(raw, screen))
+        response.image = npy_bytes(upright(raw, screen))
         response.content_type = "application/octet-stream"
         return response
     transparent = request.transparent or request.layer == render_pb2.LAYER_SELECTION
@@ -77,7 +77,7 @@ def picture(dataset: ResidentDataset, request: RenderRequest) -> RenderResponse:
         levels = _levels(layers, selection, density, bands, request)
         if bands and bands.column:
             response.legend.CopyFrom(tints.legend_of(bands, palette))
-    response.image = encode_png(_upright(levels, screen), palette, transparent)
+    response.image = encode_png(upright(levels, screen), palette, transparent)
     response.content_type = "image/png"
     return response
 
@@ -179,13 +179,13 @@ def _levels(
     return levels
 
 
-def _upright(image: NDArray[Any], screen: Screen) -> NDArray[Any]:
+def upright(image: NDArray[Any], screen: Screen) -> NDArray[Any]:
     """From (width, height) with row 0 lowest to (height, width) as the view shows it."""
     across, down = 1 if screen.x0 < screen.x1 else -1, -1 if screen.y0 < screen.y1 else 1
     return image.T[::down, ::across]
 
 
-def _npy(array: NDArray[Any]) -> bytes:
+def npy_bytes(array: NDArray[Any]) -> bytes:
     buffer = io.BytesIO()
     np.save(buffer, np.ascontiguousarray(array))
     return buffer.getvalue()

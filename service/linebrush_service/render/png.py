@@ -1,4 +1,4 @@
-"""Indexed-colour PNG. ISA-L deflates a density image in under a third of Pillow's time."""
+"""Writing PNG. ISA-L deflates a density image in under a third of Pillow's time."""
 
 import struct
 
@@ -8,19 +8,32 @@ from isal import isal_zlib
 from linebrush_kernels.arrays import Bytes
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_BITS, _INDEXED = 8, 3
+_BITS = 8
+_INDEXED, _RGBA = 3, 6
 _EFFORT = 1
 
 
 def encode_png(levels: Bytes, colours: Bytes, transparent: bool) -> bytes:
     """`levels` is shaped (height, width), and numbers the RGBA rows of `colours`."""
-    height, width = levels.shape
-    rows = np.zeros((height, 1 + width), np.uint8)  # Each begins with its filter, which is none.
-    rows[:, 1:] = levels
-    chunks = [
-        (b"IHDR", struct.pack(">IIBB3x", width, height, _BITS, _INDEXED)),
+    palette = [
         (b"PLTE", colours[:, :3].tobytes()),
         *([(b"tRNS", colours[:, 3].tobytes())] if transparent else []),
+    ]
+    return _encode(levels, _INDEXED, palette)
+
+
+def encode_rgba_png(pixels: Bytes) -> bytes:
+    """`pixels` is shaped (height, width, 4)."""
+    return _encode(pixels, _RGBA, [])
+
+
+def _encode(pixels: Bytes, colour_type: int, palette: list[tuple[bytes, bytes]]) -> bytes:
+    height, width = pixels.shape[:2]
+    rows = np.zeros((height, 1 + pixels[0].size), np.uint8)  # Each begins with its filter: none.
+    rows[:, 1:] = pixels.reshape(height, -1)
+    chunks = [
+        (b"IHDR", struct.pack(">IIBB3x", width, height, _BITS, colour_type)),
+        *palette,
         (b"IDAT", isal_zlib.compress(rows.reshape(-1).data, _EFFORT)),
         (b"IEND", b""),
     ]

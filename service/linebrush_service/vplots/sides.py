@@ -47,7 +47,7 @@ def label_of(column: Column) -> str:
     """A sample that has a date goes by that."""
     info = column.dataset.info
     match column.key:
-        case ("sample", int(sample)) if not info.axes and info.x_axis.scale == SCALE_DATE:
+        case (("sample", int(sample)), _) if not info.axes and info.x_axis.scale == SCALE_DATE:
             return edge_texts([info.x[sample]], SCALE_DATE)[0]
     return column.name
 

@@ -12,6 +12,7 @@ from linebrush.v1 import class_brush_pb2 as _class_brush_pb2
 from linebrush.v1 import grouping_pb2 as _grouping_pb2
 from linebrush.v1 import layout_pb2 as _layout_pb2
 from linebrush.v1 import pattern_pb2 as _pattern_pb2
+from linebrush.v1 import quantity_pb2 as _quantity_pb2
 from linebrush.v1 import transform_pb2 as _transform_pb2
 import builtins as _builtins
 import sys
@@ -90,6 +91,8 @@ class Brush(_message.Message):
     LINES_FIELD_NUMBER: _builtins.int
     PATTERN_FIELD_NUMBER: _builtins.int
     GROUP_FIELD_NUMBER: _builtins.int
+    CHANGE_FIELD_NUMBER: _builtins.int
+    REGION_FIELD_NUMBER: _builtins.int
     CLASSES_FIELD_NUMBER: _builtins.int
     CENTRES_FIELD_NUMBER: _builtins.int
     LAYOUT_FIELD_NUMBER: _builtins.int
@@ -154,6 +157,14 @@ class Brush(_message.Message):
         """The lines of some bars of a histogram or a bar chart."""
 
     @_builtins.property
+    def change(self) -> Global___ChangeBrush:
+        """Lines by how much they rose or fell."""
+
+    @_builtins.property
+    def region(self) -> Global___RegionBrush:
+        """Lines in a polygon on the map."""
+
+    @_builtins.property
     def classes(self) -> _class_brush_pb2.ClassBrush:
         """The lines of some of the step's classes."""
 
@@ -188,19 +199,21 @@ class Brush(_message.Message):
         lines: Global___LinesBrush | None = ...,
         pattern: _pattern_pb2.PatternBrush | None = ...,
         group: _grouping_pb2.GroupBrush | None = ...,
+        change: Global___ChangeBrush | None = ...,
+        region: Global___RegionBrush | None = ...,
         classes: _class_brush_pb2.ClassBrush | None = ...,
         centres: _class_brush_pb2.CentresBrush | None = ...,
         layout: _layout_pb2.AxisLayout | None = ...,
         variable: _builtins.str | None = ...,
         transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_variable", b"_variable", "angle", b"angle", "attribute", b"attribute", "centres", b"centres", "classes", b"classes", "draw", b"draw", "group", b"group", "kind", b"kind", "lasso", b"lasso", "layout", b"layout", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox", "variable", b"variable"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_variable", b"_variable", "angle", b"angle", "attribute", b"attribute", "centres", b"centres", "change", b"change", "classes", b"classes", "draw", b"draw", "group", b"group", "kind", b"kind", "lasso", b"lasso", "layout", b"layout", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "region", b"region", "similar", b"similar", "timebox", b"timebox", "variable", b"variable"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_variable", b"_variable", "angle", b"angle", "attribute", b"attribute", "centres", b"centres", "classes", b"classes", "draw", b"draw", "group", b"group", "kind", b"kind", "lasso", b"lasso", "layout", b"layout", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "similar", b"similar", "timebox", b"timebox", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_variable", b"_variable", "angle", b"angle", "attribute", b"attribute", "centres", b"centres", "change", b"change", "classes", b"classes", "draw", b"draw", "group", b"group", "kind", b"kind", "lasso", b"lasso", "layout", b"layout", "length", b"length", "lines", b"lines", "parallel", b"parallel", "pattern", b"pattern", "percentile", b"percentile", "ranges", b"ranges", "rectangle", b"rectangle", "region", b"region", "similar", b"similar", "timebox", b"timebox", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__variable: _TypeAlias = _typing.Literal["variable"]  # noqa: Y015
     _WhichOneofArgType__variable: _TypeAlias = _typing.Literal["_variable", b"_variable"]  # noqa: Y015
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["rectangle", "timebox", "angle", "percentile", "draw", "length", "parallel", "lasso", "similar", "ranges", "attribute", "lines", "pattern", "group", "classes", "centres"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["rectangle", "timebox", "angle", "percentile", "draw", "length", "parallel", "lasso", "similar", "ranges", "attribute", "lines", "pattern", "group", "change", "region", "classes", "centres"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__variable) -> _WhichOneofReturnType__variable | None: ...
@@ -640,6 +653,99 @@ class SimilarBrush(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__line) -> _WhichOneofReturnType__line | None: ...
 
 Global___SimilarBrush: _TypeAlias = SimilarBrush  # noqa: Y015
+
+@_typing.final
+class ChangeBrush(_message.Message):
+    """Lines whose value at x1 less that at x0 is within the bounds. Values between samples are
+    interpolated. A line with a gap at either x is never selected, nor any if one is outside the data.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    X0_FIELD_NUMBER: _builtins.int
+    X1_FIELD_NUMBER: _builtins.int
+    MIN_FIELD_NUMBER: _builtins.int
+    MAX_FIELD_NUMBER: _builtins.int
+    RELATIVE_FIELD_NUMBER: _builtins.int
+    x0: _builtins.float
+    """In x units."""
+    x1: _builtins.float
+    """In x units."""
+    min: _builtins.float
+    """In y units or percent, inclusive. Default: no lower bound."""
+    max: _builtins.float
+    """In y units or percent, inclusive. Default: no upper bound."""
+    relative: _builtins.bool
+    """In percent of the size of the value at x0. A line that is 0 there is never selected."""
+    def __init__(
+        self,
+        *,
+        x0: _builtins.float | None = ...,
+        x1: _builtins.float | None = ...,
+        min: _builtins.float | None = ...,
+        max: _builtins.float | None = ...,
+        relative: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "_x0", b"_x0", "_x1", b"_x1", "max", b"max", "min", b"min", "x0", b"x0", "x1", b"x1"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "_x0", b"_x0", "_x1", b"_x1", "max", b"max", "min", b"min", "relative", b"relative", "x0", b"x0", "x1", b"x1"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max: _TypeAlias = _typing.Literal["max"]  # noqa: Y015
+    _WhichOneofArgType__max: _TypeAlias = _typing.Literal["_max", b"_max"]  # noqa: Y015
+    _WhichOneofReturnType__min: _TypeAlias = _typing.Literal["min"]  # noqa: Y015
+    _WhichOneofArgType__min: _TypeAlias = _typing.Literal["_min", b"_min"]  # noqa: Y015
+    _WhichOneofReturnType__x0: _TypeAlias = _typing.Literal["x0"]  # noqa: Y015
+    _WhichOneofArgType__x0: _TypeAlias = _typing.Literal["_x0", b"_x0"]  # noqa: Y015
+    _WhichOneofReturnType__x1: _TypeAlias = _typing.Literal["x1"]  # noqa: Y015
+    _WhichOneofArgType__x1: _TypeAlias = _typing.Literal["_x1", b"_x1"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max) -> _WhichOneofReturnType__max | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min) -> _WhichOneofReturnType__min | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__x0) -> _WhichOneofReturnType__x0 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__x1) -> _WhichOneofReturnType__x1 | None: ...
+
+Global___ChangeBrush: _TypeAlias = ChangeBrush  # noqa: Y015
+
+@_typing.final
+class RegionBrush(_message.Message):
+    """Lines whose two quantities lie in a polygon, its outline included. Where it overlaps itself,
+    even-odd applies. A distance is from the median line of the selection before the step.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    X_FIELD_NUMBER: _builtins.int
+    Y_FIELD_NUMBER: _builtins.int
+    POINTS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def x(self) -> _quantity_pb2.Quantity:
+        """What runs across the map."""
+
+    @_builtins.property
+    def y(self) -> _quantity_pb2.Quantity:
+        """What runs up the map."""
+
+    @_builtins.property
+    def points(self) -> _containers.RepeatedCompositeFieldContainer[Global___Point]:
+        """The corners, in order and in the quantities' units. The last is joined to the first."""
+
+    def __init__(
+        self,
+        *,
+        x: _quantity_pb2.Quantity | None = ...,
+        y: _quantity_pb2.Quantity | None = ...,
+        points: _abc.Iterable[Global___Point] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["x", b"x", "y", b"y"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["points", b"points", "x", b"x", "y", b"y"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RegionBrush: _TypeAlias = RegionBrush  # noqa: Y015
 
 @_typing.final
 class Interval(_message.Message):

@@ -3,8 +3,11 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from linebrush.v1 import transform_pb2 as _transform_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -18,8 +21,8 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class Quantity(_message.Message):
-    """Names a number or a category that each line has, or lacks. Its values are in the data's own
-    units, also on an axis of parallel coordinates; dates are seconds since 1970, UTC.
+    """Names a number or a category that each line has, or lacks. An axis or an attribute is in its own
+    units, with dates as seconds since 1970, UTC. What is measured from a line is in y units.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -29,13 +32,28 @@ class Quantity(_message.Message):
     ATTRIBUTE_FIELD_NUMBER: _builtins.int
     TOTAL_VARIATION_FIELD_NUMBER: _builtins.int
     DISTANCE_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    MEAN_FIELD_NUMBER: _builtins.int
+    DEVIATION_FIELD_NUMBER: _builtins.int
+    MINIMUM_FIELD_NUMBER: _builtins.int
+    MAXIMUM_FIELD_NUMBER: _builtins.int
+    CHANGE_FIELD_NUMBER: _builtins.int
+    QUERY_DISTANCE_FIELD_NUMBER: _builtins.int
+    COMPONENT_FIELD_NUMBER: _builtins.int
+    ID_FIELD_NUMBER: _builtins.int
     LINE_CLASS_FIELD_NUMBER: _builtins.int
+    VARIABLE_FIELD_NUMBER: _builtins.int
+    TRANSFORMS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The axis of this name, or else the attribute, or else the sample at this x."""
     axis: _builtins.str
     """In a parallel dataset an axis's name, or else its number; in a series, a sample's x."""
     attribute: _builtins.str
     """An attribute's name."""
+    variable: _builtins.str
+    """With this or `transforms` it reads that form, and not the form of its request or step. Empty,
+    it is the dataset's first variable.
+    """
     @_builtins.property
     def total_variation(self) -> Global___TotalVariation:
         """The sum of the sizes of a line's steps, in y units."""
@@ -45,8 +63,48 @@ class Quantity(_message.Message):
         """The distance from the median line of the selection at hand, as refinements measure it."""
 
     @_builtins.property
+    def value(self) -> Global___ValueAt:
+        """The value at any x."""
+
+    @_builtins.property
+    def mean(self) -> Global___SampleRange:
+        """The mean of a line's values."""
+
+    @_builtins.property
+    def deviation(self) -> Global___SampleRange:
+        """Their population standard deviation."""
+
+    @_builtins.property
+    def minimum(self) -> Global___SampleRange:
+        """The least of them."""
+
+    @_builtins.property
+    def maximum(self) -> Global___SampleRange:
+        """The greatest of them."""
+
+    @_builtins.property
+    def change(self) -> Global___Change:
+        """The value at one x less that at another."""
+
+    @_builtins.property
+    def query_distance(self) -> Global___QueryDistance:
+        """The distance from the line or sketch that the recipe looked for."""
+
+    @_builtins.property
+    def component(self) -> Global___Component:
+        """The score on a principal component."""
+
+    @_builtins.property
+    def id(self) -> Global___IdRank:
+        """The line's place among the sorted ids."""
+
+    @_builtins.property
     def line_class(self) -> Global___ClassOfLine:
         """The line's class, as a category."""
+
+    @_builtins.property
+    def transforms(self) -> _containers.RepeatedCompositeFieldContainer[_transform_pb2.Transform]:
+        """Applied in order to each line of `variable`, which is by default the dataset's first."""
 
     def __init__(
         self,
@@ -56,14 +114,30 @@ class Quantity(_message.Message):
         attribute: _builtins.str = ...,
         total_variation: Global___TotalVariation | None = ...,
         distance: Global___Distance | None = ...,
+        value: Global___ValueAt | None = ...,
+        mean: Global___SampleRange | None = ...,
+        deviation: Global___SampleRange | None = ...,
+        minimum: Global___SampleRange | None = ...,
+        maximum: Global___SampleRange | None = ...,
+        change: Global___Change | None = ...,
+        query_distance: Global___QueryDistance | None = ...,
+        component: Global___Component | None = ...,
+        id: Global___IdRank | None = ...,
         line_class: Global___ClassOfLine | None = ...,
+        variable: _builtins.str | None = ...,
+        transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["attribute", b"attribute", "axis", b"axis", "distance", b"distance", "kind", b"kind", "line_class", b"line_class", "name", b"name", "total_variation", b"total_variation"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_variable", b"_variable", "attribute", b"attribute", "axis", b"axis", "change", b"change", "component", b"component", "deviation", b"deviation", "distance", b"distance", "id", b"id", "kind", b"kind", "line_class", b"line_class", "maximum", b"maximum", "mean", b"mean", "minimum", b"minimum", "name", b"name", "query_distance", b"query_distance", "total_variation", b"total_variation", "value", b"value", "variable", b"variable"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attribute", b"attribute", "axis", b"axis", "distance", b"distance", "kind", b"kind", "line_class", b"line_class", "name", b"name", "total_variation", b"total_variation"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_variable", b"_variable", "attribute", b"attribute", "axis", b"axis", "change", b"change", "component", b"component", "deviation", b"deviation", "distance", b"distance", "id", b"id", "kind", b"kind", "line_class", b"line_class", "maximum", b"maximum", "mean", b"mean", "minimum", b"minimum", "name", b"name", "query_distance", b"query_distance", "total_variation", b"total_variation", "transforms", b"transforms", "value", b"value", "variable", b"variable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["name", "axis", "attribute", "total_variation", "distance", "line_class"]  # noqa: Y015
+    _WhichOneofReturnType__variable: _TypeAlias = _typing.Literal["variable"]  # noqa: Y015
+    _WhichOneofArgType__variable: _TypeAlias = _typing.Literal["_variable", b"_variable"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["name", "axis", "attribute", "total_variation", "distance", "value", "mean", "deviation", "minimum", "maximum", "change", "query_distance", "component", "id", "line_class"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__variable) -> _WhichOneofReturnType__variable | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
 Global___Quantity: _TypeAlias = Quantity  # noqa: Y015
@@ -118,3 +192,157 @@ class ClassOfLine(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ClassOfLine: _TypeAlias = ClassOfLine  # noqa: Y015
+
+@_typing.final
+class ValueAt(_message.Message):
+    """A line's value at an x, interpolated between samples. It has none at a gap, or outside the data."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    X_FIELD_NUMBER: _builtins.int
+    x: _builtins.float
+    """In x units."""
+    def __init__(
+        self,
+        *,
+        x: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_x", b"_x", "x", b"x"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_x", b"_x", "x", b"x"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__x: _TypeAlias = _typing.Literal["x"]  # noqa: Y015
+    _WhichOneofArgType__x: _TypeAlias = _typing.Literal["_x", b"_x"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__x) -> _WhichOneofReturnType__x | None: ...
+
+Global___ValueAt: _TypeAlias = ValueAt  # noqa: Y015
+
+@_typing.final
+class SampleRange(_message.Message):
+    """The samples between two x, such as a range of bands. Gaps are left out."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    X0_FIELD_NUMBER: _builtins.int
+    X1_FIELD_NUMBER: _builtins.int
+    x0: _builtins.float
+    """One end, in x units, inclusive. Default: the first sample."""
+    x1: _builtins.float
+    """The other end, in x units, inclusive. Default: the last sample."""
+    def __init__(
+        self,
+        *,
+        x0: _builtins.float | None = ...,
+        x1: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_x0", b"_x0", "_x1", b"_x1", "x0", b"x0", "x1", b"x1"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_x0", b"_x0", "_x1", b"_x1", "x0", b"x0", "x1", b"x1"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__x0: _TypeAlias = _typing.Literal["x0"]  # noqa: Y015
+    _WhichOneofArgType__x0: _TypeAlias = _typing.Literal["_x0", b"_x0"]  # noqa: Y015
+    _WhichOneofReturnType__x1: _TypeAlias = _typing.Literal["x1"]  # noqa: Y015
+    _WhichOneofArgType__x1: _TypeAlias = _typing.Literal["_x1", b"_x1"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__x0) -> _WhichOneofReturnType__x0 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__x1) -> _WhichOneofReturnType__x1 | None: ...
+
+Global___SampleRange: _TypeAlias = SampleRange  # noqa: Y015
+
+@_typing.final
+class Change(_message.Message):
+    """A line's value at x1 less that at x0, each as in `ValueAt`."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    X0_FIELD_NUMBER: _builtins.int
+    X1_FIELD_NUMBER: _builtins.int
+    RELATIVE_FIELD_NUMBER: _builtins.int
+    x0: _builtins.float
+    """In x units."""
+    x1: _builtins.float
+    """In x units."""
+    relative: _builtins.bool
+    """In percent of the size of the value at x0. A line that is 0 there has none."""
+    def __init__(
+        self,
+        *,
+        x0: _builtins.float | None = ...,
+        x1: _builtins.float | None = ...,
+        relative: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_x0", b"_x0", "_x1", b"_x1", "x0", b"x0", "x1", b"x1"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_x0", b"_x0", "_x1", b"_x1", "relative", b"relative", "x0", b"x0", "x1", b"x1"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__x0: _TypeAlias = _typing.Literal["x0"]  # noqa: Y015
+    _WhichOneofArgType__x0: _TypeAlias = _typing.Literal["_x0", b"_x0"]  # noqa: Y015
+    _WhichOneofReturnType__x1: _TypeAlias = _typing.Literal["x1"]  # noqa: Y015
+    _WhichOneofArgType__x1: _TypeAlias = _typing.Literal["_x1", b"_x1"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__x0) -> _WhichOneofReturnType__x0 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__x1) -> _WhichOneofReturnType__x1 | None: ...
+
+Global___Change: _TypeAlias = Change  # noqa: Y015
+
+@_typing.final
+class QueryDistance(_message.Message):
+    """The root mean square distance from the query of the recipe's last `similar` step, over the
+    samples both have, in the form that this step was drawn on.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    def __init__(
+        self,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___QueryDistance: _TypeAlias = QueryDistance  # noqa: Y015
+
+@_typing.final
+class Component(_message.Message):
+    """A principal component, fitted on a seeded sample of all lines. A gap counts as its sample's mean."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NUMBER_FIELD_NUMBER: _builtins.int
+    number: _builtins.int
+    """From 1, for that with the greatest variance. One that the data does not have scores 0."""
+    def __init__(
+        self,
+        *,
+        number: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_number", b"_number", "number", b"number"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_number", b"_number", "number", b"number"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__number: _TypeAlias = _typing.Literal["number"]  # noqa: Y015
+    _WhichOneofArgType__number: _TypeAlias = _typing.Literal["_number", b"_number"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__number) -> _WhichOneofReturnType__number | None: ...
+
+Global___Component: _TypeAlias = Component  # noqa: Y015
+
+@_typing.final
+class IdRank(_message.Message):
+    """Counts from 0. Ids sort as numbers if all are whole numbers, and else by their characters."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    def __init__(
+        self,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___IdRank: _TypeAlias = IdRank  # noqa: Y015

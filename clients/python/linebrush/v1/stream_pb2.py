@@ -24,12 +24,13 @@ _sym_db = _symbol_database.Default()
 
 from linebrush.v1 import axes_pb2 as linebrush_dot_v1_dot_axes__pb2
 from linebrush.v1 import error_pb2 as linebrush_dot_v1_dot_error__pb2
+from linebrush.v1 import map_pb2 as linebrush_dot_v1_dot_map__pb2
 from linebrush.v1 import render_pb2 as linebrush_dot_v1_dot_render__pb2
 from linebrush.v1 import route_pb2 as linebrush_dot_v1_dot_route__pb2
 from linebrush.v1 import selection_pb2 as linebrush_dot_v1_dot_selection__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19linebrush/v1/stream.proto\x12\x0clinebrush.v1\x1a\x17linebrush/v1/axes.proto\x1a\x18linebrush/v1/error.proto\x1a\x19linebrush/v1/render.proto\x1a\x18linebrush/v1/route.proto\x1a\x1clinebrush/v1/selection.proto\"\xd8\x01\n\x0c\x42rushRequest\x12\x10\n\x08sequence\x18\x01 \x01(\r\x12+\n\x06select\x18\x02 \x01(\x0b\x32\x1b.linebrush.v1.SelectRequest\x12\x31\n\x07nearest\x18\x03 \x01(\x0b\x32 .linebrush.v1.FindNearestRequest\x12+\n\x06render\x18\x04 \x01(\x0b\x32\x1b.linebrush.v1.RenderRequest\x12)\n\x05guide\x18\x06 \x01(\x0b\x32\x1a.linebrush.v1.GuideRequest\"\x81\x02\n\rBrushResponse\x12\x10\n\x08sequence\x18\x01 \x01(\r\x12,\n\x06select\x18\x02 \x01(\x0b\x32\x1c.linebrush.v1.SelectResponse\x12\x32\n\x07nearest\x18\x03 \x01(\x0b\x32!.linebrush.v1.FindNearestResponse\x12,\n\x06render\x18\x04 \x01(\x0b\x32\x1c.linebrush.v1.RenderResponse\x12\"\n\x05\x65rror\x18\x05 \x01(\x0b\x32\x13.linebrush.v1.Error\x12*\n\x05guide\x18\x06 \x01(\x0b\x32\x1b.linebrush.v1.GuideResponse2i\n\x0c\x42rushService\x12Y\n\x05\x42rush\x12\x1a.linebrush.v1.BrushRequest\x1a\x1b.linebrush.v1.BrushResponse\"\x13\xfa\xd7\x1c\x0f\"\t/v1/brush0\x01\x38\x01(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19linebrush/v1/stream.proto\x12\x0clinebrush.v1\x1a\x17linebrush/v1/axes.proto\x1a\x18linebrush/v1/error.proto\x1a\x16linebrush/v1/map.proto\x1a\x19linebrush/v1/render.proto\x1a\x18linebrush/v1/route.proto\x1a\x1clinebrush/v1/selection.proto\"\xba\x02\n\x0c\x42rushRequest\x12\x10\n\x08sequence\x18\x01 \x01(\r\x12+\n\x06select\x18\x02 \x01(\x0b\x32\x1b.linebrush.v1.SelectRequest\x12\x31\n\x07nearest\x18\x03 \x01(\x0b\x32 .linebrush.v1.FindNearestRequest\x12+\n\x06render\x18\x04 \x01(\x0b\x32\x1b.linebrush.v1.RenderRequest\x12)\n\x05guide\x18\x06 \x01(\x0b\x32\x1a.linebrush.v1.GuideRequest\x12+\n\x03map\x18\n \x01(\x0b\x32\x1e.linebrush.v1.RenderMapRequest\x12\x33\n\x0b\x66ind_on_map\x18\x0b \x01(\x0b\x32\x1e.linebrush.v1.FindOnMapRequest\"\xe5\x02\n\rBrushResponse\x12\x10\n\x08sequence\x18\x01 \x01(\r\x12,\n\x06select\x18\x02 \x01(\x0b\x32\x1c.linebrush.v1.SelectResponse\x12\x32\n\x07nearest\x18\x03 \x01(\x0b\x32!.linebrush.v1.FindNearestResponse\x12,\n\x06render\x18\x04 \x01(\x0b\x32\x1c.linebrush.v1.RenderResponse\x12\"\n\x05\x65rror\x18\x05 \x01(\x0b\x32\x13.linebrush.v1.Error\x12*\n\x05guide\x18\x06 \x01(\x0b\x32\x1b.linebrush.v1.GuideResponse\x12,\n\x03map\x18\n \x01(\x0b\x32\x1f.linebrush.v1.RenderMapResponse\x12\x34\n\x0b\x66ind_on_map\x18\x0b \x01(\x0b\x32\x1f.linebrush.v1.FindOnMapResponse2i\n\x0c\x42rushService\x12Y\n\x05\x42rush\x12\x1a.linebrush.v1.BrushRequest\x1a\x1b.linebrush.v1.BrushResponse\"\x13\xfa\xd7\x1c\x0f\"\t/v1/brush0\x01\x38\x01(\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,10 +39,10 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_BRUSHSERVICE'].methods_by_name['Brush']._loaded_options = None
   _globals['_BRUSHSERVICE'].methods_by_name['Brush']._serialized_options = b'\372\327\034\017\"\t/v1/brush0\0018\001'
-  _globals['_BRUSHREQUEST']._serialized_start=178
-  _globals['_BRUSHREQUEST']._serialized_end=394
-  _globals['_BRUSHRESPONSE']._serialized_start=397
-  _globals['_BRUSHRESPONSE']._serialized_end=654
-  _globals['_BRUSHSERVICE']._serialized_start=656
-  _globals['_BRUSHSERVICE']._serialized_end=761
+  _globals['_BRUSHREQUEST']._serialized_start=202
+  _globals['_BRUSHREQUEST']._serialized_end=516
+  _globals['_BRUSHRESPONSE']._serialized_start=519
+  _globals['_BRUSHRESPONSE']._serialized_end=876
+  _globals['_BRUSHSERVICE']._serialized_start=878
+  _globals['_BRUSHSERVICE']._serialized_end=983
 # @@protoc_insertion_point(module_scope)

@@ -7,6 +7,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from linebrush.v1 import axes_pb2 as _axes_pb2
 from linebrush.v1 import error_pb2 as _error_pb2
+from linebrush.v1 import map_pb2 as _map_pb2
 from linebrush.v1 import render_pb2 as _render_pb2
 from linebrush.v1 import selection_pb2 as _selection_pb2
 import builtins as _builtins
@@ -31,6 +32,8 @@ class BrushRequest(_message.Message):
     NEAREST_FIELD_NUMBER: _builtins.int
     RENDER_FIELD_NUMBER: _builtins.int
     GUIDE_FIELD_NUMBER: _builtins.int
+    MAP_FIELD_NUMBER: _builtins.int
+    FIND_ON_MAP_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """Any number; the reply repeats it."""
     @_builtins.property
@@ -49,6 +52,14 @@ class BrushRequest(_message.Message):
     def guide(self) -> _axes_pb2.GuideRequest:
         """An interval on an axis to give guidance for."""
 
+    @_builtins.property
+    def map(self) -> _map_pb2.RenderMapRequest:
+        """A map to draw."""
+
+    @_builtins.property
+    def find_on_map(self) -> _map_pb2.FindOnMapRequest:
+        """A point on a map whose line is wanted."""
+
     def __init__(
         self,
         *,
@@ -57,10 +68,12 @@ class BrushRequest(_message.Message):
         nearest: _selection_pb2.FindNearestRequest | None = ...,
         render: _render_pb2.RenderRequest | None = ...,
         guide: _axes_pb2.GuideRequest | None = ...,
+        map: _map_pb2.RenderMapRequest | None = ...,
+        find_on_map: _map_pb2.FindOnMapRequest | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["guide", b"guide", "nearest", b"nearest", "render", b"render", "select", b"select"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["find_on_map", b"find_on_map", "guide", b"guide", "map", b"map", "nearest", b"nearest", "render", b"render", "select", b"select"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["guide", b"guide", "nearest", b"nearest", "render", b"render", "select", b"select", "sequence", b"sequence"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["find_on_map", b"find_on_map", "guide", b"guide", "map", b"map", "nearest", b"nearest", "render", b"render", "select", b"select", "sequence", b"sequence"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -78,6 +91,8 @@ class BrushResponse(_message.Message):
     RENDER_FIELD_NUMBER: _builtins.int
     ERROR_FIELD_NUMBER: _builtins.int
     GUIDE_FIELD_NUMBER: _builtins.int
+    MAP_FIELD_NUMBER: _builtins.int
+    FIND_ON_MAP_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """That of the request."""
     @_builtins.property
@@ -100,6 +115,14 @@ class BrushResponse(_message.Message):
     def guide(self) -> _axes_pb2.GuideResponse:
         """The answer to `guide`."""
 
+    @_builtins.property
+    def map(self) -> _map_pb2.RenderMapResponse:
+        """The answer to `map`."""
+
+    @_builtins.property
+    def find_on_map(self) -> _map_pb2.FindOnMapResponse:
+        """The answer to `find_on_map`."""
+
     def __init__(
         self,
         *,
@@ -109,10 +132,12 @@ class BrushResponse(_message.Message):
         render: _render_pb2.RenderResponse | None = ...,
         error: _error_pb2.Error | None = ...,
         guide: _axes_pb2.GuideResponse | None = ...,
+        map: _map_pb2.RenderMapResponse | None = ...,
+        find_on_map: _map_pb2.FindOnMapResponse | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["error", b"error", "guide", b"guide", "nearest", b"nearest", "render", b"render", "select", b"select"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["error", b"error", "find_on_map", b"find_on_map", "guide", b"guide", "map", b"map", "nearest", b"nearest", "render", b"render", "select", b"select"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["error", b"error", "guide", b"guide", "nearest", b"nearest", "render", b"render", "select", b"select", "sequence", b"sequence"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["error", b"error", "find_on_map", b"find_on_map", "guide", b"guide", "map", b"map", "nearest", b"nearest", "render", b"render", "select", b"select", "sequence", b"sequence"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -1,5 +1,5 @@
 import { reviveSummaries } from "./classes.js";
-import { reviveNearest, reviveSelection } from "./decoding.js";
+import { reviveMapPoint, reviveNearest, reviveRows, reviveSelection } from "./decoding.js";
 import { History } from "./history.js";
 import { Http, query } from "./http.js";
 import { BrushStream } from "./stream.js";
@@ -166,6 +166,44 @@ export class Client {
    */
   async render(request, options) {
     return (await this.#post("render", request, options)).blob();
+  }
+
+  /**
+   * One page of the table.
+   * @param {api.ListRowsRequest} request
+   * @param {CallOptions} [options]
+   */
+  async rows(request, options) {
+    return reviveRows(await (await this.#post("rows", request, options)).json());
+  }
+
+  /**
+   * Which map a dataset has by default.
+   * @param {api.DescribeMapRequest} request
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.DescribeMapResponse>}
+   */
+  async describeMap(request, options) {
+    return (await this.#post("describe-map", request, options)).json();
+  }
+
+  /**
+   * The map, with its view and axes. `imageOf` gives its picture.
+   * @param {api.RenderMapRequest} request
+   * @param {CallOptions} [options]
+   * @returns {Promise<api.RenderMapResponse>}
+   */
+  async map(request, options) {
+    return (await this.#post("map", request, options)).json();
+  }
+
+  /**
+   * The line at a point of the map.
+   * @param {api.FindOnMapRequest} request
+   * @param {CallOptions} [options]
+   */
+  async findOnMap(request, options) {
+    return reviveMapPoint(await (await this.#post("find-on-map", request, options)).json());
   }
 
   /**

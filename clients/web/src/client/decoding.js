@@ -1,4 +1,5 @@
 /** @import { BrushResponse, FindNearestResponse, Line } from "./messages.js" */
+/** @import { FindOnMapResponse, ListRowsResponse } from "./messages.js" */
 /** @import { RenderResponse, SelectResponse } from "./messages.js" */
 
 /** @param {string} base64 */
@@ -10,7 +11,7 @@ function bytesOf(base64) {
 }
 
 /**
- * The image in a stream's reply, or in a comparison's `picture`.
+ * The image in a stream's reply, in a map, or in a comparison's `picture`.
  * @param {Pick<RenderResponse, "image" | "contentType">} render
  */
 export function imageOf(render) {
@@ -62,9 +63,22 @@ export function reviveNearest(reply) {
   return reply;
 }
 
+/** @param {FindOnMapResponse} reply */
+export function reviveMapPoint(reply) {
+  if (reply.line) reviveLine(reply.line);
+  return reply;
+}
+
+/** @param {ListRowsResponse} reply */
+export function reviveRows(reply) {
+  for (const row of reply.rows) row.sparkline = row.sparkline.map(Number);
+  return reply;
+}
+
 /** @param {BrushResponse} reply */
 export function reviveFrame(reply) {
   if (reply.select) reviveSelection(reply.select);
   if (reply.nearest) reviveNearest(reply.nearest);
+  if (reply.findOnMap) reviveMapPoint(reply.findOnMap);
   return reply;
 }

@@ -146,6 +146,8 @@
  * @property {LinesBrush} [lines] Lines by index or id.
  * @property {PatternBrush} [pattern] The lines of a predicted pattern.
  * @property {GroupBrush} [group] The lines of some bars of a histogram or a bar chart.
+ * @property {ChangeBrush} [change] Lines by how much they rose or fell.
+ * @property {RegionBrush} [region] Lines in a polygon on the map.
  * @property {ClassBrush} [classes] The lines of some of the step's classes.
  * @property {CentresBrush} [centres] The lines of one centre of a split into k.
  * @property {AxisLayout} [layout] In a parallel dataset, the axes as they stood when a geometric brush was drawn. Its x and y are then the layout's. Default: all axes, whole and in their own order.
@@ -161,6 +163,8 @@
  * @property {FindNearestRequest} [nearest] A point whose nearest line is wanted.
  * @property {RenderRequest} [render] An image to draw.
  * @property {GuideRequest} [guide] An interval on an axis to give guidance for.
+ * @property {RenderMapRequest} [map] A map to draw.
+ * @property {FindOnMapRequest} [findOnMap] A point on a map whose line is wanted.
  */
 
 /**
@@ -172,6 +176,8 @@
  * @property {RenderResponse} [render] The answer to `render`.
  * @property {ErrorMessage} [error] Set instead of any answer if the frame failed.
  * @property {GuideResponse} [guide] The answer to `guide`.
+ * @property {RenderMapResponse} [map] The answer to `map`.
+ * @property {FindOnMapResponse} [findOnMap] The answer to `find_on_map`.
  */
 
 /**
@@ -191,6 +197,13 @@
  */
 
 /**
+ * A line's value of one quantity. It is empty if the line has none.
+ * @typedef {object} Cell
+ * @property {number} [number] In the quantity's own units.
+ * @property {string} [category] Instead, for a categorical quantity.
+ */
+
+/**
  * The line less its mean.
  * @typedef {Record<string, never>} CenterTransform
  */
@@ -204,6 +217,26 @@
  * @property {string} [x] In a series dataset, each sample's x. The dataset must have them all; its others do not count.
  * @property {string[]} [axes] In a parallel dataset, each sample's axis by name, likewise.
  * @property {number} [chosen] The centre whose lines are selected, from 0.
+ */
+
+/**
+ * A line's value at x1 less that at x0, each as in `ValueAt`.
+ * @typedef {object} Change
+ * @property {number} x0 In x units.
+ * @property {number} x1 In x units.
+ * @property {boolean} [relative] In percent of the size of the value at x0. A line that is 0 there has none.
+ */
+
+/**
+ * Lines whose value at x1 less that at x0 is within the bounds. Values between samples are
+ * interpolated. A line with a gap at either x is never selected, nor any if one is outside the
+ * data.
+ * @typedef {object} ChangeBrush
+ * @property {number} x0 In x units.
+ * @property {number} x1 In x units.
+ * @property {number} [min] In y units or percent, inclusive. Default: no lower bound.
+ * @property {number} [max] In y units or percent, inclusive. Default: no upper bound.
+ * @property {boolean} [relative] In percent of the size of the value at x0. A line that is 0 there is never selected.
  */
 
 /**
@@ -313,6 +346,13 @@
  * @property {string} [name] Its label. Default: what sets it apart, such as "Selection 2" or the quantity's name.
  * @property {Step[]} [steps] The lines. None: all lines.
  * @property {Quantity} [quantity] Default: the comparison's.
+ */
+
+/**
+ * A principal component, fitted on a seeded sample of all lines. A gap counts as its sample's
+ * mean.
+ * @typedef {object} Component
+ * @property {number} number From 1, for that with the greatest variance. One that the data does not have scores 0.
  */
 
 /**
@@ -484,6 +524,23 @@
  */
 
 /**
+ * Asks for a dataset's default map.
+ * @typedef {object} DescribeMapRequest
+ * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
+ */
+
+/**
+ * A cube's image, or else longitude and latitude, or else the first two principal components.
+ * @typedef {object} DescribeMapResponse
+ * @property {MapKind} kind An image or a geographic map is worth showing unasked.
+ * @property {Quantity} [x] What runs across.
+ * @property {Quantity} [y] What runs up; in an image, down.
+ * @property {number} rows A cube's height in pixels; else 0.
+ * @property {number} columns A cube's width in pixels; else 0.
+ */
+
+/**
  * How a bin's surplus is drawn, on the side that has it. Unspecified: not at all.
  * @typedef {"DIFFERENCE_MARK_UNSPECIFIED" | "DIFFERENCE_MARK_BARS" | "DIFFERENCE_MARK_SHAPE" | "DIFFERENCE_MARK_BOTH" | "bars" | "shape" | "both"} DifferenceMark
  */
@@ -630,6 +687,30 @@
  * The node with exactly these steps.
  * @typedef {object} FindNodeResponse
  * @property {HistoryNode} [node] Of several, the newest named one, or else the newest. Absent if there is none.
+ */
+
+/**
+ * A point on a map.
+ * @typedef {object} FindOnMapRequest
+ * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
+ * @property {Point} point In the quantities' units.
+ * @property {Quantity} [x] What runs across. Default: that of the dataset's default map.
+ * @property {Quantity} [y] What runs up. Default: that of the dataset's default map.
+ * @property {View} [view] The screen on which distance is measured. Default: the map's default view.
+ * @property {number} [radius] How far to look, in pixels, inclusive. Default: any distance. An image gives the pixel that holds the point, or none.
+ * @property {Step[]} [steps] The map's selection, which quantities may depend on. Any line may be found, selected or not.
+ * @property {LineClass[]} [classes] What a `lineClass` quantity refers to.
+ * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
+ * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
+ */
+
+/**
+ * The nearest line; of equally near ones, that with the lowest index.
+ * @typedef {object} FindOnMapResponse
+ * @property {Line} [line] Absent if no line is in reach.
+ * @property {Point} [point] Where it is on the map.
+ * @property {Record<string, string>} attributes Its attributes by name, as text. Missing ones are left out.
  */
 
 /**
@@ -809,6 +890,11 @@
  * @property {Step[]} steps Its whole recipe. Only in the answer to GetNode.
  * @property {Insight} [insight] Present if its recipe is an accepted prediction.
  * @property {number} groupSize For an insight, how many nodes it groups: its parent, that one's parent and so on, up to the root or to just below the previous insight.
+ */
+
+/**
+ * Counts from 0. Ids sort as numbers if all are whole numbers, and else by their characters.
+ * @typedef {Record<string, never>} IdRank
  */
 
 /**
@@ -992,8 +1078,46 @@
  */
 
 /**
+ * Asks for a page of rows. A distance is from the median line that `select` gives for these steps.
+ * @typedef {object} ListRowsRequest
+ * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
+ * @property {Step[]} [steps] The selection. None: all lines.
+ * @property {Quantity} [orderBy] What rows are sorted by. Lines without a value come last, and equal ones by ascending index, in either direction. Default: the index.
+ * @property {boolean} [descending] The greatest first.
+ * @property {number} [pageSize] The most rows to give. Default: 100.
+ * @property {string} [pageToken] The `next_page_token` of the previous page.
+ * @property {number} [offset] How many rows to pass over, after those that `page_token` does. Default: 0.
+ * @property {RowColumns} [columns] Default: all attributes, and `order_by` unless it is an attribute or the id.
+ * @property {number} [sparklineSize] The most values in each row's sparkline: 0 for none, or else at least 2. Default: 0.
+ * @property {string} [search] Keep only the lines that have this text in their id or in a category, in any letter case. It is plain text, never a pattern, of up to 1,000 characters.
+ * @property {number} [positionOf] The index of a line whose `position` is wanted.
+ * @property {LineClass[]} [classes] What a `lineClass` quantity refers to.
+ * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
+ * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
+ */
+
+/**
+ * A page of rows.
+ * @typedef {object} ListRowsResponse
+ * @property {Row[]} rows In order.
+ * @property {string} nextPageToken Empty on the last page.
+ * @property {number} count The number of rows on all pages.
+ * @property {number} offset The number of rows before this page.
+ * @property {Variable[]} quantities The name and scale of the quantity in each cell.
+ * @property {number[]} sparklineX Where to draw each value of a sparkline, in x units.
+ * @property {number} [position] The number of rows before the line `position_of`. Absent if that is not among the rows.
+ * @property {string} datasetVersion The version of the dataset that answered.
+ */
+
+/**
  * The logarithm to base 10. Zero and negative values become gaps.
  * @typedef {Record<string, never>} LogTransform
+ */
+
+/**
+ * What a map's two quantities are, which decides how it is drawn.
+ * @typedef {"MAP_KIND_UNSPECIFIED" | "MAP_KIND_IMAGE" | "MAP_KIND_GEOGRAPHIC" | "MAP_KIND_SCATTER"} MapKind
  */
 
 /**
@@ -1194,15 +1318,32 @@
  */
 
 /**
- * Names a number or a category that each line has, or lacks. Its values are in the data's own
- * units, also on an axis of parallel coordinates; dates are seconds since 1970, UTC.
+ * Names a number or a category that each line has, or lacks. An axis or an attribute is in its own
+ * units, with dates as seconds since 1970, UTC. What is measured from a line is in y units.
  * @typedef {object} Quantity
  * @property {string} [name] The axis of this name, or else the attribute, or else the sample at this x.
  * @property {string} [axis] In a parallel dataset an axis's name, or else its number; in a series, a sample's x.
  * @property {string} [attribute] An attribute's name.
  * @property {TotalVariation} [totalVariation] The sum of the sizes of a line's steps, in y units.
  * @property {Distance} [distance] The distance from the median line of the selection at hand, as refinements measure it.
+ * @property {ValueAt} [value] The value at any x.
+ * @property {SampleRange} [mean] The mean of a line's values.
+ * @property {SampleRange} [deviation] Their population standard deviation.
+ * @property {SampleRange} [minimum] The least of them.
+ * @property {SampleRange} [maximum] The greatest of them.
+ * @property {Change} [change] The value at one x less that at another.
+ * @property {QueryDistance} [queryDistance] The distance from the line or sketch that the recipe looked for.
+ * @property {Component} [component] The score on a principal component.
+ * @property {IdRank} [id] The line's place among the sorted ids.
  * @property {ClassOfLine} [lineClass] The line's class, as a category.
+ * @property {string} [variable] With this or `transforms` it reads that form, and not the form of its request or step. Empty, it is the dataset's first variable.
+ * @property {Transform[]} [transforms] Applied in order to each line of `variable`, which is by default the dataset's first.
+ */
+
+/**
+ * The root mean square distance from the query of the recipe's last `similar` step, over the
+ * samples both have, in the form that this step was drawn on.
+ * @typedef {Record<string, never>} QueryDistance
  */
 
 /**
@@ -1295,6 +1436,57 @@
  * @property {AutoRefinement} [auto] By the groups that the dataset has.
  * @property {string} [variable] The variable on which lines are compared. Default: the dataset's first.
  * @property {Transform[]} [transforms] The transforms after which lines are compared, in order.
+ */
+
+/**
+ * Lines whose two quantities lie in a polygon, its outline included. Where it overlaps itself,
+ * even-odd applies. A distance is from the median line of the selection before the step.
+ * @typedef {object} RegionBrush
+ * @property {Quantity} x What runs across the map.
+ * @property {Quantity} y What runs up the map.
+ * @property {Point[]} points The corners, in order and in the quantities' units. The last is joined to the first.
+ */
+
+/**
+ * What to draw, and how. A distance is from the median line that `select` gives for these steps.
+ * @typedef {object} RenderMapRequest
+ * @property {string} dataset The dataset's name.
+ * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
+ * @property {Step[]} [steps] The selection. None: all lines, or in an image, no highlight.
+ * @property {Quantity} [x] What runs across. Default: that of the dataset's default map.
+ * @property {Quantity} [y] What runs up. Default: that of the dataset's default map.
+ * @property {number} [width] In pixels. Default: the view's width, or a cube's columns, or 500.
+ * @property {number} [height] In pixels. Default: the view's height, or a cube's rows, or 500.
+ * @property {View} [view] The ranges at the picture's edges, in the quantities' units; a reversed one mirrors it. Default: all points with a margin, less any that lie so far out that they would hide the rest.
+ * @property {Layer} [layer] Default: both. An image's context is the cube, and its selection a translucent highlight.
+ * @property {Shading} [shading] Default: log. An image has none.
+ * @property {Colormap} [colormap] Default: viridis; for an image of one band, grays.
+ * @property {Theme} [theme] Default: light.
+ * @property {boolean} [transparent] Leave empty pixels transparent. The selection layer always does.
+ * @property {ImageFormat} [format] Default: PNG. A .npy file has the number of points in each pixel, as uint32.
+ * @property {Quantity[]} [bands] What an image shows: one quantity, such as `value` for a band or `mean` for a range of bands, or three for red, green and blue. Default: the mean of all bands. Other maps ignore it.
+ * @property {number} [pointRadius] The radius of a point, in pixels; 0 is one pixel. Default: 3 for few lines, down to 0 for many.
+ * @property {LineClass[]} [classes] Drawn over the context, each in its colour, as in `RenderRequest`. The selection lies over them, and without steps there is none. The selection layer has them only if there are no steps.
+ * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
+ * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
+ */
+
+/**
+ * A picture of the map.
+ * @typedef {object} RenderMapResponse
+ * @property {string} image The encoded picture.
+ * @property {string} contentType `image/png`, or `application/octet-stream` for .npy.
+ * @property {View} [view] The ranges and size that it shows, with every default filled in.
+ * @property {MapKind} kind How it was drawn.
+ * @property {Quantity} [x] What runs across: with `y`, what a `region` brush on this map names.
+ * @property {Quantity} [y] What runs up.
+ * @property {Variable} [xAxis] The name, scale and whole range of x. Categories stand at 0, 1, 2 and so on.
+ * @property {Variable} [yAxis] The same for y.
+ * @property {number} count The number of lines in its top layer.
+ * @property {number} hiddenCount How many of those it does not show, since they lie outside the view or lack a quantity.
+ * @property {Variable[]} bands For an image, each band's name, with the values that are darkest and brightest: its 2nd and 98th percentiles.
+ * @property {string} datasetVersion The version of the dataset that was drawn.
+ * @property {Legend} [legend] Present with `classes`.
  */
 
 /**
@@ -1391,6 +1583,30 @@
  * @property {string[]} removedIds The ids of removed lines, likewise, in its own dataset's order.
  * @property {StepProblem[]} problems The steps that did not run as they were recorded.
  * @property {Step[]} steps The recipe as it ran on the target. Only if the request named a `node`.
+ */
+
+/**
+ * One line in a table.
+ * @typedef {object} Row
+ * @property {number} index Its index, from 0.
+ * @property {string} id Its id.
+ * @property {Record<string, string>} attributes Its attributes by name, as text. Missing ones are left out.
+ * @property {Cell[]} cells One for each of the reply's `quantities`.
+ * @property {number[]} sparkline Its values in y units, NaN at gaps. If there are more than `sparkline_size`, each run of samples gives its least and its greatest, in the order in which they come.
+ */
+
+/**
+ * What each row holds besides its index and id.
+ * @typedef {object} RowColumns
+ * @property {string[]} [attributes] The names of attributes.
+ * @property {Quantity[]} [quantities] Each gives every row a cell.
+ */
+
+/**
+ * The samples between two x, such as a range of bands. Gaps are left out.
+ * @typedef {object} SampleRange
+ * @property {number} [x0] One end, in x units, inclusive. Default: the first sample.
+ * @property {number} [x1] The other end, in x units, inclusive. Default: the last sample.
  */
 
 /**
@@ -1747,6 +1963,12 @@
  * @property {boolean} [counts] Let a bar's length be its number of lines. Default: its share of the side's values.
  * @property {Theme} [theme] Default: light.
  * @property {boolean} [key] Explain the marks in a key at the bottom, if it fits in a quarter of the height. Default: false.
+ */
+
+/**
+ * A line's value at an x, interpolated between samples. It has none at a gap, or outside the data.
+ * @typedef {object} ValueAt
+ * @property {number} x In x units.
  */
 
 /**

@@ -1,5 +1,5 @@
 import { reviveSummaries } from "../client/classes.js";
-import { reviveSelection } from "../client/decoding.js";
+import { reviveMapPoint, reviveRows, reviveSelection } from "../client/decoding.js";
 import { BrushStream, imageOf, LinebrushError } from "../client/index.js";
 import { WIDGET_CALLS } from "./widget-calls.js";
 
@@ -88,6 +88,8 @@ export function commService(model, signal) {
     dataset: async () => (await call({ dataset: {} })).replies.dataset.dataset,
     select: async (select) => reviveSelection((await call({ select })).replies.select),
     summarizeClasses: async (request) => reviveSummaries(await plain.summarizeClasses(request)),
+    rows: async (rows) => reviveRows((await call({ rows })).replies.rows),
+    findOnMap: async (findOnMap) => reviveMapPoint((await call({ findOnMap })).replies.findOnMap),
     render: async (render) => imageOf((await call({ render })).replies.render),
     async export(request, options) {
       const { buffers } = await call({ export: request });

@@ -11,14 +11,16 @@ from linebrush.v1.selection_pb2 import (
     SelectRequest,
     SelectResponse,
 )
+from linebrush_kernels.algorithms.ranking import cut
 from linebrush_service.analysis.histogram import DEFAULT_BINS, distance_histogram
 from linebrush_service.analysis.nearest import nearest_line
 from linebrush_service.analysis.polylines import polylines
 from linebrush_service.calls.context import Context
 from linebrush_service.calls.operation import handles
-from linebrush_service.core.errors import ServiceError, invalid
+from linebrush_service.core.attributes import attribute_texts
 from linebrush_service.core.ids import ids_at
 from linebrush_service.core.layouts import laid_out
+from linebrush_service.core.paging import page_start, page_token
 from linebrush_service.core.sampling import stable_sample
 from linebrush_service.core.screen import screen_of
 from linebrush_service.core.selection import Selection
@@ -66,11 +68,10 @@ def find_nearest(context: Context, request: FindNearestRequest) -> FindNearestRe
     if found is None:
         return FindNearestResponse()
     index, pixels = found
-    texts = {name: attribute.text(index) for name, attribute in dataset.attributes.items()}
     response = FindNearestResponse(
         line=polylines(dataset, np.array([index]))[0],
         pixels=pixels,
-        attributes={name: text for name, text in texts.items() if text is not None},
+        attributes=attribute_texts(dataset.attributes, index),
     )
     if request.exact:
         values = dataset.table.values.read(index, index + 1)[0].astype(np.float64)
@@ -82,11 +83,11 @@ def _add_page(
     response: SelectResponse, selection: Selection, refined: Selection, request: SelectRequest
 ) -> None:
     dataset, include = selection.dataset, request.include
-    start = _page_start(selection, request.page_token)
+    start = page_start(request.page_token, selection.key, dataset.info.version)
     stop = start + (request.page_size or DEFAULT_PAGE_SIZE)
     lines, page = dataset.lines, selection.mask
     if start or stop < selection.count:  # So that only this page's lines cross to the host
-        page = lines.combine(lines.first(page, stop), "difference", lines.first(page, start))
+        page = cut(lines, page, start, stop)
     indices = dataset.indices(page)
     if include.distances:
         distances = lines.take(refined.distances(), page)
@@ -99,22 +100,7 @@ def _add_page(
         if include.distances:
             response.distances.extend(distances[part].tolist())
     if stop < selection.count:
-        response.next_page_token = f"{stop}.{selection.key.hex()}.{dataset.info.version}"
-
-
-def _page_start(selection: Selection, token: str) -> int:
-    if not token:
-        return 0
-    start, _, rest = token.partition(".")
-    key, _, version = rest.partition(".")
-    if key != selection.key.hex() or not start.isdecimal() or len(start) > 10:
-        raise invalid(
-            "pageToken", "Pass the nextPageToken of a reply to the same steps, unchanged."
-        )
-    if version != selection.dataset.info.version:
-        problem = "The dataset was replaced since the previous page; start from the first again."
-        raise ServiceError("ABORTED", "DATASET_REPLACED", problem, field="pageToken")
-    return int(start)
+        response.next_page_token = page_token(stop, selection.key, dataset.info.version)
 
 
 def _add_summaries(response: SelectResponse, refined: Selection, include: Include) -> None:

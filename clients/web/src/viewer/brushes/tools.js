@@ -31,7 +31,7 @@ const tolerance = (least, most) => ({
   range: (dataset) => [least * ySpan(dataset), most * ySpan(dataset)],
 });
 
-/** @typedef {Exclude<keyof Brush, "ranges" | "attribute" | "lines" | "pattern" | "group" | "layout" | "variable" | "transforms">} ToolName */
+/** @typedef {Exclude<keyof Brush, "ranges" | "attribute" | "lines" | "pattern" | "group" | "classes" | "centres" | "change" | "region" | "layout" | "variable" | "transforms">} ToolName */
 
 /** @type {Record<ToolName, Tool>} */
 export const TOOLS = {

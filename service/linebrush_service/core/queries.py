@@ -1,0 +1,32 @@
+"""The line that a `similar` or a `draw` brush compares all others with, in resident units."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from linebrush.v1.brush_pb2 import Point, SimilarBrush
+from linebrush_kernels.arrays import Doubles
+from linebrush_service.core.errors import invalid
+from linebrush_service.core.ids import check_indices, indices_of
+from linebrush_service.core.resident import ResidentDataset
+
+
+def query_of(dataset: ResidentDataset, brush: SimilarBrush) -> Doubles:
+    """The value of the brush's line or sketch at each sample; NaN where it has none."""
+    if brush.HasField("line") + brush.HasField("id") + bool(brush.points) != 1:
+        raise invalid("", "Give exactly one of line, id and points.")
+    if brush.points:
+        return sketched(dataset, brush.points)
+    if brush.HasField("id"):
+        index = indices_of(dataset.table, [brush.id], "id")[:1]
+    else:
+        index = check_indices(dataset.table, [brush.line], "line")
+    return np.asarray(dataset.lines.gather(index)[0], np.float64)
+
+
+def sketched(dataset: ResidentDataset, points: Iterable[Point]) -> Doubles:
+    """The drawn value at each sample; NaN outside the sketch."""
+    x, y = np.array([(point.x, point.y) for point in points]).T
+    places, groups, sizes = np.unique(x, return_inverse=True, return_counts=True)
+    heights = np.bincount(groups, y / sizes[groups])
+    return dataset.units.bounds(np.interp(dataset.x, places, heights, left=np.nan, right=np.nan))

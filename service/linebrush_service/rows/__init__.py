@@ -1,0 +1,1 @@
+"""The table: pages of lines, sorted and searched."""
