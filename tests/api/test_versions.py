@@ -27,6 +27,30 @@ def test_every_request_that_names_a_dataset_can_expect_a_version():
     assert [one.name for one in naming if "expected_version" not in one.fields_by_name] == []
 
 
+def test_no_call_answers_for_another_version(client, http):
+    name = client.upload(walks(20, 4), "versions-every").name
+    quantity = {"axis": "0"}
+    required = {
+        "FindNearest": {"x": 0, "y": 0},
+        "Guide": {"axis": "0", "min": 0, "max": 1},
+        "MeasureSelection": {"goal": [{"invert": {}}]},
+        "MeasureGroups": {"attribute": "a"},
+        "CountGroups": {"grouping": {"quantity": quantity}},
+        "Compare": {"comparison": {"quantity": quantity}},
+        "RenderVPlot": {"comparison": {"quantity": quantity}},
+        "ImportHistory": {"format": "linebrush-history", "version": 1},
+        "ReplayHistory": {"target": name},
+    }
+    reasons = {}
+    for call in CALLS:
+        if "{dataset}" in call.path:
+            fields = {"expectedVersion": "old", **required.get(call.method.name, {})}
+            sent = {"json" if call.verb == "POST" else "params": fields}
+            reply = http.request(call.verb, call.path.format(dataset=name, node=1), **sent)
+            reasons[call.method.name] = reply.json()["error"]["reason"]
+    assert reasons == dict.fromkeys(reasons, "DATASET_REPLACED")
+
+
 def test_a_pinned_dataset_refuses_to_work_on_its_replacement(client):
     following = client.upload(walks(20, 4), "versions-pinned")
     pinned = following.pinned()
