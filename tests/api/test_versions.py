@@ -1,13 +1,16 @@
 """Requests that expect a version of their dataset, and uploads that replace nothing."""
 
 import asyncio
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import linebrush as lb
 import linebrush.aio
+from linebrush.shared.json_form import real_oneofs
 from linebrush_service.calls.operations import CALLS
+from linebrush_service.calls.validation import rule_of
 from tests.support.datasets import npy_bytes, walks
 from tools.server_process import TOKEN
 
@@ -27,27 +30,30 @@ def test_every_request_that_names_a_dataset_can_expect_a_version():
     assert [one.name for one in naming if "expected_version" not in one.fields_by_name] == []
 
 
+def least_valid(descriptor):
+    """The JSON of a message with only what validation insists on."""
+    fields = [field for field in descriptor.fields if rule_of(field).required]
+    fields += [oneof.fields[0] for oneof in real_oneofs(descriptor)]
+    document = {}
+    for field in fields:
+        least = max(1, int(rule_of(field).min))
+        value = least_valid(field.message_type) if field.message_type else least
+        document[field.json_name] = [value] if field.is_repeated else value
+    return document
+
+
 def test_no_call_answers_for_another_version(client, http):
     name = client.upload(walks(20, 4), "versions-every").name
-    quantity = {"axis": "0"}
-    required = {
-        "FindNearest": {"x": 0, "y": 0},
-        "Guide": {"axis": "0", "min": 0, "max": 1},
-        "MeasureSelection": {"goal": [{"invert": {}}]},
-        "MeasureGroups": {"attribute": "a"},
-        "CountGroups": {"grouping": {"quantity": quantity}},
-        "Compare": {"comparison": {"quantity": quantity}},
-        "RenderVPlot": {"comparison": {"quantity": quantity}},
-        "ImportHistory": {"format": "linebrush-history", "version": 1},
-        "ReplayHistory": {"target": name},
-    }
+    checked_first = {"ImportHistory": {"format": "linebrush-history"}}
     reasons = {}
     for call in CALLS:
         if "{dataset}" in call.path:
-            fields = {"expectedVersion": "old", **required.get(call.method.name, {})}
+            fields = least_valid(call.method.input_type) | checked_first.get(call.method.name, {})
+            fields |= {"dataset": name, "expectedVersion": "old"}
+            path = re.sub("{.*?}", "1", call.path.replace("{dataset}", name))
             sent = {"json" if call.verb == "POST" else "params": fields}
-            reply = http.request(call.verb, call.path.format(dataset=name, node=1), **sent)
-            reasons[call.method.name] = reply.json()["error"]["reason"]
+            reply = http.request(call.verb, path, **sent)
+            reasons[call.method.name] = reply.json().get("error", {}).get("reason")
     assert reasons == dict.fromkeys(reasons, "DATASET_REPLACED")
 
 
