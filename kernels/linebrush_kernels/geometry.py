@@ -5,6 +5,7 @@ without fused multiply-add, where a and b are the samples on either side. With a
 is a alone, whatever b is. Rounding it like the data keeps a bound that it equals inclusive.
 """
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -54,14 +55,28 @@ class Box(NamedTuple):
 class Arrangement:
     """Some samples in any order, each on a scale of its own.
 
-    A line's value at place p is `float32((value at samples[p] - lows[p]) / spans[p])`, evaluated in
-    float64, kept within ±2**100, and 0 if smaller than 2**-126. At a gap it is `gap`.
+    A line's value at place p is `float32((bent(value at samples[p], bends[p]) - lows[p]) /
+    spans[p])`, evaluated in float64, kept within ±2**100, and 0 if smaller than 2**-126. At a gap
+    it is `gap`. With a bend, back ends may differ in the last bit, as their logarithms do.
     """
 
     samples: tuple[int, ...]  # At least one
     lows: tuple[float, ...]
     spans: tuple[float, ...]  # None is 0
     gap: float | None = None  # A float32 value; None leaves gaps as they are
+    bends: tuple[float, ...] = ()  # Empty if all are 0
+
+    @property
+    def scales(self) -> Doubles:
+        """Each place's low, span and bend, shaped (3, places)."""
+        return np.array([self.lows, self.spans, self.bends or [0] * len(self.lows)], np.float64)
+
+
+def bent(value: float, bend: float) -> float:
+    """A value from 0 to 1 on another scale: logarithmic for a bend above 0, exponential below."""
+    if bend > 0:
+        return math.log1p(bend * value)
+    return math.expm1(-bend * value) if bend < 0 else value
 
 
 @dataclass(frozen=True)

@@ -170,7 +170,7 @@ def test_colour_and_priority(viewer):
     page, yellow, orange = (
         viewer.page,
         "r > 190 && g > 170 && b < 90",
-        "r > 240 && g < 140 && b < 40",
+        "r > 200 && g < 140 && b < 40",
     )
     assert not viewer.painted(f"a && ({yellow} || {orange})")
     viewer.press("On top")

@@ -90,7 +90,7 @@ class CudaLines:
             self.line_count,
             len(samples),
             gpu.upload(samples, np.int64),
-            gpu.upload([arrangement.lows, arrangement.spans], np.float64),
+            gpu.upload(arrangement.scales, np.float64),
             np.nan if arrangement.gap is None else arrangement.gap,
             other._values,
         )

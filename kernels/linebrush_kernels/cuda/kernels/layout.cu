@@ -29,14 +29,16 @@ KERNEL gather(const float* __restrict__ values, i64 stride, i64 sample_count,
 }
 
 // As geometry.Arrangement defines it, with a thread for each value of the copy. `scales` holds each
-// place's low, and then each place's span.
+// place's low, then each place's span, and then each place's bend.
 KERNEL arrange(const float* __restrict__ values, i64 stride, i64 line_count, i64 places,
                const i64* __restrict__ samples, const double* __restrict__ scales, float gap,
                float* __restrict__ copy) {
     const i64 place = thread_number() / stride, line = thread_number() % stride;
     if (place >= places) return;
     const double value = values[samples[place] * stride + line];
-    const double y = (value - scales[place]) / scales[places + place];
+    const double bend = scales[2 * places + place];
+    const double bent = bend > 0 ? log1p(bend * value) : bend < 0 ? expm1(-bend * value) : value;
+    const double y = (bent - scales[place]) / scales[places + place];
     const float scaled = fabs(y) < 0x1p-126 ? 0.0f : (float)greatest(least(y, 0x1p100), -0x1p100);
     copy[thread_number()] = line >= line_count ? float_nan() : present(y) ? scaled : gap;
 }
