@@ -38,6 +38,9 @@ Frame = TypeVar("Frame")
 QUICK_WIDTH = min((os.cpu_count() or 1) + 1, 8)
 QUICK_THREADS = QUICK_WIDTH + 8
 
+# Idle viewers and monitors keep making these calls, which must not put off settling.
+_POLLED = {"GetDataset", "GetInfo", "ListDatasets"}
+
 _FOR_THE_OPERATOR = {
     "UNAUTHENTICATED",
     "PERMISSION_DENIED",
@@ -233,7 +236,8 @@ class Dispatcher:
 
     def _record_job(self, name: str, waited: float, ran: float) -> None:
         self.metrics.record_job(name, waited, ran)
-        self._settling.note_work()
+        if name not in _POLLED:
+            self._settling.note_work()
 
     def _settle(self) -> None:
         if self._contexts:
