@@ -128,3 +128,18 @@ def test_shards_move_within_tight_memory(cluster, on_workers):
         assert_array_equal(lines.gather(np.arange(len(VALUES))), VALUES)
         until(lambda: len(set(workers_of(lines))) == len(workers_of(lines)) == 3)
         assert_array_equal(lines.gather(np.arange(len(VALUES))), VALUES)
+
+
+def test_copies_take_the_workers_memory_until_they_are_dropped(cluster, on_workers):
+    def tighten(sessions):
+        sessions[-1].host._budget = 1_100_000  # The largest shard, and two copies of its values
+
+    with closing(open_sharded(cluster.address, "cpu", device_memory=2)) as backend:
+        until(lambda: len(backend.cluster.links) == 3)
+        on_workers(tighten)
+        lines = load(backend, VALUES)
+        copies = [lines.beside(ArraySource(VALUES)), lines.transformed(Chain(()))]
+        with pytest.raises(MemoryError, match="add workers"):
+            lines.transformed(Chain(()))
+        copies.pop()
+        assert_array_equal(lines.transformed(Chain(()))[0].gather(np.arange(9)), VALUES[:9])

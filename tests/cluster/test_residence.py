@@ -14,6 +14,7 @@ from linebrush_service.core.resident import cache_bytes
 from tests.kernels.test_primitives import entries, flags, load, mask_of
 from tests.support.catalogs import add, opened_catalog
 from tests.support.datasets import box, brushed, resident, run, walks
+from tests.support.forms import form_after, y_of
 from tests.support.waiting import until
 
 BOX = Box(Position(1, 0.0), Position(3, 0.5), 0.0, 1.0)
@@ -103,6 +104,9 @@ def test_workers_read_shared_files_or_else_are_sent_their_lines(sharded, cpu, tm
         dataset = catalog.resident("a")
         assert traffic.sent_bytes - before < 20_000
         assert brushed(dataset, rectangle=rectangle) == expected
+        changes = y_of(form_after(dataset, {"difference": {}}))
+        assert_array_equal(changes, np.diff(values).astype(np.float32))
+        assert traffic.sent_bytes - before < values.size * 2
 
         # The server has it open, as if on a machine of its own.
         for other_file in (None, bytes(file.stat().st_size)):

@@ -5,6 +5,7 @@ import pytest
 
 from linebrush_kernels.cuda.lines import result_bytes
 from linebrush_kernels.errors import NeverFitsError
+from linebrush_kernels.operations import Chain, RunningSum
 from linebrush_kernels.sources import ArraySource
 from linebrush_service.core.resident import cache_bytes
 from tests.cuda.emulator.rig import emulated_backend
@@ -113,3 +114,14 @@ def test_a_drag_frame_moves_only_a_count_and_the_bitmap():
     machine.copied.clear()
     dataset.lines.to_bitmap(selection.mask)
     assert machine.copied == {"down": 20_000 // 8}
+
+
+def test_a_transformed_copy_counts_against_the_budget_while_it_lives():
+    backend = emulated_backend(device_memory=200 * MIB)
+    lines, used = backend.load(SMALL), backend.machine.used()
+    copy, _ = lines.transformed(Chain((RunningSum(),)))
+    assert backend.machine.used() - used == copy.nbytes == lines.nbytes
+    with pytest.raises(MemoryError, match="other datasets"):
+        lines.transformed(Chain(()), zeros(1_000, 30_000))
+    del copy
+    assert backend.machine.used() == used

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pybaselines import Baseline
 from scipy.signal import savgol_filter
 
+from linebrush_service.core.values import column_of
 from tests.reference.transforms import TRANSFORMS, transformed
 from tests.support.datasets import brushed, resident, walks
 from tests.support.forms import form_after, y_of
@@ -157,6 +158,7 @@ def test_a_result_far_from_zero_gets_an_offset_of_its_own(backend):
     assert form.units.offset == pytest.approx(9)
     assert_allclose(y_of(form), np.log10(values), 0, 1e-14)
     assert_allclose(form.table.values.read(0, 40), np.log10(values), 0, 1e-14)
+    assert_array_equal(column_of(form.table.values, 5), y_of(form)[:, 5])
     middle = np.median(np.log10(values[:, 5]))
     box = {"x0": 5, "x1": 5, "y0": middle, "y1": 10}
     expected = np.flatnonzero(np.log10(values[:, 5]) >= middle).tolist()

@@ -12,7 +12,7 @@ from linebrush.v1.dataset_pb2 import SCALE_DATE, SCALE_LINEAR
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL
 from linebrush_kernels.backends import open_backend
 from linebrush_service.core.errors import ServiceError
-from tests.support.datasets import resident, walks
+from tests.support.datasets import box, resident, run, walks
 from tests.support.forms import form_after, y_of
 
 CPU = open_backend("cpu")
@@ -106,6 +106,15 @@ def test_smoothing_warns_of_uneven_x_only():
     assert not warnings([0, 1, 2, 4, 5, 6], {"aggregate": {"step": 2}})
     assert not warnings([0, 0.333, 0.667, 1])
     assert not warnings(months, **DATES)
+
+
+def test_a_steps_report_has_the_transforms_warning_and_not_the_files():
+    dataset = resident(CPU, walks(2, 4), [0, 1, 2, 9], warnings=["Of the file."])
+    chains = [LOG], [{"smooth": {"window": 3}}]
+    steps = ({"add": {"rectangle": box(0, 1, 0, 1), "transforms": chain}} for chain in chains)
+    plain, smoothed = run(dataset, *steps).reports
+    assert not plain.HasField("transform_warning")
+    assert smoothed.transform_warning.startswith("The samples are unevenly spaced")
 
 
 def test_bins_of_a_decimal_width_hold_the_samples_at_their_starts():

@@ -9,6 +9,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from linebrush_kernels.arrays import Doubles
 from linebrush_kernels.sources import PART_VALUES
 
 Item = TypeVar("Item")
@@ -71,6 +72,15 @@ def ranges_of(values: Values) -> Ranges:
     for part in parts(values):
         ranges.widen(part)
     return ranges
+
+
+def column_of(values: Values, sample: int) -> Doubles:
+    """Each line's value at one sample, NaN at gaps. Values may offer a quicker way as `column`."""
+    if quicker := getattr(values, "column", None):
+        return np.asarray(quicker(sample))
+    column = np.concatenate(list(parts(values, lambda part: part[:, sample].astype(float))))
+    column[np.isinf(column)] = np.nan
+    return column
 
 
 def parts(

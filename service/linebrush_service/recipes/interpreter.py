@@ -146,7 +146,7 @@ def _brush(selection: Selection, brush: Brush) -> Hits:
         form = laid_out(form, brush.layout)
     with within(name):
         subject = selection.seen_in(form) if kind.reads_selection else form
-        return _with_undefined_count(kind.hits(subject, getattr(brush, name)), form)
+        return _with_transform_notes(kind.hits(subject, getattr(brush, name)), form)
 
 
 def _refine(selection: Selection, refinement: Refinement) -> Hits:
@@ -154,12 +154,14 @@ def _refine(selection: Selection, refinement: Refinement) -> Hits:
     seen = selection.seen_in(form_of(selection.dataset, refinement))
     with within(name):
         hits = REFINEMENTS[name].hits(seen, getattr(refinement, name))
-    return _with_undefined_count(hits, seen.dataset)
+    return _with_transform_notes(hits, seen.dataset)
 
 
-def _with_undefined_count(hits: Hits, form: ResidentDataset) -> Hits:
+def _with_transform_notes(hits: Hits, form: ResidentDataset) -> Hits:
     if not form.transforms:
         return hits
     report = hits.report or StepReport()
     report.undefined_count = form.undefined_count
+    if warnings := form.info.warnings[len(form.base.info.warnings) :]:
+        report.transform_warning = " ".join(warnings)
     return Hits(hits.mask, report)

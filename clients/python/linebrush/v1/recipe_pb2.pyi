@@ -321,6 +321,7 @@ class StepReport(_message.Message):
     EXPLANATION_FIELD_NUMBER: _builtins.int
     SAMPLED_FIELD_NUMBER: _builtins.int
     UNDEFINED_COUNT_FIELD_NUMBER: _builtins.int
+    TRANSFORM_WARNING_FIELD_NUMBER: _builtins.int
     count: _builtins.int
     """The number of lines selected after it."""
     tolerance: _builtins.float
@@ -337,6 +338,8 @@ class StepReport(_message.Message):
     """For auto: whether the groups were found on a sample of the lines."""
     undefined_count: _builtins.float
     """For a step with `transforms`: how many values they left undefined. Those are gaps."""
+    transform_warning: _builtins.str
+    """For a step with `transforms`: what to know about them, such as smoothing on uneven x."""
     @_builtins.property
     def extent(self) -> _brush_pb2.Interval:
         """For percentile: the y range reached."""
@@ -357,17 +360,22 @@ class StepReport(_message.Message):
         explanation: _builtins.str = ...,
         sampled: _builtins.bool = ...,
         undefined_count: _builtins.float | None = ...,
+        transform_warning: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance", "_undefined_count", b"_undefined_count", "extent", b"extent", "tolerance", b"tolerance", "undefined_count", b"undefined_count"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance", "_transform_warning", b"_transform_warning", "_undefined_count", b"_undefined_count", "extent", b"extent", "tolerance", b"tolerance", "transform_warning", b"transform_warning", "undefined_count", b"undefined_count"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance", "_undefined_count", b"_undefined_count", "added", b"added", "clusters", b"clusters", "count", b"count", "explanation", b"explanation", "extent", b"extent", "removed", b"removed", "sampled", b"sampled", "tolerance", b"tolerance", "undefined_count", b"undefined_count"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance", "_transform_warning", b"_transform_warning", "_undefined_count", b"_undefined_count", "added", b"added", "clusters", b"clusters", "count", b"count", "explanation", b"explanation", "extent", b"extent", "removed", b"removed", "sampled", b"sampled", "tolerance", b"tolerance", "transform_warning", b"transform_warning", "undefined_count", b"undefined_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__tolerance: _TypeAlias = _typing.Literal["tolerance"]  # noqa: Y015
     _WhichOneofArgType__tolerance: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance"]  # noqa: Y015
+    _WhichOneofReturnType__transform_warning: _TypeAlias = _typing.Literal["transform_warning"]  # noqa: Y015
+    _WhichOneofArgType__transform_warning: _TypeAlias = _typing.Literal["_transform_warning", b"_transform_warning"]  # noqa: Y015
     _WhichOneofReturnType__undefined_count: _TypeAlias = _typing.Literal["undefined_count"]  # noqa: Y015
     _WhichOneofArgType__undefined_count: _TypeAlias = _typing.Literal["_undefined_count", b"_undefined_count"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__tolerance) -> _WhichOneofReturnType__tolerance | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__transform_warning) -> _WhichOneofReturnType__transform_warning | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__undefined_count) -> _WhichOneofReturnType__undefined_count | None: ...
 

@@ -1796,6 +1796,7 @@
  * @property {string} explanation For auto: why, in plain words.
  * @property {boolean} sampled For auto: whether the groups were found on a sample of the lines.
  * @property {number} [undefinedCount] For a step with `transforms`: how many values they left undefined. Those are gaps.
+ * @property {string} [transformWarning] For a step with `transforms`: what to know about them, such as smoothing on uneven x.
  */
 
 /**

@@ -41,6 +41,11 @@ class Results:
     def read(self, start: int, stop: int) -> NDArray[Any]:
         return self.gather(np.arange(start, stop))
 
+    def column(self, sample: int) -> Doubles:
+        """Each line's value at one sample, in y units."""
+        resident = self.lines.take(self.lines.sample_values(sample), self.lines.all_lines())
+        return resident / self.factor + self.offset
+
     def gather(self, indices: Integers) -> NDArray[Any]:
         """The values of some lines, in y units."""
         resident = self.lines.gather(indices).astype(self.dtype, copy=False)
