@@ -23,7 +23,7 @@ from linebrush_service.core.forms import form_of, is_in_form
 from linebrush_service.core.ids import id_ranks
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.selection import Selection
-from linebrush_service.core.values import parts
+from linebrush_service.core.values import column_of
 from linebrush_service.grouping import measured
 
 _GLANCE = 1024  # Lines, among which a fraction is nearly always found if there is any
@@ -197,9 +197,7 @@ def sample_column(dataset: ResidentDataset, sample: int) -> Column:
             vector = lines.sample_values(sample)
             if not _is_whole(lines.take(vector, lines.first(lines.all_lines(), _GLANCE))):
                 return _Loaded(vector, False, _NO_FREQUENCIES)
-        column = np.concatenate(list(parts(values, lambda part: part[:, sample].astype(float))))
-        column[np.isinf(column)] = np.nan
-        return _loaded(dataset, column, len(axis.categories))
+        return _loaded(dataset, column_of(values, sample), len(axis.categories))
 
     vector, whole, frequencies = dataset.cache.remember(key, load)
     described = axis_name(dataset, sample), vector, axis.scale, axis.categories
