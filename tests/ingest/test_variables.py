@@ -215,10 +215,27 @@ ROWS = {"id": [*"aaabbb"], "day": [*DAYS.date] * 2, "load": np.ravel(LOAD), "tem
 )
 def test_variables_from_python(client, data, options):
     dataset = client.upload(data, "variables", **options)
-    assert [variable.name for variable in dataset.info.variables] == ["load", "temp"]
+    assert dataset.variables == ["load", "temp"]
     for name, values in BOTH.items():
         back = read(dataset.export(ALL, format="arrow", variable=name))
         back.holds(values, seconds(*DAYS), ["a", "b"])
+    dataset.delete()
+
+
+def test_samples_export_every_variable_and_rows_say_that_they_do_not(client):
+    dataset = client.upload(ROWS, "variables", value_columns="*", attributes={"site": [*"pppqqq"]})
+    for kind in ("parquet", "csv"):
+        content = dataset.export(ALL, content="samples", format=kind)
+        holds(back := read(content, **{"value_columns": ["*"]} if kind == "csv" else {}), BOTH)
+        assert (back.x, back.ids) == (seconds(*DAYS), ["a", "b"])
+        assert back.attributes == {"site": ["p", "q"]}
+    stacked = np.load(io.BytesIO(dataset.export(ALL, content="samples", format="npy")))
+    np.testing.assert_array_equal(stacked, STACKED)
+    one = dataset.export(lb.Lines(ids=["b"]), content="samples", variable="temp")
+    assert one.splitlines()[:2] == [b"id,site,day,temp", b"b,q,2020-01-01,-1"]
+    assert dataset.export(lb.Recipe(), content="samples") == b"id,site,day,load,temp\n"
+    with pytest.warns(UserWarning, match="one variable, here 'load'"):
+        read(dataset.export(ALL)).holds(LOAD, ids=["a", "b"])
     dataset.delete()
 
 

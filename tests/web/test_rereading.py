@@ -32,6 +32,14 @@ def test_an_answer_replaces_no_dataset_that_was_made_meanwhile(viewer, client, t
     assert (len(client["web-contested"]), len(client["web-contested (2)"])) == (7, 2)
 
 
+def test_all_columns_of_values_can_be_loaded(viewer, client, tmp_path):
+    (path := tmp_path / "web-variables.csv").write_text(LONG)
+    choose(viewer, "Open a file", path)
+    viewer.press("All of them")
+    viewer.press("Done")
+    assert client["web-variables"].variables == ["pop", "gdp"]
+
+
 def test_bad_cells_can_be_treated_as_missing_one_after_another(viewer, client, tmp_path):
     rows = [f"r{row},{row},2,3" for row in range(20)]
     path = tmp_path / "web-cells.csv"

@@ -33,6 +33,11 @@ class Described:
         return x
 
     @property
+    def variables(self) -> list[str]:
+        """The names that `variable` takes. The first is the default; a lone one may be ""."""
+        return [variable.name for variable in self.info.variables or [self.info.y_axis]]
+
+    @property
     def attributes(self) -> list[str]:
         return [attribute.name for attribute in self.info.attributes]
 

@@ -14,7 +14,7 @@ from linebrush.v1.export_pb2 import ExportRequest
 
 __all__ = ["Content", "Download", "Format", "Target", "format_of", "warn_of", "writing"]
 
-Content = Literal["rows", "ids", "indices", "mask", "ranges", "labels", "summary"]
+Content = Literal["rows", "samples", "ids", "indices", "mask", "ranges", "labels", "summary"]
 
 
 def warn_of(response: Any) -> None:

@@ -46,7 +46,7 @@ def select(
         str | None,
         typer.Option(
             metavar="WHAT",
-            help="Export rows (default), ids, indices or mask; "
+            help="Export rows (default), samples, ids, indices or mask; "
             "of classes, labels (default) or summary.",
         ),
     ] = None,
@@ -70,7 +70,7 @@ def select(
     from linebrush_service.core.forms import form_of
     from linebrush_service.core.ids import ids_at
     from linebrush_service.core.resident import ResidentDataset
-    from linebrush_service.export.files import exported_file
+    from linebrush_service.export.files import exported_file, omissions
     from linebrush_service.recipes.interpreter import evaluate, evaluate_or_all
 
     if steps is None and classes is None and split is None:
@@ -98,6 +98,8 @@ def select(
             wanted = SplitSelectionRequest(**named, k=split)
             export.classes.extend(split_selection(selection, wanted, stored=[]).classes)
         if export:
+            for warning in omissions(dataset, export):
+                print(f"linebrush: {warning}", file=sys.stderr)
             _write(exported_file(dataset, export), output)
             return
         indices = dataset.indices(evaluate(dataset, request.steps).mask)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from linebrush.v1.export_pb2 import ExportRequest
 from linebrush.v1.recipe_pb2 import LineClass
 from linebrush_service.core.classes import Classes
-from linebrush_service.core.errors import invalid
+from linebrush_service.core.errors import invalid, quoted
 from linebrush_service.core.forms import form_of
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.export.classes import (
@@ -16,6 +16,7 @@ from linebrush_service.export.classes import (
 )
 from linebrush_service.export.formats import encoded, exported, short_names
 from linebrush_service.export.ranges import ranges_table
+from linebrush_service.export.samples import exported_samples
 from linebrush_service.recipes.interpreter import classify, evaluate
 
 
@@ -35,12 +36,28 @@ def exported_file(
     selection = evaluate(form, request.steps)
     if content != "ranges":
         table = form.table
-        if request.classes and content == "rows":
+        if request.classes and content in ("rows", "samples"):
             table = labelled_table(form, classify(form, request.classes))
-        return exported(table, form.indices(selection.mask), request)
+        indices = form.indices(selection.mask)
+        if content == "samples":
+            return exported_samples(table, indices, kind, of_all=not _names_form(request))
+        return exported(table, indices, request)
     if kind == "npy":
         raise invalid("format", "Ranges are a table with text; choose CSV, Parquet or Arrow.")
     return encoded(iter([ranges_table(form, request.steps)]), kind)
+
+
+def omissions(dataset: ResidentDataset, request: ExportRequest) -> list[str]:
+    """A warning if a table of rows leaves out variables, though none was chosen."""
+    content, kind = short_names(request)
+    if not dataset.info.variables or _names_form(request) or content != "rows" or kind == "npy":
+        return []
+    first = quoted(dataset.info.variables[0].name)
+    return [f"Rows hold one variable, here {first}. The content 'samples' holds them all."]
+
+
+def _names_form(request: ExportRequest) -> bool:
+    return bool(request.variable or request.transforms)
 
 
 def _classes(

@@ -118,6 +118,11 @@ def _npy(table: Table, indices: Integers, content: int) -> Iterator[bytes]:
         shape, arrays = (table.info.line_count,), iter([mask_of(table, indices)])
     else:
         arrays = iter([indices.astype(np.int64, copy=False)])
+    yield from npy_file(shape, arrays)
+
+
+def npy_file(shape: tuple[int, ...], arrays: Iterator[NDArray[Any]]) -> Iterator[bytes]:
+    """One array, from at least one part of it along its first axis."""
     first, header = next(arrays), io.BytesIO()
     described = {"descr": first.dtype.str, "fortran_order": False, "shape": shape}
     np.lib.format.write_array_header_1_0(header, described)

@@ -46,6 +46,11 @@ class _ExportContentEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ExportC
     """A row for each class and sample, with the count, mean, deviation, median and quartiles. As .npy,
     these six numbers shaped (classes, samples, 6).
     """
+    EXPORT_CONTENT_SAMPLES: _ExportContent.ValueType  # 8
+    """Long data: a row for each sample of each selected series, with its id, attributes and x. It has
+    a column for every variable, unless `variable` or `transforms` is given. As .npy, the values
+    shaped (lines, samples, variables).
+    """
 
 class ExportContent(_ExportContent, metaclass=_ExportContentEnumTypeWrapper):
     """What an export holds."""
@@ -68,6 +73,11 @@ none, and that class's name. In .npy and images only the numbers, in a cube's ro
 EXPORT_CONTENT_SUMMARY: ExportContent.ValueType  # 7
 """A row for each class and sample, with the count, mean, deviation, median and quartiles. As .npy,
 these six numbers shaped (classes, samples, 6).
+"""
+EXPORT_CONTENT_SAMPLES: ExportContent.ValueType  # 8
+"""Long data: a row for each sample of each selected series, with its id, attributes and x. It has
+a column for every variable, unless `variable` or `transforms` is given. As .npy, the values
+shaped (lines, samples, variables).
 """
 Global___ExportContent: _TypeAlias = ExportContent  # noqa: Y015
 
@@ -187,7 +197,7 @@ class ExportResponse(_message.Message):
     """A name to save the file under. Only in the first message."""
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Which stored classes do not apply, and so have no lines in the file. Only in the first message."""
+        """What the file lacks: stored classes that do not apply, or variables. Only in the first message."""
 
     def __init__(
         self,

@@ -8,7 +8,7 @@ from linebrush_service.calls.handlers.classes import stored_classes
 from linebrush_service.calls.operation import handles
 from linebrush_service.core.classes import Classes
 from linebrush_service.core.errors import quoted
-from linebrush_service.export.files import exported_file
+from linebrush_service.export.files import exported_file, omissions
 from linebrush_service.export.formats import MEDIA_TYPES, short_names
 
 CHUNK_BYTES = 1 << 20
@@ -17,7 +17,7 @@ CHUNK_BYTES = 1 << 20
 @handles("Export")
 def export(context: Context, request: ExportRequest) -> Iterator[ExportResponse]:
     dataset = context.resident(request)
-    response = ExportResponse()
+    response = ExportResponse(warnings=omissions(dataset, request))
 
     def stored_with_warnings() -> Classes:
         classes, reports = stored_classes(context, dataset)

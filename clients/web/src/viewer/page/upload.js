@@ -105,6 +105,9 @@ function failureParts(error, upload, send) {
   const answers = (option in READ_OPTIONS ? choices : []).map((choice) =>
     button(spoken(option, choice), () => read({ ...options, [option]: [choice] })),
   );
+  if (option === "valueColumns" && answers.length) {
+    answers.push(button("All of them", () => read({ ...options, valueColumns: ["*"] })));
+  }
   if (cell) {
     const missing = [...(options.missing ?? []), cell];
     answers.push(button("Treat as missing", () => read({ ...options, missing })));
