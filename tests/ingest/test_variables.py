@@ -1,7 +1,9 @@
 """Several variables for the same lines and x: read, stored, brushed and exported."""
 
 import io
+import shutil
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -178,6 +180,16 @@ def test_variables_are_stored_and_become_resident_when_used(backend, tmp_path):
         assert (shown.name, shown.min, shown.max) == ("pressure", pressure.min(), pressure.max())
         with pytest.raises(ServiceError, match="Did you mean 'pressure'"):
             selected(dataset, {"add": in_box("presure", 0, 1, 0, 1)})
+
+
+def test_variables_in_format_2(tmp_path):
+    fixture = Path(__file__).parents[1] / "storage" / "formats" / "2"
+    with opened_catalog(shutil.copytree(fixture, tmp_path / "data")) as catalog:
+        meters = catalog.resident("meters")
+        described = [(one.name, one.unit, one.max) for one in meters.info.variables]
+        assert described == [("load (kW)", "kW", 4), ("temp", "", 10)]
+        np.testing.assert_array_equal(meters.table.variables[1].read(0, 2), [[10, NAN], [-1, -2]])
+        assert selected(meters, {"add": in_box("temp", 0, 1, -5, 0)}) == [1]
 
 
 def test_damage_to_one_variable_is_found_and_spares_the_others(tmp_path):

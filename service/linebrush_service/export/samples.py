@@ -22,7 +22,9 @@ from linebrush_service.export.formats import encoded, npy_file
 _VALUES_A_BATCH = 1 << 18
 
 
-def exported_samples(table: Table, indices: Integers, kind: str, *, of_all: bool) -> Iterator[bytes]:
+def exported_samples(
+    table: Table, indices: Integers, kind: str, *, of_all: bool
+) -> Iterator[bytes]:
     """The file, with all variables or else only the one that the table shows."""
     info = table.info
     if info.kind == DATASET_KIND_PARALLEL:
@@ -52,7 +54,12 @@ def _tables(
     table: Table, variables: Sequence[str], parts: Iterator[tuple[Integers, list[NDArray[Any]]]]
 ) -> Iterator[pa.Table]:
     info = table.info
-    wanted = [*variables, *table.attributes.column_names, info.id_name or "id", info.x_axis.name or "x"]
+    wanted = [
+        *variables,
+        *table.attributes.column_names,
+        info.id_name or "id",
+        info.x_axis.name or "x",
+    ]
     *attribute_names, id_name, x_name = distinct_names(wanted)[len(variables) :]
     options = {
         "layout": "long",
