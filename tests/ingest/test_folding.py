@@ -149,6 +149,14 @@ def test_the_skipped_hour_is_a_gap_and_the_repeated_hour_is_reported():
     assert "goes back, as in 2021-10-31" in autumn.warnings
 
 
+def test_offsets_without_a_zone_are_folded_in_utc_with_a_warning():
+    text = hourly("2021-01-01", 3).to_csv(index=False)
+    loaded = read(text, fold="day")
+    assert loaded.ids == ["m / 2020-12-31", "m / 2021-01-01"]
+    assert "`foldTimeZone`" in loaded.warnings
+    assert not read(text.replace("+01:00", "+00:00"), fold="day").warnings
+
+
 def test_a_repeated_hour_without_offsets_is_asked_about():
     rows = hourly("2021-10-31", 25)
     text = rows.assign(time=rows["time"].dt.tz_localize(None)).to_csv(index=False)

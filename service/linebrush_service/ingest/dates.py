@@ -39,6 +39,7 @@ _CLOCK = re.compile(
     r"(?:^|[t_]|,? )(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:([ap])\.?m\.?)?"
     rf" ?({'|'.join(_ZONE_HOURS)})? ?(?:([+-])(\d\d?):?(\d\d)?)?(?: utc)?(?= \d{{4}}$|$)"
 )
+_OFFSET_FROM_UTC = r":\d\d[.,\d]* ?[+-][0:]*[1-9][\d:]*$"
 _NOISE = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(?<=\d)(st|nd|rd|th)\b")
 _THREE_NUMBERS = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
 _DAYS = [
@@ -89,6 +90,7 @@ def parse_dates(cells: pl.Series, where: str, reading: Reading) -> pl.Series:
     """Trimmed cells as `MOMENT`; null where they are none. `where` says where they stand."""
     zone, distinct = zone_of(reading), cells.drop_nulls().unique(maintain_order=True)
     report_zone(reading)
+    _warn_of_unnamed_zone(distinct, reading)
     moments = _parse_iso(distinct) if zone is UTC else None
     if moments is None:
         texts = distinct.to_list()
@@ -96,6 +98,17 @@ def parse_dates(cells: pl.Series, where: str, reading: Reading) -> pl.Series:
         moments = pl.Series([_moment(text, order, zone) for text in texts], dtype=pl.Int64)
     ticks = cells.replace_strict(distinct, moments, default=None, return_dtype=pl.Int64)
     return ticks.cast(pl.Int64).cast(MOMENT)
+
+
+def _warn_of_unnamed_zone(cells: pl.Series, reading: Reading) -> None:
+    """An offset places a time, but does not say whose days it is to be folded into."""
+    options = reading.options
+    is_in_utc = options.fold and not (options.fold_time_zone or options.time_zone)
+    if is_in_utc and cells.str.contains(_OFFSET_FROM_UTC).any():
+        reading.warn(
+            "The times have offsets from UTC, but are folded by the clock in UTC. "
+            "For local time, name the zone in `foldTimeZone`."
+        )
 
 
 def _parse_iso(cells: pl.Series) -> pl.Series | None:
