@@ -157,6 +157,29 @@ def test_any_text_is_read_or_refused_with_a_reason(rows, separator, options):
         assert loaded.ids is None or len(loaded.ids) == len(loaded.values)
 
 
+TIMES = ["2021-10-31 02:30", "2021-10-31 02:30+01:00", "2021-03-28 02:30", "2020-02-29", "12:30"]
+TIMES += ["0001-01-01 00:00+23:59", "0001-01-03", "9999-12-30 12:00", "9999-12-31 23:00"]
+VALUES = st.sampled_from(["", "1", "2.5", "-inf", "1e300"])
+
+
+@many
+@given(
+    st.lists(st.tuples(st.sampled_from("ab"), st.sampled_from(TIMES), VALUES, VALUES), max_size=6),
+    st.sampled_from([slice(0, 3), slice(0, 4), slice(1, 4)]),
+    st.sampled_from(["day", "week", "year"]),
+    st.sampled_from(["", "Europe/Oslo", "Pacific/Apia"]),
+    st.sampled_from([{}, {"resample": 1}, {"resample": 3}, {"max_gap": 0}]),
+)
+def test_any_dates_are_folded_or_refused_with_a_reason(rows, columns, period, zone, options):
+    text = "\n".join(",".join(row[columns]) for row in [("id", "time", "p", "q"), *rows])
+    with suppress(ServiceError):
+        loaded = read(
+            text, fold=period, time_zone=zone, variables=["*"], duplicates="sum", **options
+        )
+        assert loaded.values.shape == (len(set(loaded.ids)), len(loaded.x))
+        assert 0 <= loaded.x[0] <= loaded.x[-1] < 367
+
+
 KEYS = ["samples", "lines", "bands", "data type", "interleave", "byte order", "header offset"]
 KEYS += ["wavelength", "bbl", "data ignore value", "file type", "spectra names", ";", ""]
 WORDS = ["0", "1", "2", "4", "-1", "9" * 18, "9" * 30, "²", "bil", "{", "}", "{1,2}", "{2,2}"]

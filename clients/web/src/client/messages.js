@@ -589,7 +589,7 @@
 
 /**
  * What an export holds.
- * @typedef {"EXPORT_CONTENT_UNSPECIFIED" | "EXPORT_CONTENT_IDS" | "EXPORT_CONTENT_INDICES" | "EXPORT_CONTENT_MASK" | "EXPORT_CONTENT_ROWS" | "EXPORT_CONTENT_RANGES" | "EXPORT_CONTENT_LABELS" | "EXPORT_CONTENT_SUMMARY" | "ids" | "indices" | "mask" | "rows" | "ranges" | "labels" | "summary"} ExportContent
+ * @typedef {"EXPORT_CONTENT_UNSPECIFIED" | "EXPORT_CONTENT_IDS" | "EXPORT_CONTENT_INDICES" | "EXPORT_CONTENT_MASK" | "EXPORT_CONTENT_ROWS" | "EXPORT_CONTENT_RANGES" | "EXPORT_CONTENT_LABELS" | "EXPORT_CONTENT_SUMMARY" | "EXPORT_CONTENT_SAMPLES" | "ids" | "indices" | "mask" | "rows" | "ranges" | "labels" | "summary" | "samples"} ExportContent
  */
 
 /**
@@ -633,7 +633,7 @@
  * @property {string} chunk The file's bytes, at most a megabyte in each message.
  * @property {string} contentType The file's media type. Only in the first message.
  * @property {string} filename A name to save the file under. Only in the first message.
- * @property {string[]} warnings Which stored classes do not apply, and so have no lines in the file. Only in the first message.
+ * @property {string[]} warnings What the file lacks: stored classes that do not apply, or variables. Only in the first message.
  */
 
 /**
