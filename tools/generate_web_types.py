@@ -19,6 +19,7 @@ ROOT = Path(__file__).resolve().parent.parent
 TYPES = Path("clients/web/src/client/messages.js")
 READ_OPTIONS = Path("clients/web/src/viewer/page/read-options.js")
 WIDGET_CALLS = Path("clients/web/src/notebook/widget-calls.js")
+FORM_CALLS = Path("clients/web/src/viewer/forms/form-calls.js")
 HEADER = "// Generated from proto/ by `make stubs`.\n"
 
 _SCALARS = {
@@ -67,6 +68,17 @@ def relayed_calls() -> str:
     """The names of the calls that a notebook's kernel relays."""
     rows = "".join(f'  "{name}",\n' for name in sorted(widget_calls()))
     return f"{HEADER}\nexport const WIDGET_CALLS = /** @type {{const}} */ ([\n{rows}]);\n"
+
+
+def form_calls() -> str:
+    """The names of the viewer's calls whose requests name a form."""
+    names = [
+        name
+        for name, method in sorted(widget_calls().items())
+        if "transforms" in method.input_type.fields_by_name
+    ]
+    rows = "".join(f'  "{name}",\n' for name in names)
+    return f"{HEADER}\nexport const FORM_CALLS = [\n{rows}];\n"
 
 
 def _reachable(descriptors: Iterable[Any]) -> set[Any]:
@@ -119,7 +131,12 @@ def _type(field: Any) -> str:
 
 
 def main() -> None:
-    texts = {TYPES: message_types(), READ_OPTIONS: read_options(), WIDGET_CALLS: relayed_calls()}
+    texts = {
+        TYPES: message_types(),
+        READ_OPTIONS: read_options(),
+        WIDGET_CALLS: relayed_calls(),
+        FORM_CALLS: form_calls(),
+    }
     for path, text in texts.items():
         if "--check" not in sys.argv:
             (ROOT / path).write_text(text, encoding="utf-8")

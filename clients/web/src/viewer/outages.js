@@ -1,3 +1,5 @@
+import { FORM_CALLS } from "./forms/form-calls.js";
+
 /** @import * as api from "../client/index.js" */
 /** @import { StreamOptions } from "../client/stream.js" */
 /** @import { Store } from "./store.js" */
@@ -38,18 +40,20 @@ export function patience(ending, onStale) {
 /**
  * The service as the viewer's parts use it. Every request expects the version of the dataset that
  * is shown, and waits out an outage, so no part shows another version's numbers or stays failed.
- * Since calls are repeated, they must be safe to repeat.
+ * Since calls are repeated, they must be safe to repeat. A request that reads values gets the form
+ * that is shown, unless it has `transforms` of its own.
  * @param {Service} service
  * @param {Store} store
  * @param {Patiently} patiently
  * @returns {Service}
  */
 export function guarded(service, store, patiently) {
-  /** @param {any} request */
-  function pinned(request) {
+  /** @type {(call: string | symbol, request: any) => any} */
+  function pinned(call, request) {
     const { dataset } = store.state;
-    const isOfShown = dataset && request?.dataset === dataset.name;
-    return isOfShown ? { ...request, expectedVersion: dataset.version } : request;
+    if (!dataset || request?.dataset !== dataset.name) return request;
+    const form = FORM_CALLS.includes(String(call)) && !request.transforms ? dataset.form : {};
+    return { ...form, ...request, expectedVersion: dataset.version };
   }
 
   /** @param {StreamOptions} [options] */
@@ -64,7 +68,7 @@ export function guarded(service, store, patiently) {
     });
     const send = opened.send.bind(opened);
     opened.send = (frame) => {
-      const calls = Object.entries(frame).map(([name, request]) => [name, pinned(request)]);
+      const calls = Object.entries(frame).map(([name, request]) => [name, pinned(name, request)]);
       const sent = Object.fromEntries(calls);
       originals.set(sent, frame);
       return send(sent);
@@ -76,7 +80,7 @@ export function guarded(service, store, patiently) {
     get(/** @type {any} */ target, name) {
       if (name === "stream") return stream;
       return (/** @type {unknown} */ request, /** @type {{ signal?: AbortSignal }} */ options) => {
-        const sent = pinned(request);
+        const sent = pinned(name, request);
         return patiently(() => target[name](sent, options), options?.signal);
       };
     },

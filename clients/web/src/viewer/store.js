@@ -2,6 +2,7 @@
 /** @import { StreamState } from "../client/stream.js" */
 /** @import { OtherToolName, ToolName } from "./brushes/tools.js" */
 /** @import { Chosen } from "./vplots/choices.js" */
+/** @import { ShownDataset } from "./forms/form.js" */
 
 /** @typedef {{ x0: number, x1: number, y0: number, y1: number }} Range */
 /** @typedef {"new" | "add" | "remove" | "keep"} Mode */
@@ -37,7 +38,8 @@
 
 /**
  * @typedef {object} State
- * @property {api.Dataset | undefined} dataset
+ * @property {ShownDataset | undefined} dataset In the form that is shown, so it also changes with
+ *   the form. Key what is remembered of its values by `valuesKey`.
  * @property {api.Step[]} steps Never changed in place, like all of the state.
  * @property {number} active The step being edited, or -1.
  * @property {boolean} moving Whether a gesture is under way, for which speed comes before detail.

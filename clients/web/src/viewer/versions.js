@@ -1,4 +1,5 @@
 import { messageOf } from "./format.js";
+import { storedOf } from "./forms/form.js";
 import { patience } from "./outages.js";
 import { wholeRange } from "./plot/scale.js";
 
@@ -33,17 +34,17 @@ export function followVersions({ service, signal, embedded }, store) {
   let next;
 
   async function look() {
-    const shown = store.state.dataset;
+    const shown = storedOf(store.state.dataset);
     if (!shown) return;
     try {
       const { version } = await patiently(() => service.dataset(shown.name, { brief: true }));
       if (version === shown.version) return;
       const dataset = await patiently(() => service.dataset(shown.name));
-      if (shown !== store.state.dataset) return;
+      if (shown !== storedOf(store.state.dataset)) return;
       const recipe = store.state.steps.length ? " The recipe now runs on the new data." : "";
       showVersion(store, dataset, `The dataset was replaced.${recipe}`);
     } catch (/** @type {any} */ error) {
-      if (shown !== store.state.dataset || signal.aborted) return;
+      if (shown !== storedOf(store.state.dataset) || signal.aborted) return;
       if (error.status === "UNAUTHENTICATED") store.set({ connection: "refused" });
       const isDeleted = error.reason === "DATASET_NOT_FOUND";
       if (isDeleted) store.set({ ...NOTHING_DRAWN, failure: `“${shown.name}” was deleted.` });

@@ -1,3 +1,4 @@
+import { onShownForm } from "../forms/form.js";
 import { layoutOf } from "../parallel/layout.js";
 import { Scale } from "../plot/scale.js";
 import { parameterOf } from "./parameters.js";
@@ -31,10 +32,11 @@ export function started(state, kind, stroke) {
 }
 
 /**
- * The recipe with a new brush, and the index of its step.
- * @type {(state: Pick<State, "steps" | "mode">, brush: Brush) => [Step[], number]}
+ * The recipe with a new brush, which records the shown form, and the index of its step.
+ * @type {(state: Pick<State, "steps" | "mode" | "dataset">, drawn: Brush) => [Step[], number]}
  */
-export function placed({ steps, mode }, brush) {
+export function placed({ steps, mode, dataset }, drawn) {
+  const brush = onShownForm(drawn, dataset);
   if (mode === "new") return [[{ add: brush }], 0];
   // With nothing selected yet all lines are shown, so those are what is removed or kept from.
   const before = steps.length || mode === "add" ? steps : [{ invert: {} }];

@@ -27,7 +27,7 @@ export function drawing(app, { tool, mode, start }, lineAt) {
     const target = await nameOf(app, line);
     if (store.state.dataset !== state.dataset) return;
     const brush = { ...rest, similar: { ...target, count: similar?.count ?? 1 } };
-    recipe.change(...placed({ steps: store.state.steps, mode }, brush));
+    recipe.change(...placed({ ...store.state, mode }, brush));
   }
 
   return {

@@ -1,4 +1,5 @@
 import { messageOf } from "../format.js";
+import { valuesKey } from "../forms/form.js";
 import { sizeOf } from "./labels.js";
 import { quantityKey } from "./quantities.js";
 import { beforeBins, withGroups } from "./steps.js";
@@ -105,7 +106,7 @@ export class Chart extends EventTarget {
     const [other, missing] = [0, 1].map((i) => picked.includes(sizeOf(grouping) + i) || undefined);
     const groups = this.pickedGroups.toSorted((a, b) => a - b);
     const group = { grouping: compact(grouping), groups, other, missing };
-    recipe.change(withGroups(store.state.steps, mode, group), -1);
+    recipe.change(withGroups(store.state, mode, group), -1);
   }
 
   /** @type {(from: Edit[], to: Edit[]) => void} */
@@ -137,7 +138,7 @@ export class Chart extends EventTarget {
     const steps = groups.grouping?.quantity?.distance ? beforeBins(result.steps) : result.steps;
     /** @type {api.CountGroupsRequest} */
     const request = { ...groups, dataset: dataset.name, steps, theme: dark ? "dark" : "light" };
-    const text = JSON.stringify([request, dataset.version]);
+    const text = JSON.stringify([request, valuesKey(dataset)]);
     if (text !== this.#asked) {
       [this.busy, this.#asked] = [true, text];
       this.pick(this.picked);

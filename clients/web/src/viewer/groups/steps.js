@@ -1,10 +1,11 @@
 import { placed } from "../brushes/editing.js";
 import { actionOf } from "../brushes/tools.js";
+import { onShownForm } from "../forms/form.js";
 import { groupLabel, sizeOf } from "./labels.js";
 import { variableOf } from "./quantities.js";
 
 /** @import { Dataset, GroupBrush, Interval, Step } from "../../client/index.js" */
-/** @import { Mode } from "../store.js" */
+/** @import { Mode, State } from "../store.js" */
 
 /** @param {Step | undefined} step */
 export const groupBrushOf = (step) => step?.[actionOf(step) ?? "add"]?.group;
@@ -21,13 +22,13 @@ export const goesByDistance = (step) => Boolean(groupBrushOf(step)?.grouping?.qu
  */
 export const beforeBins = (steps) => (goesByDistance(steps.at(-1)) ? steps.slice(0, -1) : steps);
 
-/** @type {(steps: Step[], mode: Mode, group: GroupBrush) => Step[]} */
-export function withGroups(steps, mode, group) {
-  if (!group.grouping.quantity.distance) return placed({ steps, mode }, { group })[0];
+/** @type {(state: State, mode: Mode, group: GroupBrush) => Step[]} */
+export function withGroups({ steps, dataset }, mode, group) {
+  if (!group.grouping.quantity.distance) return placed({ steps, mode, dataset }, { group })[0];
   const before = beforeBins(steps);
   return [
     ...(before.length ? before : [{ invert: {} }]),
-    { [mode === "new" ? "keep" : mode]: { group } },
+    { [mode === "new" ? "keep" : mode]: onShownForm({ group }, dataset) },
   ];
 }
 

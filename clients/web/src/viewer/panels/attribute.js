@@ -58,7 +58,7 @@ export function attributeDialog({ root, store, recipe }) {
   function finish(mode) {
     const attribute = chosen();
     if (!attribute) return;
-    recipe.change(...placed({ steps: store.state.steps, mode }, { attribute }));
+    recipe.change(...placed({ ...store.state, mode }, { attribute }));
     element.close();
   }
 

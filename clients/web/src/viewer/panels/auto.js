@@ -1,6 +1,7 @@
 import { button } from "../controls.js";
 import { html, show } from "../dom.js";
 import { messageOf, whole } from "../format.js";
+import { onShownForm } from "../forms/form.js";
 
 /** @import { Step } from "../../client/index.js" */
 /** @import { App } from "../workspace.js" */
@@ -37,7 +38,7 @@ export function autoRefinement({ store, recipe, service }) {
   async function propose() {
     const { dataset } = store.state;
     if (!dataset) return;
-    const steps = [...store.state.steps, { refine: { auto: {} } }];
+    const steps = [...store.state.steps, { refine: onShownForm({ auto: {} }, dataset) }];
     [proposed, proposal.hidden] = [steps, false];
     show(proposal, html("p", { class: "muted" }, "Looking for the group that was meant…"));
     try {

@@ -1,5 +1,6 @@
 import { html, show } from "../dom.js";
 import { counted, messageOf, percent, whole } from "../format.js";
+import { storedOf } from "../forms/form.js";
 
 /** @import { Dataset, MeasureSelectionResponse } from "../../client/index.js" */
 /** @import { State } from "../store.js" */
@@ -23,8 +24,10 @@ export function goalPanel({ store, service }) {
     store.set({ goal: pins ? selectionAsGoal(store.state) : goals[select.selectedIndex - 1] });
   });
 
-  store.watch(["dataset"], () => {
-    pinned = [];
+  let pinnedIn = storedOf(store.state.dataset);
+  store.watch(["dataset"], ({ dataset }) => {
+    if (storedOf(dataset) !== pinnedIn) pinned = [];
+    pinnedIn = storedOf(dataset);
   });
   // No choice changes its place, so that the arrow keys can go through them all.
   store.watch(["dataset", "goal"], ({ dataset, goal }) => {

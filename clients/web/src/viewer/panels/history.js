@@ -1,6 +1,7 @@
 import { toggle } from "../controls.js";
 import { html, show } from "../dom.js";
 import { messageOf } from "../format.js";
+import { storedOf } from "../forms/form.js";
 import { isStale } from "../outages.js";
 import { Trail } from "../trail.js";
 import { deleteAction, importAction, savingActions } from "./history-actions.js";
@@ -79,7 +80,9 @@ export function historyPanel(app, historyOf, readOnly, ...moreActions) {
   let followed;
   /** @type {Step[]} The recipe after the last finished edit. */
   let finished = [];
-  store.watch(["dataset", "steps", "moving"], ({ dataset, steps, moving, accepted }) => {
+  store.watch(["dataset", "steps", "moving"], (state) => {
+    const { steps, moving, accepted } = state;
+    const dataset = storedOf(state.dataset);
     if (dataset && dataset !== followed) {
       if (dataset.name !== followed?.name) show(status);
       show(outcome);

@@ -1,5 +1,6 @@
 import { button, segments, toggle } from "../controls.js";
 import { html } from "../dom.js";
+import { isOnOtherForm, onShownForm } from "../forms/form.js";
 import { goesByDistance, keptDistances } from "../groups/steps.js";
 import { autoRefinement } from "./auto.js";
 import { refinementChart } from "./refinement.js";
@@ -16,12 +17,19 @@ import { refinementChart } from "./refinement.js";
 export function refinePanel(app) {
   const { store, recipe } = app;
   const auto = autoRefinement(app);
-  const current = () => store.state.steps.at(-1)?.refine;
-  const byBins = () => goesByDistance(store.state.steps.at(-1));
+  /** The last step, unless it is on another form, whose distances are not those that are shown. */
+  function last() {
+    const { steps, dataset } = store.state;
+    return isOnOtherForm(steps.at(-1), dataset) ? undefined : steps.at(-1);
+  }
+  const current = () => last()?.refine;
+  const byBins = () => goesByDistance(last());
+  /** @param {Refinement} refine */
+  const stepOf = (refine) => ({ refine: onShownForm(refine, store.state.dataset) });
   /** @type {(refine: Refinement) => typeof store.state.steps} */
   const refined = (refine) => [
     ...store.state.steps.slice(0, current() || byBins() ? -1 : undefined),
-    { refine },
+    stepOf(refine),
   ];
   /** @type {Refiner} */
   const refiner = {
@@ -63,7 +71,7 @@ export function refinePanel(app) {
   );
   const again = button(
     "Refine again",
-    () => recipe.change([...store.state.steps, { refine: { range: {} } }], -1),
+    () => recipe.change([...store.state.steps, stepOf({ range: {} })], -1),
     {
       class: "link",
       title: "Measure distances afresh, from the median of what is selected now",

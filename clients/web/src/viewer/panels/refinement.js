@@ -1,5 +1,6 @@
 import { html } from "../dom.js";
 import { messageOf } from "../format.js";
+import { onShownForm } from "../forms/form.js";
 import { clusterControls } from "./clusters.js";
 import { distanceRange } from "./distance-range.js";
 import { histogramBars } from "./histogram.js";
@@ -58,7 +59,8 @@ export function refinementChart(refiner) {
  */
 export function earlierRefinementPart({ store, recipe, service, signal }, index) {
   /** @param {Refinement} refine */
-  const refined = (refine) => store.state.steps.with(index, { refine });
+  const refined = (refine) =>
+    store.state.steps.with(index, { refine: onShownForm(refine, store.state.dataset) });
   const chart = refinementChart({
     current: () => store.state.steps[index]?.refine,
     change: (refine) => recipe.change(refined(refine)),

@@ -70,7 +70,7 @@ export function fitDialog({ root, store, recipe, service }) {
     const axes = ranges?.axes ?? [];
     if (!sketched) {
       const mode = lines.value === "selected" ? "keep" : store.state.mode;
-      return recipe.change(...placed({ steps, mode }, { ranges: { axes } }));
+      return recipe.change(...placed({ ...store.state, steps, mode }, { ranges: { axes } }));
     }
     const completed = axes.reduce(
       (step, condition) => withConditions(step, including(store.state, step, condition)),

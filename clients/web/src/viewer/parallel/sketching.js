@@ -76,7 +76,7 @@ function continues({ steps, active, mode }, held, points) {
 function withPoints(state, held, points, put = including) {
   const { steps, active } = state;
   if (!continues(state, held, points)) {
-    return placed({ steps, mode: held ?? state.mode }, { ranges: { axes: points } });
+    return placed({ ...state, mode: held ?? state.mode }, { ranges: { axes: points } });
   }
   const grown = points.reduce(
     (step, point) => withConditions(step, put(state, step, point)),

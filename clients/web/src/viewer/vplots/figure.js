@@ -1,5 +1,6 @@
 import { html } from "../dom.js";
 import { messageOf } from "../format.js";
+import { valuesKey } from "../forms/form.js";
 import { variableOf } from "../groups/quantities.js";
 import { comparisonOf } from "./choices.js";
 
@@ -56,7 +57,7 @@ export function vplotFigure({ store, service, signal }, choices, options, onAnsw
   async function update() {
     if (signal.aborted || !frame.clientWidth) return;
     const wanted = request();
-    const key = JSON.stringify([wanted, store.state.dataset?.version]);
+    const key = JSON.stringify([wanted, valuesKey(store.state.dataset)]);
     element.ariaBusy = `${asking || key !== asked}`;
     if (asking || key === asked || store.state.moving) return;
     [asking, asked] = [true, key];
