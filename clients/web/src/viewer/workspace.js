@@ -1,10 +1,11 @@
+import { dock } from "./dock.js";
 import { html } from "./dom.js";
 import { followFrames } from "./frames.js";
 import { guarded, patience } from "./outages.js";
-import { comparePanel } from "./panels/compare.js";
+import { compareView } from "./panels/compare.js";
 import { countPanel } from "./panels/count.js";
 import { goalPanel } from "./panels/goal.js";
-import { groupsPanel } from "./panels/groups.js";
+import { groupsView } from "./panels/groups.js";
 import { outputBar } from "./panels/output.js";
 import { refinePanel } from "./panels/refine.js";
 import { statusLayer } from "./panels/status.js";
@@ -52,10 +53,10 @@ export function workspace(host) {
   const service = guarded(host.service, store, patiently);
   const app = { ...host, service, store, recipe, patiently };
   const suggest = suggestPanel(app);
-  const groups = groupsPanel(app);
+  const views = [groupsView(app), compareView(app)];
   const panels = [
     ...[countPanel(app), stepsPanel(app), refinePanel(app), suggest.element],
-    ...[groups.element, comparePanel(app), goalPanel(app)],
+    goalPanel(app),
     ...(host.panels ?? []).map((panel) => panel(app)),
   ];
   const element = html(
@@ -67,8 +68,8 @@ export function workspace(host) {
       { class: "stage" },
       viewBar(app),
       plot(app),
-      groups.drawer,
       suggest.drawer,
+      dock(app, views),
       statusLayer(app),
     ),
     html("aside", {}, html("div", { class: "panels" }, ...panels), outputBar(app)),

@@ -1,41 +1,29 @@
-import { button, toggle } from "../controls.js";
+import { button } from "../controls.js";
 import { html } from "../dom.js";
 import { Choices } from "../vplots/choices.js";
 import { enlarge } from "../vplots/enlarged.js";
 import { vplotFigure } from "../vplots/figure.js";
 import { sideControls } from "../vplots/sides.js";
 
+/** @import { View } from "../dock.js" */
 /** @import { App } from "../workspace.js" */
 
 /**
- * A v-plot of the selection against other lines, or of its groups or axes. It is offered once there
- * is a selection or a chart of groups.
+ * A v-plot of the selection against other lines, or of its groups or axes.
  * @param {App} app
+ * @returns {View}
  */
-export function comparePanel(app) {
+export function compareView(app) {
   const { store, signal } = app;
   const choices = new Choices(store);
   const sides = sideControls(app, choices);
   const figure = vplotFigure(app, choices, () => ({ style: { title: "" } }));
-  const opened = toggle("Compare", (on) => {
-    const { steps, groups } = store.state;
-    const needsSelection = ["rest", "all"].includes(choices.now.sides);
-    const hasOnlyChart = groups && !steps.length;
-    choices.set(on && needsSelection && hasOnlyChart ? { open: on, sides: "chart" } : { open: on });
-    if (on) element.scrollIntoView({ block: "nearest" });
-  });
-  opened.element.title = "The distributions of selections, groups or axes, back to back";
   const larger = button("Enlarge", () => enlarge(app, choices), { class: "button small" });
-  const header = html("header", {}, opened.element, larger);
-  const body = html("div", { class: "stack" }, sides.element, figure.element);
-  const element = html("section", { "aria-label": "Compare", class: "compare" }, header, body);
+  const options = html("div", { class: "compare-options" }, sides.element, larger);
+  const element = html("div", { class: "compare" }, options, figure.element);
 
   function update() {
-    const { steps, groups } = store.state;
-    const { open } = choices.now;
-    opened.input.checked = open;
-    element.hidden = !(open || steps.length || groups);
-    body.hidden = larger.hidden = !open;
+    if (!choices.now.open) return;
     sides.update();
     figure.update();
   }
@@ -43,5 +31,19 @@ export function comparePanel(app) {
   store.watch(["steps", "moving", "dark", "failure"], update);
   store.watch(["connection"], figure.retry);
   signal.addEventListener("abort", figure.close);
-  return element;
+  return {
+    label: "Compare",
+    hint: "The distributions of selections, groups or axes, back to back",
+    symbol: "compare",
+    element,
+    keys: ["compare", "steps", "groups"],
+    isOffered: ({ steps, groups }) => Boolean(steps.length || groups),
+    isOpen: ({ compare }) => Boolean(compare?.open),
+    setOpen(open) {
+      const { steps, groups } = store.state;
+      const needsSelection = ["rest", "all"].includes(choices.now.sides);
+      const hasOnlyChart = groups && !steps.length;
+      choices.set(open && needsSelection && hasOnlyChart ? { open, sides: "chart" } : { open });
+    },
+  };
 }

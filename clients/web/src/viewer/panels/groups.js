@@ -1,4 +1,4 @@
-import { button, dropdown, iconButton, toggle } from "../controls.js";
+import { button, dropdown, iconButton } from "../controls.js";
 import { html } from "../dom.js";
 import { actionRow, stackLegend } from "../groups/actions.js";
 import { asStack, Chart } from "../groups/chart.js";
@@ -9,14 +9,16 @@ import { savingButtons } from "../groups/saving.js";
 import { groupBrushOf } from "../groups/steps.js";
 
 /** @import { Grouping, Quantity } from "../../client/index.js" */
+/** @import { View } from "../dock.js" */
 /** @import { Heights } from "../groups/layout.js" */
 /** @import { App } from "../workspace.js" */
 
 /**
- * The switch for groups, and their chart, which goes under the plot.
+ * The chart of groups.
  * @param {App} app
+ * @returns {View}
  */
-export function groupsPanel(app) {
+export function groupsView(app) {
   const { store, signal } = app;
   const chart = new Chart(app);
   /** @type {Map<string, Grouping>} The last grouping of each quantity, to come back to or stack by */
@@ -26,14 +28,6 @@ export function groupsPanel(app) {
     remembered.get(quantityKey(quantity, store.state.dataset)) ?? { quantity };
   /** @type {typeof store.state.groups} */
   let closed;
-
-  const opened = toggle("Groups", (on) => {
-    const { dataset } = store.state;
-    const first = dataset && { grouping: { quantity: firstToChart(dataset) } };
-    store.set({ groups: on ? (closed ?? first) : undefined });
-  });
-  opened.element.title = "A histogram or bar chart whose bars can be merged, split and selected";
-  const element = html("section", { "aria-label": "Groups" }, html("header", {}, opened.element));
 
   const quantity = quantityChooser("Group by", (chosen) => {
     if (chosen) chart.edit({ grouping: groupingOf(chosen), picked: [] });
@@ -60,14 +54,11 @@ export function groupsPanel(app) {
   });
   const figure = barFigure(chart, () => /** @type {Heights} */ (heights.value), signal);
 
-  function close() {
-    opened.input.focus({ preventScroll: true });
-    store.set({ groups: undefined });
-  }
+  const close = () => store.set({ groups: undefined });
   const stackedBy = html("span", { class: "muted" }, "stacked by");
   const undo = iconButton("undo", "Undo regrouping", () => chart.undo());
   const problem = html("p", { class: "problem" });
-  const drawer = html(
+  const element = html(
     "div",
     { class: "groups", role: "region", "aria-label": "Chart of groups" },
     html(
@@ -88,7 +79,7 @@ export function groupsPanel(app) {
   );
 
   chart.addEventListener("change", () => {
-    drawer.ariaBusy = `${chart.busy || !(chart.current || chart.problem)}`;
+    element.ariaBusy = `${chart.busy || !(chart.current || chart.problem)}`;
     problem.textContent = chart.problem;
     undo.disabled = !chart.canUndo;
   });
@@ -97,11 +88,7 @@ export function groupsPanel(app) {
     remembered.clear();
     chart.forget();
   });
-  store.watch(["dataset", "steps", "groups"], ({ dataset, steps, groups }) => {
-    const variables = Number(dataset?.axes.length) + Number(dataset?.attributes.length);
-    element.hidden = !(groups || steps.length || variables);
-    opened.input.checked = Boolean(groups);
-    drawer.hidden = !groups;
+  store.watch(["dataset", "steps", "groups"], ({ dataset, groups }) => {
     if (!groups || !dataset) return;
     closed = groups;
     // Among distances, the few stray lines are the ones to be seen.
@@ -120,5 +107,17 @@ export function groupsPanel(app) {
     const extras = [other, missing].flatMap((on, i) => (on ? [sizeOf(grouping) + i] : []));
     chart.edit({ grouping, picked: sizeOf(grouping) ? [...groups, ...extras] : [] });
   });
-  return { element, drawer };
+  return {
+    label: "Groups",
+    hint: "A histogram or bar chart whose bars can be merged, split and selected",
+    symbol: "groups",
+    element,
+    keys: ["groups"],
+    isOpen: ({ groups }) => Boolean(groups),
+    setOpen(open) {
+      const { dataset } = store.state;
+      const first = dataset && { grouping: { quantity: firstToChart(dataset) } };
+      store.set({ groups: open ? (closed ?? first) : undefined });
+    },
+  };
 }
