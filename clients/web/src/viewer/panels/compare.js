@@ -19,7 +19,8 @@ export function compareView(app) {
   const sides = sideControls(app, choices);
   const figure = vplotFigure(app, choices, () => ({ style: { title: "" } }));
   const larger = button("Enlarge", () => enlarge(app, choices), { class: "button small" });
-  const options = html("div", { class: "compare-options" }, sides.element, larger);
+  const options = html("div", { class: "compare-options" }, sides.element);
+  figure.element.append(larger);
   const element = html("div", { class: "compare" }, options, figure.element);
 
   function update() {
