@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
+import linebrush as lb
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL
-from linebrush_service.analysis.bulk import axis_bulks, y_bulk
+from linebrush_service.core.bulk import axis_bulks, y_bulk
 from tests.support.backends import open_test_backend
 from tests.support.datasets import resident, walks
 
@@ -96,3 +97,76 @@ def test_the_client_is_told_the_bulk(client):
     assert client.upload(values, "bulk-series").describe_form().bulk.values_outside == 1
     axes = client.upload(values, "bulk-parallel", kind="parallel").describe_form().axis_bulks
     assert [name for name, bulk in axes.items() if bulk.values_outside] == ["5"]
+
+
+@pytest.fixture(scope="module", params=[9.96921e36, -1e30])
+def pair(request, client):
+    """A dataset with a fill value in line 5 at sample 2, and one with a gap there."""
+    values = near_one()
+    values[5, 2] = request.param
+    filled = client.upload(values, "bulk-filled")
+    values[5, 2] = np.nan
+    return filled, client.upload(values, "bulk-gapped")
+
+
+def test_bins_cover_the_bulk_only_if_asked(pair):
+    filled, gapped = pair
+    counts, expected = filled.count_groups(lb.Grouping(2, bulk=True)), gapped.count_groups(2)
+    assert counts.grouping.edges == expected.grouping.edges
+    assert counts.counts.tolist() == expected.counts.tolist()
+    assert counts.other.dataset == 1
+    assert filled.count_groups(2).counts.max() == 299
+
+
+@pytest.mark.parametrize("normalize", [False, True])
+def test_a_comparison_goes_by_the_bulk_only_if_asked(pair, normalize):
+    filled, gapped = pair
+    found = filled.compare([2, 3], bulk=True, normalize=normalize)
+    expected = gapped.compare([2, 3], normalize=normalize)
+    assert found.edges == expected.edges
+    assert [side.below + side.above for side in found.sides] == [1, 0]
+    for side, twin in zip(found.sides, expected.sides, strict=True):
+        assert side.counts == twin.counts
+        assert side.statistics.mean == pytest.approx(twin.statistics.mean)
+        assert side.curves.kernel == pytest.approx(twin.curves.kernel, rel=0.01)
+    assert max(filled.compare([2, 3]).sides[0].counts) == 299
+    assert filled.vplot([2, 3], bulk=True).image.startswith(b"<")
+
+
+def test_the_histogram_of_distances_can_leave_out_a_far_line(pair, http):
+    everything = lb.Lines(range(300))
+    counts = pair[0].select(everything, histogram=True, histogram_bulk=True).histogram.counts
+    assert counts.sum() == 299
+    assert counts.max() < 50
+    body = {"steps": [{"invert": {}}], "include": {"histogram": True, "histogramBulk": True}}
+    reply = http.post(f"/v1/datasets/{pair[0].name}/select", json=body).json()
+    assert reply["histogram"]["outside"] == 1
+    assert pair[0].select(everything, histogram=True).histogram.counts.max() == 299
+
+
+def test_hover_and_pictures_in_a_view_of_the_bulk_are_as_without_the_fill_value(pair):
+    filled, gapped = pair
+    view = lb.View(0, 11, 0.5, 1.5, 220, 100)
+    for x, y in [(2, 1.02), (1.5, 0.8), (7.3, 1.2)]:
+        assert len({one.nearest(x, y, view=view).line.index for one in pair}) == 1
+    surplus = filled.density(view=view).astype(int) - gapped.density(view=view)
+    # Only the two segments that run to the fill value are drawn as well.
+    assert (surplus.min(), surplus.max()) == (0, 1)
+    assert np.flatnonzero(surplus.any(axis=0)) == pytest.approx([20, 60], abs=2)
+
+
+@pytest.mark.parametrize("fill", [9.96921e36, -1e30])
+def test_a_parallel_axis_can_be_zoomed_to_its_bulk(client, fill):
+    values = near_one(300, 3)
+    values[5, 1] = fill
+    data = client.upload(values, "bulk-zoomed", kind="parallel")
+    bulk = data.describe_form().axis_bulks["1"]
+    layout = lb.AxisLayout({"0": None, "1": (bulk.min, bulk.max), "2": None})
+    axis = data.describe_axes(layout=layout)["1"]
+    assert axis.counts == np.histogram(values[:, 1], axis.edges)[0].tolist()
+    assert axis.below + axis.above == 1
+    view = lb.View(0, 2, 0, 1, 200, 1000)
+    height = (values[9, 1] - bulk.min) / (bulk.max - bulk.min)
+    assert data.nearest(1, height, view=view, layout=layout).pixels < 0.01
+    coloured = data.render(layout=layout, view=view, color="1")
+    assert coloured.png != data.render(layout=layout, view=view).png

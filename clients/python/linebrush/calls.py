@@ -45,6 +45,7 @@ class Include(InForm, total=False):
     envelope: bool
     histogram: bool
     histogram_bins: int
+    histogram_bulk: bool
     polylines: int
 
 

@@ -33,6 +33,7 @@ class Grouping:
         categories: Iterable[object] = (),
         count: int | None = None,
         logarithmic: bool | None = None,
+        bulk: bool = False,
     ) -> None:
         sets = [categories] if isinstance(categories, str) else categories
         self._message = grouping_pb2.Grouping(
@@ -41,6 +42,7 @@ class Grouping:
             categories=[grouping_pb2.CategoryGroup(names=_names(one)) for one in sets],
             count=count,
             logarithmic=logarithmic,
+            bulk=bulk,
         )
 
     @staticmethod

@@ -35,6 +35,7 @@ class Comparing(TypedDict, total=False):
     points: int
     keep_order: bool
     normalize: bool
+    bulk: bool
 
 
 class Layers(TypedDict, total=False):

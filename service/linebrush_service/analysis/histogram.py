@@ -2,18 +2,25 @@
 
 import numpy as np
 
+from linebrush.v1.quantity_pb2 import Distance, Quantity
 from linebrush.v1.selection_pb2 import Histogram
 from linebrush_kernels.arrays import Integers
 from linebrush_kernels.lines import Mask
 from linebrush_service.core.selection import Selection
+from linebrush_service.grouping.bulk import bulk_extent
+from linebrush_service.grouping.quantities import resolve
 
 DEFAULT_BINS = 50
 
 
-def distance_histogram(selection: Selection, bins: int) -> Histogram:
+def distance_histogram(selection: Selection, bins: int, bulk: bool = False) -> Histogram:
     if not selection.count or not selection.distance_extent().size:
         return Histogram()
-    lines, (_, low, high) = selection.dataset.lines, selection.distance_extent()
+    lines = selection.dataset.lines
+    extent = whole = selection.distance_extent()
+    if bulk:
+        extent = bulk_extent(resolve(selection, Quantity(distance=Distance())), selection)
+    _, low, high = extent
     if low == high:  # Equal distances go in the first bin of a range that is not empty.
         high = low + max(low, 1.0)
 
@@ -21,10 +28,11 @@ def distance_histogram(selection: Selection, bins: int) -> Histogram:
         return lines.bin_summary(selection.distances(), mask, low, high, bins).counts.copy()
 
     selected, everywhere = selection.remember(
-        ("histogram", bins), lambda: (count(selection.mask), count(lines.all_lines()))
+        ("histogram", bins, bulk), lambda: (count(selection.mask), count(lines.all_lines()))
     )
     return Histogram(
         edges=np.linspace(low, high, bins + 1).tolist(),
         counts=selected.tolist(),
         dataset_counts=everywhere.tolist(),
+        outside=whole.size - int(selected.sum()),
     )

@@ -12,11 +12,13 @@ from linebrush_kernels.geometry import Box, Position
 from linebrush_kernels.lines import Mask
 from linebrush_service.core.attributes import Attribute
 from linebrush_service.core.axes import samples_named
+from linebrush_service.core.bulk import far_axes
 from linebrush_service.core.errors import invalid, quoted, within
 from linebrush_service.core.hits import Hits, bounds_of
 from linebrush_service.core.ids import check_indices, indices_of
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.units import FAR
+from linebrush_service.grouping.quantities import sample_column
 
 
 def lines(dataset: ResidentDataset, brush: LinesBrush) -> Hits:
@@ -91,14 +93,23 @@ def _on_axis(dataset: ResidentDataset, condition: AxisRanges) -> Mask:
             raise invalid("categories", "The axis is not categorical; give intervals instead.")
         wanted = set(condition.categories)
         bounds += [(at, at) for at, name in enumerate(axes[sample].categories) if name in wanted]
-    lines, bound = dataset.lines, partial(dataset.units.axis_bound, sample)
+    lines = dataset.lines
     mask = None
     if condition.missing:
         mask = lines.combine(lines.all_lines(), "difference", on_sample(dataset, sample, -FAR, FAR))
     for low, high in bounds:
-        inside = on_sample(dataset, sample, bound(low), bound(high))
+        inside = _within(dataset, sample, low, high)
         mask = inside if mask is None else lines.combine(mask, "union", inside)
     return lines.no_lines() if mask is None else mask
+
+
+def _within(dataset: ResidentDataset, sample: int, low: float, high: float) -> Mask:
+    """The lines with low <= value <= high at a sample, in its axis's own units."""
+    if sample in far_axes(dataset):  # Beside a far value, the resident ones have too few digits.
+        column = sample_column(dataset, sample)
+        return dataset.lines.between(column.vector, *column.to_entries([low, high]).tolist())
+    bound = partial(dataset.units.axis_bound, sample)
+    return on_sample(dataset, sample, bound(low), bound(high))
 
 
 def on_sample(dataset: ResidentDataset, sample: int, low: float, high: float) -> Mask:

@@ -17,6 +17,7 @@ from linebrush_kernels.models import (
 from linebrush_service.core.errors import invalid, within
 from linebrush_service.core.hits import Hits
 from linebrush_service.core.resident import ResidentDataset
+from linebrush_service.models.plausible import with_gaps_outside
 from linebrush_service.models.scaling import Scaling, prototypes_in, scaling_of
 
 Verdict = tuple[Mask, Callable[[], Mask]]  # The accepted lines, and how to get all that were judged
@@ -31,6 +32,7 @@ def pattern_key(brush: PatternBrush) -> tuple[str, bytes]:
 
 
 def _select(dataset: ResidentDataset, brush: PatternBrush) -> Mask:
+    dataset = with_gaps_outside(dataset, brush.plausible)
     scaling, kind = scaling_of(dataset, brush), str(brush.WhichOneof("model"))
     with within(kind):
         if kind == "prototypes":

@@ -43,7 +43,7 @@ def with_flags(message: str) -> str:
             return name if value == "true" else f"--no-{name[2:]}"
         return f"{name} {shlex.quote(value)}" if value else name
 
-    return re.sub(rf"`({'|'.join(READING_FLAGS)})(?:=(\w+|\*))?`", flag, message)
+    return re.sub(rf"`({'|'.join(READING_FLAGS)})(?:=([\w.+-]+|\*))?`", flag, message)
 
 
 @contextmanager

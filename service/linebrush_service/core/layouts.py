@@ -13,6 +13,7 @@ from linebrush_kernels.geometry import Arrangement
 from linebrush_service.core.axes import samples_named
 from linebrush_service.core.errors import invalid, quoted, within
 from linebrush_service.core.form_store import Form, Plan
+from linebrush_service.core.rescaling import rescaled_for
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.table import LARGEST
 
@@ -60,6 +61,7 @@ def laid_out(dataset: ResidentDataset, layout: AxisLayout) -> ResidentDataset:
     """The form whose lines, x and ranges are the layout's. Its axes have no names."""
     if not layout.ListFields():
         return dataset
+    dataset = rescaled_for(dataset, layout)
     arrangement = _arrangement(dataset, layout)
     count = len(dataset.x)
     if arrangement == Arrangement(tuple(range(count)), (0,) * count, (1,) * count):
@@ -83,7 +85,8 @@ def _arrangement(dataset: ResidentDataset, layout: AxisLayout) -> Arrangement:
 def _arranged(dataset: ResidentDataset, arrangement: Arrangement) -> Form:
     samples = arrangement.samples
     scales = zip(arrangement.lows, arrangement.spans, strict=True)
-    ends = [(end - low) / span for low, span in scales for end in (0, 1)]
+    y = dataset.info.y_axis
+    ends = [(end - low) / span for low, span in scales for end in (y.min, y.max)]
     ends += [] if arrangement.gap is None else [arrangement.gap]
     info = Dataset(
         x_axis=Variable(min=0, max=len(samples) - 1), y_axis=Variable(min=min(ends), max=max(ends))

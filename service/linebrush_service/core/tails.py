@@ -6,15 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_LOG
 from linebrush_kernels.arrays import Doubles
+from linebrush_service.core.table import Table
 from linebrush_service.core.values import Values
 
-SAMPLED_VALUES = 1 << 17
+SAMPLED_VALUES = 1 << 15
 ABSURD_GAP = 1e4  # In ranges of the other values
+FILL_GAP = 2  # The same, for a well-known fill value
 FLATTENING = 16  # A range that is so many times that of most lines flattens them.
 TAIL_SHARE = 0.1  # Of the lines, at either end
 FEWEST_LINES = 5  # For there to be such a thing as most lines
 _RUNS = 64
+_SIZE_OF_ZEROS = 1e15  # Zeros give no scale: beside them, 50,000 may well be real.
 
 _NINES = [99, 99.9, 99.99, 999, 999.9, 999.25, 999.99, 9999, 9999.9, 9999.99, 99999, 999999]
 _INTEGER_LIMITS = [2**15 - 1, 2**15, 2**16 - 1, 2**31 - 1, 2**31, 2**32 - 1]
@@ -35,14 +39,34 @@ class Fences(NamedTuple):
         return np.asarray((values >= self.low) & (values <= self.high) & np.isfinite(values))
 
 
-def sampled_rows(values: Values) -> Doubles:
-    """Some runs of lines from all over the dataset, as they were loaded, with NaN at gaps."""
+def sampled_rows(values: Values, stride: int = 1) -> Doubles:
+    """Every `stride`th sample of some runs of lines from all over, as loaded, with NaN at gaps."""
     lines, samples = values.shape
     run = max(1, SAMPLED_VALUES // _RUNS // samples)
     starts = np.unique(np.linspace(0, (lines - 1) // run, _RUNS).astype(int)) * run
-    parts = [values.read(start, min(start + run, lines)) for start in starts.tolist()]
+    parts = [values.read(at, min(at + run, lines))[:, ::stride].copy() for at in starts.tolist()]
     rows = np.concatenate(parts, dtype=np.float64)
     return np.where(np.isinf(rows), np.nan, rows)
+
+
+def axis_fences(table: Table, heavy_tails: bool = False) -> dict[int, Fences]:
+    """By sample, the fences of those parallel axes that have values outside them.
+
+    They are `plausible_fences` or, with `heavy_tails`, `bulk_fences`.
+    """
+    found = {}
+    for sample, sampled in enumerate(sampled_rows(table.values).T):
+        axis = table.info.axes[sample]
+        if axis.scale == SCALE_CATEGORICAL or axis.min == axis.max:
+            continue
+        ends = np.array([axis.min, axis.max])
+        if heavy_tails:
+            fences = bulk_fences(sampled[:, None], ends, axis.scale == SCALE_LOG)
+        else:
+            fences = plausible_fences(np.append(sampled, ends))
+        if not fences.hold(ends).all():
+            found[sample] = fences
+    return found
 
 
 def plausible_fences(values: ArrayLike) -> Fences:
@@ -52,14 +76,14 @@ def plausible_fences(values: ArrayLike) -> Fences:
     """
     distinct = np.unique(np.asarray(values, np.float64))
     distinct = distinct[np.isfinite(distinct)]
-    is_fill = _looks_like_fill(distinct)
+    is_fill = looks_like_fill(distinct)
     if is_fill.all():
         return Fences()
     low, high = _connected_range(distinct[~is_fill])
     # A fill value needs far less of a gap, and none if it is the only kind below zero.
     size = _size(low, high)
-    lowest = min(low, 0) if low >= 0 else low - size
-    near = distinct[is_fill & (distinct >= lowest) & (distinct <= high + 2 * size)]
+    lowest = 0 if low >= 0 else low - FILL_GAP * size
+    near = distinct[is_fill & (distinct >= lowest) & (distinct <= high + FILL_GAP * size)]
     low, high = near.min(initial=low), near.max(initial=high)
 
     reach = ABSURD_GAP * size
@@ -92,7 +116,8 @@ def bulk_fences(rows: Doubles, extremes: ArrayLike, logarithmic: bool = False) -
     return Fences(max(fences.low, low - span), min(fences.high, high + span))
 
 
-def _looks_like_fill(values: Doubles) -> NDArray[np.bool_]:
+def looks_like_fill(values: Doubles) -> NDArray[np.bool_]:
+    """For each value, whether it is one that files often hold in the place of a missing one."""
     with np.errstate(over="ignore"):
         sizes = np.abs(values).astype(np.float32)
     return np.isin(sizes, _FILL_SIZES) & ((values < 0) | (values >= _LEAST_POSITIVE_FILL))
@@ -114,4 +139,4 @@ def _connected_range(ascending: Doubles) -> tuple[float, float]:
 
 def _size(low: float, high: float) -> float:
     """What a gap beside this range is measured in."""
-    return high - low or abs(high) or 1.0
+    return high - low or abs(high) or _SIZE_OF_ZEROS

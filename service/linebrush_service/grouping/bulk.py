@@ -4,24 +4,41 @@ import numpy as np
 
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_LOG
 from linebrush_kernels.lines import Mask
+from linebrush_kernels.summaries import Extent
 from linebrush_service.core.sampling import stable_sample
+from linebrush_service.core.selection import Selection
 from linebrush_service.core.tails import bulk_fences
 from linebrush_service.grouping.quantities import Column
 
 SAMPLED_LINES = 8192
 
 
-def bulk_lines(column: Column, among: Mask) -> Mask:
-    """Those of the lines whose values are the bulk of theirs: `among` itself, if all are."""
+def bulk_extent(
+    column: Column, among: Selection | None = None, logarithmic: bool = False
+) -> Extent:
+    """The extent of the bulk of a selection's entries, by default of all lines'.
+
+    On a `logarithmic` scale, heavy tails belong to the bulk.
+    """
+    dataset = column.dataset
+    key = (column.key, among and among.key, "bulk", logarithmic)
+    mask = among.mask if among else dataset.lines.all_lines()
+    return dataset.cache.remember(key, lambda: bulk_extent_in(column, mask, logarithmic))
+
+
+def bulk_extent_in(column: Column, among: Mask, logarithmic: bool = False) -> Extent:
+    """As `bulk_extent`, for any mask, and not cached."""
     lines, vector = column.dataset.lines, column.vector
     extent = lines.extent(vector, among)
     if column.scale == SCALE_CATEGORICAL or not extent.size:
-        return among
+        return extent
     present = lines.combine(among, "intersection", lines.between(vector, extent.low, extent.high))
     sample = lines.take(vector, stable_sample(column.dataset, present, SAMPLED_LINES))
     ends = column.to_values([extent.low, extent.high])
-    fences = bulk_fences(column.to_values(sample)[:, None], ends, column.scale == SCALE_LOG)
+    is_log = logarithmic or column.scale == SCALE_LOG
+    fences = bulk_fences(column.to_values(sample)[:, None], ends, is_log)
     if fences.hold(ends).all():
-        return among
+        return extent
     low, high = (np.array(fences) * column.factor).tolist()
-    return lines.combine(among, "intersection", lines.between(vector, low, high))
+    inside = lines.combine(among, "intersection", lines.between(vector, low, high))
+    return lines.extent(vector, inside)

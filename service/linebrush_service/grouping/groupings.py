@@ -17,6 +17,7 @@ from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.lines import Mask
 from linebrush_service.core.errors import invalid, quoted, within
 from linebrush_service.core.selection import Selection
+from linebrush_service.grouping.bulk import bulk_extent
 from linebrush_service.grouping.quantities import Column, resolve
 from linebrush_service.grouping.round_edges import calendar_edges, decade_edges, round_edges
 
@@ -119,7 +120,7 @@ def _by_edges(selection: Selection, column: Column, grouping: Grouping, default:
         among = (
             selection.seen_in(column.dataset) if grouping.quantity.HasField("distance") else None
         )
-        ends = _range(column, among, logarithmic)
+        ends = _range(column, among, logarithmic, grouping.bulk)
         edges = _made_edges(column, *ends, grouping.count, default, logarithmic) if ends else []
     bounds = column.to_entries(edges)
     with np.errstate(over="ignore"):
@@ -140,12 +141,16 @@ def _check_edges(edges: list[float], logarithmic: bool) -> None:
         raise invalid("edges[0]", f"Logarithmic bins must start above 0, not at {edges[0]:g}.")
 
 
-def _range(column: Column, among: Selection | None, positive: bool) -> tuple[float, float] | None:
+def _range(
+    column: Column, among: Selection | None, positive: bool, bulk: bool
+) -> tuple[float, float] | None:
     """The least and greatest value, in the digits that a person would type for them."""
     lines = column.dataset.lines
     size, low, high = among.distance_extent() if among else column.extent()
+    if bulk:
+        size, low, high = bulk_extent(column, among, positive)
     if positive and low <= 0:
-        mask = lines.between(column.vector, sys.float_info.min, math.inf)
+        mask = lines.between(column.vector, sys.float_info.min, high)
         mask = lines.combine(mask, "intersection", among.mask) if among else mask
         size, low, high = lines.extent(column.vector, mask)
     if not size:

@@ -32,6 +32,7 @@ def read_table(
         from polars.exceptions import ComputeError, InvalidOperationError, PanicException
 
         from linebrush_service.ingest.dates import zone_of
+        from linebrush_service.ingest.far_values import far_value_warnings
         from linebrush_service.ingest.formats.detection import read_file
         from linebrush_service.ingest.layouts.folding import folded
         from linebrush_service.ingest.layouts.periods import check_fold_options
@@ -56,13 +57,15 @@ def read_table(
     if options.variables and not reading.draft.y_axis.name:
         raise invalid("variables", "This kind of file holds only one variable.")
     _settle_kind(reading, found.values.shape[1])
-    return make_table(
+    table = make_table(
         found.values,
         reading.draft,
         found.arrow_ids(),
         found.arrow_attributes(),
         found.other_variables,
     )
+    table.info.warnings.extend(far_value_warnings(table))
+    return table
 
 
 def _settle_kind(reading: Reading, samples: int) -> None:

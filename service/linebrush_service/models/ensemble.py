@@ -91,7 +91,7 @@ def fit_ensemble(
     """
     use_one_blas_thread()
     values = features.filled()
-    embeddings = embeddings_of(values, features.ordered)
+    embeddings = embeddings_of(features.compressed().filled(), features.ordered)
     graphs = [neighbour_graph(embedding.points) for embedding in embeddings]
     reference_graph = sum(
         graph for graph, embedding in zip(graphs, embeddings, strict=True) if embedding.is_reference

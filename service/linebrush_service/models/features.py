@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,12 +11,15 @@ from linebrush.v1.pattern_pb2 import PatternBrush
 from linebrush_kernels.arrays import Doubles, Floats, Integers
 from linebrush_kernels.lines import Mask
 from linebrush_service.core.axes import axis_name
+from linebrush_service.core.bulk import axis_bulks, y_bulk
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.sampling import sampled_lines
 from linebrush_service.models.scaling import Scaling, scaling_of
 
 MOST_AXES = 512  # Longer lines are read at so many evenly spaced samples
 GATHERED_VALUES = 1 << 22  # At a time
+ROUNDING = 1e-6  # How far a value of the bulk may lie outside 0..1
+TAIL_SCALE = 0.1  # Of the bulk: up to about this far beyond it, values are hardly compressed.
 
 
 @dataclass(frozen=True)
@@ -23,7 +27,7 @@ class Features:
     template: PatternBrush  # With the axes and their ranges, and no model yet
     scaling: Scaling
     lines: Integers  # The index of each sampled line
-    values: Doubles  # (lines, axes), each axis from 0 to 1; NaN at gaps; no line is all gaps
+    values: Doubles  # (lines, axes), the bulk from 0 to 1; NaN at gaps; no line is all gaps
     ordered: bool  # Whether neighbouring axes are related, so that a gap takes the value before it
     sampled: bool  # Whether lines were left out
 
@@ -35,11 +39,25 @@ class Features:
         firsts = list(first_of_row.values())
         return replace(self, lines=self.lines[firsts], values=self.values[firsts])
 
+    def in_bulk(self) -> "Features":
+        """The features without the lines that reach into a heavy tail, unless most do."""
+        stays = ~(np.abs(self.values - 0.5) > 0.5 + ROUNDING).any(axis=1)
+        if 2 * stays.sum() <= len(self.lines):
+            return self
+        return replace(self, lines=self.lines[stays], values=self.values[stays])
+
+    def compressed(self) -> "Features":
+        """The features with heavy tails drawn in by a logarithm, which keeps their order."""
+        bulk = self.values.clip(0, 1)
+        excess = self.values - bulk
+        tails = np.sign(excess) * TAIL_SCALE * np.log1p(np.abs(excess) / TAIL_SCALE)
+        return replace(self, values=bulk + tails)
+
     def deviations(self) -> tuple[Floats, Doubles]:
-        """The mean line, and each line's difference from it with gaps filled as kernels do."""
+        """The bulk's mean line, and each line's difference from it, gaps filled as kernels do."""
         present = ~np.isnan(self.values)
         counts = np.maximum(present.sum(axis=0), 1)
-        centre = (np.nansum(self.values, axis=0) / counts).astype(np.float32)
+        centre = (np.nansum(self.values.clip(0, 1), axis=0) / counts).astype(np.float32)
         deviations = np.nan_to_num(self.values - centre)
         if self.ordered:
             latest = np.maximum.accumulate(present * np.arange(present.shape[1]), axis=1)
@@ -75,11 +93,11 @@ def features_of(
 ) -> Features:
     """The features of up to `size` lines at one or more `numeric_samples`."""
     samples = evenly_spaced(samples, MOST_AXES)
-    ranges = [dataset.info.axes[j] if dataset.info.axes else dataset.info.y_axis for j in samples]
+    ranges = _unit_ranges(dataset, samples)
     template = PatternBrush(
         axes=[axis_name(dataset, j) for j in samples],
-        lows=[axis.min for axis in ranges],
-        highs=[axis.max for axis in ranges],
+        lows=[low for low, _ in ranges],
+        highs=[high for _, high in ranges],
     )
     scaling = scaling_of(dataset, template)
     lines = sampled_lines(dataset, among, size)
@@ -93,6 +111,19 @@ def features_of(
         ordered=not dataset.info.axes,
         sampled=len(lines) < dataset.lines.count(among),
     )
+
+
+def _unit_ranges(dataset: ResidentDataset, samples: Sequence[int]) -> list[tuple[float, float]]:
+    """For each sample, the values that become 0 and 1: the ends of the bulk, if it has two."""
+    bulks = axis_bulks(dataset)
+    ranges = []
+    for sample in samples:
+        whole = dataset.info.axes[sample] if bulks else dataset.info.y_axis
+        bulk = bulks[sample] if bulks else y_bulk(dataset)
+        bound = partial(dataset.units.axis_bound, sample)
+        is_narrower = bulk.values_outside and bound(bulk.min) < bound(bulk.max)
+        ranges.append((bulk.min, bulk.max) if is_narrower else (whole.min, whole.max))
+    return ranges
 
 
 def gather_at(dataset: ResidentDataset, lines: Integers, samples: Integers) -> Floats:

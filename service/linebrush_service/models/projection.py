@@ -29,11 +29,16 @@ def principal_axes(table: Doubles, most: int) -> Doubles:
 
 
 def project(features: Features, most: int, without_level: bool = False) -> Projection:
-    """The lines in up to `most` principal components; `without_level` ignores each one's mean."""
+    """The lines in up to `most` principal components; `without_level` ignores each one's mean.
+
+    The components are those of the bulk, since a few lines in a heavy tail would take them all.
+    """
     centre, deviations = features.deviations()
+    fitted = features.compressed().deviations()[1]
     if without_level:
         deviations = deviations - deviations.mean(axis=1, keepdims=True)
-    weights = principal_axes(deviations, most)
+        fitted = fitted - fitted.mean(axis=1, keepdims=True)
+    weights = principal_axes(fitted, most)
     if without_level:
         weights = weights - weights.mean(axis=0)
     return Projection(centre, weights.astype(np.float32), deviations @ weights.astype(np.float32))

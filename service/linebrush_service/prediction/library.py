@@ -11,6 +11,7 @@ from linebrush.v1.transform_pb2 import Transform
 from linebrush_service.core.forms import form_of
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.models.features import features_of
+from linebrush_service.models.plausible import plausible_form
 from linebrush_service.models.threads import fitting
 from linebrush_service.prediction.categories import category_patterns
 from linebrush_service.prediction.clusters import (
@@ -67,7 +68,7 @@ def _find_wanted(reference: "weakref.ref[ResidentDataset]") -> None:
         with _wanted_lock:
             wish = _wanted.pop(dataset)
         try:
-            form = form_of(dataset, wish)
+            form = plausible_form(form_of(dataset, wish))
             for scope in wish.scopes:
                 patterns_of(form, scope)
         except Exception:
@@ -83,7 +84,8 @@ def _find(dataset: ResidentDataset, scope: Scope) -> list[Pattern]:
 
 def _proposals(dataset: ResidentDataset, scope: Scope) -> Iterator[Proposal]:
     everything, where = dataset.lines.all_lines(), scope_label(dataset, scope)
-    features = features_of(dataset, scope, everything, SAMPLE_LINES)
+    # Lines in a heavy tail would each take a cluster. Left out, they are outliers of every model.
+    features = features_of(dataset, scope, everything, SAMPLE_LINES).in_bulk()
     if len(features.lines) < 2:
         return
     yield from kmeans_clusters(dataset, features, where, by_shape=False)

@@ -11,6 +11,7 @@ from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_service.brushes.pattern import pattern_key
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.selection import Selection
+from linebrush_service.models.plausible import plausible_form, plausible_ranges
 from linebrush_service.prediction.library import (
     CATEGORIES,
     find_later,
@@ -29,9 +30,9 @@ PRIOR_LINES = 3  # Keeps a match of a few lines from scoring as high as one of m
 
 
 def predict(selection: Selection, steps: Sequence[Step], limit: int, wait: bool) -> PredictResponse:
-    dataset = selection.dataset
     if not selection.count:
         return PredictResponse()
+    dataset = plausible_form(selection.dataset)
     scopes = scopes_of(dataset, steps)
     # Without room to keep them, patterns found in the background would never be at hand.
     fetch = patterns_of if wait or dataset.is_cramped else patterns_at_hand
@@ -40,7 +41,9 @@ def predict(selection: Selection, steps: Sequence[Step], limit: int, wait: bool)
         find_later(dataset, missing)
     patterns = [pattern for some in found.values() for pattern in some or ()]
     if scopes:
-        patterns += [applied(dataset, rule) for rule in rule_patterns(selection, scopes[0])]
+        # A rule is plain ranges, which take far values as they are.
+        rules = rule_patterns(selection.seen_in(dataset), scopes[0])
+        patterns += [applied(selection.dataset, rule) for rule in rules]
     if not are_examples(steps):
         patterns = [pattern for pattern in patterns if not is_sweeping(pattern, selection)]
     patterns.sort(key=lambda pattern: -pattern.proposal.simplicity)
@@ -85,14 +88,15 @@ def _best(selection: Selection, patterns: list[Pattern], limit: int) -> list[Pre
     predictions = []
     for at in best:
         proposal = patterns[at].proposal
-        if proposal.brushes[0].HasField("pattern"):  # So that a preview takes no pass over the data
-            dataset.cache.put(pattern_key(proposal.brushes[0].pattern), patterns[at].mask)
+        steps = _drawn_on(dataset, proposal.steps())
+        if steps[0].add.HasField("pattern"):  # So that a preview takes no pass over the data
+            dataset.cache.put(pattern_key(steps[0].add.pattern), patterns[at].mask)
         predictions.append(
             Prediction(
                 pattern=proposal.pattern,
                 algorithm=proposal.algorithm,
                 description=proposal.description,
-                steps=_drawn_on(dataset, proposal.steps()),
+                steps=steps,
                 count=sizes[at],
                 matched=matched[at],
                 not_predicted=not_predicted[at],
@@ -113,4 +117,6 @@ def _drawn_on(form: ResidentDataset, steps: list[Step]) -> list[Step]:
         if form.variable:
             brush.variable = form.variable
         brush.transforms.extend(form.transforms)
+        if brush.HasField("pattern"):
+            brush.pattern.plausible.extend(plausible_ranges(form))
     return steps

@@ -10,6 +10,7 @@ from linebrush.v1.dataset_pb2 import SCALE_LINEAR
 from linebrush_kernels.arrays import Integers
 from linebrush_kernels.imports import IMPORTING
 from linebrush_service.core.axes import axis_name
+from linebrush_service.core.bulk import y_bulk
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.sampling import sampled_lines
 from linebrush_service.core.selection import Selection
@@ -45,7 +46,9 @@ def rule_patterns(selection: Selection, scope: Scope) -> Iterator[Proposal]:
     if len(set(chosen[complete])) < 2:
         return
     # The tree takes values within 1e-7 of each other as equal, whatever their scale.
-    scale = 2.0 ** -np.ceil(np.log2(dataset.units.y_span * dataset.units.factor))
+    bulk = y_bulk(dataset)
+    span = bulk.max - bulk.min or dataset.units.y_span
+    scale = 2.0 ** -np.ceil(np.log2(span * dataset.units.factor))
     model = DecisionTreeClassifier(max_depth=MOST_DEPTH, random_state=0)
     table = (values[complete] * scale).astype(np.float32)
     with config_context(assume_finite=True, skip_parameter_validation=True):

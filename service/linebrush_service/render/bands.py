@@ -15,6 +15,7 @@ from linebrush_kernels.arrays import Doubles
 from linebrush_kernels.lines import Lines, Mask, Vector
 from linebrush_service.core.errors import alternatives, invalid, quoted
 from linebrush_service.core.layouts import shown_axes
+from linebrush_service.core.rescaling import rescaled_for
 from linebrush_service.core.selection import Selection
 from linebrush_service.grouping.quantities import Column, resolve
 
@@ -59,7 +60,7 @@ def quantity_bands(refined: Selection, quantity: Quantity, layout: AxisLayout, f
     dataset, column = refined.dataset, resolve(refined, quantity, field)
     size, low, high = column.extent()
     if layout.axes and not quantity.HasField("attribute"):
-        for axis in shown_axes(dataset, layout):
+        for axis in shown_axes(rescaled_for(dataset, layout), layout):
             if dataset.info.axes[axis.sample].name == column.name:
                 low, high = column.to_entries(sorted((axis.bottom, axis.top))).tolist()
     edges: Doubles

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -14,6 +15,7 @@ from linebrush.v1.vplot_pb2 import (
     SideStatistics,
 )
 from linebrush_kernels.arrays import Doubles, Integers
+from linebrush_service.vplots.bulks import bulks_of
 from linebrush_service.vplots.curves import fitted_curves, spline
 from linebrush_service.vplots.ranges import shared_ruler
 from linebrush_service.vplots.side import Side
@@ -27,10 +29,13 @@ BIN_COUNTS = (30, 20, 15, 10, 5)
 
 class Distributions:
     def __init__(self, sides: Sequence[Side], comparison: Comparison) -> None:
-        self.sides, self.comparison = sides, comparison
-        self.ruler = shared_ruler(sides, comparison)
+        self.sides = [replace(side, by_bulk=comparison.bulk) for side in sides]
+        self.comparison = comparison
+        # The lines that the range, the statistics and the curves go by
+        self._described = bulks_of(self.sides) if comparison.bulk else self.sides
+        self.ruler = shared_ruler(self._described, comparison)
         self._points = self.ruler.steps(comparison.points or DEFAULT_POINTS)
-        self._unbinned = [self._without_bins(side, place) for place, side in enumerate(sides)]
+        self._unbinned = [self._without_bins(side, place) for place, side in enumerate(self.sides)]
 
     def bin_choices(self) -> list[int]:
         """From the most that the data bears, by Rice's rule for the largest side, to the fewest."""
@@ -90,8 +95,12 @@ class Distributions:
         )
         if not self.ruler.categories:
             given = self.comparison.bandwidth if self.comparison.HasField("bandwidth") else None
-            found.statistics.CopyFrom(statistics(side))
-            found.curves.CopyFrom(fitted_curves(side, self.ruler, self._points, given))
+            described = self._described[place]
+            found.statistics.CopyFrom(statistics(described))
+            found.curves.CopyFrom(fitted_curves(described, self.ruler, self._points, given))
+            share = described.extent().size / max(size, 1)  # So that the curves match the bars
+            for curve in (found.curves.kernel, found.curves.normal, found.curves.log_normal):
+                curve[:] = [height * share for height in curve]
         return found
 
     def _counts(self, side: Side, edges: Doubles) -> Integers:

@@ -12,6 +12,7 @@ from linebrush.v1.dataset_pb2 import SCALE_LINEAR, Scale
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.lines import Lines, Mask
 from linebrush_kernels.summaries import Extent
+from linebrush_service.grouping.bulk import bulk_extent
 from linebrush_service.grouping.quantities import Column
 
 Derived = TypeVar("Derived")
@@ -28,6 +29,7 @@ class Side:
     normalized: bool = False
     colour_place: int | None = None  # That of its category; by default its own among the sides
     colour: str = ""  # A class's own, which counts instead
+    by_bulk: bool = False  # Whether it is normalised by the column's bulk, not its whole range
 
     @property
     def lines(self) -> Lines:
@@ -74,6 +76,6 @@ class Side:
 
     def _ends(self) -> tuple[float, float]:
         """The entries that are normalised to 0 and 1. A lone value goes in the middle."""
-        size, low, high = self.column.extent()
+        size, low, high = bulk_extent(self.column) if self.by_bulk else self.column.extent()
         room = 0 if low < high else max(abs(low) / 1024, 1)
         return (low - room, high + room) if size else (0, 1)

@@ -26,7 +26,7 @@ from linebrush.v1 import quantity_pb2 as linebrush_dot_v1_dot_quantity__pb2
 from linebrush.v1 import rules_pb2 as linebrush_dot_v1_dot_rules__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1blinebrush/v1/grouping.proto\x12\x0clinebrush.v1\x1a\x1blinebrush/v1/quantity.proto\x1a\x18linebrush/v1/rules.proto\"\x80\x02\n\x08Grouping\x12\x30\n\x08quantity\x18\x01 \x01(\x0b\x32\x16.linebrush.v1.QuantityB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x1f\n\x05\x65\x64ges\x18\x02 \x03(\x01\x42\x10\xf2\xd7\x1c\x0c\"\nmax_points\x12\x41\n\ncategories\x18\x03 \x03(\x0b\x32\x1b.linebrush.v1.CategoryGroupB\x10\xf2\xd7\x1c\x0c\"\nmax_points\x12*\n\x05\x63ount\x18\x04 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\xf0?\x19\x00\x00\x00\x00\x00\xfe\xaf@H\x00\x88\x01\x01\x12\x18\n\x0blogarithmic\x18\x05 \x01(\x08H\x01\x88\x01\x01\x42\x08\n\x06_countB\x0e\n\x0c_logarithmic\"2\n\rCategoryGroup\x12!\n\x05names\x18\x01 \x03(\tB\x12\xf2\xd7\x1c\x0e\x08\x01\"\nmax_points\"\x80\x01\n\nGroupBrush\x12\x30\n\x08grouping\x18\x01 \x01(\x0b\x32\x16.linebrush.v1.GroupingB\x06\xf2\xd7\x1c\x02\x08\x01\x12 \n\x06groups\x18\x02 \x03(\rB\x10\xf2\xd7\x1c\x0c\"\nmax_points\x12\r\n\x05other\x18\x03 \x01(\x08\x12\x0f\n\x07missing\x18\x04 \x01(\x08\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1blinebrush/v1/grouping.proto\x12\x0clinebrush.v1\x1a\x1blinebrush/v1/quantity.proto\x1a\x18linebrush/v1/rules.proto\"\x8e\x02\n\x08Grouping\x12\x30\n\x08quantity\x18\x01 \x01(\x0b\x32\x16.linebrush.v1.QuantityB\x06\xf2\xd7\x1c\x02\x08\x01\x12\x1f\n\x05\x65\x64ges\x18\x02 \x03(\x01\x42\x10\xf2\xd7\x1c\x0c\"\nmax_points\x12\x41\n\ncategories\x18\x03 \x03(\x0b\x32\x1b.linebrush.v1.CategoryGroupB\x10\xf2\xd7\x1c\x0c\"\nmax_points\x12*\n\x05\x63ount\x18\x04 \x01(\rB\x16\xf2\xd7\x1c\x12\x11\x00\x00\x00\x00\x00\x00\xf0?\x19\x00\x00\x00\x00\x00\xfe\xaf@H\x00\x88\x01\x01\x12\x18\n\x0blogarithmic\x18\x05 \x01(\x08H\x01\x88\x01\x01\x12\x0c\n\x04\x62ulk\x18\x06 \x01(\x08\x42\x08\n\x06_countB\x0e\n\x0c_logarithmic\"2\n\rCategoryGroup\x12!\n\x05names\x18\x01 \x03(\tB\x12\xf2\xd7\x1c\x0e\x08\x01\"\nmax_points\"\x80\x01\n\nGroupBrush\x12\x30\n\x08grouping\x18\x01 \x01(\x0b\x32\x16.linebrush.v1.GroupingB\x06\xf2\xd7\x1c\x02\x08\x01\x12 \n\x06groups\x18\x02 \x03(\rB\x10\xf2\xd7\x1c\x0c\"\nmax_points\x12\r\n\x05other\x18\x03 \x01(\x08\x12\x0f\n\x07missing\x18\x04 \x01(\x08\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -48,9 +48,9 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_GROUPBRUSH'].fields_by_name['groups']._loaded_options = None
   _globals['_GROUPBRUSH'].fields_by_name['groups']._serialized_options = b'\362\327\034\014\"\nmax_points'
   _globals['_GROUPING']._serialized_start=101
-  _globals['_GROUPING']._serialized_end=357
-  _globals['_CATEGORYGROUP']._serialized_start=359
-  _globals['_CATEGORYGROUP']._serialized_end=409
-  _globals['_GROUPBRUSH']._serialized_start=412
-  _globals['_GROUPBRUSH']._serialized_end=540
+  _globals['_GROUPING']._serialized_end=371
+  _globals['_CATEGORYGROUP']._serialized_start=373
+  _globals['_CATEGORYGROUP']._serialized_end=423
+  _globals['_GROUPBRUSH']._serialized_start=426
+  _globals['_GROUPBRUSH']._serialized_end=554
 # @@protoc_insertion_point(module_scope)

@@ -33,6 +33,7 @@ class Grouping(_message.Message):
     CATEGORIES_FIELD_NUMBER: _builtins.int
     COUNT_FIELD_NUMBER: _builtins.int
     LOGARITHMIC_FIELD_NUMBER: _builtins.int
+    BULK_FIELD_NUMBER: _builtins.int
     count: _builtins.int
     """This many equal bins from the least value to the greatest (for a distance, of the selection),
     or a group for each of this many most frequent categories.
@@ -40,6 +41,10 @@ class Grouping(_message.Message):
     logarithmic: _builtins.bool
     """Whether bins that are made, or drawn, are equal in their ratios instead of their widths.
     Default: on a logarithmic axis.
+    """
+    bulk: _builtins.bool
+    """Make bins only over the bulk of the values, if fill values or heavy tails would flatten it. The
+    lines outside are then those in no group: `other`. It does nothing to `edges` or categories.
     """
     @_builtins.property
     def quantity(self) -> _quantity_pb2.Quantity:
@@ -63,10 +68,11 @@ class Grouping(_message.Message):
         categories: _abc.Iterable[Global___CategoryGroup] | None = ...,
         count: _builtins.int | None = ...,
         logarithmic: _builtins.bool | None = ...,
+        bulk: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_count", b"_count", "_logarithmic", b"_logarithmic", "count", b"count", "logarithmic", b"logarithmic", "quantity", b"quantity"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_count", b"_count", "_logarithmic", b"_logarithmic", "categories", b"categories", "count", b"count", "edges", b"edges", "logarithmic", b"logarithmic", "quantity", b"quantity"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_count", b"_count", "_logarithmic", b"_logarithmic", "bulk", b"bulk", "categories", b"categories", "count", b"count", "edges", b"edges", "logarithmic", b"logarithmic", "quantity", b"quantity"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__count: _TypeAlias = _typing.Literal["count"]  # noqa: Y015
     _WhichOneofArgType__count: _TypeAlias = _typing.Literal["_count", b"_count"]  # noqa: Y015

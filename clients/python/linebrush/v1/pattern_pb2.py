@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from linebrush.v1 import rules_pb2 as linebrush_dot_v1_dot_rules__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1alinebrush/v1/pattern.proto\x12\x0clinebrush.v1\x1a\x18linebrush/v1/rules.proto\"\xc0\x02\n\x0cPatternBrush\x12\x11\n\talgorithm\x18\x01 \x01(\t\x12\x12\n\nparameters\x18\x02 \x01(\t\x12 \n\x04\x61xes\x18\x03 \x03(\tB\x12\xf2\xd7\x1c\x0e\x08\x01\"\nmax_points\x12 \n\x04lows\x18\x04 \x03(\x01\x42\x12\xf2\xd7\x1c\x0e\x08\x01\"\nmax_points\x12!\n\x05highs\x18\x05 \x03(\x01\x42\x12\xf2\xd7\x1c\x0e\x08\x01\"\nmax_points\x12\x0f\n\x07outside\x18\x06 \x01(\x08\x12\x32\n\nprototypes\x18\x07 \x01(\x0b\x32\x1c.linebrush.v1.PrototypeModelH\x00\x12%\n\x03\x66it\x18\x08 \x01(\x0b\x32\x16.linebrush.v1.FitModelH\x00\x12-\n\x07skyline\x18\t \x01(\x0b\x32\x1a.linebrush.v1.SkylineModelH\x00\x42\x07\n\x05model\"p\n\x0ePrototypeModel\x12\x16\n\x06\x63\x65ntre\x18\x01 \x01(\x0c\x42\x06\xf2\xd7\x1c\x02\x08\x01\x12\x17\n\x07weights\x18\x02 \x01(\x0c\x42\x06\xf2\xd7\x1c\x02\x08\x01\x12\x16\n\x06points\x18\x03 \x01(\x0c\x42\x06\xf2\xd7\x1c\x02\x08\x01\x12\x15\n\x05radii\x18\x04 \x01(\x0c\x42\x06\xf2\xd7\x1c\x02\x08\x01\"J\n\x08\x46itModel\x12\x1c\n\x0c\x63oefficients\x18\x01 \x03(\x01\x42\x06\xf2\xd7\x1c\x02\x08\x01\x12 \n\ttolerance\x18\x02 \x01(\x01\x42\r\xf2\xd7\x1c\t\x11\x00\x00\x00\x00\x00\x00\x00\x00\"J\n\x0cSkylineModel\x12\x18\n\x08maximize\x18\x01 \x03(\x08\x42\x06\xf2\xd7\x1c\x02\x08\x01\x12 \n\x06points\x18\x02 \x03(\x01\x42\x10\xf2\xd7\x1c\x0c\"\nmax_pointsb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1alinebrush/v1/pattern.proto\x12\x0clinebrush.v1\x1a\x18linebrush/v1/rules.proto\"\x83\x03\n\x0cPatternBrush\x12\x11\n\talgorithm\x18\x01 \x01(\t\x12\x12\n\nparameters\x18\x02 \x01(\t\x12 \n\x04\x61xes\x18\x03 \x03(\tB\x12\xf2\xd7\x1c\x0e\x08\x01\"\nmax_points\x12 \n\x04lows\x18\x04 \x03(\x01\x42\x12\xf2\xd7\x1c\x0e\x08\x01\"\nmax_points\x12!\n\x05highs\x18\x05 \x03(\x01\x42\x12\xf2\xd7\x1c\x0e\x08\x01\"\nmax_points\x12\x0f\n\x07outside\x18\x06 \x01(\x08\x12\x32\n\nprototypes\x18\x07 \x01(\x0b\x32\x1c.linebrush.v1.PrototypeModelH\x00\x12%\n\x03\x66it\x18\x08 \x01(\x0b\x32\x16.linebrush.v1.FitModelH\x00\x12-\n\x07skyline\x18\t \x01(\x0b\x32\x1a.linebrush.v1.SkylineModelH\x00\x12\x41\n\tplausible\x18\n \x03(\x0b\x32\x1c.linebrush.v1.PlausibleRangeB\x10\xf2\xd7\x1c\x0c\"\nmax_pointsB\x07\n\x05model\"8\n\x0ePlausibleRange\x12\x0c\n\x04\x61xis\x18\x01 \x01(\t\x12\x0b\n\x03min\x18\x02 \x01(\x01\x12\x0b\n\x03max\x18\x03 \x01(\x01\"p\n\x0ePrototypeModel\x12\x16\n\x06\x63\x65ntre\x18\x01 \x01(\x0c\x42\x06\xf2\xd7\x1c\x02\x08\x01\x12\x17\n\x07weights\x18\x02 \x01(\x0c\x42\x06\xf2\xd7\x1c\x02\x08\x01\x12\x16\n\x06points\x18\x03 \x01(\x0c\x42\x06\xf2\xd7\x1c\x02\x08\x01\x12\x15\n\x05radii\x18\x04 \x01(\x0c\x42\x06\xf2\xd7\x1c\x02\x08\x01\"J\n\x08\x46itModel\x12\x1c\n\x0c\x63oefficients\x18\x01 \x03(\x01\x42\x06\xf2\xd7\x1c\x02\x08\x01\x12 \n\ttolerance\x18\x02 \x01(\x01\x42\r\xf2\xd7\x1c\t\x11\x00\x00\x00\x00\x00\x00\x00\x00\"J\n\x0cSkylineModel\x12\x18\n\x08maximize\x18\x01 \x03(\x08\x42\x06\xf2\xd7\x1c\x02\x08\x01\x12 \n\x06points\x18\x02 \x03(\x01\x42\x10\xf2\xd7\x1c\x0c\"\nmax_pointsb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,6 +38,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PATTERNBRUSH'].fields_by_name['lows']._serialized_options = b'\362\327\034\016\010\001\"\nmax_points'
   _globals['_PATTERNBRUSH'].fields_by_name['highs']._loaded_options = None
   _globals['_PATTERNBRUSH'].fields_by_name['highs']._serialized_options = b'\362\327\034\016\010\001\"\nmax_points'
+  _globals['_PATTERNBRUSH'].fields_by_name['plausible']._loaded_options = None
+  _globals['_PATTERNBRUSH'].fields_by_name['plausible']._serialized_options = b'\362\327\034\014\"\nmax_points'
   _globals['_PROTOTYPEMODEL'].fields_by_name['centre']._loaded_options = None
   _globals['_PROTOTYPEMODEL'].fields_by_name['centre']._serialized_options = b'\362\327\034\002\010\001'
   _globals['_PROTOTYPEMODEL'].fields_by_name['weights']._loaded_options = None
@@ -55,11 +57,13 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SKYLINEMODEL'].fields_by_name['points']._loaded_options = None
   _globals['_SKYLINEMODEL'].fields_by_name['points']._serialized_options = b'\362\327\034\014\"\nmax_points'
   _globals['_PATTERNBRUSH']._serialized_start=71
-  _globals['_PATTERNBRUSH']._serialized_end=391
-  _globals['_PROTOTYPEMODEL']._serialized_start=393
-  _globals['_PROTOTYPEMODEL']._serialized_end=505
-  _globals['_FITMODEL']._serialized_start=507
-  _globals['_FITMODEL']._serialized_end=581
-  _globals['_SKYLINEMODEL']._serialized_start=583
-  _globals['_SKYLINEMODEL']._serialized_end=657
+  _globals['_PATTERNBRUSH']._serialized_end=458
+  _globals['_PLAUSIBLERANGE']._serialized_start=460
+  _globals['_PLAUSIBLERANGE']._serialized_end=516
+  _globals['_PROTOTYPEMODEL']._serialized_start=518
+  _globals['_PROTOTYPEMODEL']._serialized_end=630
+  _globals['_FITMODEL']._serialized_start=632
+  _globals['_FITMODEL']._serialized_end=706
+  _globals['_SKYLINEMODEL']._serialized_start=708
+  _globals['_SKYLINEMODEL']._serialized_end=782
 # @@protoc_insertion_point(module_scope)

@@ -35,6 +35,7 @@ class PatternBrush(_message.Message):
     PROTOTYPES_FIELD_NUMBER: _builtins.int
     FIT_FIELD_NUMBER: _builtins.int
     SKYLINE_FIELD_NUMBER: _builtins.int
+    PLAUSIBLE_FIELD_NUMBER: _builtins.int
     algorithm: _builtins.str
     """How the model was fitted, such as `kmeans`. For people; it changes no result."""
     parameters: _builtins.str
@@ -65,6 +66,10 @@ class PatternBrush(_message.Message):
     def skyline(self) -> Global___SkylineModel:
         """A skyline."""
 
+    @_builtins.property
+    def plausible(self) -> _containers.RepeatedCompositeFieldContainer[Global___PlausibleRange]:
+        """The model takes values outside these for gaps. Empty unless the data had fill values."""
+
     def __init__(
         self,
         *,
@@ -77,16 +82,47 @@ class PatternBrush(_message.Message):
         prototypes: Global___PrototypeModel | None = ...,
         fit: Global___FitModel | None = ...,
         skyline: Global___SkylineModel | None = ...,
+        plausible: _abc.Iterable[Global___PlausibleRange] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["fit", b"fit", "model", b"model", "prototypes", b"prototypes", "skyline", b"skyline"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["algorithm", b"algorithm", "axes", b"axes", "fit", b"fit", "highs", b"highs", "lows", b"lows", "model", b"model", "outside", b"outside", "parameters", b"parameters", "prototypes", b"prototypes", "skyline", b"skyline"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["algorithm", b"algorithm", "axes", b"axes", "fit", b"fit", "highs", b"highs", "lows", b"lows", "model", b"model", "outside", b"outside", "parameters", b"parameters", "plausible", b"plausible", "prototypes", b"prototypes", "skyline", b"skyline"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_model: _TypeAlias = _typing.Literal["prototypes", "fit", "skyline"]  # noqa: Y015
     _WhichOneofArgType_model: _TypeAlias = _typing.Literal["model", b"model"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_model) -> _WhichOneofReturnType_model | None: ...
 
 Global___PatternBrush: _TypeAlias = PatternBrush  # noqa: Y015
+
+@_typing.final
+class PlausibleRange(_message.Message):
+    """The values that a model believes."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AXIS_FIELD_NUMBER: _builtins.int
+    MIN_FIELD_NUMBER: _builtins.int
+    MAX_FIELD_NUMBER: _builtins.int
+    axis: _builtins.str
+    """The axis, named as in the ranges brush. Default: all of them."""
+    min: _builtins.float
+    """The least, in the axis's own units."""
+    max: _builtins.float
+    """The greatest."""
+    def __init__(
+        self,
+        *,
+        axis: _builtins.str = ...,
+        min: _builtins.float = ...,
+        max: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["axis", b"axis", "max", b"max", "min", b"min"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PlausibleRange: _TypeAlias = PlausibleRange  # noqa: Y015
 
 @_typing.final
 class PrototypeModel(_message.Message):

@@ -41,6 +41,7 @@ class Include(_message.Message):
     HISTOGRAM_BINS_FIELD_NUMBER: _builtins.int
     DISTANCES_FIELD_NUMBER: _builtins.int
     POLYLINES_FIELD_NUMBER: _builtins.int
+    HISTOGRAM_BULK_FIELD_NUMBER: _builtins.int
     indices: _builtins.bool
     """The selected indices, in pages."""
     ids: _builtins.bool
@@ -61,6 +62,8 @@ class Include(_message.Message):
     """Up to this many selected lines, with their values. Of a larger selection it is a random sample
     that changes as little as it can when the selection does. Default: none.
     """
+    histogram_bulk: _builtins.bool
+    """Make the histogram only of the bulk of the distances, if a few far lines would flatten it."""
     def __init__(
         self,
         *,
@@ -73,10 +76,11 @@ class Include(_message.Message):
         histogram_bins: _builtins.int | None = ...,
         distances: _builtins.bool = ...,
         polylines: _builtins.int = ...,
+        histogram_bulk: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_histogram_bins", b"_histogram_bins", "histogram_bins", b"histogram_bins"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_histogram_bins", b"_histogram_bins", "bitmap", b"bitmap", "distances", b"distances", "envelope", b"envelope", "histogram", b"histogram", "histogram_bins", b"histogram_bins", "ids", b"ids", "indices", b"indices", "median", b"median", "polylines", b"polylines"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_histogram_bins", b"_histogram_bins", "bitmap", b"bitmap", "distances", b"distances", "envelope", b"envelope", "histogram", b"histogram", "histogram_bins", b"histogram_bins", "histogram_bulk", b"histogram_bulk", "ids", b"ids", "indices", b"indices", "median", b"median", "polylines", b"polylines"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__histogram_bins: _TypeAlias = _typing.Literal["histogram_bins"]  # noqa: Y015
     _WhichOneofArgType__histogram_bins: _TypeAlias = _typing.Literal["_histogram_bins", b"_histogram_bins"]  # noqa: Y015
@@ -179,6 +183,9 @@ class Histogram(_message.Message):
     EDGES_FIELD_NUMBER: _builtins.int
     COUNTS_FIELD_NUMBER: _builtins.int
     DATASET_COUNTS_FIELD_NUMBER: _builtins.int
+    OUTSIDE_FIELD_NUMBER: _builtins.int
+    outside: _builtins.int
+    """Selected lines outside the bins; only `histogram_bulk` leaves any."""
     @_builtins.property
     def edges(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """One more than there are bins. A bin includes its lower edge, and the last its upper edge too."""
@@ -197,10 +204,11 @@ class Histogram(_message.Message):
         edges: _abc.Iterable[_builtins.float] | None = ...,
         counts: _abc.Iterable[_builtins.int] | None = ...,
         dataset_counts: _abc.Iterable[_builtins.int] | None = ...,
+        outside: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts", "dataset_counts", b"dataset_counts", "edges", b"edges"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts", "dataset_counts", b"dataset_counts", "edges", b"edges", "outside", b"outside"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

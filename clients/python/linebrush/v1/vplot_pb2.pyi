@@ -185,6 +185,7 @@ class Comparison(_message.Message):
     POINTS_FIELD_NUMBER: _builtins.int
     KEEP_ORDER_FIELD_NUMBER: _builtins.int
     NORMALIZE_FIELD_NUMBER: _builtins.int
+    BULK_FIELD_NUMBER: _builtins.int
     CLASSES_FIELD_NUMBER: _builtins.int
     bins: _builtins.int
     """The number of equal bins. Default: up to 30, to suit the data and the picture. Categories always
@@ -205,6 +206,10 @@ class Comparison(_message.Message):
     normalize: _builtins.bool
     """Scale each quantity linearly to run from 0, its least value among all lines, to 1, its greatest,
     so that axes in different units can be compared. All numbers are then on that scale.
+    """
+    bulk: _builtins.bool
+    """Go by the bulk of the values, if fill values or heavy tails would flatten it: for the default
+    `min` and `max`, and for `normalize`, statistics and curves. `below` and `above` count the rest.
     """
     @_builtins.property
     def sides(self) -> _containers.RepeatedCompositeFieldContainer[Global___ComparisonSide]:
@@ -237,11 +242,12 @@ class Comparison(_message.Message):
         points: _builtins.int | None = ...,
         keep_order: _builtins.bool = ...,
         normalize: _builtins.bool = ...,
+        bulk: _builtins.bool = ...,
         classes: _abc.Iterable[_recipe_pb2.LineClass] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_bandwidth", b"_bandwidth", "_bins", b"_bins", "_max", b"_max", "_min", b"_min", "_points", b"_points", "bandwidth", b"bandwidth", "bins", b"bins", "group_by", b"group_by", "max", b"max", "min", b"min", "points", b"points", "quantity", b"quantity"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bandwidth", b"_bandwidth", "_bins", b"_bins", "_max", b"_max", "_min", b"_min", "_points", b"_points", "bandwidth", b"bandwidth", "bins", b"bins", "classes", b"classes", "group_by", b"group_by", "keep_order", b"keep_order", "max", b"max", "min", b"min", "normalize", b"normalize", "points", b"points", "quantity", b"quantity", "sides", b"sides"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bandwidth", b"_bandwidth", "_bins", b"_bins", "_max", b"_max", "_min", b"_min", "_points", b"_points", "bandwidth", b"bandwidth", "bins", b"bins", "bulk", b"bulk", "classes", b"classes", "group_by", b"group_by", "keep_order", b"keep_order", "max", b"max", "min", b"min", "normalize", b"normalize", "points", b"points", "quantity", b"quantity", "sides", b"sides"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bandwidth: _TypeAlias = _typing.Literal["bandwidth"]  # noqa: Y015
     _WhichOneofArgType__bandwidth: _TypeAlias = _typing.Literal["_bandwidth", b"_bandwidth"]  # noqa: Y015

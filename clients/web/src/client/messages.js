@@ -337,6 +337,7 @@
  * @property {number} [points] The number of points on each curve. Default: 200.
  * @property {boolean} [keepOrder] Leave the sides of a matrix in the order given. Default: sort them by similarity.
  * @property {boolean} [normalize] Scale each quantity linearly to run from 0, its least value among all lines, to 1, its greatest, so that axes in different units can be compared. All numbers are then on that scale.
+ * @property {boolean} [bulk] Go by the bulk of the values, if fill values or heavy tails would flatten it: for the default `min` and `max`, and for `normalize`, statistics and curves. `below` and `above` count the rest.
  * @property {LineClass[]} [classes] What the quantity `lineClass` refers to. With `group_by` on it, a side has its class's colour.
  */
 
@@ -836,6 +837,7 @@
  * @property {CategoryGroup[]} [categories] For a categorical quantity: the categories of each group. None may stand twice.
  * @property {number} [count] This many equal bins from the least value to the greatest (for a distance, of the selection), or a group for each of this many most frequent categories.
  * @property {boolean} [logarithmic] Whether bins that are made, or drawn, are equal in their ratios instead of their widths. Default: on a logarithmic axis.
+ * @property {boolean} [bulk] Make bins only over the bulk of the values, if fill values or heavy tails would flatten it. The lines outside are then those in no group: `other`. It does nothing to `edges` or categories.
  */
 
 /**
@@ -868,6 +870,7 @@
  * @property {number[]} edges One more than there are bins. A bin includes its lower edge, and the last its upper edge too.
  * @property {number[]} counts Selected lines in each bin.
  * @property {number[]} datasetCounts Lines of the whole dataset in each bin, which is what `grow` draws from.
+ * @property {number} outside Selected lines outside the bins; only `histogram_bulk` leaves any.
  */
 
 /**
@@ -935,6 +938,7 @@
  * @property {number} [histogramBins] The histogram's number of bins. Default: 50.
  * @property {boolean} [distances] Each selected line's distance from the median line, in pages.
  * @property {number} [polylines] Up to this many selected lines, with their values. Of a larger selection it is a random sample that changes as little as it can when the selection does. Default: none.
+ * @property {boolean} [histogramBulk] Make the histogram only of the bulk of the distances, if a few far lines would flatten it.
  */
 
 /**
@@ -1231,6 +1235,7 @@
  * @property {PrototypeModel} [prototypes] Clusters, inliers and outliers.
  * @property {FitModel} [fit] A linear or quadratic fit.
  * @property {SkylineModel} [skyline] A skyline.
+ * @property {PlausibleRange[]} [plausible] The model takes values outside these for gaps. Empty unless the data had fill values.
  */
 
 /**
@@ -1253,6 +1258,14 @@
  * @property {number} [dataInk] Of the ink, what shows data; in a matrix, the mean of its cells. Absent without ink.
  * @property {number} foreground Of the picture, what is ink.
  * @property {number} [discriminability] Of one side's area, where only one of the two sides has data ink when one is mirrored; in a matrix, the mean of the cells that have any. Absent without data ink.
+ */
+
+/**
+ * The values that a model believes.
+ * @typedef {object} PlausibleRange
+ * @property {string} [axis] The axis, named as in the ranges brush. Default: all of them.
+ * @property {number} [min] The least, in the axis's own units.
+ * @property {number} [max] The greatest.
  */
 
 /**

@@ -6,6 +6,7 @@ from linebrush_service.analysis.guidance import guidance
 from linebrush_service.calls.context import Context
 from linebrush_service.calls.operation import handles
 from linebrush_service.core.layouts import shown_axes
+from linebrush_service.core.rescaling import rescaled_for
 from linebrush_service.core.selection import Selection
 from linebrush_service.recipes.interpreter import evaluate_or_all
 
@@ -27,7 +28,7 @@ def fit_axes(context: Context, request: axes_pb2.FitAxesRequest) -> axes_pb2.Fit
 
 @handles("Guide")
 def guide(context: Context, request: axes_pb2.GuideRequest) -> axes_pb2.GuideResponse:
-    dataset = context.form(request)
+    dataset = rescaled_for(context.form(request), request.layout)
     return guidance(evaluate_or_all(dataset, request.steps), request)
 
 
@@ -37,4 +38,4 @@ def _lines_to_measure(
     dataset = context.form(request)
     count = len(request.layout.axes) or len(dataset.info.axes)
     context.settings.check("max_points", count, "axes", "layout.axes")
-    return evaluate_or_all(dataset, request.steps)
+    return evaluate_or_all(rescaled_for(dataset, request.layout), request.steps)

@@ -1,9 +1,9 @@
 """Describing a form of a dataset."""
 
 from linebrush.v1.form_pb2 import DescribeFormRequest, DescribeFormResponse
-from linebrush_service.analysis.bulk import axis_bulks, y_bulk
 from linebrush_service.calls.context import Context
 from linebrush_service.calls.operation import handles
+from linebrush_service.core.bulk import axis_bulks, y_bulk
 
 
 @handles("DescribeForm")

@@ -113,7 +113,9 @@ def _add_summaries(response: SelectResponse, refined: Selection, include: Includ
         response.envelope.max.extend(to_y(summary.maxima).tolist())
     if include.histogram:
         response.histogram.CopyFrom(
-            distance_histogram(refined, include.histogram_bins or DEFAULT_BINS)
+            distance_histogram(
+                refined, include.histogram_bins or DEFAULT_BINS, include.histogram_bulk
+            )
         )
 
 

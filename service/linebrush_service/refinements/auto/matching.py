@@ -23,7 +23,7 @@ def follows_clusters(
     """
     shared = ensemble.branch_sums(caught)
     sizes = ensemble.branch_sums(ensemble.cell_sizes)
-    is_lone_box = len(selection.steps) == 1 and aimed_box(selection.steps) is not None
+    is_lone_box = len(selection.steps) == 1 and aimed_box(selection) is not None
 
     largest_share = parameters.largest_bundle if is_lone_box else parameters.largest_match
     is_small_enough = sizes <= largest_share * ensemble.cell_sizes.sum()

@@ -36,15 +36,15 @@ def refine(selection: Selection, parameters: AutoParameters) -> Hits:
         return _unchanged(selection, "it already follows the groups of similar lines", sampled)
 
     precision = caught_in_groups / caught.sum()
-    box = aimed_box(selection.steps)
-    aim = None if box is None else aim_of(dataset, ensemble, box)
+    aim = aim_of(selection, ensemble)
     probabilities = target_probabilities(ensemble, recall, precision, aim, parameters)
     votes = ensemble.votes(probabilities)
     margins = np.abs(2 * votes - 1)
     if margins @ caught < parameters.least_margin * caught.sum():
         return _unchanged(selection, "it could have been aimed at several groups", sampled)
     # Lines that were chosen by other means than a box may be a class that no group shows.
-    if box is None and not _is_rough_group(ensemble, probabilities, recall, parameters):
+    is_from_box = aimed_box(selection) is not None
+    if not is_from_box and not _is_rough_group(ensemble, probabilities, recall, parameters):
         return _unchanged(selection, "it is no rough form of any group", sampled)
     votes = completed_votes(ensemble, votes, parameters)
     return _apply_votes(selection, ensemble, votes, parameters)

@@ -10,6 +10,7 @@ from linebrush_service.core.sampling import stable_sample
 from linebrush_service.core.selection import Selection
 from linebrush_service.models.ensemble import ClusterEnsemble, fit_ensemble
 from linebrush_service.models.features import features_of, numeric_samples
+from linebrush_service.models.plausible import plausible_form
 from linebrush_service.refinements.auto.parameters import Sampling
 
 _FIRST_FIT = threading.Lock()  # Calls that come together wait for one fit.
@@ -17,11 +18,11 @@ _FIRST_FIT = threading.Lock()  # Calls that come together wait for one fit.
 
 def ensemble_for(selection: Selection, sampling: Sampling) -> ClusterEnsemble | None:
     """The groups that the selection may have been aimed at, or None if the lines are too few."""
-    dataset = selection.dataset
+    dataset = plausible_form(selection.dataset)
     if selection.count < sampling.fewest_lines or not _samples(dataset):
         return None
     if selection.count * sampling.cells < sampling.fewest_selected_cells * dataset.lines.line_count:
-        return _of_surroundings(selection, sampling)
+        return _of_surroundings(selection.seen_in(dataset), sampling)
     return _of_dataset(dataset, sampling)
 
 

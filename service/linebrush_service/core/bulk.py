@@ -2,20 +2,22 @@
 
 import numpy as np
 
-from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_LOG
 from linebrush.v1.form_pb2 import Bulk
-from linebrush.v1.quantity_pb2 import Quantity
 from linebrush_kernels.arrays import Doubles
 from linebrush_kernels.geometry import Box, Position
 from linebrush_kernels.lines import Lines, Mask
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.sampling import sampled_lines
-from linebrush_service.core.tails import SAMPLED_VALUES, Fences, bulk_fences, sampled_rows
+from linebrush_service.core.tails import (
+    Fences,
+    axis_fences,
+    bulk_fences,
+    plausible_fences,
+)
 from linebrush_service.core.units import FAR
-from linebrush_service.grouping.bulk import bulk_lines
-from linebrush_service.grouping.quantities import resolve
-from linebrush_service.recipes.interpreter import evaluate_or_all
+from linebrush_service.core.values import Ranges, parts
 
+GATHERED_VALUES = 1 << 17
 FEWEST_SAMPLED_LINES = 32
 
 
@@ -24,38 +26,55 @@ def y_bulk(dataset: ResidentDataset) -> Bulk:
     return dataset.cache.remember("y bulk", lambda: _y_bulk(dataset))
 
 
+def y_fences(dataset: ResidentDataset) -> Fences:
+    """The `plausible_fences` of a series' y, which are open unless it has far values."""
+    rows = _sampled_values(dataset, dataset.lines.all_lines())
+    return plausible_fences(np.append(rows, _y_ends(dataset)))
+
+
+def far_axes(dataset: ResidentDataset) -> dict[int, Fences]:
+    """By sample, the `plausible_fences` of the parallel axes that have far values."""
+    if not dataset.info.axes:
+        return {}
+    return dataset.cache.remember("far axes", lambda: axis_fences(dataset.table))
+
+
 def axis_bulks(dataset: ResidentDataset) -> list[Bulk]:
     """The bulk of each axis of parallel coordinates, in its own units; none for series."""
     if not dataset.info.axes:
         return []
 
-    def measure() -> list[Bulk]:
-        rows = sampled_rows(dataset.table.values)
-        return [_axis_bulk(dataset, sample, values) for sample, values in enumerate(rows.T)]
-
-    return dataset.cache.remember("axis bulks", measure)
+    return dataset.cache.remember("axis bulks", lambda: _axis_bulks(dataset))
 
 
-def _axis_bulk(dataset: ResidentDataset, sample: int, sampled: Doubles) -> Bulk:
-    axis = dataset.info.axes[sample]
-    ends = np.array([axis.min, axis.max])
-    fences = bulk_fences(sampled[:, None], ends, axis.scale == SCALE_LOG)
-    if axis.scale == SCALE_CATEGORICAL or fences.hold(ends).all():
-        return Bulk(min=axis.min, max=axis.max)
-    # Only now, since it takes a pass over the table
-    column = resolve(evaluate_or_all(dataset, []), Quantity(axis=axis.name))
-    inside = dataset.lines.extent(column.vector, bulk_lines(column, dataset.lines.all_lines()))
-    outside = column.extent().size - inside.size
-    return Bulk(min=inside.low, max=inside.high, values_outside=outside, lines_outside=outside)
+def _axis_bulks(dataset: ResidentDataset) -> list[Bulk]:
+    """From the loaded values, since beside a fill value the resident ones may all be equal."""
+    bulks = [Bulk(min=axis.min, max=axis.max) for axis in dataset.info.axes]
+    fences = axis_fences(dataset.table, heavy_tails=True)
+    if not fences:
+        return bulks
+    samples = list(fences)
+    lows, highs = np.array(list(fences.values())).T
+    inside = Ranges(len(samples))
+    outside = np.zeros(len(samples), np.int64)
+    for part in parts(dataset.table.values, lambda part: part[:, samples].astype(np.float64)):
+        is_outside = ((part < lows) | (part > highs)) & np.isfinite(part)
+        inside.widen(np.where(is_outside, np.nan, part))
+        outside += is_outside.sum(axis=0)
+    counts = outside.tolist()
+    for sample, low, high, count in zip(samples, inside.lows, inside.highs, counts, strict=True):
+        bulks[sample] = Bulk(min=low, max=high, values_outside=count, lines_outside=count)
+    return bulks
 
 
 def _y_bulk(dataset: ResidentDataset) -> Bulk:
-    lines, units, axis = dataset.lines, dataset.units, dataset.info.y_axis
+    lines = dataset.lines
+    axis = dataset.info.y_axis
     whole = Bulk(min=axis.min, max=axis.max)
     if dataset.info.axes or axis.min == axis.max:
         return whole
     rows = _sampled_values(dataset, lines.all_lines())
-    ends = units.to_y(units.bounds([axis.min, axis.max]))
+    ends = _y_ends(dataset)
     fences = bulk_fences(rows, ends)
     if fences.hold(ends).all():
         return whole
@@ -70,22 +89,29 @@ def _y_bulk(dataset: ResidentDataset) -> Bulk:
     )
 
 
+def _y_ends(dataset: ResidentDataset) -> Doubles:
+    """The least and greatest y, rounded as they are resident."""
+    axis = dataset.info.y_axis
+    return dataset.units.to_y(dataset.units.bounds([axis.min, axis.max]))
+
+
 def _sampled_values(dataset: ResidentDataset, among: Mask) -> Doubles:
     """The y of some of these lines, shaped (lines, samples)."""
-    size = max(FEWEST_SAMPLED_LINES, SAMPLED_VALUES // dataset.lines.sample_count)
+    size = max(FEWEST_SAMPLED_LINES, GATHERED_VALUES // dataset.lines.sample_count)
     return dataset.units.to_y(dataset.lines.gather(sampled_lines(dataset, among, size)))
 
 
 def _range_within(dataset: ResidentDataset, fences: Fences, rows: Doubles) -> tuple[float, float]:
     """The least and greatest resident value within the fences, or nearly so if many lines leave."""
-    lines, units, axis = dataset.lines, dataset.units, dataset.info.y_axis
+    lines = dataset.lines
+    units = dataset.units
     leaving = _leaving(lines, units.bound(fences.low), units.bound(fences.high))
     staying = lines.sample_summary(lines.combine(lines.all_lines(), "difference", leaving))
     known = [
         rows.ravel(),
         _sampled_values(dataset, leaving).ravel(),
         units.to_y(np.append(staying.minima, staying.maxima)),
-        units.to_y(units.bounds([axis.min, axis.max])),
+        _y_ends(dataset),
     ]
     values = np.concatenate(known)
     inside = values[fences.hold(values)]
