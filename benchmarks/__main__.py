@@ -14,6 +14,7 @@ SUITES = [
     "rendering",
     "parallel",
     "grouping",
+    "classes",
     "linked_views",
     "scaling",
     "memory",

@@ -90,9 +90,28 @@ def exercise(
         raster = Raster(64, 40, -2 * unit, 8 / unit, samples, fractions, columns, normalised)
         yield "density", lines.density(raster, some)
         yield "density", lines.density(raster, lines.first(some, 9), lines.first(everything, 5))
+        apart = Raster(64, 8, -2 * unit, 2 / unit, samples, fractions, samples * 7, normalised)
+        yield "densities", lines.densities(apart, [some, masks["combine"]])
+    yield from _assign_centres(lines, values, unit)
     yield from _apply_models(lines, values, unit)
     yield from _measure_and_map(lines, unit)
     yield from _make_copies(lines, values, unit)
+
+
+def _assign_centres(lines: Lines, values: Floats, unit: float) -> Iterator[tuple[str, object]]:
+    samples = np.array([2, 3])
+    centres = np.array([[-unit, 0.0], [unit, unit], [0.0, -unit]])
+    nearest = lines.take(lines.nearest_centres(samples, centres), lines.all_lines())
+    yield "nearest_centres", nearest
+    # Only a GPU lays lines out for its k-means library. Elsewhere NumPy says what that must give.
+    indices = np.array([1, 7, 14])
+    origin = centres[1]
+    if gather_centred := getattr(lines, "gather_centred", None):
+        yield "gather_centred", gather_centred(indices, samples, centres, origin, unit).get()
+    else:
+        own = values[indices][:, samples]
+        filled = np.where(np.isnan(own), centres[nearest[indices].astype(int)], own)
+        yield "gather_centred", ((filled - origin) / unit).astype(np.float32)
 
 
 def _make_copies(lines: Lines, values: Floats, unit: float) -> Iterator[tuple[str, object]]:

@@ -52,6 +52,17 @@ class DeviceKMeans(Protocol):
     def fit_centres(self, points: Doubles, start: Doubles) -> Doubles | None:
         """The centres of the points, shaped (points, dimensions), fitted from those in `start`."""
 
+    def most_lines(self, sample_count: int) -> int:
+        """How many lines of this many samples `fit_lines` has room for just now."""
+
+    def fit_lines(
+        self, lines: "Lines", indices: Integers, samples: Integers, start: Doubles
+    ) -> Doubles | None:
+        """As `fit_centres`, of these resident lines at these samples, which stay on the device.
+
+        A gap counts as the value of the line's nearest centre in `start`.
+        """
+
     def fit_inertia(
         self, vector: Vector, mask: Mask, size: int, origin: float, unit: float, start: Doubles
     ) -> float | None:
@@ -206,6 +217,13 @@ class Lines(Protocol[MaskT, VectorT]):
         Lines that are not `among` those wanted may be passed over, and are then NaN as well.
         """
 
+    def nearest_centres(self, samples: Integers, centres: Doubles) -> VectorT:
+        """The number of each line's nearest centre, the first of equals; NaN without a value.
+
+        `centres` is finite, and shaped (centres, samples) with at least one of each. A distance is
+        the sum of `(value - centre)²` over those of the samples that the line has.
+        """
+
     def within_limits(self, labels: VectorT, distances: VectorT, limits: Doubles) -> MaskT:
         """Lines with distance <= limits[label], given what `nearest_prototypes` returned."""
 
@@ -237,6 +255,9 @@ class Lines(Protocol[MaskT, VectorT]):
 
         The lines of `erased` count negatively, so that one pass can update an image.
         """
+
+    def densities(self, raster: Raster, masks: Sequence[MaskT]) -> Integers:
+        """The `density` of each of one or more masks that share no line, stacked."""
 
 
 class Backend(Protocol):

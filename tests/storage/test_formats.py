@@ -10,6 +10,8 @@ import linebrush as lb
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_LOG
 from linebrush.v1.history_pb2 import ExportedNode, Insight
 from linebrush_service.history.tree import open_tree
+from linebrush_service.recipes.stored_classes import apply_stored
+from linebrush_service.storage.classes import open_classes
 from linebrush_service.storage.database import FORMAT_VERSION
 from tests.support.catalogs import add, opened_catalog, values_of
 from tests.support.datasets import box, brushed
@@ -71,3 +73,20 @@ def test_history_in_format_1(tmp_path):
         ]
         assert [tree.steps.put(step) for step in brush.steps()] == entries[0].digests
         assert (tree.deleted_count(), tree.add(ExportedNode(), [])) == (1, "5")
+
+
+def test_classes_in_format_2(tmp_path):
+    with opened_catalog(shutil.copytree(FORMATS / "2", tmp_path / "data")) as catalog:
+        with open_classes(catalog, "sensors", "") as rows:
+            stored = rows.all()
+        _, reports = apply_stored(catalog.resident("sensors"), stored)
+        assert [(one.id, one.revision, one.count, one.problem) for one in reports] == [
+            ("3", 2, 2, ""),
+            ("2", 1, 1, ""),
+        ]
+        assert [lb.LineClass.of(one.definition) for one in reports] == [
+            lb.LineClass("hoch é", lb.Rectangle(1.5, 2, 4, 9), "#1f6fc4"),
+            lb.LineClass("first", lb.Lines(indices=[0]), "#00aa00"),
+        ]
+        with open_tree(catalog, "sensors") as tree:
+            assert [entry.node.name for entry in tree.entries()] == ["high"]

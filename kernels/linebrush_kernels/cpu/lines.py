@@ -9,7 +9,9 @@ import numpy as np
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
 from linebrush_kernels.cpu import boxes, distances, masks, models, moments, quantiles, vectors
 from linebrush_kernels.cpu.arranging import arranged
+from linebrush_kernels.cpu.centres import nearest_centres
 from linebrush_kernels.cpu.counts import count_below
+from linebrush_kernels.cpu.densities import draw_apart
 from linebrush_kernels.cpu.drawing import draw
 from linebrush_kernels.cpu.intervals import in_interval
 from linebrush_kernels.cpu.layout import Resident, aligned_empty, make_resident
@@ -216,6 +218,10 @@ class CpuLines:
         given = (self._values, wanted, model, points)
         return labels, self._fill_vector(points.size, kernel, *given, labels)
 
+    def nearest_centres(self, samples: Integers, centres: Doubles) -> Doubles:
+        model = (np.array(samples, np.int64), np.array(centres, np.float64, order="C"))
+        return self._fill_vector(centres.size, nearest_centres, self._values, *model)
+
     def within_limits(self, labels: Doubles, distances: Doubles, limits: Doubles) -> Words:
         return self._fill_mask(2, models.within_limits, labels, distances, limits)
 
@@ -269,6 +275,9 @@ class CpuLines:
     def density(self, raster: Raster, mask: Words, erased: Words | None = None) -> Integers:
         erased = self._none if erased is None else erased
         return draw(self._workers, self._values, self.line_count, raster, mask, erased)
+
+    def densities(self, raster: Raster, masks: Sequence[Words]) -> Integers:
+        return draw_apart(self._workers, self._values, self.line_count, raster, masks)
 
     def _copy_with(self, resident: Resident) -> "CpuLines":
         other = shallow_copy(self)

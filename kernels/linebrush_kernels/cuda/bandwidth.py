@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from statistics import median
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from linebrush_kernels.cuda.backend import CudaBackend
 from linebrush_kernels.cuda.gpu import Gpu
+from linebrush_kernels.cuda.lines import CudaLines
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.sources import ArraySource
@@ -50,7 +51,7 @@ def _work(backend: CudaBackend, count: int) -> list[Work]:
     """The calls to time. They decide no line early, so each reads all that it is charged with."""
     walks = np.random.default_rng(0).standard_normal((count, SAMPLES), np.float32)
     source = ArraySource(np.cumsum(walks, axis=1, out=walks))
-    lines = backend.load(source)
+    lines = cast(CudaLines, backend.load(source))
     every = lines.all_lines()
     vector = lines.total_variations()
     flat = np.zeros(SAMPLES)
@@ -74,6 +75,7 @@ def _work(backend: CudaBackend, count: int) -> list[Work]:
     ones = np.ones((SAMPLES, 8), np.float32)
     prototypes = Prototypes(samples, ones[:, 0], ones, ones[:8], hold=True)
     labels, distances = lines.nearest_prototypes(prototypes)
+    centres = np.ones((8, SAMPLES))
     parabola = Parabola(0, 1, 0.0, 1.0, np.ones(3))
     frontier = Frontier(samples[:4], ones[0, :4], -1e6 * ones[:8, :4])
     return [
@@ -104,6 +106,11 @@ def _work(backend: CudaBackend, count: int) -> list[Work]:
         (lambda: lines.extent(vector, every), {"extent": entries}),
         (lambda: lines.bin_summary(vector, every, 0, high + 1, 1024), {"bin_summary": entries}),
         (lambda: lines.nearest_prototypes(prototypes), {"nearest_prototypes": data + 2 * entries}),
+        (lambda: lines.nearest_centres(samples, centres), {"nearest_centres": data + entries}),
+        (
+            lambda: lines.gather_centred(some, samples, centres, flat, 1.0),
+            {"gather_centred": 8 * len(some) * SAMPLES},
+        ),
         (lambda: lines.within_limits(labels, distances, flat), {"within_limits": 2 * entries}),
         (lambda: lines.residuals(parabola), {"residuals": 2 * row + entries}),
         (lambda: lines.undominated(frontier), {"undominated": 4 * row}),

@@ -7,9 +7,10 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from linebrush_kernels.algorithms.centres import MOST_ITERATIONS
-from linebrush_kernels.arrays import Doubles
+from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.cuda.gpu import DeviceArray, Gpu
 from linebrush_kernels.cuda.reductions import take
 
@@ -20,7 +21,7 @@ FROM_THE_OPTIMUM = {"max_iter": 10, "tol": 1e-10}
 AS_ON_THE_HOST = {"max_iter": MOST_ITERATIONS, "tol": 1e-4}
 # cuML allocates for itself, so a generous guess at its needs is claimed from the budget.
 WORKSPACE_BYTES = 32 << 20
-WORKSPACE_BYTES_A_VALUE = 64
+WORKSPACE_COPIES = 8  # Of the points
 
 
 class _Fit(NamedTuple):
@@ -59,6 +60,24 @@ class CumlKMeans:
         )
         return fit.centres * unit + origin if fit else None
 
+    def most_lines(self, sample_count: int) -> int:
+        room = self._gpu.memory.unclaimed() - WORKSPACE_BYTES
+        # Besides the workspace, the pool holds the points and their lines' indices.
+        return max(room, 0) // (4 * ((WORKSPACE_COPIES + 1) * sample_count + 1))
+
+    def fit_lines(
+        self, lines: Any, indices: Integers, samples: Integers, start: Doubles
+    ) -> Doubles | None:
+        origin = start.mean(axis=0)
+        unit = float(np.sqrt(start.var(axis=0).mean())) or 1.0
+        fit = self._fit(
+            lambda: lines.gather_centred(indices, samples, start, origin, unit),
+            len(indices) * len(samples),
+            ((start - origin) / unit).astype(np.float32),
+            AS_ON_THE_HOST,
+        )
+        return fit.centres.astype(np.float64) * unit + origin if fit else None
+
     def fit_inertia(
         self,
         vector: DeviceArray,
@@ -77,20 +96,27 @@ class CumlKMeans:
         return fit.inertia if fit else None
 
     def _fit(
-        self, points: Callable[[], DeviceArray], size: int, start: Doubles, stop: dict[str, float]
+        self,
+        points: Callable[[], DeviceArray],
+        size: int,
+        start: NDArray[Any],
+        stop: dict[str, float],
     ) -> _Fit | None:
-        """The fit, or None if cuML has no room or fails. `points` is called once there is room."""
+        """The fit, or None if cuML has no room or fails.
+
+        `points` is called once there is room, and gives `size` numbers of the type of `start`.
+        """
         gpu = self._gpu
         with self._lock:  # One workspace at a time
             gpu.activate()
-            claim = gpu.memory.claim(WORKSPACE_BYTES + WORKSPACE_BYTES_A_VALUE * size)
+            claim = gpu.memory.claim(WORKSPACE_BYTES + WORKSPACE_COPIES * start.itemsize * size)
             if claim is None:
                 return None
             try:
                 data = points()
                 model = self._cuml.KMeans(
                     n_clusters=len(start),
-                    init=gpu.upload(start, np.float64),
+                    init=gpu.upload(start, start.dtype.type),
                     n_init=1,
                     random_state=0,
                     output_type="cupy",

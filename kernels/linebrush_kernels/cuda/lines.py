@@ -260,6 +260,30 @@ class CudaLines:
         labels = self._gpu.empty((self._stride,), np.float64)
         return labels, self._fill_vector("nearest_prototypes", *model, labels)
 
+    def nearest_centres(self, samples: Integers, centres: Doubles) -> DeviceArray:
+        model = models.centre_arguments(self._gpu, self._shape.samples(samples), centres)
+        return self._fill_vector("nearest_centres", *model)
+
+    def gather_centred(
+        self, indices: Integers, samples: Integers, centres: Doubles, origin: Doubles, unit: float
+    ) -> DeviceArray:
+        """For cuML: `(value - origin) / unit` as float32, shaped (lines, samples).
+
+        A gap counts as the value of the line's nearest centre.
+        """
+        require_fit(np.all((indices >= 0) & (indices < self.line_count)))
+        require_fit(len(origin) == len(samples))
+        gpu = self._gpu
+        nearest = self.nearest_centres(samples, centres)
+        lines = (gpu.upload(indices, np.uint32), len(indices))
+        columns = (gpu.upload(samples, np.int64), len(samples))
+        filling = (nearest, gpu.upload(centres, np.float64))
+        scale = (gpu.upload(origin, np.float64), unit)
+        points = gpu.empty((len(indices), len(samples)), np.float32)
+        arguments = (*self._rows, *lines, *columns, *filling, *scale, points)
+        gpu.launch("gather_centred", groups(points.size), *arguments)
+        return points
+
     def within_limits(
         self, labels: DeviceArray, distances: DeviceArray, limits: Doubles
     ) -> DeviceArray:
@@ -298,6 +322,9 @@ class CudaLines:
     ) -> Integers:
         image = density(self._gpu, self._values, self._shape.raster(raster), self._shape.mask(mask))
         return image if erased is None else image - self.density(raster, erased)
+
+    def densities(self, raster: Raster, masks: Sequence[DeviceArray]) -> Integers:
+        return np.stack([self.density(raster, mask) for mask in masks])
 
     def _allocate(self, sample_count: int, pooled_bytes: int = 0) -> None:
         """Give it values of its own, all gaps, and set that much of the pool aside for results."""

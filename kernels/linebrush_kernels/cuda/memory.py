@@ -52,6 +52,11 @@ class Memory:
             self._limit_pool()
             return claim
 
+    def unclaimed(self) -> int:
+        """The bytes that `claim` could still grant, at most."""
+        with self._lock:
+            return self._claimable - sum(claim.held + claim.pooled for claim in self._claims)
+
     def check_fits(self, size: int) -> None:
         if size > self._claimable:
             raise NeverFitsError(self._refusal(size, f"datasets get {in_mib(self._claimable)}"))

@@ -1,9 +1,10 @@
-"""Fitted models as the arguments of the kernels in models.cu."""
+"""Fitted models as the arguments of the kernels in models.cu and centres.cu."""
 
 from typing import Any
 
 import numpy as np
 
+from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.cuda.gpu import Gpu
 from linebrush_kernels.cuda.program import CONSTANTS, groups
 from linebrush_kernels.cuda.shape import require_fit
@@ -39,3 +40,10 @@ def frontier_arguments(gpu: Gpu, frontier: Frontier) -> tuple[Any, ...]:
         gpu.upload(frontier.points[:, axes], np.float32),
         len(frontier.points),
     )
+
+
+def centre_arguments(gpu: Gpu, samples: Integers, centres: Doubles) -> tuple[Any, ...]:
+    require_fit(centres.size and centres.shape[1] == len(samples))
+    rows = np.pad(centres.T, ((0, 0), (0, -len(centres) % CONSTANTS["CENTRES_A_PASS"])))
+    uploaded = gpu.upload(np.ascontiguousarray(rows), np.float64)
+    return gpu.upload(samples, np.int64), len(samples), uploaded, len(centres), rows.shape[1]

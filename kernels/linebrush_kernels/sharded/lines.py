@@ -235,6 +235,9 @@ class ShardedLines:
         labels.companion = distances.companion = both  # Or the second would make them again
         return labels, distances
 
+    def nearest_centres(self, samples: Integers, centres: Doubles) -> Handle:
+        return self._vector("nearest_centres", samples, centres)
+
     def within_limits(self, labels: Handle, distances: Handle, limits: Doubles) -> Handle:
         return self._mask("within_limits", labels, distances, limits)
 
@@ -261,6 +264,12 @@ class ShardedLines:
         for packed in self.ask(on_shard.density, raster, mask, erased):
             packed.add_to(image.reshape(-1))
         return image
+
+    def densities(self, raster: Raster, masks: Sequence[Handle]) -> Integers:
+        images = np.zeros((len(masks), raster.width, raster.height), np.int64)
+        for packed in self.ask(on_shard.densities, raster, *masks):
+            packed.add_to(images.reshape(-1))
+        return images
 
     def _copy_with(self, subject: Handle, sample_count: int) -> "ShardedLines":
         size = resident_bytes(min(self.line_count, COUNTED_LINES), sample_count)

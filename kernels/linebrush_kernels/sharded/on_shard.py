@@ -83,3 +83,7 @@ def point_counts(lines: Lines, x: Vector, y: Vector, mask: Mask, grid: Grid) -> 
 
 def density(lines: Lines, raster: Raster, mask: Mask, erased: Mask | None) -> Packed:
     return Packed.of(lines.density(raster, mask, erased))
+
+
+def densities(lines: Lines, raster: Raster, *masks: Mask) -> Packed:
+    return Packed.of(lines.densities(raster, masks))

@@ -29,11 +29,13 @@ def of_classes(selection: Selection, brush: ClassBrush) -> Hits:
 
 
 def nearest_centre(dataset: ResidentDataset, brush: CentresBrush) -> Hits:
-    centres = _resident_centres(dataset, brush)
+    samples = _samples(dataset, brush)
+    centres = _resident_centres(dataset, brush, len(samples))
     if brush.chosen >= len(centres):
         problem = f"There is no centre {brush.chosen}; they run from 0 to {len(centres) - 1}."
         raise invalid("chosen", problem)
-    return Hits(dataset.lines.between(_assigned(dataset, centres), brush.chosen, brush.chosen))
+    nearest = _assigned(dataset, samples, centres)
+    return Hits(dataset.lines.between(nearest, brush.chosen, brush.chosen))
 
 
 def centres_brush(dataset: ResidentDataset, centres: Doubles, samples: Integers) -> CentresBrush:
@@ -46,34 +48,24 @@ def centres_brush(dataset: ResidentDataset, centres: Doubles, samples: Integers)
     return brush
 
 
-def _assigned(dataset: ResidentDataset, centres: Doubles) -> Vector:
+def _assigned(dataset: ResidentDataset, samples: Integers, centres: Doubles) -> Vector:
     """Each line's centre. The classes of one split share this pass over the data."""
-    key = "nearest centres", blake2b(centres.tobytes()).digest()
-    return dataset.cache.remember(key, lambda: _nearest(dataset, centres))
+    key = (
+        "nearest centres",
+        blake2b(samples.tobytes()).digest(),
+        blake2b(centres.tobytes()).digest(),
+    )
+    return dataset.cache.remember(key, lambda: dataset.lines.nearest_centres(samples, centres))
 
 
-def _nearest(dataset: ResidentDataset, centres: Doubles) -> Vector:
-    lines = dataset.lines
-    least = np.full(lines.line_count, np.inf)
-    nearest = np.full(lines.line_count, np.nan)
-    for number, centre in enumerate(centres):
-        distances = lines.take(lines.square_distances(centre, 1.0), lines.all_lines())
-        nearest[distances < least] = number
-        np.fmin(least, distances, out=least)
-    return lines.from_values(nearest)
-
-
-def _resident_centres(dataset: ResidentDataset, brush: CentresBrush) -> Doubles:
-    """Shaped (centres, all samples), with NaN at the samples that the brush does not name."""
-    samples = _samples(dataset, brush)
+def _resident_centres(dataset: ResidentDataset, brush: CentresBrush, sample_count: int) -> Doubles:
+    """Shaped (centres, samples)."""
     values = _numbers(brush.values, "values")
-    count, spare = divmod(len(values), len(samples))
+    count, spare = divmod(len(values), sample_count)
     if spare or count > MOST_CENTRES:
-        problem = f"It must hold up to {MOST_CENTRES} times {len(samples):,} numbers."
+        problem = f"It must hold up to {MOST_CENTRES} times {sample_count:,} numbers."
         raise invalid("values", problem)
-    centres = np.full((count, len(dataset.x)), np.nan)
-    centres[:, samples] = dataset.units.bounds(values).reshape(count, -1)
-    return centres
+    return dataset.units.bounds(values).reshape(count, sample_count)
 
 
 def _samples(dataset: ResidentDataset, brush: CentresBrush) -> Integers:

@@ -17,6 +17,7 @@ MOST_SAMPLED_LINES = 20_000
 MOST_SAMPLED_VALUES = 2_000_000
 LEAST_LINES_A_CENTRE = 16
 RESTARTS = 10
+WORST_DEVICE_FIT = 1.1  # Times the sample's own sum of squares; beyond it, the fit went wrong.
 
 
 class LineCentres(NamedTuple):
@@ -28,7 +29,8 @@ class LineCentres(NamedTuple):
 def fit_line_centres(form: ResidentDataset, mask: Mask, k: int) -> LineCentres | None:
     """Up to k centres of the mask's lines, or None if those have no values.
 
-    They are fitted to a seeded sample, the same on every run.
+    They are fitted to a seeded sample, the same on every run. From there the device's library, if
+    there is one, fits them to as many of the lines as it has room for.
     """
     lines = form.lines
     counts, means = lines.sample_means(mask)
@@ -42,8 +44,24 @@ def fit_line_centres(form: ResidentDataset, mask: Mask, k: int) -> LineCentres |
     size = max(MOST_SAMPLED_VALUES // lines.sample_count, LEAST_LINES_A_CENTRE * k)
     sampled = sampled_lines(form, mask, min(size, MOST_SAMPLED_LINES))
     origin = means[samples]
-    centres = _fit_with_gaps(lines.gather(sampled)[:, samples] - origin, k) + origin
-    return LineCentres(centres, samples, len(sampled))
+    points = lines.gather(sampled)[:, samples] - origin
+    centres = _fit_with_gaps(points, k)
+    library = lines.device_kmeans
+    if library and (room := library.most_lines(len(samples))) >= len(sampled):
+        fitted = sampled_lines(form, mask, room)
+        better = library.fit_lines(lines, fitted, samples, centres + origin)
+        worst = WORST_DEVICE_FIT * _sum_of_squares(points, centres)
+        if better is not None and _sum_of_squares(points, better - origin) <= worst:
+            return LineCentres(better, samples, len(fitted))
+    return LineCentres(centres + origin, samples, len(sampled))
+
+
+def _sum_of_squares(points: Doubles, centres: Doubles) -> float:
+    """Of the points' differences from their nearest centres; NaN if a centre is not finite."""
+    if not np.isfinite(centres).all():
+        return np.nan
+    squares = [np.nansum((points - centre) ** 2, axis=1) for centre in centres]
+    return float(np.min(squares, axis=0).sum())
 
 
 def _fit_with_gaps(points: Doubles, k: int) -> Doubles:

@@ -94,8 +94,7 @@ def levels_by_share(
     winners = np.zeros(shape, np.uint8)
     greatest = np.zeros(shape, np.float32)
     for number, density in enumerate(densities):
-        shares = density.astype(np.float32)
-        shares /= max(classes.counts[number], 1)
+        shares = np.multiply(density, 1 / max(classes.counts[number], 1), dtype=np.float32)
         np.maximum(winners, (shares >= greatest) * np.uint8(number), out=winners)
         np.maximum(greatest, shares, out=greatest)
     each = _levels_a_class(classes)

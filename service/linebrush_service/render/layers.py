@@ -3,6 +3,7 @@
 Densities are integers, so an updated image equals one drawn afresh.
 """
 
+import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ from linebrush_service.core.selection import Selection
 from linebrush_service.render.raster import raster_of
 
 _REMEMBERED = 2  # So that two people can drag on the same view
+_PIXELS_AT_ONCE = 4096 * 4096  # So that many masks take no more memory than the largest image
 
 Draw = Callable[[Mask, Mask | None], Integers]
 Drawn = tuple[Mask, Integers]
@@ -58,17 +60,29 @@ class Layers:
         return self.dataset.lines.density(self.raster, mask, erased)
 
     def draw_apart(self, masks: Sequence[Mask], rest: Mask) -> Iterator[Integers]:
-        """The density of each mask. With `rest` they hold every line once, and so add up to the
-        context, which is then known as well."""
+        """The density of each mask. With `rest` they hold every line once.
+
+        So they add up to the context, which is cached on the way if it is not known yet.
+        """
         key = "context", self.key
-        context = None if self.dataset.cache.get(key) is not None else self.draw(rest)
-        for mask in masks:
-            density = self.draw(mask)
-            if context is not None:
-                context += density
+        if self.dataset.cache.get(key) is not None:
+            yield from self._draw_in_batches(masks)
+            return
+        densities = self._draw_in_batches([rest, *masks])
+        context = next(densities).copy()
+        for density in densities:
+            context += density
             yield density
-        if context is not None:
-            self.dataset.cache.put(key, context)
+        self.dataset.cache.put(key, context)
+
+    def _draw_in_batches(self, masks: Sequence[Mask]) -> Iterator[Integers]:
+        size = max(1, _PIXELS_AT_ONCE // math.prod(self.shape))
+        for start in range(0, len(masks), size):
+            batch = masks[start : start + size]
+            if self.raster is None or len(batch) == 1:
+                yield from map(self.draw, batch)
+            else:
+                yield from self.dataset.lines.densities(self.raster, batch)
 
     def update(
         self,

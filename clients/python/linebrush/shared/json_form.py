@@ -17,6 +17,9 @@ Filled = TypeVar("Filled", bound=Message)
 
 _NUMBERS_OR_WORDS = {"linebrush.v1.AggregateTransform.step"}  # Strings that take fractions too
 
+_MOST_DEPTH = (
+    64  # Of messages. Steps hold classes, which hold steps; Python's stack must not end it.
+)
 _ACTIONS = frozenset(["add", "remove", "keep", "invert", "refine"])
 
 
@@ -60,6 +63,8 @@ def from_json(document: Any, message: Filled, path: str = "") -> Filled:
     """Fill in the message from parsed JSON. json_format reads `[]` as an object and `true` as 1."""
     if not isinstance(document, dict):
         raise JsonFormError(path, f"Expected an object, not {_shown(document)}.")
+    if path.count(".") > _MOST_DEPTH:
+        raise JsonFormError("", "The JSON is nested too deeply.", "MALFORMED_REQUEST")
     fields = _fields(message.DESCRIPTOR)
     message.SetInParent()
     seen: dict[Any, str] = {}
