@@ -13,6 +13,7 @@ SUITES = [
     "brushing",
     "rendering",
     "parallel",
+    "forms",
     "grouping",
     "classes",
     "linked_views",
