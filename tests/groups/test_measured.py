@@ -114,6 +114,15 @@ def test_components_of_a_sample_are_the_same_everywhere(backend):
     assert np.corrcoef(found, quantities.component(values.astype(float), 2))[0, 1] > 0.999
 
 
+def test_a_fill_value_does_not_decide_the_components(backend):
+    values = walks(150, 8).astype(float)
+    values[0, 3] = NAN
+    expected = quantities.component(values, 1)
+    values[0, 3] = 9.96921e29
+    found = values_of(resident(backend, values), {"component": {"number": 1}})
+    np.testing.assert_allclose(found[1:], expected[1:], 0, 1e-4)
+
+
 def test_a_component_that_does_not_exist_is_zero(backend):
     for values in ([[1, 2], [2, 4], [4, 8]], [[1, 2]], [[1], [2]]):
         assert not values_of(resident(backend, values), {"component": {"number": 2}}).any()

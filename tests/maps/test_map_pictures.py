@@ -96,7 +96,7 @@ def test_classes_colour_their_points_under_the_selection(backend):
 
 def test_few_points_are_discs_and_one_far_out_does_not_hide_the_rest(backend):
     assert (pixels(resident(backend, [[1, 2]]), transparent=True)[..., 3] > 0).sum() == 37
-    values = walks(900, 4)
+    values = walks(60, 4)
     assert drawn(resident(backend, values), **AXES).hidden_count == 0
     values[5, 1] = 1e30
     reply = drawn(resident(backend, values), **AXES)

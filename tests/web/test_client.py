@@ -105,6 +105,30 @@ def test_requests_settle_when_no_answer_can_come(script):
     """) == ["UNAUTHENTICATED", "refused", None, "CANCELLED", "UNAVAILABLE", "DEADLINE_EXCEEDED"]
 
 
+def test_the_table_and_the_map(script):
+    got = script("""
+      const asked = { dataset, steps: steps(1) };
+      const orderBy = { maximum: {} };
+      const { rows } = await client.rows({ ...asked, orderBy, sparklineSize: 1000 });
+      const { x, y } = await client.describeMap({ dataset });
+      const map = await client.map({ ...asked, x, y, width: 30 });
+      const point = { x: 0, y: 0 };
+      const found = await client.findOnMap({ dataset, point });
+      const framed = await client.stream().send({ map: asked, findOnMap: { dataset, point } });
+      const lines = [...rows.map((row) => row.sparkline), found.line.values];
+      return {
+        first: rows[0].index,
+        types: [...new Set(lines.flat().map((value) => typeof value))],
+        width: (await createImageBitmap(lb.imageOf(map))).width,
+        counts: [map.count, framed.map.count],
+        same: found.line.index === framed.findOnMap.line.index,
+      };
+    """)
+    first = np.where(reference(1), np.nanmax(VALUES, axis=1), np.inf).argmin()
+    counts = [reference(1).sum()] * 2
+    assert got == {"first": first, "types": ["number"], "width": 30, "counts": counts, "same": True}
+
+
 def test_calls_give_indices_gaps_and_images(script):
     got = script("""
       const include = { bitmap: true, indices: true, polylines: 3000 };

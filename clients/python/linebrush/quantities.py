@@ -96,9 +96,11 @@ class Quantity:
     def on(self, transforms: Transforms = (), *, variable: str | None = None) -> Quantity:
         """The quantity of a variable after some transforms, whatever form its call reads."""
         quantity = Quantity.of(self._message)
-        quantity._message.ClearField("transforms")
-        quantity._message.variable = variable or ""
-        in_form(quantity._message, transforms=transforms)
+        message = quantity._message
+        message.ClearField("variable")
+        message.ClearField("transforms")
+        if not in_form(message, variable, transforms).transforms:
+            message.variable = variable or ""  # Even empty, it says that the quantity names a form.
         return quantity
 
     def message(self) -> quantity_pb2.Quantity:

@@ -1,7 +1,7 @@
 """The table as a data frame, written once for both clients, as in `calls`."""
 
 from collections.abc import Iterable, Sequence
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, Literal, Unpack
@@ -137,10 +137,10 @@ def _parsed(texts: list[str | None], attribute: Variable) -> list[Any]:
     return [None if text is None else parse(text) for text in texts]
 
 
-def _moment(text: str) -> date:
-    """A time with a zone comes in UTC, since one column cannot hold several offsets."""
+def _moment(text: str) -> datetime:
+    """In UTC, as the server takes any time that names no zone."""
     moment = datetime.fromisoformat(text)
-    return moment.astimezone(UTC) if moment.tzinfo else moment
+    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
 def _value(cell: Cell, quantity: Variable) -> Any:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Doubles
 from linebrush_service.core.resident import ResidentDataset
@@ -13,6 +14,7 @@ MOST_SAMPLED_LINES = 10_000
 _SAMPLED_VALUES = 1 << 20  # Long lines are sampled more thinly, so that a fit stays quick.
 _LEAST_SAMPLED_LINES = 2 * MOST_COMPONENTS
 _NEGLIGIBLE = 1e-12  # Of the first component's variance. Rounding alone can give that much.
+_WILD = 1000  # Times the range of the middle 98% of the values
 _NEARLY_LARGEST = 0.99
 
 
@@ -36,8 +38,8 @@ def _sample(dataset: ResidentDataset) -> Doubles:
 
 
 def _fit(values: Doubles) -> Components:
-    """A gap counts as the mean of its sample. The values are overwritten."""
-    gaps = np.isnan(values)
+    """A gap counts as the mean of its sample, as does a wild value. The values are overwritten."""
+    gaps = np.isnan(values) | _is_wild(values)
     values[gaps] = 0
     with np.errstate(invalid="ignore"):
         mean = values.sum(axis=0) / (~gaps).sum(axis=0)
@@ -53,6 +55,14 @@ def _fit(values: Doubles) -> Components:
         # As float32, which drops the last digits, in which linear algebra libraries differ.
         directions[number] = _upright(direction / np.linalg.norm(direction))
     return Components(mean, directions.astype(np.float64))
+
+
+def _is_wild(values: Doubles) -> NDArray[np.bool_]:
+    """Which values lie as far out as a fill value does. One of those would decide the whole fit."""
+    present = values[~np.isnan(values)]
+    low, high = np.quantile(present, [0.01, 0.99], method="nearest") if len(present) else (0, 0)
+    reach = _WILD * (high - low) or np.inf
+    return np.asarray((values < low - reach) | (values > high + reach))
 
 
 def _upright(direction: Doubles) -> Doubles:

@@ -25,10 +25,32 @@ class _Call(NamedTuple):
 
     def make(self) -> Any:
         arguments = {
-            name: value.make() if isinstance(value, _Call) else value
+            name: value.make() if isinstance(value, _Call | _InForm) else value
             for name, value in self.arguments.items()
         }
         return attrgetter(self.name)(linebrush)(**arguments)
+
+
+class _InForm(NamedTuple):
+    """A call, followed by `.on` for the form that a brush, a refinement or a quantity names."""
+
+    call: _Call
+    chain: list[_Call]
+    variable: str
+
+    def __repr__(self) -> str:
+        form = [repr(self.chain)] if self.chain else []
+        form += [f"variable={self.variable!r}"] if self.variable else []
+        return f"{self.call!r}.on({', '.join(form)})"
+
+    def make(self) -> Any:
+        return self.call.make().on([one.make() for one in self.chain], variable=self.variable)
+
+
+def _in_its_form(call: _Call, named: Any) -> _Call | _InForm:
+    if not named.transforms and not named.HasField("variable"):
+        return call
+    return _InForm(call, [_class_call(transform) for transform in named.transforms], named.variable)
 
 
 def json_code(step: Step) -> str:
@@ -46,17 +68,12 @@ def brush_code(step: Step) -> str | None:
     wrapper = getattr(step, action)
     kind = wrapper.WhichOneof("kind")
     try:
-        call = _class_call(wrapper)
-        chain = [_class_call(transform) for transform in wrapper.transforms]
-        made = call.make().on([one.make() for one in chain], variable=wrapper.variable).message()
+        call = _in_its_form(_class_call(wrapper), wrapper)
+        made = call.make().message()
     except (AttributeError, LookupError, TypeError, ValueError):
         return None
     _drop_added_defaults(getattr(made, kind), getattr(wrapper, kind))
-    if made != wrapper:
-        return None
-    form = [repr(chain)] if chain else []
-    form += [f"variable={wrapper.variable!r}"] if wrapper.variable else []
-    return f"{call!r}.on({', '.join(form)})" if form else repr(call)
+    return repr(call) if made == wrapper else None
 
 
 def _class_call(wrapper: Any) -> _Call:
@@ -92,7 +109,7 @@ def _quantity(quantity: Any) -> Any:
         return value
     is_named = kind in ("axis", "attribute")
     arguments = {"axis" if kind == "axis" else "name": value} if is_named else _arguments(value)
-    return _Call(f"Quantity.{kind}", arguments)
+    return _in_its_form(_Call(f"Quantity.{kind}", arguments), quantity)
 
 
 def _drop_added_defaults(made: Any, recorded: Any) -> None:

@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from linebrush_kernels.algorithms import order
 from linebrush_kernels.arrays import Bytes, Integers
@@ -100,11 +98,21 @@ def stretch(band: Column) -> tuple[float, float]:
     return band.dataset.cache.remember((band.key, "stretch"), find)
 
 
-def in_colour(channels: Sequence[Bytes], blank: Bytes) -> NDArray[Any]:
+def in_colour(channels: Sequence[Bytes], blank: Bytes) -> Bytes:
     """RGBA from the levels of three bands. A pixel without any of them gets the colour `blank`."""
     rgba = np.stack([*channels, np.full_like(channels[0], 255)], axis=2)
     rgba[(channels[0] | channels[1] | channels[2]) == 0] = blank
     return rgba
+
+
+def lay_over(rgba: Bytes, levels: Bytes, palette: Bytes) -> None:
+    """Blend translucent colours into an image. Where there is one, the image becomes opaque."""
+    opacities = palette[:, 3:] / 255
+    pairs = levels.astype(np.uint16) << 8
+    for channel in range(3):  # Looked up for each pair of level and value, which is quickest
+        blends = palette[:, [channel]] * opacities + np.arange(256) * (1 - opacities)
+        rgba[..., channel] = blends.round().astype(np.uint8).take(pairs | rgba[..., channel])
+    rgba[..., 3] |= (levels > 0) * np.uint8(255)
 
 
 def _sampled(first: float, last: float, pixels: int, size: int) -> Integers:

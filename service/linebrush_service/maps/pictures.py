@@ -187,15 +187,15 @@ def _encode_image(
 ) -> bytes:
     blank = _plot_palette(request)[0]
     palette = colours.band_palette(request.colormap, blank)
-    covered = overlay > 0
-    if len(channels) == 1 and not covered.any():
+    if len(channels) == 1 and not overlay.any():
         return encode_png(channels[0], palette, request.transparent)
-    rgba = palette[channels[0]] if len(channels) == 1 else image.in_colour(channels, blank)
-    over, under = overlay_palette[overlay[covered]].astype(np.uint16), rgba[covered]
-    opacity = over[:, 3:]
-    under[:, :3] = (over[:, :3] * opacity + under[:, :3] * (255 - opacity)) // 255
-    under[:, 3] = 255
-    rgba[covered] = under
+    rgba = (
+        palette.take(channels[0], axis=0)
+        if len(channels) == 1
+        else image.in_colour(channels, blank)
+    )
+    if overlay.any():
+        image.lay_over(rgba, overlay, overlay_palette)
     return encode_rgba_png(rgba)
 
 

@@ -18,6 +18,7 @@ from linebrush_service.render import palettes
 from linebrush_service.render.classes import levels_by_share
 from linebrush_service.render.shading import shade
 
+_TOO_FAINT = 24  # So many of the plot's greys show a line, but would not show a point.
 _RADII = {3: 300, 2: 3000, 1: 30_000}  # The most points that are drawn with each radius
 
 
@@ -56,7 +57,9 @@ class Scatter:
 
         def draw() -> Bytes:
             density = widened(self.counts(lines.all_lines()), radius)
-            return shade(density, request.shading, palettes.CONTEXT_LEVELS)
+            levels = shade(density, request.shading, palettes.CONTEXT_LEVELS - _TOO_FAINT)
+            levels += (levels > 0) * np.uint8(_TOO_FAINT)
+            return levels
 
         return self.x.dataset.cache.remember(("greys", self._key, radius, request.shading), draw)
 
