@@ -29,7 +29,7 @@ def heights(values, layout):
     columns = []
     for axis in layout.get("axes") or [{"axis": name} for name in NAMES]:
         column = values[:, NAMES.index(axis["axis"])]
-        straight = np.log if axis["axis"] == "cost" else np.asarray
+        straight = np.log if axis.get("logarithmic", axis["axis"] == "cost") else np.asarray
         low = straight(axis.get("min", np.nanmin(column)))
         high = straight(axis.get("max", np.nanmax(column)))
         columns.append((straight(column) - low) / (high - low))

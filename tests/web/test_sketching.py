@@ -1,10 +1,13 @@
 """How drags, clicks and taps on parallel axes combine."""
 
+from itertools import combinations
+
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.reference import axes
-from tests.web.test_parallel import VALUES, click, near, share, sketch
+from tests.reference import axes, shapes
+from tests.web.test_parallel import MISSING, VALUES, click, near, share, sketch
 
 PHONE = {"viewport": {"width": 400, "height": 800}, "has_touch": True, "is_mobile": True}
 TEAM = VALUES[:, 3]
@@ -80,6 +83,50 @@ def test_a_sketch_comes_back_from_a_categorical_axis_as_it_was(viewer):
     for key in ["Right", "Right", "Up", "Left", "Down", "Left"]:
         viewer.page.locator(".plot").press(f"Arrow{key}")
     assert viewer.steps() == before
+
+
+def test_the_logarithmic_switch_keeps_the_selection(viewer):
+    page = viewer.page
+    along(viewer, 1, 0.1, 0.3)
+    before = viewer.steps()
+    page.locator("[data-axis='1']").click()
+    page.get_by_role("switch", name="Logarithmic").check()
+    viewer.press("Close")
+    assert viewer.steps() == before
+    viewer.expect_count(lines_of(before[0]).sum())
+
+    layout = {"axes": [{"axis": name} for name in axes.NAMES], "missingY": MISSING}
+    layout["axes"][1]["logarithmic"] = True
+    heights = axes.heights(VALUES, layout)
+    box = page.locator(".brush .box").bounding_box()
+    top = heights[lines_of(before[0]), 1].max()
+    assert box["y"] == pytest.approx(viewer.at(*share(1, top))[1], abs=3)
+    viewer.press("Rectangle")
+    viewer.drag(share(0.9, 0.3), share(1.1, 0.4))
+    brush = viewer.steps()[0]["add"]
+    assert brush["layout"] == layout
+    viewer.expect_lines(shapes.rectangle(np.arange(5.0), heights, **brush["rectangle"]))
+
+    page.locator("[data-axis='4']").click()
+    expect(page.get_by_role("switch", name="Logarithmic")).to_be_disabled()
+    expect(page.get_by_role("dialog")).to_contain_text("all of its values above 0")
+
+
+@pytest.mark.parametrize("width", [360, 730])
+def test_no_control_covers_another_and_every_axis_is_named(visit, calls, width):
+    page = visit(calls.name, viewport={"width": width, "height": 760}).page
+    page.get_by_role("switch", name="Groups").check()
+    stage = page.locator(".stage").bounding_box()
+    controls = page.locator(".stage :is(button, select):visible").all()
+    boxes = [control.bounding_box() for control in controls]
+    assert len(boxes) > 12
+    assert max(box["x"] + box["width"] for box in boxes) <= stage["x"] + stage["width"]
+    for one, other in combinations(boxes, 2):
+        assert any(
+            one[at] + one[size] <= other[at] + 0.5 or other[at] + other[size] <= one[at] + 0.5
+            for at, size in [("x", "width"), ("y", "height")]
+        )
+    expect(page.locator("[data-axis]")).to_have_count(5)
 
 
 def test_guidance_has_a_key(viewer):

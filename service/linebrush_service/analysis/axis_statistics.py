@@ -15,7 +15,7 @@ from linebrush.v1.brush_pb2 import AxisRanges, Interval
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, Variable
 from linebrush_kernels.arrays import Doubles
 from linebrush_service.core.errors import invalid
-from linebrush_service.core.layouts import Shown, place_of, shown_axes
+from linebrush_service.core.layouts import Shown, place_of, shown_axes, whole_heights
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.selection import Selection
 
@@ -29,11 +29,15 @@ def bin_edges(dataset: ResidentDataset, axis: Shown) -> tuple[Doubles, Doubles]:
     return dataset.cache.remember(("bin edges", axis), lambda: _bounds(dataset, axis, _SHARES))
 
 
-def own_value(dataset: ResidentDataset, sample: int, resident: float) -> float | None:
-    """None for NaN."""
-    if math.isnan(resident):
+def own_value(dataset: ResidentDataset, axis: Shown, height: float) -> float | None:
+    """The value at one of `whole_heights`; None for NaN."""
+    if math.isnan(height):
         return None
-    return float(dataset.units.axis_values(np.array([sample]), np.array([[resident]]))[0, 0])
+    if not axis.bend:
+        return float(dataset.units.axis_values(np.array([axis.sample]), np.array([[height]]))[0, 0])
+    variable = dataset.info.axes[axis.sample]
+    whole = axis._replace(bottom=variable.min, top=variable.max)
+    return float(whole.values_at(np.array([height]))[0])
 
 
 def statistics_of(selection: Selection, axis: Shown, width: float) -> AxisStatistics:
@@ -113,9 +117,12 @@ def _measure(selection: Selection, axis: Shown, width: float) -> AxisStatistics:
 
 
 def _moments(selection: Selection, axis: Shown) -> tuple[float | None, float | None]:
-    dataset, summary, sample = selection.dataset, selection.summary(), axis.sample
-    count, variable = int(summary.counts[sample]), dataset.info.axes[sample]
-    mean = own_value(dataset, sample, summary.means[sample])
+    dataset = selection.dataset
+    form, sample = whole_heights(dataset, axis)
+    summary = selection.seen_in(form).summary()
+    variable = dataset.info.axes[axis.sample]
+    count = int(summary.counts[sample])
+    mean = own_value(dataset, axis, summary.means[sample])
     if count < 2:
         return mean, None
     spread = math.sqrt(summary.variances[sample] * count / (count - 1))

@@ -11,11 +11,10 @@ import numpy as np
 from linebrush.shared.messages import given
 from linebrush.v1.axes_pb2 import AngularBin, GuideRequest, GuideResponse
 from linebrush.v1.brush_pb2 import Interval
-from linebrush_kernels.arrays import Doubles
-from linebrush_service.analysis.axis_statistics import BINS, bin_edges
+from linebrush_service.analysis.axis_statistics import BINS, bin_edges, own_value
 from linebrush_service.brushes.exact import on_sample
 from linebrush_service.core.hits import bounds_of
-from linebrush_service.core.layouts import Shown, place_of, shown_axes
+from linebrush_service.core.layouts import Shown, place_of, shown_axes, whole_heights
 from linebrush_service.core.selection import Selection
 from linebrush_service.core.units import FAR
 
@@ -35,9 +34,7 @@ def guidance(selection: Selection, request: GuideRequest) -> GuideResponse:
     bounds = bin_edges(dataset, axis)[1]
     first = max(int(bounds.searchsorted(low, side="right")) - 1, 0) - (low == bounds[-1])
     stop = min(int(bounds.searchsorted(high, side="right")), BINS)
-    left, right = (
-        shown[at].sample if 0 <= at < len(shown) else None for at in (place - 1, place + 1)
-    )
+    left, right = (shown[at] if 0 <= at < len(shown) else None for at in (place - 1, place + 1))
     return GuideResponse(
         inside=inside,
         below=up_to - inside,
@@ -60,7 +57,7 @@ def _count(selection: Selection, sample: int, low: float, high: float) -> int:
 
 
 def _bar(
-    selection: Selection, axis: Shown, number: int, left: int | None, right: int | None
+    selection: Selection, axis: Shown, number: int, left: Shown | None, right: Shown | None
 ) -> AngularBin:
     dataset, lines = selection.dataset, selection.dataset.lines
     edges, bounds = bin_edges(dataset, axis)
@@ -71,12 +68,16 @@ def _bar(
         return bar
     mask = lines.combine(on_sample(dataset, axis.sample, low, high), "intersection", selection.mask)
     bar.count = lines.count(mask)
-    if bar.count:
-        resident = lines.sample_means(mask).means[None]
-        means: Doubles = dataset.units.axis_values(np.arange(len(dataset.x)), resident)[0]
-        for name, sample in (("mean", axis.sample), ("left_mean", left), ("right_mean", right)):
-            if sample is not None and not np.isnan(means[sample]):
-                setattr(bar, name, means[sample])
+    if not bar.count:
+        return bar
+    means = lines.sample_means(mask).means
+    for name, other in (("mean", axis), ("left_mean", left), ("right_mean", right)):
+        if other is None:
+            continue
+        form, sample = whole_heights(dataset, other)
+        height = (means if form is dataset else form.lines.sample_means(mask).means)[sample]
+        if (mean := own_value(dataset, other, height)) is not None:
+            setattr(bar, name, mean)
     return bar
 
 

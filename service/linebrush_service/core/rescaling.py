@@ -28,7 +28,8 @@ def rescaled_for(dataset: ResidentDataset, layout: AxisLayout) -> ResidentDatase
     zoomed = [one for one in layout.axes if one.HasField("min") or one.HasField("max")]
     if not zoomed or not dataset.info.axes:
         return dataset
-    wanted = {one.axis: one for one in zoomed}
+    # An axis made logarithmic is above 0, so its far values are high ones, which cost no digits.
+    wanted = {one.axis: one for one in zoomed if not one.logarithmic}
     ends = []
     for sample in far_axes(dataset):
         axis = dataset.info.axes[sample]

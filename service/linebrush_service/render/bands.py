@@ -59,17 +59,19 @@ def quantity_bands(refined: Selection, quantity: Quantity, layout: AxisLayout, f
     """Over the shown range of an axis, or else all of the values; a band for each category."""
     dataset, column = refined.dataset, resolve(refined, quantity, field)
     size, low, high = column.extent()
+    logarithmic = column.scale == SCALE_LOG
     if layout.axes and not quantity.HasField("attribute"):
         for axis in shown_axes(rescaled_for(dataset, layout), layout):
             if dataset.info.axes[axis.sample].name == column.name:
                 low, high = column.to_entries(sorted((axis.bottom, axis.top))).tolist()
+                logarithmic = axis.logarithmic
     edges: Doubles
     if column.scale == SCALE_CATEGORICAL:
         edges = np.arange(-0.5, min(max(len(column.categories), 1), BANDS), dtype=np.float64)
     elif not size or low == high:
         edges = np.full(2, low if size else 0.0)
     else:
-        spaced = np.geomspace if column.scale == SCALE_LOG and low > 0 else np.linspace
+        spaced = np.geomspace if logarithmic and low > 0 else np.linspace
         edges = np.asarray(spaced(low, high, BANDS + 1), np.float64)
     key = ("bands", column.key, edges.tobytes())
     masks = dataset.cache.remember(key, lambda: _cut(dataset.lines, column.vector, edges))

@@ -59,27 +59,37 @@ class ShownAxis(_message.Message):
     AXIS_FIELD_NUMBER: _builtins.int
     MIN_FIELD_NUMBER: _builtins.int
     MAX_FIELD_NUMBER: _builtins.int
+    LOGARITHMIC_FIELD_NUMBER: _builtins.int
     axis: _builtins.str
     """The axis's name, or else its number."""
     min: _builtins.float
     """The value at y = 0, in the axis's own units. Default: its least value."""
     max: _builtins.float
     """The value at y = 1, in the axis's own units. Default: its greatest value."""
+    logarithmic: _builtins.bool
+    """Whether equal ratios get equal lengths. True needs an axis of numbers above 0. Default: as the
+    axis was read.
+    """
     def __init__(
         self,
         *,
         axis: _builtins.str = ...,
         min: _builtins.float | None = ...,
         max: _builtins.float | None = ...,
+        logarithmic: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "max", b"max", "min", b"min"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_logarithmic", b"_logarithmic", "_max", b"_max", "_min", b"_min", "logarithmic", b"logarithmic", "max", b"max", "min", b"min"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "axis", b"axis", "max", b"max", "min", b"min"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_logarithmic", b"_logarithmic", "_max", b"_max", "_min", b"_min", "axis", b"axis", "logarithmic", b"logarithmic", "max", b"max", "min", b"min"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__logarithmic: _TypeAlias = _typing.Literal["logarithmic"]  # noqa: Y015
+    _WhichOneofArgType__logarithmic: _TypeAlias = _typing.Literal["_logarithmic", b"_logarithmic"]  # noqa: Y015
     _WhichOneofReturnType__max: _TypeAlias = _typing.Literal["max"]  # noqa: Y015
     _WhichOneofArgType__max: _TypeAlias = _typing.Literal["_max", b"_max"]  # noqa: Y015
     _WhichOneofReturnType__min: _TypeAlias = _typing.Literal["min"]  # noqa: Y015
     _WhichOneofArgType__min: _TypeAlias = _typing.Literal["_min", b"_min"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__logarithmic) -> _WhichOneofReturnType__logarithmic | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max) -> _WhichOneofReturnType__max | None: ...
     @_typing.overload

@@ -1670,6 +1670,7 @@
  * @property {string} axis The axis's name, or else its number.
  * @property {number} [min] The value at y = 0, in the axis's own units. Default: its least value.
  * @property {number} [max] The value at y = 1, in the axis's own units. Default: its greatest value.
+ * @property {boolean} [logarithmic] Whether equal ratios get equal lengths. True needs an axis of numbers above 0. Default: as the axis was read.
  */
 
 /**

@@ -2,9 +2,17 @@ import { button, dialog, dropdown, field, iconButton, popup, toggle } from "../c
 import { html, show } from "../dom.js";
 import { coordinateInput } from "../panels/coordinate.js";
 import { fitDialog } from "./fit.js";
-import { isScaled, moveAxis, scaleAxis, showAxes, shownAxes, wantedAxes } from "./layout.js";
+import {
+  isScaled,
+  moveAxis,
+  scaleAxis,
+  showAxes,
+  shownAxes,
+  wantedAxes,
+  whyScaleIsFixed,
+} from "./layout.js";
 
-/** @import { Variable } from "../../client/index.js" */
+/** @import { Interval, Variable } from "../../client/index.js" */
 /** @import { State } from "../store.js" */
 /** @import { App } from "../workspace.js" */
 
@@ -85,11 +93,12 @@ export function axesMenu(app) {
 }
 
 /**
- * The ends of one axis, to be typed.
+ * The ends of one axis, to be typed, and whether it is logarithmic.
  * @type {(app: App, place: number) => void}
  */
 export function axisDialog({ root, store }, place) {
-  const axis = shownAxes(store.state)[place];
+  const current = () => shownAxes(store.state)[place];
+  const axis = current();
   const ends = { min: axis.min, max: axis.max };
   const problem = html("p", { class: "problem", role: "status" });
   const fields = /** @type {const} */ (["max", "min"]).map((end) => {
@@ -105,21 +114,42 @@ export function axisDialog({ root, store }, place) {
     }
     const input = coordinateInput(label, axis, (value) => {
       ends[end] = value ?? axis.whole[end];
+      input.update(ends[end]);
     });
     input.update(ends[end]);
+    input.element.addEventListener("keyup", ({ key }) => key === "Enter" && apply(ends));
     return field(label, input.element);
   });
 
-  /** @param {{ min?: number, max?: number }} wanted */
-  function apply({ min, max }) {
-    if (min !== undefined && min === max) problem.textContent = "The two ends must differ.";
-    else if (axis.scale === "SCALE_LOG" && Math.min(min ?? 1, max ?? 1) <= 0) {
-      problem.textContent = "A logarithmic axis needs ends above 0.";
-    } else {
-      scaleAxis(store, place, { min, max });
-      element.close();
-    }
+  /** @type {(wanted: Interval, logarithmic: boolean) => string} */
+  function problemWith({ min, max }, logarithmic) {
+    if (min !== undefined && min === max) return "The two ends must differ.";
+    const positive = Math.min(min ?? 1, max ?? 1) > 0;
+    return logarithmic && !positive ? "A logarithmic axis needs ends above 0." : "";
   }
+
+  /** @param {Interval} wanted */
+  function apply({ min, max }) {
+    if (![...element.querySelectorAll("input")].every((input) => input.reportValidity())) return;
+    problem.textContent = problemWith({ min, max }, current().scale === "SCALE_LOG");
+    if (problem.textContent) return;
+    scaleAxis(store, place, { min, max });
+    element.close();
+  }
+
+  const ratios = toggle("Logarithmic", (logarithmic) => {
+    problem.textContent = problemWith(ends, logarithmic);
+    if (problem.textContent) ratios.input.checked = !logarithmic;
+    else scaleAxis(store, place, { ...ends, logarithmic });
+  });
+  const obstacle = whyScaleIsFixed(axis.whole);
+  ratios.input.checked = axis.scale === "SCALE_LOG";
+  ratios.input.disabled = Boolean(obstacle);
+  const numeric = axis.scale === "SCALE_LINEAR" || axis.scale === "SCALE_LOG";
+  const scaleParts = numeric
+    ? [ratios.element, html("p", { class: "muted", hidden: !obstacle }, obstacle)]
+    : [];
+
   function hide() {
     showAxes(store, wantedAxes(store.state).toSpliced(place, 1));
     element.close();
@@ -132,5 +162,5 @@ export function axisDialog({ root, store }, place) {
     button("Show all of it", () => apply({}), { disabled: !isScaled(axis) }),
     button("Scale", () => apply(ends), { class: "button primary" }),
   );
-  const element = dialog(root, axis.name, ...fields, problem, actions);
+  const element = dialog(root, axis.name, ...fields, ...scaleParts, problem, actions);
 }

@@ -11,6 +11,7 @@ import { axisHeight, axisValue, isParallel, MISSING_Y, wholeRange } from "../plo
 
 const CLOCK_UNITS = [86_400, 3600, 60, 1];
 const FINEST_HEIGHT = 0.001;
+const WIDEST_RATIO = 1e30; // As on the server
 
 /** @type {{ dataset?: Dataset, axes?: ShownAxis[], shown: Shown[] }} */
 let latest = { shown: [] };
@@ -26,13 +27,22 @@ export function shownAxes({ dataset, axes }) {
   chosen.delete(-1);
   const shown = [...(chosen.size ? chosen.keys() : all.keys())].map((sample) => {
     const whole = all[sample];
-    const { min, max } = chosen.get(sample) ?? {};
+    const { min, max, logarithmic } = chosen.get(sample) ?? {};
+    const switched = logarithmic === (whole.scale !== "SCALE_LOG") && !whyScaleIsFixed(whole);
+    /** @type {Variable["scale"]} */
+    const otherScale = logarithmic ? "SCALE_LOG" : "SCALE_LINEAR";
+    const scale = switched ? otherScale : whole.scale;
     const ends = { min: min ?? whole.min, max: max ?? whole.max };
-    const least = whole.scale === "SCALE_LOG" ? 0 : -Infinity;
+    const least = scale === "SCALE_LOG" ? 0 : -Infinity;
     const usable = Object.values(ends).every((end) => Number.isFinite(end) && Number(end) > least);
-    const scaled = usable && ends.min !== ends.max && whole.min !== whole.max;
-    const wanted = { axis: whole.name, ...(scaled ? { min, max } : {}) };
-    return { ...whole, ...(scaled ? ends : {}), sample, whole, wanted };
+    const moved = ends.min !== whole.min || ends.max !== whole.max;
+    const scaled = usable && moved && ends.min !== ends.max && whole.min !== whole.max;
+    const wanted = {
+      axis: whole.name,
+      ...(scaled && { min, max }),
+      ...(switched && { logarithmic }),
+    };
+    return { ...whole, ...(scaled ? ends : {}), scale, sample, whole, wanted };
   });
   latest = { dataset, axes, shown };
   return shown;
@@ -47,8 +57,24 @@ export function sampleOf(axes, name) {
   return named < 0 && name && axes[Number(name)] ? Number(name) : named;
 }
 
+/**
+ * Why an axis cannot change between linear and logarithmic; empty if it can.
+ * @param {Variable} axis
+ */
+export function whyScaleIsFixed({ scale, min = 0, max = 0 }) {
+  if (scale === "SCALE_DATE" || scale === "SCALE_CATEGORICAL") return "It holds no numbers.";
+  if (min <= 0) return "A logarithmic axis needs all of its values above 0.";
+  return max > min * WIDEST_RATIO ? "Its values are too far apart. Read the file another way." : "";
+}
+
 /** @param {Shown} axis */
 export const isScaled = ({ min, max, whole }) => min !== whole.min || max !== whole.max;
+
+/**
+ * Whether values lie at the heights that the server gives them.
+ * @param {Shown} axis
+ */
+const isAsRead = (axis) => !isScaled(axis) && axis.scale === axis.whole.scale;
 
 /**
  * The axes as the API takes them; undefined if they stand as the server would have them.
@@ -59,7 +85,7 @@ export function layoutOf(state) {
   const [shown, { dataset }] = [shownAxes(state), state];
   const plain =
     shown.length === dataset?.axes.length &&
-    shown.every((axis, place) => axis.sample === place && !isScaled(axis));
+    shown.every((axis, place) => axis.sample === place && isAsRead(axis));
   const missingY = shown.length && dataset?.gapFraction ? MISSING_Y : undefined;
   if (!shown.length || (plain && !missingY)) return undefined;
   return { axes: plain ? undefined : shown.map(({ wanted }) => wanted), missingY };
@@ -72,7 +98,9 @@ export function layoutOf(state) {
 export function standsAs(state, layout) {
   /** @param {ShownAxis[] | undefined} axes */
   const text = (axes) =>
-    JSON.stringify(shownAxes({ ...state, axes }).map(({ name, min, max }) => [name, min, max]));
+    JSON.stringify(
+      shownAxes({ ...state, axes }).map(({ name, min, max, scale }) => [name, min, max, scale]),
+    );
   return (!state.axes && !layout?.axes?.length) || text(layout?.axes) === text(state.axes);
 }
 
@@ -98,10 +126,10 @@ export function moveAxis(store, from, to) {
     showAxes(store, axes.toSpliced(from, 1).toSpliced(to, 0, axes[from]));
 }
 
-/** @type {(store: Store, place: number, ends: { min?: number, max?: number }) => void} */
-export function scaleAxis(store, place, ends) {
+/** @type {(store: Store, place: number, changes: Partial<ShownAxis>) => void} */
+export function scaleAxis(store, place, changes) {
   const axes = wantedAxes(store.state);
-  showAxes(store, axes.with(place, { axis: axes[place].axis, ...ends }));
+  showAxes(store, axes.with(place, { ...axes[place], ...changes }));
 }
 
 /**
@@ -116,7 +144,7 @@ export function onPlot(state, values) {
   const heights = shown.map((axis) => {
     const height = values[axis.sample];
     if (!Number.isFinite(height)) return MISSING_Y;
-    return isScaled(axis) ? axisHeight(axis, axisValue(axis.whole, height)) : height;
+    return isAsRead(axis) ? height : axisHeight(axis, axisValue(axis.whole, height));
   });
   return [[...shown.keys()], values.length ? heights : []];
 }
