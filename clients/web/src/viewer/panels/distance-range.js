@@ -16,7 +16,7 @@ const LABELS = ["Least distance", "Greatest distance"];
  */
 export function distanceRange(refiner) {
   /** @type {Histogram} */
-  let histogram = { edges: [0, 1], counts: [], datasetCounts: [] };
+  let histogram = { edges: [0, 1], counts: [], datasetCounts: [], outside: 0 };
   const current = () => refiner.current()?.range ?? {};
   const limits = () => ({ min: histogram.edges[0], max: histogram.edges.at(-1) ?? 1 });
 
