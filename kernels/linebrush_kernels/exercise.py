@@ -123,7 +123,7 @@ def _make_copies(lines: Lines, values: Floats, unit: float) -> Iterator[tuple[st
     chains: list[tuple[ops.Operation, ...]] = [
         (ops.Slice(1, 9), ops.Log10(), ops.Normalise("center"), ops.RunningSum()),
         (ops.Filter(rng.normal(size=5), 1.0, edges), ops.Bins(np.array([0, 4, 5, 13]), "mean")),
-        (ops.SubtractBaseline(x, hull=True), ops.DivideByArea(x), ops.Normalise("min_max")),
+        (ops.SubtractBaseline(x, hull=True), ops.Normalise("min_max"), ops.DivideByArea(x)),
         (ops.SubtractCurve(x * unit), ops.Rebase(Position(2, 0.25)), ops.Normalise("standardize")),
     ]
     exact = ArraySource(values.astype(np.float64) / 3)
