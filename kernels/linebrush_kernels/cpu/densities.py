@@ -4,6 +4,8 @@ Drawn one by one, each mask would pull nearly every cache line of the dataset th
 Here all lines are counted by (rise, first row) as in `density`, each into the plane of its mask.
 """
 
+import math
+import mmap
 from collections.abc import Sequence
 from typing import Any
 
@@ -29,7 +31,7 @@ from linebrush_kernels.cpu.workers import Workers
 from linebrush_kernels.geometry import Raster
 from linebrush_kernels.jit import kernel
 
-MOST_COUNTS = 1 << 25  # For each thread, which touches only those of the rises that occur
+MOST_COUNTS = 1 << 25  # For each thread
 LEAST_SHARE = 1 / 4  # Of the lines; fewer are quicker fetched one by one
 
 
@@ -49,21 +51,35 @@ def draw_apart(
         np.maximum(planes, bits * np.uint8(plane), out=planes)
     knots = (raster.samples, raster.fractions, raster.columns)
     grid = (float(raster.bottom), float(raster.rows_per_y))
-    work = line_count * raster.width
-    workers.run(work, _densities, values, planes, knots, grid, raster.normalised, images)
+
+    def draw_strips(cursor: Integers) -> None:
+        pairs = _untouched_zeros(_pairs_shape(raster, len(masks)))
+        _densities(cursor, values, planes, knots, grid, raster.normalised, pairs, images)
+
+    workers.run(line_count * raster.width, draw_strips)
     return images
+
+
+def _pairs_shape(raster: Raster, mask_count: int) -> tuple[int, int, int]:
+    """(planes, rises, first rows). Each plane is laid out as `pairs` is in `density`."""
+    return mask_count + 1, 2 * raster.height, (-(-raster.height // LANES) | 1) * LANES
+
+
+def _untouched_zeros(shape: tuple[int, ...]) -> Counts:
+    """Zeros that cost a page only where they are used, since few of the rises ever occur."""
+    pages = mmap.mmap(-1, 4 * math.prod(shape), mmap.MAP_PRIVATE)
+    return np.frombuffer(pages, np.int32).reshape(shape)
 
 
 def _is_worth_one_pass(line_count: int, raster: Raster, masks: Sequence[Words]) -> bool:
     """Whether there are many lines, each segment has columns of its own, and the counts fit."""
     drawn = sum(mask_kernels.count(mask) for mask in masks)
-    counts = (len(masks) + 1) * 2 * raster.height * (raster.height + 2 * LANES)
     return (
         1 < len(masks) < 256
         and drawn >= max(line_count * LEAST_SHARE, COUNT_FROM_LINES_A_ROW * raster.height)
         and bool((np.diff(raster.columns) > 0).all())
         and raster.height <= COUNT_UP_TO_ROWS
-        and counts <= MOST_COUNTS
+        and math.prod(_pairs_shape(raster, len(masks))) <= MOST_COUNTS
     )
 
 
@@ -127,6 +143,7 @@ def _densities(
     knots: tuple[Integers, Any, Integers],
     grid: Grid,
     normalised: bool,
+    pairs: Counts,
     images: Integers,
 ) -> None:
     """A strip runs from one knot to the next. That of the last knot is one column of points."""
@@ -139,7 +156,6 @@ def _densities(
     others = np.empty((plane_count, 2, BLOCK), np.float32)
     sizes = np.zeros(plane_count, np.int64)
     limits = _least_value_in(0, grid), _least_value_in(height, grid)
-    pairs = np.zeros((plane_count, 2 * height, (-(-height // LANES) | 1) * LANES), np.int32)
     while True:
         knot = claim(cursor, 1)
         if knot >= len(columns):

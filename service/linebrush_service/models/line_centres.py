@@ -12,11 +12,13 @@ from linebrush_kernels.imports import IMPORTING
 from linebrush_kernels.lines import Mask
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.sampling import sampled_lines
+from linebrush_service.models.threads import fitting
 
 MOST_SAMPLED_LINES = 20_000
 MOST_SAMPLED_VALUES = 2_000_000
 LEAST_LINES_A_CENTRE = 16
 RESTARTS = 10
+MOST_RESTARTED_LINES = 4_000  # The best start on these is then fitted to the whole sample.
 WORST_DEVICE_FIT = 1.1  # Times the sample's own sum of squares; beyond it, the fit went wrong.
 
 
@@ -75,10 +77,12 @@ def _fit_with_gaps(points: Doubles, k: int) -> Doubles:
     gaps = np.isnan(points)
     filled = np.where(gaps, 0, points)
     k = min(k, len(points))
-    with warnings.catch_warnings(action="ignore"):  # Of fewer distinct points than centres
-        centres, labels, _ = k_means(
-            filled, k, n_init=RESTARTS, max_iter=MOST_ITERATIONS, random_state=0
-        )
+    few = filled
+    if len(filled) > MOST_RESTARTED_LINES:
+        few = np.random.default_rng(0).choice(filled, MOST_RESTARTED_LINES, replace=False)
+    with fitting(), warnings.catch_warnings(action="ignore"):  # Of too few distinct points
+        start, _, _ = k_means(few, k, n_init=RESTARTS, max_iter=MOST_ITERATIONS, random_state=0)
+        centres, labels, _ = k_means(filled, k, init=start, n_init=1, max_iter=MOST_ITERATIONS)
     for _ in range(MOST_ITERATIONS if gaps.any() else 0):
         centres = _means(filled, ~gaps, labels, centres)
         previous = labels
