@@ -9,6 +9,7 @@ import numpy as np
 import linebrush as lb
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_LOG
 from linebrush.v1.history_pb2 import ExportedNode, Insight
+from linebrush_service.core.bulk import axis_bulks, y_bulk
 from linebrush_service.history.tree import open_tree
 from linebrush_service.recipes.stored_classes import apply_stored
 from linebrush_service.storage.classes import open_classes
@@ -38,11 +39,13 @@ def test_format_1(tmp_path):
             "height": [1.5, 2.5, 3.5],
         }
         assert brushed(sensors, rectangle=box(3, 4, 4, 9)) == [1, 2]
+        assert (y_bulk(sensors).min, y_bulk(sensors).max) == (0, expected[2, 2])
 
         cars = catalog.resident("cars")
         assert [axis.scale for axis in cars.info.axes] == [SCALE_LOG, SCALE_CATEGORICAL]
         assert cars.info.axes[1].categories == ["petrol", "diesel"]
         assert brushed(cars, rectangle=box(0, 0.01, 0.4, 0.6)) == [1]
+        assert [bulk.max for bulk in axis_bulks(cars)] == [axis.max for axis in cars.info.axes]
 
         counts = np.arange(8, dtype=np.int64).reshape(4, 2) + 2**60
         np.testing.assert_array_equal(values_of(catalog, "counts"), counts, strict=True)
