@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from linebrush_kernels.cuda.program import CONSTANTS
 from linebrush_kernels.geometry import Position
 from linebrush_kernels.measures import Measure, Statistic
-from linebrush_kernels.plane import Grid, Polygon
+from linebrush_kernels.plane import CROSSED, INSIDE, Grid, Polygon
 from linebrush_kernels.sources import ArraySource
 from tests.reference import quantities
 from tests.reference.distances import quietly
@@ -33,7 +33,8 @@ def chosen(lines, mask):
     return np.unpackbits(lines.to_bitmap(mask), count=LINES, bitorder="little").astype(bool)
 
 
-def test_the_device_numbers_the_statistics_alike():
+def test_the_device_numbers_statistics_and_cells_alike():
+    assert (CONSTANTS["CELL_INSIDE"], CONSTANTS["CELL_CROSSED"]) == (INSIDE, CROSSED)
     assert all(CONSTANTS[f"STATISTIC_{one.name}"] == one for one in Statistic)
 
 
@@ -74,6 +75,16 @@ def test_a_polygon_holds_its_outline(lines, values, corners):
     np.testing.assert_array_equal(
         found, quantities.region(*points.astype(float).T, corners)[places]
     )
+
+
+@pytest.mark.parametrize(("offset", "unit"), [(0, 1), (1e9, 1e-3), (1, 2.0**-50), (0, 1e-100)])
+def test_a_tangled_polygon_among_points_anywhere(lines, offset, unit):
+    rng = np.random.default_rng(2)
+    points, corners = (rng.normal(size=(count, 2)) * unit + offset for count in (LINES, 9))
+    points[:9] = corners
+    x, y = map(lines.from_values, points.T)
+    found = chosen(lines, lines.in_polygon(x, y, Polygon.of(corners)))
+    np.testing.assert_array_equal(found[:1500], quantities.region(*points[:1500].T, corners))
 
 
 def test_points_are_counted_in_a_closed_box(lines, values):

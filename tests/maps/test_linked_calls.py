@@ -129,6 +129,8 @@ def test_the_new_quantities_serve_groups_colours_and_vplots(dataset):
     rose = lb.Change(0, 7, min=0)
     sides = dataset.compare(change, rose, ~rose).sides
     assert sides[0].statistics.mean == pytest.approx(changes[changes >= 0].mean())
+    coloured = dataset.render(color=change, priority=(MEAN, 0))
+    assert coloured not in (dataset.render(), dataset.render(color=MEAN, priority=(MEAN, 0)))
     legend = relay(dataset, {"render": {"color": {"maximum": {}}}})[0]["render"]["legend"]
     assert (legend["name"], legend["edges"][-1]) == ("maximum", VALUES.max())
 

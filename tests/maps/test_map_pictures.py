@@ -62,6 +62,12 @@ def test_points_are_counted_where_they_lie(dataset, level):
     assert (reply.x_axis.name, reply.x_axis.max) == ("value at 1", np.nanmax(VALUES[:, 1]))
 
 
+def test_a_drag_gives_the_same_pictures_as_drawing_afresh(dataset):
+    for level in (0.5, 0.4, 0.45, 0.45, -3, 0.6):
+        found = raw(dataset, **AXES, steps=above(level), view=VIEW)
+        np.testing.assert_array_equal(found, counted(VALUES[:, 0] >= np.float32(level)))
+
+
 def test_the_selection_lies_in_colour_over_all_in_grey(dataset):
     request = {**AXES, "view": VIEW, "steps": above(1), "pointRadius": 0, "transparent": True}
     both, top, context = (

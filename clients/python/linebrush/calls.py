@@ -16,6 +16,7 @@ from linebrush.coordinates import Coordinate, number
 from linebrush.described import Described, DescribedForm
 from linebrush.forms import InForm, in_form, without_form
 from linebrush.layouts import AxisLayout
+from linebrush.quantities import QuantityLike, quantity_message
 from linebrush.recipes import Recipe, RecipeLike, steps_of
 from linebrush.results import Image, Line, Nearest, Prediction, Selection
 from linebrush.shared.json_form import from_json
@@ -161,25 +162,26 @@ def render(
     *,
     view: View | None = None,
     layout: AxisLayout | None = None,
-    color: str | None = None,
-    priority: tuple[str, Coordinate] | None = None,
+    color: QuantityLike | None = None,
+    priority: tuple[QuantityLike, Coordinate] | None = None,
     classes: ClassesLike = (),
     **style: Unpack[Style],
 ) -> Call[Image]:
     """Draw all lines, or a selection over them.
 
-    `color` names an axis or attribute. `priority` is such a name and a value or category; the lines
-    nearest to that are drawn on top. `classes` are drawn in their colours, under the selection.
+    `color` is a quantity. `priority` is a quantity and a value or category; the lines nearest to
+    that are drawn on top. `classes` are drawn in their colours, under the selection.
     """
-    options: dict[str, Any] = {**style, "color": None if color is None else {"name": color}}
+    fields = {**scope(dataset, recipe, layout), "classes": class_messages(classes)}
+    fields["color"] = None if color is None else quantity_message(color)
     if priority:
-        name, near = priority
+        quantity, near = quantity_message(priority[0]), priority[1]
+        name = quantity.name or quantity.axis or quantity.attribute
         variables = [*dataset.info.axes, *dataset.info.attributes]
         category = isinstance(near, str) and any(v.name == name and v.categories for v in variables)
         nearest = {"category": near} if category else {"value": number(near)}
-        options["priority"] = {"quantity": {"name": name}, **nearest}
-    fields = {**scope(dataset, recipe, layout), "classes": class_messages(classes)}
-    return Image((yield from _draw(fields, view, options)))
+        fields["priority"] = {"quantity": quantity, **nearest}
+    return Image((yield from _draw(fields, view, dict(style))))
 
 
 def density(

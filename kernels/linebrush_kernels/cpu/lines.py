@@ -192,7 +192,8 @@ class CpuLines:
         return merged_moments(blocks.tolist())
 
     def in_polygon(self, x: Doubles, y: Doubles, polygon: Polygon) -> Words:
-        return self._fill_mask(4, in_polygon, x, y, polygon.grid, polygon.starts, polygon.edges)
+        shape = (polygon.grid, polygon.cells, polygon.starts, polygon.edges)
+        return self._fill_mask(4, in_polygon, x, y, *shape)
 
     def point_counts(self, x: Doubles, y: Doubles, mask: Words, grid: Grid) -> Integers:
         grid = Grid._make([*map(float, grid[:4]), int(grid.width), int(grid.height)])

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from linebrush_kernels.arrays import Doubles, Integers
+from linebrush_kernels.arrays import Bytes, Doubles, Integers
 from linebrush_kernels.cpu.simd import LANES, Words, at_least, at_most, claim, lowest_bit
 from linebrush_kernels.jit import kernel
-from linebrush_kernels.plane import Grid
+from linebrush_kernels.plane import CROSSED, INSIDE, Grid
 
 BLOCK_WORDS = 256
 
@@ -18,8 +18,11 @@ def _in_box(x: Doubles, y: Doubles, word: int, grid: Grid) -> int:
 
 
 @kernel
-def _cell(entry: float, low: float, high: float, cells: int) -> np.uint64:
-    return np.uint64(min(int((entry - low) / (high - low) * cells), cells - 1))
+def _cell(entry: float, low: float, high: float, cells: int) -> np.uint32:
+    """Any entry gives a cell of the grid, so that a word's 64 need no branch."""
+    place = (entry - low) / (high - low) * cells
+    place = place if place > 0 else 0.0
+    return np.uint32(np.int32(place if place < cells - 1 else cells - 1.0))
 
 
 @kernel
@@ -28,17 +31,19 @@ def point_counts(
 ) -> NDArray[np.uint32]:
     """This thread's share of the counts, shaped (width, height)."""
     counts = np.zeros((grid.width, grid.height), np.uint32)
+    left, right, bottom, top, width, height = grid
     while True:
         block = claim(cursor, BLOCK_WORDS)
         if block >= len(mask):
             break
         for word in range(block, min(block + BLOCK_WORDS, len(mask))):
-            bits = mask[word] & _in_box(x, y, word, grid) if mask[word] else 0
+            bits = mask[word]
             while bits:
                 line = np.uint64(word * LANES + lowest_bit(bits))
-                column = _cell(x[line], grid.left, grid.right, grid.width)
-                row = _cell(y[line], grid.bottom, grid.top, grid.height)
-                counts[column, row] += np.uint32(1)
+                is_shown = (left <= x[line]) & (x[line] <= right)
+                is_shown &= (bottom <= y[line]) & (y[line] <= top)
+                cell = _cell(x[line], left, right, width), _cell(y[line], bottom, top, height)
+                counts[cell] += np.uint32(is_shown)
                 bits &= bits - 1
     return counts
 
@@ -49,29 +54,47 @@ def in_polygon(
     x: Doubles,
     y: Doubles,
     grid: Grid,
+    cells: Bytes,
     starts: Integers,
     edges: Doubles,
     mask: Words,
 ) -> None:
+    left, right, bottom, top, width, height = grid
+    rows = np.empty(LANES, np.uint32)
+    columns = np.empty(LANES, np.uint32)
+    states = np.empty(LANES, np.float32)
     while True:
         block = claim(cursor, BLOCK_WORDS)
         if block >= len(mask):
             break
         for word in range(block, min(block + BLOCK_WORDS, len(mask))):
-            bits = _in_box(x, y, word, grid)
-            hits = np.int64(0)
-            while bits:
-                lane = lowest_bit(bits)
+            in_box = mask[word] = _in_box(x, y, word, grid)
+            if not in_box:
+                continue
+            for lane in range(LANES):
                 line = np.uint64(word * LANES + lane)
-                slab = _cell(y[line], grid.bottom, grid.top, grid.height)
-                odd = on_outline = False
-                for edge in range(starts[slab], starts[slab + np.uint64(1)]):
-                    at = np.uint64(edge)
-                    x0, y0, x1, y1 = edges[at, 0], edges[at, 1], edges[at, 2], edges[at, 3]
-                    side = (x1 - x0) * (y[line] - y0) - (y1 - y0) * (x[line] - x0)
-                    odd ^= (y0 <= y[line]) & (y[line] < y1) & (side > 0)
-                    if side == 0 and y0 <= y[line] <= y1:
-                        on_outline |= min(x0, x1) <= x[line] <= max(x0, x1)
-                hits |= np.int64(odd | on_outline) << lane
-                bits &= bits - 1
+                columns[lane] = _cell(x[line], left, right, width)
+                rows[lane] = _cell(y[line], bottom, top, height)
+            for lane in range(LANES):
+                states[lane] = cells[rows[lane], columns[lane]]
+            hits = in_box & at_least(states, 0, np.float32(INSIDE))
+            undecided = in_box & at_least(states, 0, np.float32(CROSSED))
+            while undecided:
+                lane = lowest_bit(undecided)
+                own, row = word * LANES + lane, rows[lane]
+                if not _is_within(x[own], y[own], edges, starts[row], starts[row + 1]):
+                    hits ^= 1 << lane
+                undecided &= undecided - 1
             mask[word] = hits
+
+
+@kernel
+def _is_within(x: float, y: float, edges: Doubles, first: int, stop: int) -> bool:
+    odd = False
+    for edge in range(first, stop):
+        x0, y0, x1, y1 = edges[edge, 0], edges[edge, 1], edges[edge, 2], edges[edge, 3]
+        side = (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)
+        if side == 0 and y0 <= y <= y1 and min(x0, x1) <= x <= max(x0, x1):
+            return True
+        odd ^= (y0 <= y) & (y < y1) & (side > 0)
+    return odd

@@ -26,8 +26,9 @@ def polygon_arguments(gpu: Gpu, polygon: Polygon) -> tuple[Any, ...]:
     _require_cells(grid)
     require_fit(len(starts) == grid.height + 1 and edges.shape[1] == 4)
     require_fit(np.diff(starts, prepend=0, append=len(edges)).min() >= 0)
-    box = grid.left, grid.right, grid.bottom, grid.top
-    return *box, grid.height, gpu.upload(starts, np.int64), gpu.upload(edges, np.float64)
+    require_fit(polygon.cells.shape == (grid.height, grid.width))
+    cells = gpu.upload(polygon.cells, np.int32)
+    return *grid, cells, gpu.upload(starts, np.int64), gpu.upload(edges, np.float64)
 
 
 def _require_cells(grid: Grid) -> None:

@@ -16,6 +16,7 @@ from linebrush_service.core.screen import Screen
 from linebrush_service.grouping.quantities import Column
 from linebrush_service.render import palettes
 from linebrush_service.render.classes import levels_by_share
+from linebrush_service.render.layers import updated
 from linebrush_service.render.shading import shade
 
 _TOO_FAINT = 24  # So many of the plot's greys show a line, but would not show a point.
@@ -39,16 +40,12 @@ class Scatter:
 
     def counts(self, mask: Mask) -> Integers:
         """How many of the mask's points are in each pixel. Callers do not change it."""
-        lines = self.x.dataset.lines
-        count = lines.count(mask)
-        if 2 * count <= lines.line_count:
-            return self._count(mask)
-        everything = self.x.dataset.cache.remember(
-            ("points", self._key), lambda: self._count(lines.all_lines())
-        )
-        if count == lines.line_count:
-            return everything
-        return everything - self._count(lines.combine(lines.all_lines(), "difference", mask))
+        dataset = self.x.dataset
+        everything = dataset.lines.all_lines()
+        whole = dataset.cache.remember(("all points", self._key), lambda: self._count(everything))
+        if dataset.lines.count(mask) == dataset.lines.line_count:
+            return whole
+        return updated(dataset, ("points", self._key), mask, self._count, [(everything, whole)])
 
     def context(self, request: RenderMapRequest) -> Bytes:
         """The levels of all points, in the palette's greys."""
@@ -68,7 +65,7 @@ class Scatter:
         radius = point_radius(request, sum(classes.counts))
 
         def draw() -> Bytes:
-            densities = (widened(self.counts(mask), radius) for mask in classes.masks)
+            densities = (widened(self._count(mask), radius) for mask in classes.masks)
             shape = self.grid.width, self.grid.height
             return levels_by_share(densities, shape, classes, request.shading)
 
@@ -79,8 +76,13 @@ class Scatter:
     def _key(self) -> tuple[object, ...]:
         return self.x.key, self.y.key, self.grid
 
-    def _count(self, mask: Mask) -> Integers:
-        return self.x.dataset.lines.point_counts(self.x.vector, self.y.vector, mask, self.grid)
+    def _count(self, mask: Mask, erased: Mask | None = None) -> Integers:
+        """Erased lines count negatively."""
+        lines = self.x.dataset.lines
+        counts = lines.point_counts(self.x.vector, self.y.vector, mask, self.grid)
+        if erased is not None and lines.count(erased):
+            counts -= self._count(erased)
+        return counts
 
 
 def point_radius(request: RenderMapRequest, count: int) -> int:

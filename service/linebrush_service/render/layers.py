@@ -92,23 +92,30 @@ class Layers:
         known: Sequence[Drawn] = (),
     ) -> Integers:
         """`draw(mask)`, from an earlier image of this name if few lines differ."""
-        lines, key = self.dataset.lines, (name, self.key)
-        recent = self.dataset.cache.get(key) or []
-        least, plan = lines.count(mask), None
-        for old, image in [*recent, *known]:
-            added, removed = (
-                lines.combine(mask, "difference", old),
-                lines.combine(old, "difference", mask),
-            )
-            if (changed := lines.count(added) + lines.count(removed)) < least:
-                least, plan = changed, (image, added, removed)
-        if plan is None:
-            image = draw(mask, None)
-        else:
-            image, added, removed = plan
-            if least:
-                change = draw(added, removed)
-                image = np.add(image, change, out=change)
-        others = [drawn for drawn in recent if plan is None or drawn[1] is not plan[0]]
-        self.dataset.cache.put(key, [(mask, image), *others][:_REMEMBERED])
-        return np.asarray(image)
+        return updated(self.dataset, (name, self.key), mask, draw, known)
+
+
+def updated(
+    dataset: ResidentDataset, key: Hashable, mask: Mask, draw: Draw, known: Sequence[Drawn] = ()
+) -> Integers:
+    """`draw(mask)`, from a known image, or a recent one under this key, if few lines differ."""
+    lines = dataset.lines
+    recent = dataset.cache.get(key) or []
+    least, plan = lines.count(mask), None
+    for old, image in [*recent, *known]:
+        added, removed = (
+            lines.combine(mask, "difference", old),
+            lines.combine(old, "difference", mask),
+        )
+        if (changed := lines.count(added) + lines.count(removed)) < least:
+            least, plan = changed, (image, added, removed)
+    if plan is None:
+        image = draw(mask, None)
+    else:
+        image, added, removed = plan
+        if least:
+            change = draw(added, removed)
+            image = np.add(image, change, out=change)
+    others = [drawn for drawn in recent if plan is None or drawn[1] is not plan[0]]
+    dataset.cache.put(key, [(mask, image), *others][:_REMEMBERED])
+    return np.asarray(image)

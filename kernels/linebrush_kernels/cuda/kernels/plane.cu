@@ -1,6 +1,9 @@
 // Each line as a point on the plane of two vectors, with a thread for each. See plane.py.
 #include "common.cuh"
 
+constexpr int CELL_INSIDE = 1;
+constexpr int CELL_CROSSED = 2;
+
 DEVICE i64 cell_of(double entry, double low, double high, i64 cells) {
     return least(__double2ll_rd((entry - low) / (high - low) * cells), cells - 1);
 }
@@ -17,24 +20,27 @@ KERNEL point_counts(const double* __restrict__ xs, const double* __restrict__ ys
     atomicAdd(counts + column * height + row, 1u);
 }
 
+// `cells` is shaped (height, width), and `starts` gives each row's edges.
 KERNEL in_polygon(const double* __restrict__ xs, const double* __restrict__ ys, i64 stride,
-                  double left, double right, double bottom, double top, i64 slabs,
-                  const i64* __restrict__ starts, const double* __restrict__ edges,
-                  u32* __restrict__ mask) {
+                  double left, double right, double bottom, double top, i64 width, i64 height,
+                  const int* __restrict__ cells, const i64* __restrict__ starts,
+                  const double* __restrict__ edges, u32* __restrict__ mask) {
     const i64 line = thread_number();
     if (line >= stride) return;
     const double x = xs[line], y = ys[line];
-    bool odd = false, on_outline = false;
+    bool inside = false, on_outline = false;
     if (x >= left && x <= right && y >= bottom && y <= top) {
-        const i64 slab = cell_of(y, bottom, top, slabs);
-        for (i64 edge = starts[slab]; edge < starts[slab + 1]; edge++) {
+        const i64 row = cell_of(y, bottom, top, height);
+        const int state = cells[row * width + cell_of(x, left, right, width)];
+        inside = state == CELL_INSIDE;
+        for (i64 edge = starts[row]; state == CELL_CROSSED && edge < starts[row + 1]; edge++) {
             const double x0 = edges[4 * edge], y0 = edges[4 * edge + 1];
             const double x1 = edges[4 * edge + 2], y1 = edges[4 * edge + 3];
             const double side = (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0);
-            odd ^= y0 <= y && y < y1 && side > 0;
+            inside ^= y0 <= y && y < y1 && side > 0;
             on_outline |=
                 side == 0 && y0 <= y && y <= y1 && least(x0, x1) <= x && x <= greatest(x0, x1);
         }
     }
-    store_hit(mask, line, odd || on_outline);
+    store_hit(mask, line, inside || on_outline);
 }
