@@ -135,3 +135,16 @@ def test_a_drag_over_classes_draws_only_its_selection(dataset, monkeypatch):
     )
     drawn(dataset, classes=CLASSES, steps=lb.Lines([7]).steps())
     assert len(calls) == 1
+
+
+def test_a_hidden_class_keeps_its_lines_and_they_are_drawn_as_those_of_no_class(dataset):
+    high, none, early = class_messages(
+        [lb.LineClass(one.name, one.steps, "#123456") for one in CLASSES]
+    )
+    alone = [lb.LineClass("high", lb.Classes(CLASSES, "high"), "#123456").message()]
+    shown, _ = drawn(dataset, classes=[high, none, early])
+    early.hidden = True
+    hidden, response = drawn(dataset, classes=[high, none, early])
+    assert response.legend.counts == np.bincount(LABELS)[1:].tolist()
+    np.testing.assert_array_equal(hidden, drawn(dataset, classes=alone)[0])
+    assert (hidden != shown).any()

@@ -59,6 +59,18 @@ def test_two_clients_cannot_overwrite_each_other_unnoticed(dataset):
     assert [one.name for one in dataset.classes()] == ["mine", "other"]
 
 
+def test_a_repeated_change_succeeds_and_is_made_once(http, dataset):
+    first, _ = stored = dataset.add_classes({"first": ALL, "second": ALL})
+    assert dataset.add_classes({"first": ALL, "second": ALL}) == stored
+    assert refusal(dataset.add_classes, {"first": lb.Lines([0])}) == "CLASS_EXISTS"
+    moved = dataset.update_class(first, name="last", position=9)
+    assert dataset.update_class(first, name="last", position=9) == moved
+    assert refusal(dataset.update_class, first, name="last", position=0) == "CLASS_CHANGED"
+    brief = http.get(f"/v1/datasets/{dataset.name}/classes?brief=true").json()["classes"]
+    assert [(one["id"], one["revision"]) for one in brief] == [(moved[0].id, 1), (first.id, 2)]
+    assert "definition" not in brief[0]
+
+
 def test_classes_follow_a_replacement_and_those_that_cannot_say_so(client, dataset):
     by_index = {"by index": lb.Lines([0])}
     dataset.add_classes(

@@ -39,7 +39,7 @@ QUICK_WIDTH = min((os.cpu_count() or 1) + 1, 8)
 QUICK_THREADS = QUICK_WIDTH + 8
 
 # Idle viewers and monitors keep making these calls, which must not put off settling.
-_POLLED = {"GetDataset", "GetInfo", "ListDatasets"}
+_POLLED = {"GetDataset", "GetInfo", "ListClasses", "ListDatasets"}
 
 _FOR_THE_OPERATOR = {
     "UNAUTHENTICATED",

@@ -39,6 +39,8 @@ def draw_map(
     refined = refined_selection(selection, request.steps)
     top = dataset.lines.all_lines() if request.layer == render_pb2.LAYER_CONTEXT else selection.mask
     classes = selection.classes
+    if classes:
+        classes = class_colours.without_hidden(classes, request.classes, dataset.lines)
     is_raw = request.format == render_pb2.IMAGE_FORMAT_NPY
     response = RenderMapResponse(
         content_type="application/octet-stream" if is_raw else "image/png",

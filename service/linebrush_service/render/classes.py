@@ -4,7 +4,8 @@ The palette is the usual one up to the last grey. Then each class has a run of l
 full, and the last levels are the selection's.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.colors import to_rgb
@@ -12,8 +13,10 @@ from matplotlib.colors import to_rgb
 from linebrush.v1 import render_pb2
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL
 from linebrush.v1.map_pb2 import RenderMapRequest
+from linebrush.v1.recipe_pb2 import LineClass
 from linebrush.v1.render_pb2 import Legend, RenderRequest
 from linebrush_kernels.arrays import Bytes, Integers
+from linebrush_kernels.lines import Lines
 from linebrush_service.core.classes import Classes
 from linebrush_service.render import palettes
 from linebrush_service.render.layers import Layers
@@ -26,6 +29,17 @@ MOST_LEVELS_A_CLASS = 16
 FAINTEST = 0.45  # The opacity of a class's sparsest pixel
 
 Styled = RenderRequest | RenderMapRequest
+
+
+def without_hidden(classes: Classes, definitions: Sequence[LineClass], lines: Lines) -> Classes:
+    """The classes as they are drawn: the lines of a hidden one are among the rest."""
+    hidden = [number for number, one in enumerate(definitions) if one.hidden]
+    masks = list(classes.masks)
+    rest = classes.rest
+    for number in hidden:
+        rest = lines.combine(rest, "union", masks[number])
+        masks[number] = lines.no_lines()
+    return replace(classes, key=classes.key + bytes(hidden), masks=masks, rest=rest)
 
 
 def class_levels(layers: Layers, classes: Classes, request: RenderRequest) -> Bytes:

@@ -25,6 +25,7 @@ from linebrush_service.render.classes import (
     class_levels,
     class_palette,
     selection_levels,
+    without_hidden,
 )
 from linebrush_service.render.layers import Layers
 from linebrush_service.render.png import encode_png
@@ -104,7 +105,7 @@ def _drawn_classes(dataset: ResidentDataset, request: RenderRequest) -> Classes 
             return None
         problem = "Classes have colours of their own; leave out color, colorBy and priority."
         raise invalid("classes", problem)
-    return classify(dataset, request.classes)
+    return without_hidden(classify(dataset, request.classes), request.classes, dataset.lines)
 
 
 def _beneath_selection(layers: Layers, classes: Classes, request: RenderRequest) -> Bytes:

@@ -1,10 +1,12 @@
 """The viewer as a widget."""
 
+import io
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from linebrush.classes import LineClass, StoredClass
 from linebrush.client import Dataset
 from linebrush.notebook.assets import web_files
 from linebrush.notebook.relay import relay
@@ -56,6 +58,19 @@ class Viewer(anywidget.AnyWidget):
     def indices(self) -> NDArray[np.intp]:
         """Of the selected lines, ascending."""
         return self.selection.indices
+
+    @property
+    def classes(self) -> list[StoredClass]:
+        """The dataset's classes, as they are stored now."""
+        return self.dataset.classes()
+
+    @property
+    def labels(self) -> NDArray[np.uint8]:
+        """Each line's class from 1, or 0 for none. A cube's have its rows and columns."""
+        classes: list[LineClass] = [*self.classes] or [LineClass("none", ())]
+        file = self.dataset.export(content="labels", format="npy", classes=classes)
+        labels: NDArray[np.uint8] = np.load(io.BytesIO(file))
+        return labels
 
     @traitlets.validate("steps")
     def _check_steps(self, proposal: Any) -> Any:

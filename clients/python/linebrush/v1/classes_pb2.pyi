@@ -68,19 +68,23 @@ class ListClassesRequest(_message.Message):
 
     DATASET_FIELD_NUMBER: _builtins.int
     EXPECTED_VERSION_FIELD_NUMBER: _builtins.int
+    BRIEF_FIELD_NUMBER: _builtins.int
     dataset: _builtins.str
     """The dataset's name."""
     expected_version: _builtins.str
     """Refuse the call unless the dataset has this `version`. Default: any."""
+    brief: _builtins.bool
+    """Give only ids and revisions. That tells whether anything has changed, and loads no dataset."""
     def __init__(
         self,
         *,
         dataset: _builtins.str = ...,
         expected_version: _builtins.str = ...,
+        brief: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dataset", b"dataset", "expected_version", b"expected_version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["brief", b"brief", "dataset", b"dataset", "expected_version", b"expected_version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

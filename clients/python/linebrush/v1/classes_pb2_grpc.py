@@ -79,14 +79,16 @@ class ClassServiceServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def AddClasses(self, request, context):
-        """Stores new classes after the others: all of them, or none.
+        """Stores new classes after the others: all of them, or none. It is safe to repeat: if all are
+        stored already, just as they are given, it succeeds and changes nothing.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def UpdateClass(self, request, context):
-        """Renames, recolours, redefines or moves a stored class.
+        """Renames, recolours, redefines or moves a stored class. It is safe to repeat: if the class has
+        had one change since, and is as the call would leave it, it succeeds and changes nothing.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -36,9 +36,13 @@ class ClassServiceStub:
     ListClasses: _grpc.UnaryUnaryMultiCallable[_classes_pb2.ListClassesRequest, _classes_pb2.ListClassesResponse]
     """Lists the stored classes, each with its count or with why it no longer applies."""
     AddClasses: _grpc.UnaryUnaryMultiCallable[_classes_pb2.AddClassesRequest, _classes_pb2.AddClassesResponse]
-    """Stores new classes after the others: all of them, or none."""
+    """Stores new classes after the others: all of them, or none. It is safe to repeat: if all are
+    stored already, just as they are given, it succeeds and changes nothing.
+    """
     UpdateClass: _grpc.UnaryUnaryMultiCallable[_classes_pb2.UpdateClassRequest, _classes_pb2.UpdateClassResponse]
-    """Renames, recolours, redefines or moves a stored class."""
+    """Renames, recolours, redefines or moves a stored class. It is safe to repeat: if the class has
+    had one change since, and is as the call would leave it, it succeeds and changes nothing.
+    """
     DeleteClass: _grpc.UnaryUnaryMultiCallable[_classes_pb2.DeleteClassRequest, _classes_pb2.DeleteClassResponse]
     """Deletes a stored class."""
     SummarizeClasses: _grpc.UnaryUnaryMultiCallable[_classes_pb2.SummarizeClassesRequest, _classes_pb2.SummarizeClassesResponse]
@@ -54,9 +58,13 @@ class ClassServiceAsyncStub(ClassServiceStub):
     ListClasses: _aio.UnaryUnaryMultiCallable[_classes_pb2.ListClassesRequest, _classes_pb2.ListClassesResponse]  # type: ignore[assignment]
     """Lists the stored classes, each with its count or with why it no longer applies."""
     AddClasses: _aio.UnaryUnaryMultiCallable[_classes_pb2.AddClassesRequest, _classes_pb2.AddClassesResponse]  # type: ignore[assignment]
-    """Stores new classes after the others: all of them, or none."""
+    """Stores new classes after the others: all of them, or none. It is safe to repeat: if all are
+    stored already, just as they are given, it succeeds and changes nothing.
+    """
     UpdateClass: _aio.UnaryUnaryMultiCallable[_classes_pb2.UpdateClassRequest, _classes_pb2.UpdateClassResponse]  # type: ignore[assignment]
-    """Renames, recolours, redefines or moves a stored class."""
+    """Renames, recolours, redefines or moves a stored class. It is safe to repeat: if the class has
+    had one change since, and is as the call would leave it, it succeeds and changes nothing.
+    """
     DeleteClass: _aio.UnaryUnaryMultiCallable[_classes_pb2.DeleteClassRequest, _classes_pb2.DeleteClassResponse]  # type: ignore[assignment]
     """Deletes a stored class."""
     SummarizeClasses: _aio.UnaryUnaryMultiCallable[_classes_pb2.SummarizeClassesRequest, _classes_pb2.SummarizeClassesResponse]  # type: ignore[assignment]
@@ -81,7 +89,9 @@ class ClassServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _classes_pb2.AddClassesRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_classes_pb2.AddClassesResponse, _abc.Awaitable[_classes_pb2.AddClassesResponse]]:
-        """Stores new classes after the others: all of them, or none."""
+        """Stores new classes after the others: all of them, or none. It is safe to repeat: if all are
+        stored already, just as they are given, it succeeds and changes nothing.
+        """
 
     @_abc_1.abstractmethod
     def UpdateClass(
@@ -89,7 +99,9 @@ class ClassServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _classes_pb2.UpdateClassRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_classes_pb2.UpdateClassResponse, _abc.Awaitable[_classes_pb2.UpdateClassResponse]]:
-        """Renames, recolours, redefines or moves a stored class."""
+        """Renames, recolours, redefines or moves a stored class. It is safe to repeat: if the class has
+        had one change since, and is as the call would leave it, it succeeds and changes nothing.
+        """
 
     @_abc_1.abstractmethod
     def DeleteClass(

@@ -1026,6 +1026,7 @@
  * @property {string} name Up to 100 characters, and no other class's in the list.
  * @property {Step[]} [steps] Its recipe. None selects nothing.
  * @property {string} [color] As `#rrggbb`. Default: the first of the server's colours that no other class in the list has.
+ * @property {boolean} [hidden] Pictures and maps draw its lines like those of no class. They still belong to it. Not stored.
  */
 
 /**
@@ -1041,6 +1042,7 @@
  * @typedef {object} ListClassesRequest
  * @property {string} dataset The dataset's name.
  * @property {string} [expectedVersion] Refuse the call unless the dataset has this `version`. Default: any.
+ * @property {boolean} [brief] Give only ids and revisions. That tells whether anything has changed, and loads no dataset.
  */
 
 /**

@@ -33,7 +33,11 @@ def stored_classes(
 
 @handles("ListClasses")
 def list_classes(context: Context, request: pb.ListClassesRequest) -> pb.ListClassesResponse:
-    return pb.ListClassesResponse(classes=_reports(context, context.resident(request)))
+    if not request.brief:
+        return pb.ListClassesResponse(classes=_reports(context, context.resident(request)))
+    with open_classes(context.catalog, request.dataset, request.expected_version) as rows:
+        brief = [pb.StoredClass(id=str(row.id), revision=row.revision) for row in rows.all()]
+    return pb.ListClassesResponse(classes=brief)
 
 
 @handles("AddClasses")
@@ -43,10 +47,11 @@ def add_classes(context: Context, request: pb.AddClassesRequest) -> pb.AddClasse
     line_orders = [line_order_for(dataset, new) for new in request.classes]
     with _opened(context, dataset) as rows:
         stored = [row.definition for row in rows.all()]
-        colours = colours_of([*stored, *request.classes])[len(stored) :]
-        for new, colour, line_order in zip(request.classes, colours, line_orders, strict=True):
-            rows.add(LineClass(name=new.name, steps=new.steps, color=colour), line_order)
-        _check_sendable([row.definition for row in rows.all()], context.settings)
+        if not all(_is_among(new, stored) for new in request.classes):
+            colours = colours_of([*stored, *request.classes])[len(stored) :]
+            for new, colour, line_order in zip(request.classes, colours, line_orders, strict=True):
+                rows.add(LineClass(name=new.name, steps=new.steps, color=colour), line_order)
+            _check_sendable([row.definition for row in rows.all()], context.settings)
     return pb.AddClassesResponse(classes=_reports(context, dataset))
 
 
@@ -56,20 +61,8 @@ def update_class(context: Context, request: pb.UpdateClassRequest) -> pb.UpdateC
     evaluate(dataset, request.steps)
     line_order = line_order_for(dataset, LineClass(steps=request.steps))
     with _opened(context, dataset) as rows:
-        row = rows.unchanged(request.id, request.revision)
-        if request.HasField("name"):
-            check_name(request.name)
-            row.definition.name = request.name
-        if request.HasField("color"):
-            check_colour(request.color)
-            row.definition.color = request.color.lower()
-        if request.steps:
-            del row.definition.steps[:]
-            row.definition.steps.extend(request.steps)
-            row = row._replace(line_order=line_order)
-        rows.update(row)
-        if request.HasField("position"):
-            rows.move(row, request.position)
+        if not _is_done(request, rows.all()):
+            _update(rows, request, line_order)
         if request.steps:
             _check_sendable([row.definition for row in rows.all()], context.settings)
     return pb.UpdateClassResponse(classes=_reports(context, dataset))
@@ -125,6 +118,41 @@ def split_selection(
     response = split(evaluate_or_all(form, request.steps), request, stored)
     _check_sendable(list(response.classes), context.settings)
     return response
+
+
+def _is_among(new: LineClass, stored: list[LineClass]) -> bool:
+    return any(
+        one.name == new.name and one.steps == new.steps and new.color.lower() in ("", one.color)
+        for one in stored
+    )
+
+
+def _is_done(request: pb.UpdateClassRequest, rows: list[ClassRow]) -> bool:
+    """Whether this very change has been made, as when its first reply was lost."""
+    for place, row in enumerate(rows):
+        if str(row.id) == request.id and row.revision == request.revision + 1:
+            moved = request.HasField("position") and min(request.position, len(rows) - 1) != place
+            return not moved and _changed(row.definition, request) == row.definition
+    return False
+
+
+def _update(rows: ClassRows, request: pb.UpdateClassRequest, line_order: str) -> None:
+    row = rows.unchanged(request.id, request.revision)
+    definition = _changed(row.definition, request)
+    check_name(definition.name)
+    check_colour(definition.color)
+    row = row._replace(definition=definition)
+    rows.update(row._replace(line_order=line_order) if request.steps else row)
+    if request.HasField("position"):
+        rows.move(row, request.position)
+
+
+def _changed(old: LineClass, request: pb.UpdateClassRequest) -> LineClass:
+    return LineClass(
+        name=request.name if request.HasField("name") else old.name,
+        color=request.color.lower() if request.HasField("color") else old.color,
+        steps=request.steps or old.steps,
+    )
 
 
 @contextmanager
