@@ -57,7 +57,7 @@ class Arrangement:
 
     A line's value at place p is `float32((bent(value at samples[p], bends[p]) - lows[p]) /
     spans[p])`, evaluated in float64, kept within ±2**100, and 0 if smaller than 2**-126. At a gap
-    it is `gap`. With a bend, back ends may differ in the last bit, as their logarithms do.
+    it is `gap`.
     """
 
     samples: tuple[int, ...]  # At least one
@@ -73,10 +73,27 @@ class Arrangement:
 
 
 def bent(value: float, bend: float) -> float:
-    """A value from 0 to 1 on another scale: logarithmic for a bend above 0, exponential below."""
+    """A value from 0 to 1 on another scale: `log1p(bend * value)`, or `expm1(-bend * value)`.
+
+    The first is for a bend above 0, the second for one below. Both halve the logarithm ten times
+    and sum a short series, since the CPU's and the GPU's own functions round differently.
+    """
+    if bend == 0:
+        return value
+    series = 0.0
     if bend > 0:
-        return math.log1p(bend * value)
-    return math.expm1(-bend * value) if bend < 0 else value
+        excess = bend * value
+        for _ in range(10):
+            excess = excess / (1 + math.sqrt(1 + excess))  # sqrt(1 + excess) - 1
+        for power in range(10, 0, -1):
+            series = excess * (1 / power - series)
+        return series * 1024
+    exponent = -bend * value / 1024
+    for power in range(10, 0, -1):
+        series = exponent / power * (1 + series)
+    for _ in range(10):
+        series = series * (series + 2)  # (1 + series)² - 1
+    return series
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,22 @@ KERNEL gather(const float* __restrict__ values, i64 stride, i64 sample_count,
     gathered[place] = values[place % sample_count * stride + lines[place / sample_count]];
 }
 
+// The arithmetic of geometry.bent, in the same order.
+DEVICE double bent(double value, double bend) {
+    if (bend == 0) return value;
+    double series = 0;
+    if (bend > 0) {
+        double excess = bend * value;
+        for (int i = 0; i < 10; i++) excess = excess / (1 + sqrt(1 + excess));
+        for (int power = 10; power > 0; power--) series = excess * (1.0 / power - series);
+        return series * 1024;
+    }
+    const double exponent = -bend * value / 1024;
+    for (int power = 10; power > 0; power--) series = exponent / power * (1 + series);
+    for (int i = 0; i < 10; i++) series = series * (series + 2);
+    return series;
+}
+
 // As geometry.Arrangement defines it, with a thread for each value of the copy. `scales` holds each
 // place's low, then each place's span, and then each place's bend.
 KERNEL arrange(const float* __restrict__ values, i64 stride, i64 line_count, i64 places,
@@ -37,8 +53,7 @@ KERNEL arrange(const float* __restrict__ values, i64 stride, i64 line_count, i64
     if (place >= places) return;
     const double value = values[samples[place] * stride + line];
     const double bend = scales[2 * places + place];
-    const double bent = bend > 0 ? log1p(bend * value) : bend < 0 ? expm1(-bend * value) : value;
-    const double y = (bent - scales[place]) / scales[places + place];
+    const double y = (bent(value, bend) - scales[place]) / scales[places + place];
     const float scaled = fabs(y) < 0x1p-126 ? 0.0f : (float)greatest(least(y, 0x1p100), -0x1p100);
     copy[thread_number()] = line >= line_count ? float_nan() : present(y) ? scaled : gap;
 }
