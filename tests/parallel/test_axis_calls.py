@@ -67,8 +67,8 @@ def test_exporting_the_ranges(calls):
     rows = csv.DictReader(io.StringIO(calls.export(recipe, content="ranges").decode()))
     filled = [[cell for cell in row.values() if cell not in ("", "false")] for row in rows]
     assert filled == [
-        ["0", "add", "start", "1700092800.0", "2023-11-16T00:00:00.000000+0000"],
-        ["0", "add", "score", "1.0", "2.0"],
+        ["0", "add", "start", "1700092800", "2023-11-16T00:00:00.000000+0000"],
+        ["0", "add", "score", "1", "2"],
         ["0", "add", "score", "true"],
         ["2", "remove", "team", "sales"],
         ["2", "remove", "team", "'=1+1"],

@@ -12,6 +12,7 @@ from linebrush.calls import Call, _explicit
 from linebrush.classes import ClassesLike, class_messages
 from linebrush.coordinates import Coordinate, number
 from linebrush.described import Described
+from linebrush.forms import InForm, in_form, without_form
 from linebrush.groupings import GroupingLike, grouping_message
 from linebrush.quantities import QuantityLike, quantity_message
 from linebrush.recipes import RecipeLike
@@ -24,7 +25,7 @@ SideLines = RecipeLike | Selection | None
 """None stands for all lines."""
 
 
-class Comparing(TypedDict, total=False):
+class Comparing(InForm, total=False):
     names: Sequence[str]
     group_by: GroupingLike
     classes: ClassesLike
@@ -104,10 +105,11 @@ def compare(
     dataset: Described, quantity: Quantities, *recipes: SideLines, **options: Unpack[Comparing]
 ) -> Call[pb.CompareResponse]:
     """The numbers of a v-plot. There is a side for each quantity of each recipe's lines."""
+    comparing, form = without_form(options)
     request = pb.CompareRequest(
-        dataset=dataset.name, comparison=_comparison(quantity, recipes, {**options})
+        dataset=dataset.name, comparison=_comparison(quantity, recipes, comparing)
     )
-    response: pb.CompareResponse = yield "VPlotService/Compare", request
+    response: pb.CompareResponse = yield "VPlotService/Compare", in_form(request, **form)
     return response
 
 
@@ -115,16 +117,15 @@ def vplot(
     dataset: Described, quantity: Quantities, *recipes: SideLines, **options: Unpack[Plotting]
 ) -> Call[VPlot]:
     """As `compare`, with a picture. It warns if that is too small to read."""
-    comparing = {
-        name: value for name, value in options.items() if name in Comparing.__annotations__
-    }
-    style = {name: value for name, value in options.items() if name not in comparing}
+    others, form = without_form(options)
+    comparing = {name: value for name, value in others.items() if name in Comparing.__annotations__}
+    style = {name: value for name, value in others.items() if name not in comparing}
     request = pb.CompareRequest(
         dataset=dataset.name,
         comparison=_comparison(quantity, recipes, comparing),
         style=from_json(style, pb.VPlotStyle()),
     )
-    plot = VPlot((yield "VPlotService/Compare", request))
+    plot = VPlot((yield "VPlotService/Compare", in_form(request, **form)))
     if plot.warning:
         warnings.warn(plot.warning, stacklevel=4)
     return plot
