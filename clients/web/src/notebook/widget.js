@@ -1,5 +1,6 @@
 import { html } from "../viewer/dom.js";
 import { messageOf } from "../viewer/format.js";
+import { lastForm } from "../viewer/forms/form.js";
 import { historyPanel } from "../viewer/panels/history.js";
 import { AS_JSON, AS_RECIPE } from "../viewer/snippets.js";
 import { workspace } from "../viewer/workspace.js";
@@ -59,7 +60,11 @@ export function mount(model, parent) {
   store.watch(["size"], followTheme);
 
   patiently(() => service.dataset("")).then(
-    (dataset) => open(dataset, model.get("steps"), { notice: dataset.warnings.join(" ") }),
+    (dataset) =>
+      open(dataset, model.get("steps"), {
+        notice: dataset.warnings.join(" "),
+        form: lastForm(model.get("steps"), dataset),
+      }),
     (error) => store.set({ failure: messageOf(error), busy: false }),
   );
   return () => ending.abort();

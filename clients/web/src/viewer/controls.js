@@ -70,7 +70,7 @@ export function segments(label, options, change) {
   );
   return {
     element: html("div", { class: "segments", role: "group", "aria-label": label }, ...buttons),
-    /** @param {Value} chosen */
+    /** @param {Value | undefined} chosen */
     update(chosen) {
       for (const [i, [value]] of options.entries()) buttons[i].ariaPressed = `${value === chosen}`;
     },

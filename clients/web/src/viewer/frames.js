@@ -1,5 +1,7 @@
 import { imageOf } from "../client/index.js";
 import { messageOf } from "./format.js";
+import { valuesKey } from "./forms/form.js";
+import { isRefinedElsewhere } from "./groups/steps.js";
 import { isStale } from "./outages.js";
 import { layoutOf } from "./parallel/layout.js";
 import { colouring } from "./plot/legend.js";
@@ -21,8 +23,9 @@ const HISTOGRAM_BINS = 48;
  * so that neither displaces the other's last request.
  * @param {App} app
  * @param {() => Promise<void>} checkVersion Resolves once the server has told the dataset's version.
+ * @param {(busy: boolean) => void} onBusy Hears whether a better answer is on its way.
  */
-export function followFrames({ store, service, signal }, checkVersion) {
+export function followFrames({ store, service, signal }, checkVersion, onBusy) {
   const selection = follower(selectionRequest, (reply, request, picture) => {
     if (!reply.select || reply.select.datasetVersion !== store.state.dataset?.version) return;
     const steps = request.select?.steps ?? [];
@@ -33,10 +36,10 @@ export function followFrames({ store, service, signal }, checkVersion) {
   );
 
   function update() {
+    if (store.state.describing) return onBusy(true);
     // The context is cheaper once the selection's frame has been drawn, and less urgent.
     if (selection.ask()) context.ask();
-    const busy = !(selection.done() && context.done());
-    if (busy !== store.state.busy) store.set({ busy });
+    onBusy(!(selection.done() && context.done()));
   }
 
   /**
@@ -48,6 +51,8 @@ export function followFrames({ store, service, signal }, checkVersion) {
     /** @type {api.BrushRequest | undefined} */ let answered;
     /** @type {api.Dataset | undefined} */ let askedOf;
     /** @type {api.BrushRequest | undefined} */ let timedOut;
+    /** @type {WeakMap<api.BrushRequest, string>} The values that each request was about. */
+    const subjects = new WeakMap();
     let askedText = "";
     let inOrder = Promise.resolve();
     const leads = wanted === selectionRequest;
@@ -57,8 +62,8 @@ export function followFrames({ store, service, signal }, checkVersion) {
         const decoding = reply.render && pictureOf(reply.render).catch(() => undefined);
         inOrder = inOrder.then(async () => {
           const picture = await decoding;
-          const name = (request.select ?? request.render)?.dataset;
-          if (name === store.state.dataset?.name) take(reply, request, picture);
+          if (subjects.get(request) === valuesKey(store.state.dataset))
+            take(reply, request, picture);
           answered = request;
           update();
         });
@@ -97,6 +102,7 @@ export function followFrames({ store, service, signal }, checkVersion) {
         const [text, { dataset }] = [JSON.stringify(request), store.state];
         if (request && (text !== askedText || dataset !== askedOf)) {
           [asked, askedText, askedOf] = [request, text, dataset];
+          subjects.set(request, valuesKey(dataset));
           stream.send(request);
         }
         return done();
@@ -104,7 +110,10 @@ export function followFrames({ store, service, signal }, checkVersion) {
     };
   }
 
-  store.watch(["dataset", "steps", "moving", "axes", "range", "size", "refining"], update);
+  store.watch(
+    ["dataset", "describing", "steps", "moving", "axes", "range", "size", "refining"],
+    update,
+  );
   store.watch(["style", "sampled", "dark", "colour", "priority", "pointedPriority"], update);
 }
 
@@ -131,7 +140,10 @@ function selectionRequest(state) {
   const include = { polylines: small || (count > 0 && count <= few) ? few : sample };
   // A median takes several scans, so a moving brush goes without, unless it is refined anyway.
   const summarised =
-    state.refining && steps.length > 0 && (!state.moving || !!steps.at(-1)?.refine);
+    state.refining &&
+    steps.length > 0 &&
+    (!state.moving || !!steps.at(-1)?.refine) &&
+    !isRefinedElsewhere(state);
   if (summarised) {
     const histogram = { histogram: true, histogramBins: HISTOGRAM_BINS };
     Object.assign(include, { median: true, envelope: true, ...histogram });

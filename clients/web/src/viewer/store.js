@@ -2,7 +2,7 @@
 /** @import { StreamState } from "../client/stream.js" */
 /** @import { OtherToolName, ToolName } from "./brushes/tools.js" */
 /** @import { Chosen } from "./vplots/choices.js" */
-/** @import { ShownDataset } from "./forms/form.js" */
+/** @import { Form, ShownDataset } from "./forms/form.js" */
 
 /** @typedef {{ x0: number, x1: number, y0: number, y1: number }} Range */
 /** @typedef {"new" | "add" | "remove" | "keep"} Mode */
@@ -40,6 +40,14 @@
  * @typedef {object} State
  * @property {ShownDataset | undefined} dataset In the form that is shown, so it also changes with
  *   the form. Key what is remembered of its values by `valuesKey`.
+ * @property {Form} form The one that is wanted, which `dataset` follows.
+ * @property {boolean} describing Whether it has yet to.
+ * @property {api.DescribeFormResponse | undefined} formFacts Of the form that is shown.
+ * @property {{ message: string, place: number } | undefined} formProblem Why the wanted one is not,
+ *   and at which of its transforms.
+ * @property {boolean} keepsView Whether `range` and `axes` are already those for the wanted form.
+ * @property {Form[]} stack The forms of any other plots. `dataset` is that of the last one touched.
+ * @property {boolean} reversed Whether x runs from right to left.
  * @property {api.Step[]} steps Never changed in place, like all of the state.
  * @property {number} active The step being edited, or -1.
  * @property {boolean} moving Whether a gesture is under way, for which speed comes before detail.
@@ -80,7 +88,17 @@
  */
 
 /** What names a dataset's axes, and so does not outlive it. */
-export const PLAIN_VIEW = { axes: undefined, colour: "", priority: undefined, compare: undefined };
+export const PLAIN_VIEW = {
+  axes: undefined,
+  colour: "",
+  priority: undefined,
+  compare: undefined,
+  form: {},
+  formProblem: undefined,
+  keepsView: false,
+  stack: [],
+  reversed: false,
+};
 
 /** @type {Marks} */
 export const DEFAULT_MARKS = {
@@ -96,6 +114,8 @@ export const DEFAULT_MARKS = {
 /** @type {State} */
 const INITIAL = {
   ...PLAIN_VIEW,
+  describing: false,
+  formFacts: undefined,
   marks: DEFAULT_MARKS,
   statistics: undefined,
   wholeAxes: [],
@@ -133,14 +153,18 @@ const INITIAL = {
 
 /** All that the viewer shows. Its parts know the store and not each other. */
 export class Store {
-  state = INITIAL;
-  /** @type {{ keys: (keyof State)[], react: (state: State) => void, seen?: State }[]} */
-  #watchers = [];
+  #state = INITIAL;
+  /** @type {Set<{ keys: (keyof State)[], react: (state: State) => void, source: Store, seen?: State }>} */
+  #watchers = new Set();
   #scheduled = false;
+
+  get state() {
+    return this.#state;
+  }
 
   /** @param {Partial<State>} changes */
   set(changes) {
-    this.state = { ...this.state, ...changes };
+    this.#state = { ...this.#state, ...changes };
     if (this.#scheduled) return;
     this.#scheduled = true;
     queueMicrotask(() => this.#notify());
@@ -150,20 +174,26 @@ export class Store {
    * Calls `react` soon, and again once after each batch of changes to any of the keys.
    * @param {(keyof State)[]} keys
    * @param {(state: State) => void} react
+   * @param {Store} [source] Whose state is watched, if that is derived from this one.
    */
-  watch(keys, react) {
-    this.#watchers.push({ keys, react });
+  watch(keys, react, source = this) {
+    this.#watchers.add({ keys, react, source });
     this.set({});
+  }
+
+  /** @param {Store} source */
+  unwatch(source) {
+    for (const watcher of this.#watchers)
+      if (watcher.source === source) this.#watchers.delete(watcher);
   }
 
   #notify() {
     this.#scheduled = false;
     for (const watcher of this.#watchers) {
       const { seen } = watcher;
-      watcher.seen = this.state;
-      if (!seen || watcher.keys.some((key) => seen[key] !== this.state[key])) {
-        watcher.react(this.state);
-      }
+      const { state } = watcher.source;
+      watcher.seen = state;
+      if (!seen || watcher.keys.some((key) => seen[key] !== state[key])) watcher.react(state);
     }
   }
 }

@@ -1,6 +1,6 @@
 import { dock } from "./dock.js";
 import { html } from "./dom.js";
-import { followFrames } from "./frames.js";
+import { plotStack } from "./forms/stack.js";
 import { guarded, patience } from "./outages.js";
 import { compareView } from "./panels/compare.js";
 import { countPanel } from "./panels/count.js";
@@ -12,7 +12,6 @@ import { statusLayer } from "./panels/status.js";
 import { stepsPanel } from "./panels/steps.js";
 import { suggestPanel } from "./panels/suggest.js";
 import { toolRail, viewBar } from "./panels/toolbars.js";
-import { plot } from "./plot/plot.js";
 import { wholeRange } from "./plot/scale.js";
 import { followPredictions } from "./predictions.js";
 import { followPreview } from "./preview.js";
@@ -24,6 +23,7 @@ import { followVersions } from "./versions.js";
 /** @import { Client, Dataset, Step } from "../client/index.js" */
 /** @import { Patiently } from "./outages.js" */
 /** @import { State } from "./store.js" */
+/** @import { Form } from "./forms/form.js" */
 
 /** @typedef {typeof import("../notebook/widget-calls.js").WIDGET_CALLS[number]} WidgetCall */
 /** @typedef {Pick<Client, Exclude<WidgetCall & keyof Client, "nearest" | "guide"> | "stream">} Service The calls that a page and a notebook both have. */
@@ -39,7 +39,7 @@ import { followVersions } from "./versions.js";
  * @property {boolean} [embedded] Whether it shares its page with other things.
  */
 
-/** @typedef {Host & { store: Store, recipe: Recipe, patiently: Patiently }} App */
+/** @typedef {Host & { store: Store, recipe: Recipe, patiently: Patiently, showForm: (form: Form) => void }} App */
 
 /**
  * The plot with its tools and panels, for one dataset at a time.
@@ -51,7 +51,9 @@ export function workspace(host) {
   const checkVersion = followVersions(host, store);
   const patiently = patience(host.signal, checkVersion);
   const service = guarded(host.service, store, patiently);
-  const app = { ...host, service, store, recipe, patiently };
+  const parts = { ...host, service, store, recipe, patiently };
+  const plots = plotStack(parts, host.service, checkVersion);
+  const app = { ...parts, showForm: plots.showForm };
   const suggest = suggestPanel(app);
   const views = [groupsView(app), compareView(app)];
   const panels = [
@@ -67,7 +69,7 @@ export function workspace(host) {
       "div",
       { class: "stage" },
       viewBar(app),
-      plot(app),
+      plots.element,
       suggest.drawer,
       dock(app, views),
       statusLayer(app),
@@ -94,7 +96,6 @@ export function workspace(host) {
     store.set({ dataset, range: wholeRange(dataset), ...nothing, ...fresh, ...settings });
   }
 
-  followFrames(app, checkVersion);
   followPreview(app);
   followPredictions(app);
   followShortcuts(app);

@@ -1,12 +1,13 @@
 import { onShownForm } from "../forms/form.js";
 import { layoutOf } from "../parallel/layout.js";
 import { Scale } from "../plot/scale.js";
+import { boundsAlong } from "./change.js";
 import { parameterOf } from "./parameters.js";
 import { brushOf, fieldsAt, TOOLS } from "./tools.js";
 
 /** @import { Brush, Point, Step } from "../../client/index.js" */
 /** @import { State } from "../store.js" */
-/** @import { ToolName } from "./tools.js" */
+/** @import { Tool, ToolName } from "./tools.js" */
 
 const POINT_SPACING_PIXELS = 5;
 const MOST_POINTS = 400;
@@ -22,7 +23,8 @@ export function started(state, kind, stroke) {
   const initial = state.dataset && tool.parameter?.initial?.(state.dataset);
   const parameter = tool.parameter && initial ? { [tool.parameter.field]: initial } : {};
   const fields = {
-    ...fieldsAt(tool, points),
+    ...fieldsOn(scale, tool, points),
+    ...(kind === "change" && boundsAlong(points)),
     ...tool.preset,
     ...parameter,
     ...screenFor(kind, scale),
@@ -68,7 +70,10 @@ export function grabbed(step, part, scale) {
       const moved = scale.data({ x: pixels[i].x + dx, y: pixels[i].y + dy });
       return { x: dx ? moved.x : point.x, y: dy ? moved.y : point.y }; // A typed bound stays exact.
     });
-    return brush.changed({ ...fieldsAt(brush.tool, points), ...screenFor(brush.kind, scale) });
+    return brush.changed({
+      ...fieldsOn(scale, brush.tool, points),
+      ...screenFor(brush.kind, scale),
+    });
   };
 }
 
@@ -86,6 +91,13 @@ export function turned(state, index, notches) {
   const stuck = whole && next === value;
   return parameter.set(stuck ? Math.max(value + Math.sign(notches), 1) : next);
 }
+
+/**
+ * A change is meant from one sample to another, such as from 1992 to 1997.
+ * @type {(scale: Scale, tool: Tool, points: Point[]) => object}
+ */
+const fieldsOn = (scale, tool, points) =>
+  fieldsAt(tool, tool.form === "span" ? scale.onSamples(points) : points);
 
 /** @type {(kind: ToolName, scale: Scale) => object} */
 const screenFor = (kind, scale) => (kind === "angle" ? { view: scale.view } : {});

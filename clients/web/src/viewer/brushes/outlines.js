@@ -1,8 +1,10 @@
 import { svg } from "../dom.js";
+import { isOnOtherForm } from "../forms/form.js";
 import { standsAs } from "../parallel/layout.js";
 import { sketchOutline } from "../parallel/sketch-outline.js";
 import { pathThrough } from "../plot/paths.js";
 import { Scale } from "../plot/scale.js";
+import { changeText, directionOf } from "./change.js";
 import { brushOf, reportOf } from "./tools.js";
 
 /** @import { Point, StepReport } from "../../client/index.js" */
@@ -11,6 +13,8 @@ import { brushOf, reportOf } from "./tools.js";
 /** @typedef {NonNullable<ReturnType<typeof brushOf>>} Parts */
 
 const FAN_PIXELS = 44;
+const SLOPE_TOP = 38;
+const SLOPE_PIXELS = 12;
 const ROOM_FOR_SIDE_HANDLES = 36;
 
 /**
@@ -23,23 +27,40 @@ export function outlines(state) {
     (a, b) => +(a === state.active) - +(b === state.active),
   );
   return order.flatMap((index) => {
+    if (isOnOtherForm(state.steps[index], state.dataset)) return [];
     const brush = brushOf(state.steps[index]);
     if (!brush) return sketchOutline(state, index, scale);
-    const pixels = standsAs(state, brush.layout) ? brush.points.map((p) => scale.pixel(p)) : [];
+    const pixels = standsAs(state, brush.layout) ? pixelsOf(brush, scale) : [];
     if (!pixels.length || pixels.some(({ x, y }) => !Number.isFinite(x + y))) return [];
     const active = index === state.active;
     const { outline, inside } = shapeOf(brush, pixels, scale, reportOf(state, index));
+    const isSpan = brush.tool.form === "span";
     const classes = `brush ${brush.action} ${brush.tool.form}${active ? " active" : ""}`;
     return svg(
       "g",
       { class: classes, "data-step": index },
-      inside && svg("path", { d: inside, class: "inside", "data-part": active && "inside" }),
+      inside &&
+        svg("path", { d: inside, class: "inside", "data-part": active && !isSpan && "inside" }),
       svg("path", { d: outline, class: "halo" }),
       svg("path", { d: outline, class: "edge" }),
       svg("path", { d: outline, class: "reach", "data-part": "outline" }),
+      isSpan &&
+        svg("text", { x: (pixels[0].x + pixels[1].x) / 2, y: 14 }, changeText(brush.fields)),
       ...(active ? handles(brush, pixels) : []),
     );
   });
+}
+
+/**
+ * A change has no y, so its ends are put where their slope tells its direction.
+ * @type {(brush: Parts, scale: Scale) => Point[]}
+ */
+function pixelsOf({ tool, fields, points }, scale) {
+  if (tool.form !== "span") return points.map((point) => scale.pixel(point));
+  const drop = { fell: SLOPE_PIXELS, rose: -SLOPE_PIXELS, either: 0 }[
+    directionOf(fields) ?? "either"
+  ];
+  return points.map(({ x }, end) => ({ x: scale.left(x), y: SLOPE_TOP + (end ? drop : -drop) }));
 }
 
 /**
@@ -66,6 +87,13 @@ function shapeOf(brush, pixels, scale, report) {
       const side = (/** @type {number} */ by) => sorted.map(({ x, y }) => ({ x, y: y + by }));
       const band = `${pathThrough([...side(-reach), ...side(reach).reverse()])}Z`;
       return { outline: pathThrough(pixels), inside: band };
+    }
+    case "span": {
+      const edges = `M${a.x},0V${scale.height}M${b.x},0V${scale.height}`;
+      return {
+        outline: edges + pathThrough(pixels),
+        inside: `M${a.x},0H${b.x}V${scale.height}H${a.x}Z`,
+      };
     }
     case "loop":
       return { outline: `${pathThrough(pixels)}Z`, inside: `${pathThrough(pixels)}Z` };
@@ -103,7 +131,9 @@ function fan({ fields }, a, b, scale) {
 /** @type {(brush: Parts, pixels: Point[]) => SVGElement[]} */
 function handles({ tool }, pixels) {
   if (tool.form === "spot") return [handle("outline", pixels[0].x, pixels[0].y)];
-  if (tool.form === "stroke") return pixels.map(({ x, y }, i) => handle(`end${i}`, x, y));
+  if (tool.form === "stroke" || tool.form === "span") {
+    return pixels.map(({ x, y }, i) => handle(`end${i}`, x, y));
+  }
   const [xs, ys] = [pixels.map(({ x }) => x), pixels.map(({ y }) => y)];
   const [w, e, n, s] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
   const corners = [handle("nw", w, n), handle("ne", e, n), handle("sw", w, s), handle("se", e, s)];

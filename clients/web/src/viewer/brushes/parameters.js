@@ -1,4 +1,5 @@
 import { rounded } from "../format.js";
+import { withinBulk } from "../forms/bulk.js";
 import { brushOf, reportOf } from "./tools.js";
 
 /** @import { State } from "../store.js" */
@@ -14,7 +15,7 @@ export function parameterOf(state, index) {
   const parameter = brush?.tool.parameter;
   if (!dataset || !brush || !parameter) return undefined;
   const { field, label, linear } = parameter;
-  const [least, most] = parameter.range(dataset);
+  const [least, most] = parameter.range(withinBulk(dataset, state.formFacts));
   const given = brush.fields[field] ?? parameter.initial?.(dataset);
   /** @type {number} */
   const value = given ?? rounded(reportOf(state, index)?.tolerance ?? least);

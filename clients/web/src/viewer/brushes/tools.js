@@ -16,7 +16,7 @@
  * @property {string} label
  * @property {string} key
  * @property {string} hint
- * @property {"box" | "seed" | "stroke" | "spot" | "sketch" | "loop"} form
+ * @property {"box" | "seed" | "stroke" | "spot" | "sketch" | "loop" | "span"} form
  * @property {Parameter} [parameter]
  * @property {object} [preset] The fields that a new brush gets in place of the API's defaults.
  */
@@ -31,7 +31,7 @@ const tolerance = (least, most) => ({
   range: (dataset) => [least * ySpan(dataset), most * ySpan(dataset)],
 });
 
-/** @typedef {Exclude<keyof Brush, "ranges" | "attribute" | "lines" | "pattern" | "group" | "classes" | "centres" | "change" | "region" | "layout" | "variable" | "transforms">} ToolName */
+/** @typedef {Exclude<keyof Brush, "ranges" | "attribute" | "lines" | "pattern" | "group" | "classes" | "centres" | "region" | "layout" | "variable" | "transforms">} ToolName */
 
 /** @type {Record<ToolName, Tool>} */
 export const TOOLS = {
@@ -115,6 +115,12 @@ export const TOOLS = {
       most: ({ lineCount }) => lineCount,
     },
   },
+  change: {
+    label: "Change",
+    key: "c",
+    hint: "Drag down from one x to another to select the lines that fell, or up for those that rose.",
+    form: "span",
+  },
 };
 
 /** Those without a geometric brush. All but the last are only for parallel axes. */
@@ -148,7 +154,7 @@ export const ALL_TOOLS = { ...TOOLS, ...OTHER_TOOLS };
  */
 export const toolsFor = (dataset) =>
   dataset?.axes.length
-    ? ["ranges", ...TOOL_NAMES, "scale", "priority", "pan"]
+    ? ["ranges", ...TOOL_NAMES.filter((name) => name !== "change"), "scale", "priority", "pan"]
     : [...TOOL_NAMES, "pan"];
 
 /**
@@ -192,7 +198,7 @@ export function brushOf(step) {
 function pointsOf({ form }, fields) {
   if (form === "spot") return [{ x: fields.x, y: fields.y }];
   if (form === "sketch" || form === "loop") return fields.points ?? [];
-  const { x0, y0, x1, y1 } = (form === "seed" && fields.seed) || fields;
+  const { x0, y0 = 0, x1, y1 = 0 } = (form === "seed" && fields.seed) || fields;
   return [
     { x: x0, y: y0 },
     { x: x1, y: y1 },
@@ -209,6 +215,7 @@ export function fieldsAt({ form }, points) {
   if (form === "sketch" || form === "loop") return { points };
   if (form === "stroke") return { x0: first.x, y0: first.y, x1: last.x, y1: last.y };
   const [x0, x1] = [first.x, last.x].sort((a, b) => a - b);
+  if (form === "span") return { x0, x1 };
   const [y0, y1] = [first.y, last.y].sort((a, b) => a - b);
   return form === "seed" ? { seed: { x0, x1, y0, y1 } } : { x0, x1, y0, y1 };
 }

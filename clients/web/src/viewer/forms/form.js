@@ -11,7 +11,7 @@
  */
 
 /** @type {Form} */
-export const AS_STORED = {};
+const AS_STORED = {};
 
 /** @type {(dataset: ShownDataset | undefined) => Dataset | undefined} */
 export const storedOf = (dataset) => dataset?.stored ?? dataset;
@@ -50,6 +50,25 @@ function plainTransform(transform) {
   const names = Object.keys(fields).filter((name) => (fields[name] ?? "") !== "");
   return { [kind]: Object.fromEntries(names.sort().map((name) => [name, fields[name]])) };
 }
+
+/**
+ * Of a link's form, what has the right shape. The server checks what is in it.
+ * @param {any} linked
+ * @returns {Form}
+ */
+export function linkedForm(linked) {
+  const variable = typeof linked?.variable === "string" ? linked.variable : undefined;
+  const listed = Array.isArray(linked?.transforms) ? linked.transforms : [];
+  const transforms = listed.filter((/** @type {unknown} */ one) => one instanceof Object);
+  return plainForm({ variable, transforms }, undefined);
+}
+
+/**
+ * The form of the last step that has one.
+ * @type {(steps: Step[], dataset: Dataset) => Form}
+ */
+export const lastForm = (steps, dataset) =>
+  steps.map((step) => formOfStep(step, dataset)).findLast(Boolean) ?? AS_STORED;
 
 /** @type {(named: Form, dataset: ShownDataset | undefined) => boolean} */
 export const isShown = (named, dataset) =>

@@ -1,6 +1,6 @@
 import { placed } from "../brushes/editing.js";
 import { actionOf } from "../brushes/tools.js";
-import { onShownForm } from "../forms/form.js";
+import { isOnOtherForm, onShownForm } from "../forms/form.js";
 import { groupLabel, sizeOf } from "./labels.js";
 import { variableOf } from "./quantities.js";
 
@@ -15,6 +15,15 @@ export const groupBrushOf = (step) => step?.[actionOf(step) ?? "add"]?.group;
  * @param {Step | undefined} step
  */
 export const goesByDistance = (step) => Boolean(groupBrushOf(step)?.grouping?.quantity?.distance);
+
+/**
+ * Whether the last step refines by the distances of another form, of which this one shows nothing.
+ * @param {State} state
+ */
+export function isRefinedElsewhere({ steps, dataset }) {
+  const last = steps.at(-1);
+  return Boolean(last?.refine || goesByDistance(last)) && isOnOtherForm(last, dataset);
+}
 
 /**
  * The recipe whose distances are charted, so that another choice of bins replaces the last.

@@ -1,6 +1,7 @@
 import { LinebrushError } from "../../client/index.js";
 import { show } from "../dom.js";
 import { messageOf } from "../format.js";
+import { storedOf } from "../forms/form.js";
 import { AS_JSON, AS_SCRIPT, asCurl } from "../snippets.js";
 import { showVersion } from "../versions.js";
 import { workspace } from "../workspace.js";
@@ -57,7 +58,7 @@ export async function browse({ client, base, names, readOnly, signal, onRefused 
   show(root, header.element, element, empty, ...(chooser?.elements ?? []));
 
   function update() {
-    header.update(names, store.state.dataset);
+    header.update(names, storedOf(store.state.dataset));
     empty.hidden = names.length > 0 || Boolean(store.state.dataset);
     element.hidden = !empty.hidden;
   }
@@ -121,7 +122,7 @@ export async function browse({ client, base, names, readOnly, signal, onRefused 
     if (!left || !leftSteps.length || steps.length || settings.notice) return;
     async function act() {
       const refusal = await refusalOf(dataset.name, leftSteps);
-      if (dataset !== store.state.dataset) return;
+      if (dataset !== storedOf(store.state.dataset)) return;
       if (refusal) store.set({ notice: `That recipe cannot be used here. ${refusal}` });
       else recipe.change(leftSteps, -1);
     }
@@ -144,7 +145,7 @@ export async function browse({ client, base, names, readOnly, signal, onRefused 
   }
 
   function describe() {
-    const { dataset } = store.state;
+    const dataset = storedOf(store.state.dataset);
     if (!dataset) return;
     detailsDialog(
       root,

@@ -1,3 +1,4 @@
+import { linkedForm, shownForm } from "../forms/form.js";
 import { STYLES } from "../panels/toolbars.js";
 import { DEFAULT_MARKS } from "../store.js";
 import { linkedChoices } from "../vplots/choices.js";
@@ -29,6 +30,7 @@ export function keepAddressCurrent(store, signal) {
     if (state.dataset) pause = setTimeout(remember, DELAY_MS);
   }
   store.watch(["dataset", "steps", "refining", "suggesting", "goal", "groups", "compare"], changed);
+  store.watch(["stack", "reversed"], changed);
   store.watch(["range", "style", "sampled", "axes", "marks", "colour", "priority"], changed);
 }
 
@@ -46,6 +48,10 @@ export function fragmentOf(state) {
     view: [range.x0, range.x1, range.y0, range.y1].join("_"),
     ...style,
   });
+  const form = shownForm(dataset);
+  if (Object.keys(form).length) fragment.set("form", JSON.stringify(form));
+  if (state.stack.length) fragment.set("stack", JSON.stringify(state.stack));
+  if (state.reversed) fragment.set("reverse", "1");
   if (refining) fragment.set("refine", "1");
   if (sampled) fragment.set("sample", "1");
   if (!suggesting) fragment.set("suggest", "0");
@@ -74,12 +80,16 @@ export function readLink(defaults, text = location.hash.slice(1)) {
   const settings = {
     style: { ...defaults, ...Object.fromEntries(chosen) },
     ...axisSettings(fragment),
+    ...formSettings(fragment),
     compare: linkedChoices(parsed(fragment.get("compare") ?? "")),
     refining: fragment.has("refine"),
     sampled: fragment.has("sample"),
     suggesting: fragment.get("suggest") !== "0",
   };
-  if (x0 < x1 && y0 < y1 && Number.isFinite(x1 - x0 + y1 - y0)) settings.range = { x0, x1, y0, y1 };
+  if (x0 < x1 && y0 < y1 && Number.isFinite(x1 - x0 + y1 - y0)) {
+    settings.range = { x0, x1, y0, y1 };
+    settings.keepsView = true;
+  }
   if (typeof goal?.name === "string" && Array.isArray(goal.steps)) settings.goal = goal;
   const groups = parsed(fragment.get("groups") ?? "");
   if (groups?.grouping?.quantity) settings.groups = groups;
@@ -108,6 +118,19 @@ function axisSettings(fragment) {
     marks: marks ? Object.fromEntries(known) : DEFAULT_MARKS,
     colour: fragment.get("colour") ?? "",
     priority: Number.isFinite(priority?.value) ? priority : undefined,
+  };
+}
+
+/**
+ * @param {URLSearchParams} fragment
+ * @returns {Partial<State>}
+ */
+function formSettings(fragment) {
+  const stack = parsed(fragment.get("stack") ?? "");
+  return {
+    form: linkedForm(parsed(fragment.get("form") ?? "")),
+    stack: Array.isArray(stack) ? stack.map(linkedForm) : [],
+    reversed: fragment.has("reverse"),
   };
 }
 

@@ -1,7 +1,7 @@
 import { button, segments, toggle } from "../controls.js";
 import { html } from "../dom.js";
-import { isOnOtherForm, onShownForm } from "../forms/form.js";
-import { goesByDistance, keptDistances } from "../groups/steps.js";
+import { onShownForm } from "../forms/form.js";
+import { goesByDistance, isRefinedElsewhere, keptDistances } from "../groups/steps.js";
 import { autoRefinement } from "./auto.js";
 import { refinementChart } from "./refinement.js";
 
@@ -17,13 +17,8 @@ import { refinementChart } from "./refinement.js";
 export function refinePanel(app) {
   const { store, recipe } = app;
   const auto = autoRefinement(app);
-  /** The last step, unless it is on another form, whose distances are not those that are shown. */
-  function last() {
-    const { steps, dataset } = store.state;
-    return isOnOtherForm(steps.at(-1), dataset) ? undefined : steps.at(-1);
-  }
-  const current = () => last()?.refine;
-  const byBins = () => goesByDistance(last());
+  const current = () => store.state.steps.at(-1)?.refine;
+  const byBins = () => goesByDistance(store.state.steps.at(-1));
   /** @param {Refinement} refine */
   const stepOf = (refine) => ({ refine: onShownForm(refine, store.state.dataset) });
   /** @type {(refine: Refinement) => typeof store.state.steps} */
@@ -90,7 +85,20 @@ export function refinePanel(app) {
     { class: "muted" },
     "No lines are selected, so there is no median line.",
   );
-  const body = html("div", { class: "stack" }, methods.element, chart.element, nothing, legend);
+  const elsewhere = html(
+    "p",
+    { class: "muted" },
+    "The last refinement is on another form. Click its step to adjust it there.",
+  );
+  const body = html(
+    "div",
+    { class: "stack" },
+    methods.element,
+    chart.element,
+    nothing,
+    elsewhere,
+    legend,
+  );
   const pitch = html(
     "p",
     { class: "muted" },
@@ -105,20 +113,25 @@ export function refinePanel(app) {
     body,
   );
 
-  store.watch(["steps", "refining", "result", "groups"], ({ steps, refining, result }) => {
-    const refinement = current();
-    element.hidden = !steps.length;
-    opened.input.checked = pitch.hidden = refining;
-    body.hidden = !refining;
-    if (!refining) return;
-    methods.update(chosenMethod());
-    again.hidden = !refinement && !byBins();
-    const histogram = result?.selection.histogram;
-    nothing.hidden = !histogram || histogram.edges.length > 0;
-    methods.element.hidden = Boolean(refinement?.auto); // It has nothing to adjust.
-    chart.element.hidden = !nothing.hidden || methods.element.hidden;
-    const bins = byBins() ? keptDistances(steps[steps.length - 1]) : [{}];
-    chart.update(result?.selection, chosenMethod() === "bins" ? bins : undefined);
-  });
+  store.watch(
+    ["dataset", "steps", "refining", "result", "groups"],
+    ({ steps, refining, result }) => {
+      const refinement = current();
+      element.hidden = !steps.length;
+      opened.input.checked = pitch.hidden = refining;
+      body.hidden = !refining;
+      if (!refining) return;
+      methods.update(chosenMethod());
+      again.hidden = !refinement && !byBins();
+      const histogram = result?.selection.histogram;
+      nothing.hidden = !histogram || histogram.edges.length > 0;
+      elsewhere.hidden = !isRefinedElsewhere(store.state);
+      // Auto has nothing to adjust.
+      methods.element.hidden = Boolean(refinement?.auto) || !elsewhere.hidden;
+      chart.element.hidden = !nothing.hidden || methods.element.hidden;
+      const bins = byBins() ? keptDistances(steps[steps.length - 1]) : [{}];
+      chart.update(result?.selection, chosenMethod() === "bins" ? bins : undefined);
+    },
+  );
   return element;
 }

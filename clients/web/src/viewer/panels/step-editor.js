@@ -1,13 +1,24 @@
+import { BOUNDS, directionOf } from "../brushes/change.js";
 import { parameterOf } from "../brushes/parameters.js";
 import { actionOf, brushOf, fieldsAt } from "../brushes/tools.js";
-import { button, dropdown, field, numberInput, offer, segments, slider } from "../controls.js";
+import {
+  button,
+  dropdown,
+  field,
+  numberInput,
+  offer,
+  segments,
+  slider,
+  toggle,
+} from "../controls.js";
 import { html } from "../dom.js";
+import { inFormUnits, inOriginalUnits } from "../forms/logarithms.js";
 import { otherAxesPart, sketchParts } from "../parallel/sketch-editor.js";
 import { coordinateInput } from "./coordinate.js";
 import { rangeInput } from "./range-input.js";
 import { earlierRefinementPart } from "./refinement.js";
 
-/** @import { Point } from "../../client/index.js" */
+/** @import { Interval, Point } from "../../client/index.js" */
 /** @import { State } from "../store.js" */
 /** @import { App } from "../workspace.js" */
 
@@ -57,6 +68,7 @@ function brushParts(app, index) {
     ...(brush?.tool.parameter ? [parameterPart(app, index)] : []),
     ...(brush?.kind === "parallel" ? choiceParts(app, index) : []),
     ...(brush && !["sketch", "loop"].includes(brush.tool.form) ? placeParts(app, index) : []),
+    ...(brush?.kind === "change" ? [changePart(app, index)] : []),
     ...(index || takesFromNothing ? [actionPart(app, index)] : []),
     ...(takesFromNothing ? [startFromAllPart(app)] : []),
   ];
@@ -107,6 +119,42 @@ function choiceParts({ store, recipe }, index) {
 }
 
 /**
+ * The bounds of a change.
+ * @type {(app: App, index: number) => Part}
+ */
+function changePart({ store, recipe }, index) {
+  /** @param {object} changes */
+  function edit(changes) {
+    const { steps } = store.state;
+    const brush = brushOf(steps[index]);
+    if (brush) recipe.change(steps.with(index, brush.changed(changes)));
+  }
+  const direction = segments(
+    "Direction",
+    [
+      ["fell", "Fell"],
+      ["rose", "Rose"],
+    ],
+    (chosen) => edit(BOUNDS[chosen]),
+  );
+  const bounds = rangeInput({ labels: ["Least change", "Greatest change"], open: true }, edit);
+  for (const input of bounds.inputs) input.placeholder = "any";
+  const relative = toggle("In percent of the first value", (on) =>
+    edit({ relative: on || undefined }),
+  );
+  const typed = html("div", { class: "field pair" }, html("span", {}, "by"), bounds.element);
+  return {
+    element: html("div", { class: "stack" }, typed, direction.element, relative.element),
+    update({ steps }) {
+      const { fields = {} } = brushOf(steps[index]) ?? {};
+      direction.update(directionOf(fields));
+      bounds.update(fields);
+      relative.input.checked = Boolean(fields.relative);
+    },
+  };
+}
+
+/**
  * The brush's coordinates, to be typed.
  * @type {(app: App, index: number) => Part[]}
  */
@@ -118,14 +166,23 @@ function placeParts({ store, recipe }, index) {
   function place(axis, values) {
     const brush = current();
     if (!brush) return;
-    const moved = points().map((point, i) => ({ ...point, [axis]: values[i] ?? point[axis] }));
+    const variable = store.state.dataset?.[`${axis}Axis`];
+    /** @type {(typed: number | undefined, kept: number) => number} An end that is left stays exact. */
+    function exact(typed, kept) {
+      const isNew = typed !== undefined && typed !== inOriginalUnits(kept, variable);
+      const value = isNew ? inFormUnits(typed, variable) : kept;
+      return Number.isFinite(value) ? value : kept;
+    }
+    const moved = points().map((point, i) => ({ ...point, [axis]: exact(values[i], point[axis]) }));
     recipe.change(store.state.steps.with(index, brush.changed(fieldsAt(brush.tool, moved))));
   }
 
-  return /** @type {const} */ (["x", "y"]).map((axis) => {
+  /** @type {(keyof Point)[]} */
+  const axes = current()?.tool.form === "span" ? ["x"] : ["x", "y"];
+  return axes.map((axis) => {
     const variable = store.state.dataset?.[`${axis}Axis`];
     const element = html("div", { class: "field pair" }, html("span", {}, axis));
-    const values = () => points().map((point) => point[axis]);
+    const values = () => points().map((point) => inOriginalUnits(point[axis], variable));
     if (points().length === 1) {
       const input = coordinateInput(axis, variable, (value) => place(axis, [value]));
       element.append(input.element);
@@ -133,7 +190,10 @@ function placeParts({ store, recipe }, index) {
     }
     const anyOrder = current()?.tool.form === "stroke";
     const labels = [`${axis}0`, `${axis}1`];
-    const range = rangeInput({ labels, variable, anyOrder }, ({ min, max }) =>
+    /** @param {Interval} range */
+    const check = ({ min = 1, max = 1 }) =>
+      variable?.isLog10 && Math.min(min, max) <= 0 && "A log scale has only values above 0.";
+    const range = rangeInput({ labels, variable, anyOrder, check }, ({ min, max }) =>
       place(axis, [min, max]),
     );
     element.append(range.element);

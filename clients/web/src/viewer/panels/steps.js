@@ -1,13 +1,16 @@
+import { changeStepName } from "../brushes/change.js";
 import { actionOf, brushOf } from "../brushes/tools.js";
 import { button, iconButton } from "../controls.js";
 import { html, show } from "../dom.js";
 import { rounded, whole } from "../format.js";
+import { formOfStep, isOnOtherForm, isShown, storedOf, valuesKey } from "../forms/form.js";
+import { formName } from "../forms/transforms.js";
 import { groupBrushOf, groupStepName } from "../groups/steps.js";
 import { conditionsOf } from "../parallel/sketch.js";
 import { attributeDialog } from "./attribute.js";
 import { stepEditor } from "./step-editor.js";
 
-/** @import { Step } from "../../client/index.js" */
+/** @import { Dataset, Step } from "../../client/index.js" */
 /** @import { State } from "../store.js" */
 /** @import { App } from "../workspace.js" */
 
@@ -27,25 +30,46 @@ export function stepsPanel(app) {
   const empty = html("p", { class: "muted" }, advice);
   empty.append(html("kbd", {}, "Shift"), " adds, ", html("kbd", {}, "Alt"), " removes.");
 
+  /** @type {Step | undefined} It is opened once its form is shown. */
+  let awaited;
+  /** @param {Step} step */
+  function returnTo(step) {
+    awaited = step;
+    app.showForm(formOfStep(step, store.state.dataset) ?? {});
+  }
+  store.watch(["dataset", "describing"], ({ dataset, steps, describing }) => {
+    if (!awaited || describing) return;
+    if (!isOnOtherForm(awaited, dataset)) store.set({ active: steps.indexOf(awaited) });
+    awaited = undefined;
+  });
+
   /** @type {ReturnType<typeof stepRow>[]} */
   let rows = [];
   let shown = "";
-  store.watch(["dataset", "steps", "active", "result", "axes", "pins", "statistics"], (state) => {
-    const { dataset, steps, active } = state;
-    // Rows outlive changes of their numbers, or a slider would vanish from under the pointer.
-    const shape = JSON.stringify([dataset?.version, active, steps.map(kindOf)]);
-    if (shape !== shown) {
-      const focused = list.matches(":focus-within");
-      [shown, rows] = [shape, steps.map((_, index) => stepRow(app, index))];
-      show(list, ...rows.map((row) => row.element));
-      if (focused) (rows[active]?.opener ?? list).focus({ preventScroll: true });
-    }
-    for (const row of rows) row.update(state);
-    advice.textContent = `Drag ${dataset?.axes.length ? "along an axis" : "on the plot"} to select lines. `;
-    empty.hidden = steps.length > 0;
-    invert.hidden = clear.hidden = !steps.length;
-    byAttribute.hidden = !dataset?.attributes.length;
-  });
+  store.watch(
+    ["dataset", "steps", "active", "result", "axes", "pins", "statistics", "stack"],
+    (state) => {
+      const { dataset, steps, active } = state;
+      // Rows outlive changes of their numbers, or a slider would vanish from under the pointer.
+      const shape = JSON.stringify([
+        valuesKey(dataset),
+        active,
+        steps.map(kindOf),
+        steps.map((step) => isOnOtherForm(step, dataset)),
+      ]);
+      if (shape !== shown) {
+        const focused = list.matches(":focus-within");
+        [shown, rows] = [shape, steps.map((_, index) => stepRow(app, index, returnTo))];
+        show(list, ...rows.map((row) => row.element));
+        if (focused) (rows[active]?.opener ?? list).focus({ preventScroll: true });
+      }
+      for (const row of rows) row.update(state);
+      advice.textContent = `Drag ${dataset?.axes.length ? "along an axis" : "on the plot"} to select lines. `;
+      empty.hidden = steps.length > 0;
+      invert.hidden = clear.hidden = !steps.length;
+      byAttribute.hidden = !dataset?.attributes.length;
+    },
+  );
   const header = html("header", {}, html("h2", {}, "Steps"), byAttribute, invert, clear);
   return html("section", { "aria-label": "Steps" }, header, list, empty);
 }
@@ -53,10 +77,13 @@ export function stepsPanel(app) {
 /**
  * @param {App} app
  * @param {number} index
+ * @param {(step: Step) => void} returnTo Shows the form that a step was drawn on.
  */
-function stepRow(app, index) {
+function stepRow(app, index, returnTo) {
   const { store, recipe } = app;
-  const [step, active] = [store.state.steps[index], index === store.state.active];
+  const step = store.state.steps[index];
+  const isElsewhere = isOnOtherForm(step, store.state.dataset);
+  const active = index === store.state.active && !isElsewhere;
   const action = actionOf(step) ?? (step.refine ? "refine" : "invert");
   const [name, count] = [html("span", { class: "name" }), html("span", { class: "number" })];
   const sign = html(
@@ -64,12 +91,14 @@ function stepRow(app, index) {
     { class: `sign ${action}`, role: "img", "aria-label": action },
     SIGNS[action],
   );
+  const drawnOn = html("span", { class: "drawn-on" });
   function choose() {
+    if (isElsewhere) return returnTo(store.state.steps[index]);
     const last = index === store.state.steps.length - 1;
     store.set({ active: active ? -1 : index, ...(step.refine && last ? { refining: true } : {}) });
   }
   const attributes = { type: "button", class: "step", "aria-expanded": `${active}` };
-  const opener = html("button", { ...attributes, onclick: choose }, sign, name, count);
+  const opener = html("button", { ...attributes, onclick: choose }, sign, name, count, drawnOn);
   const remove = iconButton("close", `Remove step ${index + 1}`, () => recipe.remove(index));
   const editor = active ? stepEditor(app, index) : undefined;
   return {
@@ -81,9 +110,14 @@ function stepRow(app, index) {
       const group = groupBrushOf(state.steps[index]);
       name.title = group
         ? groupStepName(group, state.dataset)
-        : describe(state.steps[index], index);
+        : describe(state.steps[index], index, state.dataset);
       name.textContent = name.title;
       count.textContent = report && !state.failure ? whole(report.count) : "";
+      const form = formOfStep(state.steps[index], state.dataset);
+      drawnOn.hidden = !form || (isShown(form, state.dataset) && !state.stack.length);
+      drawnOn.textContent =
+        form && !drawnOn.hidden ? `on ${formName(form, storedOf(state.dataset))}` : "";
+      drawnOn.title = isElsewhere ? `Drawn ${drawnOn.textContent}. Click to return to it.` : "";
       editor?.update(state);
     },
   };
@@ -108,18 +142,19 @@ function kindOf(step) {
  */
 function nameOf(message = {}) {
   return Object.keys(message)
-    .filter((key) => key !== "layout")
+    .filter((key) => !["layout", "variable", "transforms"].includes(key))
     .join()
     .replace(/^./, (first) => first.toUpperCase());
 }
 
-/** @type {(step: Step, index: number) => string} */
-function describe(step, index) {
+/** @type {(step: Step, index: number, dataset: Dataset | undefined) => string} */
+function describe(step, index, dataset) {
   const [action, brush] = [actionOf(step), brushOf(step)];
   if (brush?.kind === "similar" && !brush.points.length) {
     const { id, line } = brush.fields;
     return id === undefined ? `Like the line at index ${line}` : `Like line ${id}`;
   }
+  if (brush?.kind === "change") return changeStepName(brush.fields, dataset);
   if (brush) return brush.tool.label;
   if (action) {
     const { attribute, ranges } = step[action] ?? {};

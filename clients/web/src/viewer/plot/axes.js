@@ -1,11 +1,13 @@
 import { svg } from "../dom.js";
 import { isScaled, shownAxes } from "../parallel/layout.js";
+import { periodOf, periodTicks } from "./periods.js";
 import { axisHeight, isParallel, MISSING_Y, Scale } from "./scale.js";
-import { logTicks, ticksOf } from "./ticks.js";
+import { exponentTicks, logTicks, ticksOf } from "./ticks.js";
 
 /** @import { Dataset, Variable } from "../../client/index.js" */
 /** @import { Shown } from "../parallel/layout.js" */
-/** @import { State } from "../store.js" */
+/** @import { Range, State } from "../store.js" */
+/** @import { Tick } from "./ticks.js" */
 
 const CHARACTER_PIXELS = 6.4;
 const ROOM_FOR_NAME = 26; // In pixels between two parallel axes; names take turns in two rows
@@ -26,7 +28,7 @@ export function leftMargin(dataset, { axes, range }) {
     );
     return Math.min(Math.max(20, longest * CHARACTER_PIXELS + 4), 94);
   }
-  const labels = ticksOf(dataset.yAxis, range.y0, range.y1, 10).map((tick) => tick.label.length);
+  const labels = yTicks(dataset, range, 10).map((tick) => tick.label.length);
   // In coarse steps, so that the plot seldom changes its size during a zoom.
   return 16 + 6 * CHARACTER_PIXELS * Math.ceil(Math.max(1, ...labels) / 6);
 }
@@ -62,24 +64,38 @@ function titleOf(variable, fallback) {
   return variable?.name || fallback;
 }
 
-/** @type {(dataset: Dataset, wholeAxes: Variable[], scale: Scale) => SVGElement[]} */
-function seriesAxes({ x: samples, xAxis, yAxis }, wholeAxes, scale) {
+/** @type {(dataset: Dataset, range: Range, count: number, whole?: boolean) => Tick[]} */
+function xTicks(dataset, { x0, x1 }, count, whole) {
+  const period = periodOf(dataset);
+  return period ? periodTicks(period, x0, x1, count) : ticksOf(dataset.xAxis, x0, x1, count, whole);
+}
+
+/** @type {(dataset: Dataset, range: Range, count: number, whole?: boolean) => Tick[]} */
+function yTicks({ yAxis }, { y0, y1 }, count, whole) {
+  return yAxis?.isLog10 ? exponentTicks(y0, y1, count) : ticksOf(yAxis, y0, y1, count, whole);
+}
+
+/**
+ * The name of y is not among them, since it is a button.
+ * @type {(dataset: Dataset, wholeAxes: Variable[], scale: Scale) => SVGElement[]}
+ */
+function seriesAxes(dataset, wholeAxes, scale) {
+  const { x: samples, xAxis, yAxis } = dataset;
   const { width, height, range } = scale;
   const [wholeX, wholeY] = [samples.every(Number.isInteger), yAxis && wholeAxes.includes(yAxis)];
-  const longest = Math.max(...ticksOf(xAxis, range.x0, range.x1, 10).map((t) => t.label.length));
+  const longest = Math.max(...xTicks(dataset, range, 10).map((t) => t.label.length));
   const spacing = Math.max(72, Math.min(longest * CHARACTER_PIXELS + 12, 140));
   return [
-    ...ticksOf(yAxis, range.y0, range.y1, height / 48, wholeY).flatMap((tick) => {
+    ...yTicks(dataset, range, height / 48, wholeY).flatMap((tick) => {
       const y = scale.top(tick.value);
       return [rule(0, y, width, y, "grid"), label(tick.label, -10, y + 4, "tick end")];
     }),
-    ...ticksOf(xAxis, range.x0, range.x1, width / spacing, wholeX).flatMap((tick) => {
+    ...xTicks(dataset, range, width / spacing, wholeX).flatMap((tick) => {
       const [x, text] = [scale.left(tick.value), shortened(tick.label, spacing)];
       return [rule(x, height, x, height + 5, "rule"), label(text, x, height + 19, "tick middle")];
     }),
     rule(0, height, width, height, "rule"),
     label(shortened(titleOf(xAxis, "x"), width), width, height + 38, "title end"),
-    label(shortened(titleOf(yAxis, "value"), width), -24, -12, "title"),
   ];
 }
 

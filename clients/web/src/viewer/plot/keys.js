@@ -1,5 +1,7 @@
+import { BOUNDS } from "../brushes/change.js";
 import { grabbed, placed, started, turned } from "../brushes/editing.js";
 import { brushOf, isBrushTool } from "../brushes/tools.js";
+import { isOnOtherForm } from "../forms/form.js";
 import { standsAs } from "../parallel/layout.js";
 import { sketchKey } from "../parallel/sketching.js";
 import { heldMode } from "./gestures.js";
@@ -26,7 +28,9 @@ export function plotKey(app, navigation, event) {
   const { store, recipe } = app;
   const { state } = store;
   const { steps, active, tool } = state;
-  const [scale, brush, { key }] = [new Scale(state), brushOf(steps[active]), event];
+  const { key } = event;
+  const scale = new Scale(state);
+  const brush = isOnOtherForm(steps[active], state.dataset) ? undefined : brushOf(steps[active]);
   const centre = { x: scale.width / 2, y: scale.height / 2 };
   if (key === "Enter" && isBrushTool(tool)) {
     /** @type {(right: number, down: number) => typeof centre} */
@@ -38,6 +42,13 @@ export function plotKey(app, navigation, event) {
     );
   } else if ((event.ctrlKey && !event.altKey) || event.metaKey) {
     return false;
+  } else if (key in ARROWS && brush?.kind === "change") {
+    const [right, down] = ARROWS[key];
+    const pixels = right * Math.max(event.altKey ? 1 : STEP_PIXELS, scale.samplePixels);
+    const edited = down
+      ? brush.changed(down > 0 ? BOUNDS.fell : BOUNDS.rose)
+      : grabbed(steps[active], event.shiftKey ? "end1" : "outline", scale)(pixels, 0);
+    recipe.nudge(steps.with(active, edited));
   } else if (key in ARROWS && brush?.points.length && standsAs(state, brush.layout)) {
     const [right, down] = ARROWS[key].map((sign) => sign * (event.altKey ? 1 : STEP_PIXELS));
     const corner = brush.tool.form === "stroke" ? "end1" : "se";

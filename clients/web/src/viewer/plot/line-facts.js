@@ -1,6 +1,9 @@
 import { html } from "../dom.js";
 import { counted, decimal, timeText, valueText } from "../format.js";
+import { inOriginalUnits, originalName } from "../forms/logarithms.js";
 import { shownAxes } from "../parallel/layout.js";
+import { periodOf, periodText } from "./periods.js";
+import { nearestSample } from "./scale.js";
 
 /** @import { Dataset, Variable } from "../../client/index.js" */
 /** @import { State } from "../store.js" */
@@ -66,11 +69,14 @@ function axisFacts(state, { exactValues }, x) {
  * The line's sample nearest to x.
  * @type {(dataset: Dataset, hover: Hover, x: number) => Fact[]}
  */
-function sampleFacts({ x: places, xAxis, yAxis }, { exactValues }, x) {
-  const j = places.findIndex((place, i) => !(places[i + 1] - x < x - place));
+function sampleFacts(dataset, { exactValues }, x) {
+  const { xAxis, yAxis } = dataset;
+  const place = nearestSample(dataset.x, x);
+  const value = exactValues[dataset.x.indexOf(place)];
+  const period = periodOf(dataset);
   return [
-    [xAxis?.name || "x", exactText(places[j], xAxis)],
-    [yAxis?.name || "value", exactText(exactValues[j], yAxis)],
+    period ? ["time", periodText(period, place)] : [xAxis?.name || "x", exactText(place, xAxis)],
+    [originalName(yAxis), exactText(inOriginalUnits(value, yAxis), yAxis)],
   ];
 }
 

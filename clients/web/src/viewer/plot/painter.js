@@ -37,9 +37,13 @@ export function paint(canvas, state) {
   };
   /** @type {(picture: Picture, opacity: number) => void} */
   const place = ({ bitmap, range }, opacity) => {
-    const [left, top] = [scale.left(range.x0), scale.top(range.y1)];
+    const [start, top] = [scale.left(range.x0), scale.top(range.y1)];
+    pen.save();
     pen.globalAlpha = opacity;
-    pen.drawImage(bitmap, left, top, scale.left(range.x1) - left, scale.top(range.y0) - top);
+    pen.translate(start, top);
+    pen.scale(scale.reversed ? -1 : 1, 1);
+    pen.drawImage(bitmap, 0, 0, Math.abs(scale.left(range.x1) - start), scale.top(range.y0) - top);
+    pen.restore();
   };
 
   const brushed = result ? result.steps.length > 0 : steps.length > 0;

@@ -1,6 +1,8 @@
 /** @import { Point } from "../../client/index.js" */
 /** @import { Scale } from "./scale.js" */
 
+const FARTHEST_PIXELS = 1e7; // Browsers drop a path that goes as far as a fill value does.
+
 /** @param {Point[]} pixels */
 export const pathThrough = (pixels) => `M${pixels.map(({ x, y }) => `${x},${y}`).join("L")}`;
 
@@ -17,7 +19,8 @@ export function linePath(x, values, scale) {
     if (x[j - 1] > scale.range.x1) break;
     const present = Number.isFinite(values[j]);
     if (present) {
-      const place = `${scale.left(x[j]).toFixed(1)},${scale.top(values[j]).toFixed(1)}`;
+      const top = Math.min(Math.max(scale.top(values[j]), -FARTHEST_PIXELS), FARTHEST_PIXELS);
+      const place = `${scale.left(x[j]).toFixed(1)},${top.toFixed(1)}`;
       path += joined ? `L${place}` : `M${place}h0.01`;
     }
     joined = present;

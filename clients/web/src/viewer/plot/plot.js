@@ -64,11 +64,13 @@ export function plot(app) {
     query.addEventListener("change", changed, { once: true, signal });
   })();
 
+  // Whatever follows the range has a new place then.
+  store.watch(["reversed"], ({ range }) => store.set({ range: { ...range } }));
   let before = shownAxes(store.state);
   store.watch(["dataset", "axes", "wholeAxes", "range", "size"], (state) => {
     const { dataset } = state;
     if (!dataset || !state.size.width) return show(guides);
-    area.style.left = `${Math.round(leftMargin(dataset, state))}px`;
+    area.style.left = `max(${Math.round(leftMargin(dataset, state))}px, var(--shared-margin, 0px))`;
     guides.classList.toggle("in-front", isParallel(dataset));
     show(guides, ...axes(dataset, state, before));
     before = shownAxes(state);
@@ -77,7 +79,7 @@ export function plot(app) {
     show(statistics, ...(state.size.width ? statisticMarks(state) : [])),
   );
   store.watch(["active"], () => store.state.pins.length && store.set({ pins: [] }));
-  store.watch(["steps", "active", "pins", "result", "axes", "range", "size"], (state) =>
+  store.watch(["dataset", "steps", "active", "pins", "result", "axes", "range", "size"], (state) =>
     show(brushes, ...(state.size.width ? outlines(state) : [])),
   );
   store.watch(

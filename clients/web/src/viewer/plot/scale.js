@@ -11,9 +11,12 @@ export const MISSING_Y = -0.07;
 /** Between data units and CSS pixels from the plot's top left corner. */
 export class Scale {
   #dated;
+  #samples;
 
   /** @param {State} state */
-  constructor({ dataset, range, size }) {
+  constructor({ dataset, range, size, reversed }) {
+    this.#samples = dataset?.x ?? [];
+    this.reversed = reversed && !dataset?.axes.length;
     this.#dated = dataset?.xAxis?.scale === "SCALE_DATE";
     this.range = range;
     this.width = size.width;
@@ -29,7 +32,30 @@ export class Scale {
 
   /** @param {number} x */
   left(x) {
-    return (x - this.range.x0) / this.xPerPixel;
+    return this.#mirrored((x - this.range.x0) / this.xPerPixel);
+  }
+
+  /**
+   * Between pixels from the left edge and pixels from the least x.
+   * @param {number} pixels
+   */
+  #mirrored(pixels) {
+    return this.reversed ? this.width - pixels : pixels;
+  }
+
+  /**
+   * The points, each moved to its nearest sample unless that leaves them no width.
+   * @param {Point[]} points
+   */
+  onSamples(points) {
+    const moved = points.map(({ x, y }) => ({ x: nearestSample(this.#samples, x), y }));
+    return moved[0].x === moved[moved.length - 1].x ? points : moved;
+  }
+
+  /** The pixels from one sample to the next, on average. */
+  get samplePixels() {
+    const x = this.#samples;
+    return (x[x.length - 1] - x[0]) / (x.length - 1) / this.xPerPixel || 0;
   }
 
   /** @param {number} y */
@@ -47,7 +73,7 @@ export class Scale {
    * @param {Point} pixel
    */
   data({ x, y }) {
-    const exact = this.range.x0 + x * this.xPerPixel;
+    const exact = this.range.x0 + this.#mirrored(x) * this.xPerPixel;
     const unit = this.#dated && CLOCK_UNITS.find((seconds) => seconds <= this.xPerPixel);
     return {
       x: unit ? Math.round(exact / unit) * unit : snapped(exact, this.xPerPixel),
@@ -65,7 +91,8 @@ export class Scale {
    */
   moved(from, to, across = 1, up = across) {
     const { range } = this;
-    const [x0, x1] = zoomed(range.x0, range.x1, from.x / this.width, to.x / this.width, across);
+    const [start, end] = [from, to].map(({ x }) => this.#mirrored(x) / this.width);
+    const [x0, x1] = zoomed(range.x0, range.x1, start, end, across);
     const [y1, y0] = zoomed(range.y1, range.y0, from.y / this.height, to.y / this.height, up);
     return { x0, x1, y0, y1 };
   }
@@ -78,6 +105,10 @@ function zoomed(start, end, from, to, factor) {
   const resolvable = Math.abs(span) > Math.max(Math.abs(first) * 1e-12, 1e-290);
   return resolvable && Number.isFinite(first + span) ? [first, first + span] : [start, end];
 }
+
+/** @type {(samples: number[], x: number) => number} */
+export const nearestSample = (samples, x) =>
+  samples.find((sample, j) => !(samples[j + 1] - x < x - sample)) ?? x;
 
 /** @param {Dataset} dataset */
 export const isParallel = (dataset) => dataset.kind === "DATASET_KIND_PARALLEL";

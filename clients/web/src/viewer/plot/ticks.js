@@ -51,6 +51,26 @@ export function logTicks(low, high, count, whole = false) {
   return powers.map((power) => ({ value: 10 ** power, label: decimal(10 ** power, 10 ** power) }));
 }
 
+/**
+ * For an axis of logarithms to base 10: ticks at round values of the original units.
+ * @type {(low: number, high: number, count: number) => Tick[]}
+ */
+export function exponentTicks(low, high, count) {
+  const [least, most] = [low, high].map((end) => 10 ** Math.min(Math.max(end, -300), 300));
+  const decades = high - low;
+  /** @param {Tick[]} ticks */
+  const placed = (ticks) =>
+    ticks
+      .map(({ value, label }) => ({ value: Math.log10(value), label }))
+      .filter(({ value }) => Number.isFinite(value));
+  if (decades < 1) return placed(ticksOf(undefined, least, most, count * 0.7));
+  if (decades > count / 2) return placed(logTicks(least, most, Math.max(count, 2)));
+  const values = multiples(Math.floor(low), high, 1)
+    .flatMap((power) => [1, 2, 5].map((factor) => factor * 10 ** power))
+    .filter((value) => value >= least && value <= most);
+  return placed(values.map((value) => ({ value, label: decimal(value, value / 10) })));
+}
+
 /** @param {number} least */
 function roundStep(least) {
   const power = 10 ** Math.floor(Math.log10(least));
@@ -58,7 +78,7 @@ function roundStep(least) {
 }
 
 /** @type {(low: number, high: number, step: number, origin?: number) => number[]} */
-function multiples(low, high, step, origin = 0) {
+export function multiples(low, high, step, origin = 0) {
   const first = Math.ceil((low - origin) / step - 1e-9);
   const length = Math.floor((high - origin) / step + 1e-9) - first + 1;
   return Array.from({ length }, (_, i) => origin + (first + i) * step);
