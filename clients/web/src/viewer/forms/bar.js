@@ -21,6 +21,7 @@ export function formBar(app) {
   const opener = button("", () => {}, { class: "axis-name", symbol: "down" });
   const editor = popup(opener, ...chainEditor(app));
   editor.classList.add("chain-editor");
+  opener.addEventListener("click", () => placeEditor(editor, opener));
   const chips = CHOICES.map((choice) => {
     function choose() {
       const { dataset, range } = store.state;
@@ -41,7 +42,20 @@ export function formBar(app) {
     }
   });
   const notes = html("div", { class: "form-notes" }, lossNote(app), bulkNote(app));
-  return html("div", { class: "form-bar" }, opener, editor, choices, notes, problemNote(app));
+  // The choices come last, so that they keep their place when the name changes.
+  return html("div", { class: "form-bar" }, opener, editor, notes, choices, problemNote(app));
+}
+
+/**
+ * Unlike other menus it opens to the right, and upwards from a plot that is low in a stack.
+ * @type {(editor: HTMLElement, opener: HTMLElement) => void}
+ */
+function placeEditor({ style }, opener) {
+  const { left, top } = opener.getBoundingClientRect();
+  const isLow = top > innerHeight * 0.55;
+  style.left = `${left}px`;
+  style.bottom = isLow ? `${innerHeight - top + 6}px` : "";
+  if (isLow) Object.assign(style, { top: "", maxHeight: `${top - 14}px` });
 }
 
 /** @param {Variable | undefined} axis */

@@ -84,9 +84,10 @@ function seriesAxes(dataset, wholeAxes, scale) {
   const { width, height, range } = scale;
   const [wholeX, wholeY] = [samples.every(Number.isInteger), yAxis && wholeAxes.includes(yAxis)];
   const longest = Math.max(...xTicks(dataset, range, 10).map((t) => t.label.length));
+  const yCount = Math.max(height / 48, Math.min(height / 22, 5)); // A low plot needs some too.
   const spacing = Math.max(72, Math.min(longest * CHARACTER_PIXELS + 12, 140));
   return [
-    ...yTicks(dataset, range, height / 48, wholeY).flatMap((tick) => {
+    ...yTicks(dataset, range, yCount, wholeY).flatMap((tick) => {
       const y = scale.top(tick.value);
       return [rule(0, y, width, y, "grid"), label(tick.label, -10, y + 4, "tick end")];
     }),
