@@ -77,6 +77,7 @@ def test_the_bundle_is_brighter_than_its_strays_in_the_dark(visit, client, lines
     values[:3] += 1
     dataset = client.upload(values, "web-bundle", kind="series")
     viewer = visit(dataset.name, color_scheme="dark")
+    viewer.press("Show all")
     viewer.drag((0.4, 0.005), (0.6, 0.995))
     viewer.page.get_by_role("switch", name="Refine").click()
     bars = viewer.page.locator(".histogram rect")

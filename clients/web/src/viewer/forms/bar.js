@@ -1,5 +1,5 @@
 import { button, popup } from "../controls.js";
-import { html } from "../dom.js";
+import { html, show } from "../dom.js";
 import { counted } from "../format.js";
 import { isParallel } from "../plot/scale.js";
 import { bulkNote } from "./bulk.js";
@@ -86,16 +86,15 @@ function lossNote({ store }) {
  * @param {App} app
  */
 function problemNote({ store }) {
-  const text = html("span");
+  const element = html("div", { class: "form-problem", role: "alert" });
   function goBack() {
     store.set({ form: shownForm(store.state.dataset) });
     element.parentElement?.querySelector("button")?.focus();
   }
   const back = button("Go back", goBack, { class: "link" });
-  const element = html("p", { class: "banner error", role: "alert", hidden: true }, text, back);
   store.watch(["formProblem"], ({ formProblem }) => {
-    element.hidden = !formProblem;
-    text.textContent = formProblem ? `That form cannot be shown. ${formProblem.message}` : "";
+    const text = html("span", {}, `That form cannot be shown. ${formProblem?.message}`);
+    show(element, formProblem && html("p", { class: "banner error" }, text, back));
   });
   return element;
 }
