@@ -114,6 +114,7 @@ export function followFrames({ store, service, signal }, checkVersion, onBusy) {
     ["dataset", "describing", "steps", "moving", "axes", "range", "size", "refining"],
     update,
   );
+  store.watch(["allDistances"], update);
   store.watch(["style", "sampled", "dark", "colour", "priority", "pointedPriority"], update);
 }
 
@@ -145,7 +146,11 @@ function selectionRequest(state) {
     (!state.moving || !!steps.at(-1)?.refine) &&
     !isRefinedElsewhere(state);
   if (summarised) {
-    const histogram = { histogram: true, histogramBins: HISTOGRAM_BINS };
+    const histogram = {
+      histogram: true,
+      histogramBins: HISTOGRAM_BINS,
+      histogramBulk: !state.allDistances,
+    };
     Object.assign(include, { median: true, envelope: true, ...histogram });
   }
   const select = { dataset: dataset.name, steps, include };

@@ -1,3 +1,5 @@
+import { shownForm } from "./forms/form.js";
+
 /** @import { Step } from "../client/index.js" */
 /** @import { Snippet } from "./workspace.js" */
 
@@ -23,10 +25,13 @@ export const AS_RECIPE = {
 export const AS_SCRIPT = {
   label: "Python",
   note: "For a server elsewhere, set LINEBRUSH_ADDRESS (its gRPC address) and LINEBRUSH_TOKEN.",
-  text: (state) =>
-    `${AS_RECIPE.text(state)}selection = lb.connect()[${python(state.dataset?.name)}].select(recipe)
+  text(state) {
+    const form = Object.entries(shownForm(state.dataset));
+    const given = ["recipe", ...form.map(([name, value]) => `${name}=${python(value)}`)].join(", ");
+    return `${AS_RECIPE.text(state)}selection = lb.connect()[${python(state.dataset?.name)}].select(${given})
 print(selection.indices)
-`,
+`;
+  },
 };
 
 /**
@@ -43,7 +48,7 @@ export function asCurl(base) {
         `curl ${shellWord(url.href)}`,
         '-H "Authorization: Bearer $LINEBRUSH_TOKEN"',
         "-H 'Content-Type: application/json'",
-        `-d ${shellWord(JSON.stringify({ steps, include: { ids: true } }))}\n`,
+        `-d ${shellWord(JSON.stringify({ steps, ...shownForm(dataset), include: { ids: true } }))}\n`,
       ].join(" \\\n  ");
     },
   };

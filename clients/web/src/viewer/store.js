@@ -70,6 +70,7 @@
  * @property {boolean} sampled Whether a sample of the selected lines is drawn over their density.
  * @property {boolean} dark
  * @property {boolean} refining Whether the refinement panel is open.
+ * @property {boolean} allDistances Whether histograms of distances show more than their bulk.
  * @property {{ name: string, steps: api.Step[] } | undefined} goal
  * @property {{ grouping: api.Grouping, stack?: api.Grouping } | undefined} groups What is charted.
  * @property {Partial<Chosen> | undefined} compare What was chosen under Compare.
@@ -98,6 +99,7 @@ export const PLAIN_VIEW = {
   keepsView: false,
   stack: [],
   reversed: false,
+  allDistances: false,
 };
 
 /** @type {Marks} */

@@ -35,13 +35,33 @@ export function bulkAxes(dataset, { axisBulks }) {
 }
 
 /**
- * Says how many values lie outside the bulk, and switches between it and all values.
+ * Says how much a plot or a chart leaves outside its bulk, and switches between that and all.
+ * @param {string} noun What is counted.
+ * @param {(all: boolean) => void} change
+ */
+export function bulkSwitch(noun, change) {
+  let showingAll = false;
+  const text = html("span");
+  const switcher = button("", () => change(!showingAll), { class: "link" });
+  const element = html("span", { class: "form-note", hidden: true }, text, switcher);
+  return {
+    element,
+    /** @type {(outside: number, all: boolean) => void} */
+    update(outside, all) {
+      showingAll = all;
+      element.hidden = !outside && !all;
+      text.textContent = all ? "" : `${counted(outside, noun)} outside the bulk`;
+      switcher.textContent = all ? "Show the bulk" : "Show all";
+    },
+  };
+}
+
+/**
+ * That switch for the plot.
  * @param {App} app
  */
 export function bulkNote({ store }) {
-  const text = html("span");
-  const switcher = button("", () => showOnly(showsAll(store.state)), { class: "link" });
-  const element = html("p", { class: "form-note", hidden: true }, text, switcher);
+  const { element, update } = bulkSwitch("value", (all) => showOnly(!all));
 
   /** @param {boolean} bulk */
   function showOnly(bulk) {
@@ -62,12 +82,7 @@ export function bulkNote({ store }) {
   store.watch(["formFacts", "range", "axes"], (state) => {
     const { bulk, axisBulks = [] } = state.formFacts ?? {};
     const outside = [bulk, ...axisBulks].reduce((sum, one) => sum + (one?.valuesOutside ?? 0), 0);
-    element.hidden = !outside;
-    if (!outside) return;
-    const isAll = showsAll(state);
-    text.textContent = isAll ? "" : `${counted(outside, "value")} outside the bulk`;
-    text.title = bulk?.linesOutside ? `In ${counted(bulk.linesOutside, "line")}` : "";
-    switcher.textContent = isAll ? "Show the bulk" : "Show all";
+    update(outside, outside > 0 && showsAll(state));
   });
   return element;
 }

@@ -2,11 +2,13 @@ import { button, dialog } from "../controls.js";
 import { html } from "../dom.js";
 import { counted, messageOf, percent, whole } from "../format.js";
 import { askForFile } from "./files.js";
-import { optionLabel, optionsForm, readerProse } from "./options-form.js";
+import { optionLabel, optionsForm, readerProse, spoken } from "./options-form.js";
+import { READ_OPTIONS } from "./read-options.js";
 
 /** @import { Dataset } from "../../client/index.js" */
 /** @import { Source } from "./sources.js" */
 /** @import { Upload } from "./upload.js" */
+/** @import { Options } from "./options-form.js" */
 
 /** @typedef {(dataset: Dataset) => Promise<void>} Remove */
 
@@ -24,12 +26,13 @@ import { optionLabel, optionsForm, readerProse } from "./options-form.js";
  * @param {Changes | undefined} changes Undefined if the token only reads.
  */
 export function detailsDialog(root, dataset, changes) {
-  const { description, warnings, reading, attributes, axes } = dataset;
+  const { description, warnings, reading, attributes, axes, variables } = dataset;
   const facts = [
     ["Lines", whole(dataset.lineCount)],
     axes.length
       ? ["Axes", axes.map(({ name }) => name).join(", ")]
       : ["Samples", whole(dataset.sampleCount)],
+    ...(variables.length ? [["Variables", variables.map(({ name }) => name).join(", ")]] : []),
     ["Gaps", dataset.gapFraction ? `${percent(dataset.gapFraction)} of the values` : "None"],
     ["Ids", dataset.hasIds ? dataset.idName || "From the file" : "Row numbers"],
     ["Attributes", attributes.map(({ name }) => name).join(", ") || "None"],
@@ -43,14 +46,18 @@ export function detailsDialog(root, dataset, changes) {
   const isFromFile = reading.length > 0;
   const form =
     changes && isFromFile ? rereadingForm(dataset, changes, () => element.close()) : undefined;
+  const isFoldable = dataset.xAxis?.scale === "SCALE_DATE" && !axes.length;
   const prose = form?.prose ?? readerProse;
   const done = button("Done", () => element.close(), { class: "button primary" });
   const element = dialog(
     root,
     dataset.name,
     description && html("p", {}, description),
-    ...warnings.map((warning) => html("p", { class: "warning" }, prose(warning))),
+    ...warnings.map((warning) =>
+      html("p", { class: "warning" }, prose(warning), form?.remedy(warning)),
+    ),
     table(facts),
+    isFoldable && form?.folding,
     isFromFile && html("h3", {}, "How the file was read"),
     isFromFile &&
       table(reading.map(({ option, explanation }) => [optionLabel(option), prose(explanation)])),
@@ -70,19 +77,35 @@ function rereadingForm(dataset, { source, upload }, close) {
     ? undefined
     : `The server keeps no copy of the file, so you will be asked for ${source.filename ?? "it"}. ` +
       "What is read replaces this dataset; its history stays.";
-  return optionsForm(
-    source.options,
-    (options) => {
-      /** @param {File} file */
-      function read(file) {
-        close();
-        upload({ file, options, replaces: dataset });
-      }
-      if (source.file) read(source.file);
-      else askForFile(read);
-    },
-    { note },
+
+  /** @param {Options} options */
+  function readAgain(options) {
+    /** @param {File} file */
+    function read(file) {
+      close();
+      upload({ file, options, replaces: dataset });
+    }
+    if (source.file) read(source.file);
+    else askForFile(read);
+  }
+
+  const small = { class: "button small", title: note };
+  /**
+   * The button for a warning that names a value which may stand for a missing one.
+   * @param {string} warning
+   */
+  function remedy(warning) {
+    const [, value] = warning.match(/`missing=([^`]+)`/) ?? [];
+    const missing = [...(source.options.missing ?? []), value];
+    return (
+      value && button("Treat as missing", () => readAgain({ ...source.options, missing }), small)
+    );
+  }
+  const periods = READ_OPTIONS.fold.choices.map((period) =>
+    button(spoken("fold", period), () => readAgain({ ...source.options, fold: [period] }), small),
   );
+  const folding = html("p", { class: "folding" }, "Fold into a line for each", ...periods);
+  return { ...optionsForm(source.options, readAgain, { note }), remedy, folding };
 }
 
 /** @type {(root: Element, dataset: Dataset, remove: Remove) => void} */

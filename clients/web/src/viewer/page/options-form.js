@@ -48,7 +48,7 @@ export function optionsForm(options, submit, { first, note } = {}) {
     /** @type {[string, string][]} */
     const named = choices.map((choice) => [choice, spoken(name, choice)]);
     const control = choices.length
-      ? dropdown(label, [["", "Automatic"], ...named])
+      ? dropdown(label, [["", name === "fold" ? "No" : "Automatic"], ...named])
       : html(list ? "textarea" : "input", {
           rows: list && 1,
           placeholder: list ? "One on each line" : "Automatic",

@@ -72,7 +72,7 @@ export function refinePanel(app) {
       title: "Measure distances afresh, from the median of what is selected now",
     },
   );
-  const chart = refinementChart(refiner);
+  const chart = refinementChart(store, refiner);
   const legend = html(
     "p",
     { class: "legend" },

@@ -1,5 +1,6 @@
 import { html } from "../dom.js";
 import { messageOf } from "../format.js";
+import { bulkSwitch } from "../forms/bulk.js";
 import { onShownForm } from "../forms/form.js";
 import { clusterControls } from "./clusters.js";
 import { distanceRange } from "./distance-range.js";
@@ -8,6 +9,7 @@ import { histogramBars } from "./histogram.js";
 /** @import { Interval, Refinement, SelectResponse } from "../../client/index.js" */
 /** @import { App } from "../workspace.js" */
 /** @import { Part } from "./step-editor.js" */
+/** @import { Store } from "../store.js" */
 
 /**
  * @typedef {object} Refiner Reads and edits one refinement of the recipe.
@@ -21,13 +23,15 @@ const HISTOGRAM = { histogram: true, histogramBins: 48 };
 
 /**
  * The histogram of distances, with the controls of a range or of clusters under it.
+ * @param {Store} store
  * @param {Refiner} refiner
  */
-export function refinementChart(refiner) {
+export function refinementChart(store, refiner) {
   const bars = histogramBars();
   const range = distanceRange(refiner);
   const clusters = clusterControls(refiner);
-  const element = html("div", {}, bars.element, range.element, clusters.element);
+  const bulk = bulkSwitch("line", (allDistances) => store.set({ allDistances }));
+  const element = html("div", {}, bars.element, range.element, clusters.element, bulk.element);
   return {
     element,
     /**
@@ -47,6 +51,7 @@ export function refinementChart(refiner) {
       const kept = found.length ? found.filter((cluster) => cluster.kept) : ranges;
       bars.update(histogram, kept, Boolean(refinement?.range?.grow), found);
       range.update(histogram);
+      bulk.update(histogram.outside, store.state.allDistances);
       clusters.update(found, histogram.edges);
     },
   };
@@ -61,7 +66,7 @@ export function earlierRefinementPart({ store, recipe, service, signal }, index)
   /** @param {Refinement} refine */
   const refined = (refine) =>
     store.state.steps.with(index, { refine: onShownForm(refine, store.state.dataset) });
-  const chart = refinementChart({
+  const chart = refinementChart(store, {
     current: () => store.state.steps[index]?.refine,
     change: (refine) => recipe.change(refined(refine)),
     move: (refine) => recipe.move(refined(refine)),
@@ -76,14 +81,14 @@ export function earlierRefinementPart({ store, recipe, service, signal }, index)
 
   /** One call at a time, and then one more if the step has changed meanwhile. */
   async function ask() {
-    const { dataset, steps } = store.state;
-    const leading = steps.slice(0, index + 1);
-    if (running || !dataset || JSON.stringify(leading) === asked) return;
-    asked = JSON.stringify(leading);
+    const { dataset, steps, allDistances } = store.state;
+    const include = { ...HISTOGRAM, histogramBulk: !allDistances };
+    const wanted = { steps: steps.slice(0, index + 1), include };
+    if (running || !dataset || JSON.stringify(wanted) === asked) return;
+    asked = JSON.stringify(wanted);
     running = true;
     try {
-      const request = { dataset: dataset.name, steps: leading, include: HISTOGRAM };
-      selection = await service.select(request, { signal });
+      selection = await service.select({ dataset: dataset.name, ...wanted }, { signal });
       const empty = !selection.histogram?.edges.length;
       note.textContent = empty ? "No lines are selected before this step." : "";
     } catch (error) {

@@ -47,7 +47,7 @@ export function stepsPanel(app) {
   let rows = [];
   let shown = "";
   store.watch(
-    ["dataset", "steps", "active", "result", "axes", "pins", "statistics", "stack"],
+    ["dataset", "steps", "active", "result", "axes", "pins", "statistics", "stack", "allDistances"],
     (state) => {
       const { dataset, steps, active } = state;
       // Rows outlive changes of their numbers, or a slider would vanish from under the pointer.
