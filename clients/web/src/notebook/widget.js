@@ -24,10 +24,10 @@ export function mount(model, parent) {
   const service = commService(model, signal);
   /** @param {Dataset} dataset */
   const historyOf = ({ version }) => commHistory(service.call, version);
-  const panels = [
-    (/** @type {App} */ app) => historyPanel(app, historyOf, model.get("_read_only")),
-  ];
-  const host = { root, service, signal, panels, snippets: [AS_RECIPE, AS_JSON], embedded: true };
+  const readOnly = model.get("_read_only");
+  const panels = [(/** @type {App} */ app) => historyPanel(app, historyOf, readOnly)];
+  const snippets = [AS_RECIPE, AS_JSON];
+  const host = { root, service, signal, panels, snippets, readOnly, embedded: true };
   const { element, store, recipe, patiently, open } = workspace(host);
   root.append(element);
 

@@ -1,4 +1,6 @@
 import { imageOf } from "../client/index.js";
+import { drawnClasses } from "./classes/classes.js";
+import { isColouredByClass } from "./classes/on-plot.js";
 import { messageOf } from "./format.js";
 import { valuesKey } from "./forms/form.js";
 import { isRefinedElsewhere } from "./groups/steps.js";
@@ -116,6 +118,7 @@ export function followFrames({ store, service, signal }, checkVersion, onBusy) {
   );
   store.watch(["allDistances"], update);
   store.watch(["style", "sampled", "dark", "colour", "priority", "pointedPriority"], update);
+  store.watch(["classes", "hiddenClasses"], update);
 }
 
 /**
@@ -156,11 +159,24 @@ function selectionRequest(state) {
   const select = { dataset: dataset.name, steps, include };
   const colours = colouring(state);
   if (small && !colours) return { select };
-  /** @type {Partial<api.RenderRequest>} */
-  const byDistance = summarised ? { colorBy: "distance", colormap: "viridis" } : {};
+  if (!steps.length && isColouredByClass(state)) return { select }; // The context shows it all.
+  /** @type {Partial<api.RenderRequest> | undefined} */
+  const byDistance = summarised ? { colorBy: "distance", colormap: "viridis" } : undefined;
   const moving = state.moving || Boolean(state.pointedPriority);
-  const render = { ...drawing({ ...state, moving }, dataset), steps, ...(colours ?? byDistance) };
+  const inks = colours ?? byDistance ?? overClasses(state);
+  const render = { ...drawing({ ...state, moving }, dataset), steps, ...inks };
   return { select, render: { ...render, layer: "selection" } };
+}
+
+/**
+ * Over classes, the selection is black or white unless colours were chosen. Any class tells the
+ * server that, so an empty one stands in for recipes that would weigh down every frame.
+ * @param {State} state
+ * @returns {Partial<api.RenderRequest>}
+ */
+function overClasses(state) {
+  if (!isColouredByClass(state) || state.style.colormap !== "auto") return {};
+  return { classes: [{ name: "any" }], colormap: undefined };
 }
 
 /**
@@ -172,7 +188,8 @@ function contextRequest(state) {
   if (!dataset) return undefined;
   if (dataset.lineCount > fewLines(dataset)) {
     const sharp = drawing({ ...state, moving: false }, dataset);
-    return { render: { ...sharp, layer: "context", transparent: true } };
+    const classes = isColouredByClass(state) ? drawnClasses(state) : undefined;
+    return { render: { ...sharp, classes, layer: "context", transparent: true } };
   }
   const include = { polylines: dataset.lineCount };
   return { select: { dataset: dataset.name, steps: [{ invert: {} }], include } };

@@ -1,4 +1,5 @@
 import { ALL_TOOLS, TOOL_NAMES, TOOLS, toolsFor } from "./brushes/tools.js";
+import { KEEP_KEY } from "./classes/panel.js";
 import { dialog, ignoreStrayClicks } from "./controls.js";
 import { html } from "./dom.js";
 import { shownAxes } from "./parallel/layout.js";
@@ -18,6 +19,7 @@ const HELP = [
   ["Arrows", "Move it; with Shift resize it; with Alt go finely"],
   ["[ ]", "Change its parameter"],
   ["Delete", "Remove its step"],
+  [KEEP_KEY.toUpperCase(), "Keep the selection as a class; type its name, then Enter"],
   ["Esc", "Cancel a drag, or let go of the brush"],
   ["+ − 0", "Zoom in, out, and to all of the data"],
   ["Ctrl or ⌘ + Z", "Undo; with Shift, redo"],
@@ -51,8 +53,9 @@ export function showAll({ store }) {
 /**
  * The keys that work wherever the focus is, unless something is being typed.
  * @param {App} app
+ * @param {() => void} keepAsClass
  */
-export function followShortcuts(app) {
+export function followShortcuts(app, keepAsClass) {
   const { root, store, recipe, signal, embedded } = app;
   ignoreStrayClicks(root, signal);
 
@@ -69,6 +72,7 @@ export function followShortcuts(app) {
     if ((key === "delete" || key === "backspace") && active >= 0)
       return () => recipe.remove(active);
     if (key === "escape") return () => store.set({ active: -1 });
+    if (key === KEEP_KEY) return keepAsClass;
     if (key === "?") return () => showHelp(app);
     return key === "0" ? () => showAll(app) : undefined;
   }

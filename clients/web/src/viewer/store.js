@@ -1,6 +1,10 @@
+import { NOT_LISTED } from "./classes/classes.js";
+
 /** @import * as api from "../client/index.js" */
 /** @import { StreamState } from "../client/stream.js" */
 /** @import { OtherToolName, ToolName } from "./brushes/tools.js" */
+/** @import { EditedClass } from "./classes/actions.js" */
+/** @import { Class } from "./classes/classes.js" */
 /** @import { Chosen } from "./vplots/choices.js" */
 /** @import { Form, ShownDataset } from "./forms/form.js" */
 
@@ -11,8 +15,9 @@
 /** @typedef {{ shading: api.Shading, weighting: api.Weighting, colormap: api.Colormap | "auto" }} Style */
 
 /**
- * @typedef {object} Marks What is drawn besides the lines. All but `context` are for parallel axes.
+ * @typedef {object} Marks What is drawn besides the lines. All but the first two are for parallel axes.
  * @property {boolean} context Whether the lines that are not selected show.
+ * @property {boolean} classMeans
  * @property {boolean} distributions
  * @property {boolean} guidance
  * @property {boolean} mean
@@ -71,7 +76,11 @@
  * @property {boolean} dark
  * @property {boolean} refining Whether the refinement panel is open.
  * @property {boolean} allDistances Whether histograms of distances show more than their bulk.
- * @property {{ name: string, steps: api.Step[] } | undefined} goal
+ * @property {Class[]} classes As the server last listed them.
+ * @property {string[]} hiddenClasses Their ids.
+ * @property {EditedClass | undefined} editedClass
+ * @property {(string | undefined)[]} classOfLine Ids by index, while lines are drawn one by one.
+ * @property {{ name: string, steps: api.Step[], classId?: string } | undefined} goal
  * @property {{ grouping: api.Grouping, stack?: api.Grouping } | undefined} groups What is charted.
  * @property {Partial<Chosen> | undefined} compare What was chosen under Compare.
  * @property {boolean} suggesting
@@ -88,12 +97,15 @@
  * @property {string | Offer} notice Any other problem, or news.
  */
 
-/** What names a dataset's axes, and so does not outlive it. */
+/** What belongs to one dataset, and so does not outlive it. */
 export const PLAIN_VIEW = {
   axes: undefined,
   colour: "",
   priority: undefined,
   compare: undefined,
+  classes: NOT_LISTED,
+  hiddenClasses: [],
+  editedClass: undefined,
   form: {},
   formProblem: undefined,
   keepsView: false,
@@ -105,6 +117,7 @@ export const PLAIN_VIEW = {
 /** @type {Marks} */
 export const DEFAULT_MARKS = {
   context: true,
+  classMeans: false,
   distributions: true,
   guidance: true,
   mean: false,
@@ -137,6 +150,7 @@ const INITIAL = {
   sampled: false,
   dark: false,
   refining: false,
+  classOfLine: [],
   goal: undefined,
   groups: undefined,
   suggesting: true,

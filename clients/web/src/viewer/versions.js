@@ -1,3 +1,4 @@
+import { NOT_LISTED } from "./classes/classes.js";
 import { messageOf } from "./format.js";
 import { storedOf } from "./forms/form.js";
 import { patience } from "./outages.js";
@@ -17,7 +18,7 @@ const NOTHING_DRAWN = { result: undefined, context: undefined, hover: undefined 
  * @param {string} notice
  */
 export function showVersion(store, dataset, notice) {
-  const view = { range: wholeRange(dataset), axes: undefined };
+  const view = { range: wholeRange(dataset), axes: undefined, classes: NOT_LISTED };
   store.set({ dataset, ...view, ...NOTHING_DRAWN, failure: "", notice, busy: true });
 }
 

@@ -1,3 +1,4 @@
+import { classesPanel } from "./classes/panel.js";
 import { dock } from "./dock.js";
 import { html } from "./dom.js";
 import { plotStack } from "./forms/stack.js";
@@ -36,6 +37,7 @@ import { followVersions } from "./versions.js";
  * @property {AbortSignal} signal Ends the workspace.
  * @property {Snippet[]} snippets The forms in which a recipe can be copied.
  * @property {((app: App) => HTMLElement)[]} [panels] Its own, below the others.
+ * @property {boolean} [readOnly] Whether the token may only read.
  * @property {boolean} [embedded] Whether it shares its page with other things.
  */
 
@@ -55,9 +57,10 @@ export function workspace(host) {
   const plots = plotStack(parts, host.service, checkVersion);
   const app = { ...parts, showForm: plots.showForm };
   const suggest = suggestPanel(app);
+  const classes = classesPanel(app);
   const views = [groupsView(app), compareView(app)];
   const panels = [
-    ...[countPanel(app), stepsPanel(app), refinePanel(app), suggest.element],
+    ...[countPanel(app), stepsPanel(app), refinePanel(app), classes.element, suggest.element],
     goalPanel(app),
     ...(host.panels ?? []).map((panel) => panel(app)),
   ];
@@ -98,7 +101,7 @@ export function workspace(host) {
 
   followPreview(app);
   followPredictions(app);
-  followShortcuts(app);
+  followShortcuts(app, classes.keep);
   store.watch(["busy"], ({ busy }) => element.setAttribute("aria-busy", `${busy}`));
   return { element, store, recipe, patiently, open };
 }

@@ -1,3 +1,4 @@
+import { classesFor, NOT_LISTED } from "../classes/classes.js";
 import { messageOf } from "../format.js";
 import { valuesKey } from "../forms/form.js";
 import { sizeOf } from "./labels.js";
@@ -33,7 +34,9 @@ export class Chart extends EventTarget {
   constructor(app) {
     super();
     this.#app = app;
-    app.store.watch(["dataset", "groups", "result", "moving", "dark"], () => this.#count());
+    app.store.watch(["dataset", "classes", "groups", "result", "moving", "dark"], () =>
+      this.#count(),
+    );
     app.store.watch(["connection"], () => {
       if (this.problem) this.#asked = ""; // An outage may have been the cause.
       this.#count();
@@ -136,8 +139,11 @@ export class Chart extends EventTarget {
     const byDistance = [groups.grouping, groups.stack].some((one) => one?.quantity?.distance);
     if (byDistance && moving) return; // A median takes several scans.
     const steps = groups.grouping?.quantity?.distance ? beforeBins(result.steps) : result.steps;
+    const classes = classesFor(store.state, groups.grouping?.quantity, groups.stack?.quantity);
+    if (classes && store.state.classes === NOT_LISTED) return;
+    const theme = dark ? "dark" : "light";
     /** @type {api.CountGroupsRequest} */
-    const request = { ...groups, dataset: dataset.name, steps, theme: dark ? "dark" : "light" };
+    const request = { ...groups, dataset: dataset.name, steps, classes, theme };
     const text = JSON.stringify([request, valuesKey(dataset)]);
     if (text !== this.#asked) {
       [this.busy, this.#asked] = [true, text];

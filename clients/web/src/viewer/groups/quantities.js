@@ -1,3 +1,4 @@
+import { BY_CLASS } from "../classes/classes.js";
 import { html, show } from "../dom.js";
 import { valueText } from "../format.js";
 import { coordinateInput } from "../panels/coordinate.js";
@@ -25,6 +26,7 @@ export function variableOf(quantity, dataset) {
     categoryCount: 0,
     unit: "",
   };
+  if (quantity?.lineClass) return { ...plain, name: "Class", scale: "SCALE_CATEGORICAL" };
   if (distance) return { ...plain, name: "Distance" };
   if (totalVariation) return { ...plain, name: "Total variation" };
   if (!dataset?.yAxis || !dataset.x.includes(Number(axis))) return plain;
@@ -38,7 +40,7 @@ export function variableOf(quantity, dataset) {
  */
 export function quantityKey(quantity, dataset) {
   if (!quantity) return "";
-  const isDerived = Boolean(quantity.distance ?? quantity.totalVariation);
+  const isDerived = Boolean(quantity.distance ?? quantity.totalVariation ?? quantity.lineClass);
   return `${isDerived ? "derived" : "named"} ${variableOf(quantity, dataset).name}`;
 }
 
@@ -100,10 +102,11 @@ export function quantityChooser(label, change, none) {
   /** @type {ReturnType<typeof coordinateInput>} */ let place;
   select.addEventListener("change", () => change(choices[select.selectedIndex][0]));
 
-  /** @param {Dataset} dataset */
-  function list(dataset) {
+  /** @type {(dataset: Dataset, hasClasses: boolean) => void} */
+  function list(dataset, hasClasses) {
     listed = dataset;
     choices = none ? [[undefined, none], ...quantitiesOf(dataset)] : quantitiesOf(dataset);
+    if (hasClasses) choices.push([BY_CLASS, "Class"]);
     place = coordinateInput(`${label}: x`, dataset.xAxis, (typed = dataset.x[0]) => {
       const x = dataset.x.reduce((a, b) => (Math.abs(b - typed) < Math.abs(a - typed) ? b : a));
       change({ axis: `${x}` });
@@ -114,9 +117,10 @@ export function quantityChooser(label, change, none) {
 
   return {
     element,
-    /** @type {(dataset: Dataset, quantity: Quantity | undefined) => void} */
-    update(dataset, quantity) {
-      if (dataset !== listed) list(dataset);
+    /** @type {(dataset: Dataset, quantity: Quantity | undefined, hasClasses?: boolean) => void} */
+    update(dataset, quantity, hasClasses = false) {
+      const listsClasses = choices.some(([one]) => one === BY_CLASS);
+      if (dataset !== listed || hasClasses !== listsClasses) list(dataset, hasClasses);
       const variable = variableOf(quantity, dataset);
       const x = quantity?.axis ?? quantity?.name;
       const sample = !dataset.axes.length && !!x && !dataset.attributes.includes(variable);

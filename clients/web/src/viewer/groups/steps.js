@@ -1,5 +1,6 @@
 import { placed } from "../brushes/editing.js";
 import { actionOf } from "../brushes/tools.js";
+import { classesFor } from "../classes/classes.js";
 import { isOnOtherForm, onShownForm } from "../forms/form.js";
 import { groupLabel, sizeOf } from "./labels.js";
 import { variableOf } from "./quantities.js";
@@ -32,8 +33,13 @@ export function isRefinedElsewhere({ steps, dataset }) {
 export const beforeBins = (steps) => (goesByDistance(steps.at(-1)) ? steps.slice(0, -1) : steps);
 
 /** @type {(state: State, mode: Mode, group: GroupBrush) => Step[]} */
-export function withGroups({ steps, dataset }, mode, group) {
-  if (!group.grouping.quantity.distance) return placed({ steps, mode, dataset }, { group })[0];
+export function withGroups(state, mode, group) {
+  const { steps, dataset } = state;
+  if (!group.grouping.quantity.distance) {
+    const [made, index] = placed({ steps, mode, dataset }, { group });
+    const classes = classesFor(state, group.grouping.quantity);
+    return classes ? made.with(index, { ...made[index], classes }) : made;
+  }
   const before = beforeBins(steps);
   return [
     ...(before.length ? before : [{ invert: {} }]),

@@ -44,6 +44,7 @@ export async function browse({ client, base, names, readOnly, signal, onRefused 
     signal,
     snippets,
     panels,
+    readOnly,
   });
   const sources = fileSources(base);
   /** How a dataset was left, as the fragment of a link. */

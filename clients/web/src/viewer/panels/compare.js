@@ -37,14 +37,16 @@ export function compareView(app) {
     hint: "The distributions of selections, groups or axes, back to back",
     symbol: "compare",
     element,
-    keys: ["compare", "steps", "groups"],
-    isOffered: ({ steps, groups }) => Boolean(steps.length || groups),
+    keys: ["compare", "steps", "classes", "groups"],
+    isOffered: ({ steps, classes, groups }) => Boolean(steps.length || classes.length || groups),
     isOpen: ({ compare }) => Boolean(compare?.open),
     setOpen(open) {
-      const { steps, groups } = store.state;
+      const { steps, classes, groups } = store.state;
       const needsSelection = ["rest", "all"].includes(choices.now.sides);
-      const hasOnlyChart = groups && !steps.length;
-      choices.set(open && needsSelection && hasOnlyChart ? { open, sides: "chart" } : { open });
+      const other = classes.length ? "classes" : groups && "chart";
+      choices.set(
+        open && needsSelection && !steps.length && other ? { open, sides: other } : { open },
+      );
     },
   };
 }

@@ -1,3 +1,4 @@
+import { nameOf, withClass } from "../classes/classes.js";
 import { html, show } from "../dom.js";
 import { counted, messageOf, percent, whole } from "../format.js";
 import { storedOf } from "../forms/form.js";
@@ -6,18 +7,20 @@ import { storedOf } from "../forms/form.js";
 /** @import { State } from "../store.js" */
 /** @import { App } from "../workspace.js" */
 
+/** @typedef {NonNullable<State["goal"]>} Goal */
+
 const MOST_CATEGORIES = 50;
 
 /**
- * How well the selection matches a goal: a category, or an earlier selection.
+ * How well the selection matches a goal: a category, a class, or an earlier selection.
  * @param {App} app
  */
 export function goalPanel({ store, service }) {
   const select = html("select", { "aria-label": "Goal" });
   const scores = html("div", { class: "stack" });
-  /** @type {NonNullable<State["goal"]>[]} Between "None" and "The current selection" */
+  /** @type {Goal[]} Between "None" and "The current selection" */
   let goals = [];
-  /** @type {typeof goals} The last goal that is no category */
+  /** @type {typeof goals} The last goal that is no category or class */
   let pinned = [];
   select.addEventListener("change", () => {
     const pins = select.selectedIndex > goals.length;
@@ -30,13 +33,18 @@ export function goalPanel({ store, service }) {
     pinnedIn = storedOf(dataset);
   });
   // No choice changes its place, so that the arrow keys can go through them all.
-  store.watch(["dataset", "goal"], ({ dataset, goal }) => {
-    const categories = categoryGoals(dataset);
-    if (goal && !categories.some(({ name }) => name === goal.name)) pinned = [goal];
-    goals = [...categories, ...pinned];
+  store.watch(["dataset", "classes", "goal"], ({ dataset, classes, goal }) => {
+    const offered = [...classGoals(classes), ...categoryGoals(dataset)];
+    if (goal && !offered.some((one) => isSame(one, goal))) pinned = [goal];
+    pinned = pinned.filter((kept) => !offered.some((one) => isSame(one, kept)));
+    goals = [...offered, ...pinned];
     const names = ["None", ...goals.map(({ name }) => name), "The current selection"];
     show(select, ...names.map((name) => html("option", {}, name)));
-    select.selectedIndex = 1 + goals.findIndex(({ name }) => name === goal?.name);
+    select.selectedIndex = 1 + goals.findIndex((one) => goal && isSame(one, goal));
+  });
+  store.watch(["classes"], ({ classes, goal }) => {
+    const changed = classGoals(classes).find((one) => goal && isSame(one, goal));
+    if (changed) store.set({ goal: changed });
   });
 
   let [measuring, measured] = [false, ""];
@@ -60,6 +68,21 @@ export function goalPanel({ store, service }) {
 
   const header = html("header", {}, html("h2", {}, "Goal"), select);
   return html("section", { "aria-label": "Goal" }, header, scores);
+}
+
+/** @type {(one: Goal, other: Goal) => boolean} */
+const isSame = (one, other) =>
+  one.classId === other.classId && (one.classId !== undefined || one.name === other.name);
+
+/** @param {State["classes"]} classes */
+function classGoals(classes) {
+  return classes
+    .filter(({ problem }) => !problem)
+    .map((one) => ({
+      name: `Class: ${nameOf(one)}`,
+      steps: withClass({ steps: [], classes }, "new", one),
+      classId: one.id,
+    }));
 }
 
 /** @param {State} state */

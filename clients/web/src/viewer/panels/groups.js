@@ -24,8 +24,10 @@ export function groupsView(app) {
   /** @type {Map<string, Grouping>} The last grouping of each quantity, to come back to or stack by */
   const remembered = new Map();
   /** @param {Quantity} quantity */
-  const groupingOf = (quantity) =>
-    remembered.get(quantityKey(quantity, store.state.dataset)) ?? { quantity };
+  function groupingOf(quantity) {
+    if (quantity.lineClass) return { quantity }; // The classes may be others by now.
+    return remembered.get(quantityKey(quantity, store.state.dataset)) ?? { quantity };
+  }
   /** @type {typeof store.state.groups} */
   let closed;
 
@@ -88,7 +90,7 @@ export function groupsView(app) {
     remembered.clear();
     chart.forget();
   });
-  store.watch(["dataset", "steps", "groups"], ({ dataset, groups }) => {
+  store.watch(["dataset", "steps", "classes", "groups"], ({ dataset, classes, groups }) => {
     if (!groups || !dataset) return;
     closed = groups;
     // Among distances, the few stray lines are the ones to be seen.
@@ -96,8 +98,8 @@ export function groupsView(app) {
     const stackKey = quantityKey(groups.stack?.quantity, dataset);
     if (groups.stack && !remembered.has(stackKey)) remembered.set(stackKey, groups.stack);
     remembered.set(quantityKey(groups.grouping?.quantity, dataset), groups.grouping);
-    quantity.update(dataset, groups.grouping?.quantity);
-    stack.update(dataset, groups.stack?.quantity);
+    quantity.update(dataset, groups.grouping?.quantity, classes.length > 0);
+    stack.update(dataset, groups.stack?.quantity, classes.length > 0);
     chart.pick(chart.picked);
   });
   // A step by groups is opened as its chart, with its bars picked.

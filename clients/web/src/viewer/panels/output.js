@@ -1,29 +1,11 @@
-import { button, dialog, dropdown, field, segments } from "../controls.js";
-import { html, saveFile } from "../dom.js";
-import { counted, messageOf } from "../format.js";
-import { conditionsOf } from "../parallel/sketch.js";
+import { button, dialog, segments } from "../controls.js";
+import { html } from "../dom.js";
+import { downloadDialog } from "./download.js";
 
-/** @import { Dataset, ExportContent, ExportFormat } from "../../client/index.js" */
 /** @import { App } from "../workspace.js" */
 
-/** @type {[ExportContent, string][]} */
-const CONTENTS = [
-  ["rows", "Rows: ids, attributes and values"],
-  ["ids", "Ids"],
-  ["indices", "Indices"],
-  ["mask", "A mask over all lines"],
-  ["ranges", "The ranges on each axis"],
-];
-/** @type {[ExportFormat, string][]} */
-const FORMATS = [
-  ["csv", "CSV"],
-  ["parquet", "Parquet"],
-  ["arrow", "Arrow"],
-  ["npy", "NumPy .npy"],
-];
-
 /**
- * The ways to take a selection away.
+ * The ways to take a selection or classes away.
  * @param {App} app
  */
 export function outputBar(app) {
@@ -32,63 +14,10 @@ export function outputBar(app) {
     class: "button primary",
   });
   const share = button("Share", () => shareDialog(app), { symbol: "code" });
-  app.store.watch(["steps"], ({ steps }) => Object.assign(download, { disabled: !steps.length }));
+  app.store.watch(["steps", "classes"], ({ steps, classes }) => {
+    download.disabled = !steps.length && !classes.length;
+  });
   return html("footer", {}, share, download);
-}
-
-/** @param {App} app */
-function downloadDialog({ root, store, service }) {
-  const offered = store.state.steps.some(conditionsOf) ? CONTENTS : CONTENTS.slice(0, -1);
-  const [contents, formats] = [dropdown("Content", offered), dropdown("Format", FORMATS)];
-  const [status, closed] = [html("p", { role: "status" }), new AbortController()];
-
-  async function save() {
-    const { dataset, steps } = store.state;
-    if (!dataset) return;
-    const [[content], [format]] = [
-      CONTENTS[contents.selectedIndex],
-      FORMATS[formats.selectedIndex],
-    ];
-    Object.assign(status, { className: "muted", textContent: "Preparing the file…" });
-    start.disabled = true;
-    try {
-      const file = await service.export(
-        { dataset: dataset.name, steps, content, format },
-        { signal: closed.signal },
-      );
-      saveFile(file, `${dataset.name}-${content}.${format}`);
-      element.close();
-    } catch (error) {
-      Object.assign(status, { className: "problem", textContent: messageOf(error) });
-      start.disabled = false;
-    }
-  }
-
-  const start = button("Save", save, { class: "button primary" });
-  const actions = html("div", { class: "actions" }, status, start);
-  const fields = [field("Content", contents), field("Format", formats)];
-  const caution = html("p", { class: "warning" }, interpolationNote(store.state.dataset));
-  const offerCaution = () => {
-    caution.hidden = !caution.textContent || contents.value !== "rows";
-  };
-  contents.addEventListener("change", offerCaution);
-  offerCaution();
-  const element = dialog(root, "Download the selection", ...fields, caution, actions);
-  element.addEventListener("close", () => closed.abort());
-}
-
-/**
- * What to know of rows that have values which their file had not; empty if there are none.
- * @param {Dataset | undefined} dataset
- */
-function interpolationNote(dataset) {
-  const isLong = dataset?.reading.some(
-    ({ option, value }) => option === "layout" && value === "long",
-  );
-  const count = dataset?.interpolatedCount;
-  if (!isLong || count === 0) return "";
-  const amount = count ? ` The whole dataset has ${counted(count, "such value")}.` : "";
-  return `Where the file has no row for a line at some x, the download has a value interpolated between that line's rows.${amount}`;
 }
 
 /** @param {App} app */

@@ -157,7 +157,9 @@ function describe(step, index, dataset) {
   if (brush?.kind === "change") return changeStepName(brush.fields, dataset);
   if (brush) return brush.tool.label;
   if (action) {
-    const { attribute, ranges } = step[action] ?? {};
+    const { attribute, ranges, classes, centres } = step[action] ?? {};
+    if (classes) return classes.names.join(", ");
+    if (centres) return `Nearest to centre ${(centres.chosen ?? 0) + 1} of a split`;
     if (ranges) return `Ranges on ${ranges.axes.map(({ axis }) => axis).join(", ")}`;
     if (!attribute) return nameOf(step[action]);
     return attribute.categories?.length

@@ -1,3 +1,4 @@
+import { classColourOf, isColouredByClass } from "../classes/on-plot.js";
 import { onPlot } from "../parallel/layout.js";
 import { distanceColour } from "./colours.js";
 import { colouring } from "./legend.js";
@@ -29,9 +30,9 @@ export function paint(canvas, state) {
     Object.assign(pen, { strokeStyle: ink, lineWidth, globalAlpha: opacity });
     pen.stroke(new Path2D(linePath(...onPlot(state, values), scale)));
   };
-  /** @type {(lines: Line[], inkOf: (line: Line) => string) => void} */
-  const strokeAll = (lines, inkOf) => {
-    const opacity = Math.min(0.95, 0.25 + 3 / Math.sqrt(lines.length));
+  /** @type {(lines: Line[], inkOf: (line: Line) => string, strength?: number) => void} */
+  const strokeAll = (lines, inkOf, strength = 1) => {
+    const opacity = strength * Math.min(0.95, 0.25 + 3 / Math.sqrt(lines.length));
     for (const line of lines)
       stroke(line.values, inkOf(line), lines.length > 30 ? 1.1 : 1.6, opacity);
   };
@@ -48,7 +49,14 @@ export function paint(canvas, state) {
 
   const brushed = result ? result.steps.length > 0 : steps.length > 0;
   const coloured = Boolean(colouring(state) && result?.picture);
-  if (brushed ? state.marks.context : !coloured) {
+  const classified = isColouredByClass(state);
+  if (classified && (!brushed || state.marks.context)) {
+    const strength = state.marks.classMeans ? 0.2 : brushed ? 0.45 : 1;
+    /** @param {Line} line */
+    const inkOf = ({ index }) => classColourOf(state, index) ?? colour("border");
+    if (Array.isArray(context)) strokeAll(context, inkOf, strength);
+    else if (context) place(context, strength);
+  } else if (brushed ? state.marks.context : !coloured) {
     if (Array.isArray(context)) strokeAll(context, () => colour(brushed ? "unselected" : "line"));
     else if (context && brushed) place(context, 0.6);
   }
@@ -57,8 +65,9 @@ export function paint(canvas, state) {
   const { count, polylines, histogram, median, envelope } = result.selection;
   if (brushed && polylines.length === count && !coloured) {
     const edges = histogram?.edges ?? [];
+    const ink = colour(classified ? "ink" : "line");
     strokeAll(polylines, (line) =>
-      edges.length ? distanceColour(line.distance ?? 0, edges, state.dark) : colour("line"),
+      edges.length ? distanceColour(line.distance ?? 0, edges, state.dark) : ink,
     );
   } else if (result.picture) {
     place(result.picture, 1);

@@ -1,4 +1,5 @@
 import { outlines } from "../brushes/outlines.js";
+import { classLegend, classMeans, followClassOfLine } from "../classes/on-plot.js";
 import { html, show, svg } from "../dom.js";
 import { guidanceKey, guidanceLayer } from "../parallel/guidance.js";
 import { shownAxes } from "../parallel/layout.js";
@@ -31,9 +32,11 @@ export function plot(app) {
     statistics,
     guides,
     canvas,
+    classMeans(app),
     overlay,
     hover.card,
     colourLegend(app),
+    classLegend(app),
     guidanceKey(app),
   );
   const attributes = { class: "plot", tabindex: 0, role: "application", "aria-label": DESCRIPTION };
@@ -42,6 +45,7 @@ export function plot(app) {
   followPointers(app, { surface, area, ghost }, navigation, hover);
   followStatistics(app);
   followWholeNumbers(app);
+  followClassOfLine(app);
   surface.addEventListener("keydown", (event) => {
     if (event.target === surface && store.state.dataset && plotKey(app, navigation, event))
       event.preventDefault();
@@ -87,6 +91,9 @@ export function plot(app) {
       "result",
       "context",
       "changes",
+      "classes",
+      "hiddenClasses",
+      "classOfLine",
       "axes",
       "range",
       "size",

@@ -1,3 +1,4 @@
+import { BY_CLASS } from "../classes/classes.js";
 import { sizeOf } from "../groups/labels.js";
 import { variableOf, variablesOf } from "../groups/quantities.js";
 
@@ -31,7 +32,9 @@ export class Choices extends EventTarget {
   constructor(store) {
     super();
     this.#store = store;
-    store.watch(["compare", "dataset", "groups"], () => this.dispatchEvent(new Event("change")));
+    store.watch(["compare", "dataset", "classes", "groups"], () =>
+      this.dispatchEvent(new Event("change")),
+    );
   }
 
   /** @returns {Chosen} */
@@ -93,18 +96,21 @@ function defaultsFor(dataset) {
  * @param {State} state
  * @returns {[string, string][]} Keys and their labels.
  */
-export function sideChoices({ dataset, groups }) {
+export function sideChoices({ dataset, classes, groups }) {
   /** @type {[string, string][]} */
   const categorical = (dataset ? variablesOf(dataset) : [])
     .filter(([, { categoryCount }]) => categoryCount > 1)
     .map(([quantity, { name }]) => [JSON.stringify(quantity), `Groups of ${name}`]);
   /** @type {[string, string][]} */
   const charted = groups ? [["chart", "The groups in the chart"]] : [];
+  /** @type {[string, string][]} */
+  const classified = classes.length ? [["classes", "The classes"]] : [];
   return [
     ["rest", "Selection and the rest"],
     ["all", "Selection and all lines"],
     ["pinned", "Pinned selections"],
     ["several", dataset?.axes.length ? "Several axes" : "Several samples"],
+    ...classified,
     ...charted,
     ...categorical,
   ];
@@ -145,6 +151,8 @@ export function comparisonOf(chosen, { dataset, steps, groups }) {
     const rest = { name: "The rest", steps: [...steps, { invert: {} }] };
     return { sides: [current, sides === "rest" ? rest : {}], quantity };
   }
+  if (sides === "classes")
+    return { sides: [{ steps: among }], quantity, groupBy: { quantity: BY_CLASS } };
   const split = splitBy(sides);
   const categories = chosen.categories.map((name) => ({ names: [name] }));
   const groupBy = split ? { quantity: split, categories } : groups && asSides(groups.grouping);

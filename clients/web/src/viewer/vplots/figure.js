@@ -1,3 +1,4 @@
+import { classesFor } from "../classes/classes.js";
 import { html } from "../dom.js";
 import { messageOf } from "../format.js";
 import { valuesKey } from "../forms/form.js";
@@ -34,9 +35,10 @@ export function vplotFigure({ store, service, signal }, choices, options, onAnsw
       Math.min(Math.max(size, LEAST_SIZE), MOST_SIZE),
     );
     const title = comparison.quantity && variableOf(comparison.quantity, dataset).name;
+    const classes = classesFor(store.state, comparison.groupBy?.quantity);
     return {
       dataset: dataset.name,
-      comparison: { ...comparison, ...binning },
+      comparison: { ...comparison, ...binning, classes },
       style: { width, height, title, key: true, theme: dark ? "dark" : "light", ...style },
     };
   }
