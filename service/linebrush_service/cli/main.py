@@ -1,5 +1,6 @@
 """The entry point."""
 
+import io
 import os
 import sys
 from typing import Annotated
@@ -39,7 +40,17 @@ def _options(
     """Brush and refine millions of time series, spectra and parallel-coordinate lines."""
 
 
+def _let_output_hold_any_text() -> None:
+    """What the encoding lacks is written as an escape, such as \\u0141, as on standard error."""
+    if not isinstance(sys.stdout, io.TextIOWrapper):
+        return
+    # ASCII that nobody asked for only means that no locale is set.
+    is_unset = sys.stdout.encoding == "ascii" and "PYTHONIOENCODING" not in os.environ
+    sys.stdout.reconfigure(encoding="utf-8" if is_unset else None, errors="backslashreplace")
+
+
 def main() -> None:
+    _let_output_hold_any_text()
     try:
         app()
     except (ServiceError, JsonFormError, MemoryError) as error:

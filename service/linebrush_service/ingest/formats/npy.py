@@ -1,12 +1,13 @@
 """NumPy's .npy and .npz. Their headers are parsed as literals, and no pickle is ever loaded."""
 
+import io
 import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from tokenize import TokenError
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import polars as pl
@@ -23,6 +24,7 @@ from linebrush_service.ingest.views import Derived
 
 MAGIC = b"\x93NUMPY"
 _PART_BYTES = 16 << 20
+_HEADER_BYTES = 4 << 20  # Room for about 200,000 fields. Parsing takes many times that in memory.
 
 
 @dataclass(frozen=True)
@@ -40,10 +42,7 @@ class StoredArray:
         with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
             file.seek(offset)
             try:
-                is_first = np.lib.format.read_magic(file) == (1, 0)
-                form = np.lib.format
-                read = form.read_array_header_1_0 if is_first else form.read_array_header_2_0
-                shape, is_fortran, dtype = read(file)
+                shape, is_fortran, dtype = _read_header(file, label)
             except (ValueError, TypeError, SyntaxError, TokenError, MemoryError, RecursionError):
                 raise unreadable(f"{label} has a damaged .npy header.") from None
             if dtype.hasobject:
@@ -132,6 +131,22 @@ class StoredArray:
         step = max(1, _PART_BYTES // (stored_shape[1] * self.dtype.itemsize))
         parts = (split(whole.read(at, min(at + step, shape[0]))) for at in range(0, shape[0], step))
         return store_variables(reading, shape, list(map(_usual, dtypes)), parts)
+
+
+def _read_header(file: BinaryIO, label: str) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    """The shape, whether the order is Fortran's, and the type."""
+    version, _ = np.lib.format.read_magic(file)
+    size = int.from_bytes(file.read(2 if version == 1 else 4), "little")
+    header = file.read(min(size, _HEADER_BYTES + 1))
+    if len(header) > _HEADER_BYTES:
+        problem = f"{label} has a header of {size:,} bytes, and {_HEADER_BYTES:,} is the most."
+        raise invalid("", f"{problem} Save it as a matrix, or as Parquet.", "LIMIT_EXCEEDED")
+    if version not in (1, 2, 3) or len(header) < size:
+        raise unreadable(f"{label} has a damaged .npy header.")
+    if version == 3:  # NumPy's public parsers take Latin-1 only, but do read escapes in names.
+        header = header.decode().encode("ascii", "backslashreplace")
+    as_version_2 = io.BytesIO(len(header).to_bytes(4, "little") + header)
+    return np.lib.format.read_array_header_2_0(as_version_2, max_header_size=len(header))
 
 
 def _usual(dtype: np.dtype[Any]) -> np.dtype[Any]:
