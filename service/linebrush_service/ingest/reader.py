@@ -11,6 +11,7 @@ from linebrush_kernels.imports import IMPORTING
 from linebrush_service.core.errors import alternatives, invalid, quoted
 from linebrush_service.core.limits import Limits
 from linebrush_service.core.table import Table, make_table
+from linebrush_service.ingest.ignored_options import OptionWatch
 from linebrush_service.ingest.reading import Reading, unreadable
 
 
@@ -42,11 +43,14 @@ def read_table(
     reading = Reading(deepcopy(options), limits, scratch, kept)
     zone_of(reading)  # A wrong one is refused before the work, and also where no date needs it.
     check_fold_options(reading)
+    watch = OptionWatch(reading)
     try:
         found = read_file(path, reading)
         if isinstance(found, Sheet):
             with np.errstate(invalid="ignore"):  # Columns that are tried as x may hold infinities.
                 found = find_lines(found)
+            # Every layout looks these columns up, but only one that uses them reports them.
+            watch.forget_unless_reported("id_columns", "x_column")
         if options.fold and not found.is_folded:
             found = folded(found, reading)
     except (InvalidOperationError, ComputeError, PanicException) as error:
@@ -57,6 +61,7 @@ def read_table(
     if options.variables and not reading.draft.y_axis.name:
         raise invalid("variables", "This kind of file holds only one variable.")
     _settle_kind(reading, found.values.shape[1])
+    watch.warn_of_ignored()
     table = make_table(
         found.values,
         reading.draft,

@@ -39,9 +39,12 @@ class Reading:
 
     def take_stated(self, stated: ReadOptions) -> None:
         """An export says how it is to be read, unless the user does."""
-        if not _PARTS & {field.name for field, _ in self.options.ListFields()}:
-            stated.MergeFrom(self.options)
-            self.options = stated
+        given = [field for field, _ in self.options.ListFields()]
+        if not _PARTS & {field.name for field in given}:
+            for option in given:
+                if not option.is_repeated:
+                    stated.ClearField(option.name)  # type: ignore[arg-type]
+            self.options.MergeFrom(stated)
 
     def chose(self, option: str, value: object, explanation: str, *, guess: bool = False) -> None:
         """Report a decision; a `guess` is a warning too."""
