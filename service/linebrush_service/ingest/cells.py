@@ -7,9 +7,17 @@ import numpy as np
 import polars as pl
 
 from linebrush_service.core.errors import ServiceError, quoted
-from linebrush_service.ingest.dates import is_date, parse_dates
+from linebrush_service.ingest.dates import are_dotted_times, is_date, parse_dates
+from linebrush_service.ingest.durations import parse_durations
 from linebrush_service.ingest.names import names_date
-from linebrush_service.ingest.numbers import MISSING, is_missing, is_number, parse_numbers
+from linebrush_service.ingest.numbers import (
+    FLAG,
+    MISSING,
+    is_missing,
+    is_number,
+    parse_numbers,
+    without_flag,
+)
 from linebrush_service.ingest.reading import Reading
 
 Kind = Literal["empty", "number", "date", "text"]
@@ -25,6 +33,8 @@ class Parsed:
     values: pl.Series | None = None
     fault: tuple[int, str] | None = None  # The first cell that is not of the kind, and its row
     doubt: ServiceError | None = None  # What must be asked before the values can be had
+    flagged: str = ""  # The first cell whose number is followed by a flag
+    is_duration: bool = False  # Whether the numbers are the seconds of lengths of time
 
 
 def kind_of(cell: str, reading: Reading) -> Kind:
@@ -63,6 +73,9 @@ def parse_column(cells: pl.Series, name: str, comma: bool, reading: Reading) -> 
         return Parsed("empty", pl.Series(dtype=pl.Float64).extend_constant(None, len(cells)))
     probe = filled.gather_every(len(filled) // _PROBED + 1)
     cells = cells.set(~present, None)
+    if are_dotted_times(probe):
+        cells = cells.str.replace_all(".", ":", literal=True)
+        probe = probe.str.replace_all(".", ":", literal=True)
     units = probe.str.extract(_WITH_UNIT, 2)
     kinds = [kind_of(cell, reading) for cell in probe]
     if "text" in kinds and units.n_unique() == 1 and (unit := units[0]):
@@ -70,6 +83,8 @@ def parse_column(cells: pl.Series, name: str, comma: bool, reading: Reading) -> 
         if not parse_numbers(bare.drop_nulls(), comma).has_nulls():
             reading.warn(f"The unit {quoted(unit)} after numbers is left out.")
             return Parsed("number", parse_numbers(bare, comma))
+    if "number" not in kinds and (seconds := parse_durations(cells, probe, name)) is not None:
+        return Parsed("number", seconds, is_duration=True)
     is_compact = names_date(name) and all(is_date(cell) for cell in probe)
     if is_compact or 2 * kinds.count("date") > len(kinds):
         try:
@@ -79,9 +94,23 @@ def parse_column(cells: pl.Series, name: str, comma: bool, reading: Reading) -> 
         return Parsed("date", moments, first_fault(cells, present & moments.is_null()))
     if 2 * kinds.count("number") >= len(kinds):
         numbers = parse_numbers(cells, comma)
-        return Parsed("number", numbers, first_fault(cells, present & numbers.is_null()))
+        fault = first_fault(cells, present & numbers.is_null())
+        return (fault and _flagged(cells, comma, reading)) or Parsed("number", numbers, fault)
+    is_bare = all(kind_of(without_flag(cell), reading) != "text" for cell in probe)
+    if is_bare and (flagged := _flagged(cells, comma, reading)):
+        return flagged
     words = (row for row in present.arg_true() if not is_number(cells[row]))
     return Parsed("text", fault=next(((row, cells[row]) for row in words), None))
+
+
+def _flagged(cells: pl.Series, comma: bool, reading: Reading) -> Parsed | None:
+    """The numbers without their flags, or None if no cell has one."""
+    bare = cells.str.replace(FLAG, "")
+    numbers = parse_numbers(bare, comma)
+    is_bad = numbers.is_null() & ~is_missing(bare, reading.options)
+    if not (first := first_fault(cells, (bare != cells) & ~is_bad)):
+        return None
+    return Parsed("number", numbers, first_fault(cells, is_bad), flagged=first[1])
 
 
 def folded(cells: pl.Series) -> pl.Series:

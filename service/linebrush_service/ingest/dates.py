@@ -39,6 +39,7 @@ _CLOCK = re.compile(
     r"(?:^|[t_]|,? )(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:([ap])\.?m\.?)?"
     rf" ?({'|'.join(_ZONE_HOURS)})? ?(?:([+-])(\d\d?):?(\d\d)?)?(?: utc)?(?= \d{{4}}$|$)"
 )
+_DOTTED_CLOCK = re.compile(r"(?<=\d[ t])(\d\d?)\.(\d\d)\.(\d\d)$")  # After a date
 _OFFSET_FROM_UTC = r":\d\d[.,\d]* ?[+-][0:]*[1-9][\d:]*$"
 _NOISE = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(?<=\d)(st|nd|rd|th)\b")
 _THREE_NUMBERS = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
@@ -63,6 +64,12 @@ _DAYS = [
 
 def is_date(cell: str) -> bool:
     return any(_moment(cell, order, UTC) is not None for order in _ORDERS.values())
+
+
+def are_dotted_times(cells: pl.Series) -> bool:
+    """Whether they are times such as 18.00.00. Some of those, such as 18.10.05, are dates too."""
+    are_times = cells.str.contains(r"^([01]?\d|2[0-4])\.[0-5]\d\.[0-5]\d$").all()
+    return are_times and 5 * sum(_day(cell, "dmy") is None for cell in cells) > len(cells)
 
 
 def seconds_of(moments: pl.Series) -> Doubles:
@@ -153,6 +160,7 @@ def _moment(cell: str, order: str, zone: tzinfo) -> int | None:
     if not 4 <= len(cell) <= 60:
         return None
     text = " ".join(unicodedata.normalize("NFKC", cell).lower().split())
+    text = _DOTTED_CLOCK.sub(r"\1:\2:\3", text)
     hour = minute = second = micro = 0
     try:
         if clock := _CLOCK.search(text):

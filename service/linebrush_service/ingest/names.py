@@ -34,9 +34,23 @@ _X_WORDS = _DATE_WORDS | {
     *("time", "times", "year", "years", "quarter", "month", "week", "days", "hour", "hours"),
     *("minute", "minutes", "second", "seconds", "period", "step", "timestep", "timepoint", "epoch"),
     *("frame", "cycle", "wavelength", "wavelengths", "wavenumber", "wavenumbers", "frequency"),
+    *("iteration", "iter", "elapsed"),
     *("zeit", "jahr", "año", "année", "temps", "tiempo"),
 }
 _X_NAMES = {"x", "t", "ts", "dt", "nm", "hz", "freq", "lambda", "position", "depth", "raman shift"}
+# Quantities that spectra and profiles run along, but that tables also have among their measures
+_X_HINTS = {
+    *("wave", "wl", "wvl", "wav", "wavel", "wavenum", "wn", "lambda", "λ", "wellenlänge", "onde"),
+    *("wellenzahl", "onda", "shift", "raman", "energy", "mz", "ppm", "theta", "2theta", "2θ"),
+    *("angle", "pixel", "channel", "band", "depth", "position", "freq", "lag", "delay", "x"),
+    *("nm", "µm", "μm", "um", "micron", "microns", "angstrom", "å", "ev", "kev", "hz", "khz"),
+    *("mhz", "ghz", "thz", "s", "ms", "sec"),
+}
+_X_HINT_UNITS = re.compile(r"m/z|1/cm|cm\^?\(?[-−⁻][1¹]", re.IGNORECASE)
+_COUNTERS = {"number", "num", "trial", "run", "trial number", "run number", "row number"}
+_DURATION_WORDS = {"duration", "elapsed", "runtime", "timedelta", "uptime", "dauer"}
+_END_WORDS = {"end", "ended", "stop", "stopped", "complete", "completed", "finish", "finished"}
+_END_WORDS |= {"dropoff", "closed", "resolved", "delivered", "arrival", "returned"}
 _NUMBERED = re.compile(r"(\D{0,40}?)(-?)(\d+(?:[.,]\d+)?)( ?\[YR\d+\]|\D{0,40}(?:-1\W?)?)")
 
 
@@ -52,6 +66,33 @@ def names_id(name: str) -> bool:
 def names_x(name: str) -> bool:
     words = _words(re.sub(r"[(\[].*", "", name))
     return " ".join(words) in _X_NAMES or bool(_X_WORDS.intersection(words))
+
+
+def names_key(name: str) -> bool:
+    """Whether it has a word such as "id" in it, which no measure is called by."""
+    return bool(_ID_WORDS.intersection(_words(name)))
+
+
+def names_counter(name: str) -> bool:
+    return " ".join(_words(name)) in _COUNTERS
+
+
+def hints_at_x(name: str) -> bool:
+    """Whether a column of this name is x if its numbers run as x does."""
+    return names_x(name) or bool(_X_HINTS.intersection(_words(name)) or _X_HINT_UNITS.search(name))
+
+
+def names_value(name: str) -> bool:
+    """Whether it is what long data calls its one column of values."""
+    return " ".join(_words(name)) in ("value", "val", "reading", "measurement", "obs value", "y")
+
+
+def names_duration(name: str) -> bool:
+    return bool(_DURATION_WORDS.intersection(_words(name)))
+
+
+def names_end(name: str) -> bool:
+    return bool(_END_WORDS.intersection(_words(name)))
 
 
 def names_date(name: str) -> bool:

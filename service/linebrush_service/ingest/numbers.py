@@ -28,6 +28,9 @@ _GROUPED_COMMA = _GROUPED.format(marks="." + _SPACERS, decimal=",")
 _PLAIN = r"^[+-]?(\d+{0}?\d*|{0}\d+)([eEdD][+-]?\d+)?$"
 _POINT = re.compile(_PLAIN.format(r"\.") + f"|{_GROUPED_POINT}|^[+-]?(?i:inf|infinity)$", re.ASCII)
 _COMMA = re.compile(_PLAIN.format(",") + f"|{_GROUPED_COMMA}", re.ASCII)
+# The footnotes of statistical offices, as in 125 b, 91 (p), 45 ep and 12*; ": c" has no value.
+FLAG = r"(?: [bcdefinprsuz]{1,3}| [EFP]| ?\([a-zA-Z]{1,2}\)| ?\[\w{1,2}\]| ?[*†‡]{1,3})$"
+_FLAG = re.compile(FLAG)
 _LONGEST = 400
 
 
@@ -44,6 +47,14 @@ def is_number(cell: str) -> bool:
     if len(cell) > _LONGEST:
         return False
     return bool(_POINT.match(cell) or _POINT.match(bare := _bare(cell)) or _COMMA.match(bare))
+
+
+def without_flag(cell: str) -> str:
+    """The number, or the mark of a missing one, that a flag follows; any other cell as it is."""
+    if len(cell) > _LONGEST or not (flag := _FLAG.search(cell)):
+        return cell
+    bare = cell[: flag.start()]
+    return bare if bare == ":" or is_number(bare) else cell
 
 
 def missing_numbers(options: ReadOptions) -> list[float]:
@@ -90,7 +101,8 @@ def uses_decimal_comma(cells: Iterable[str], separator: str, reading: Reading) -
         points, commas, doubtful = 0, 0, ""
         for cell in cells:
             if ("." in cell or "," in cell) and len(cell) <= _LONGEST:
-                as_point, as_comma = _POINT.match(bare := _bare(cell)), _COMMA.match(bare)
+                bare = _bare(without_flag(cell))
+                as_point, as_comma = _POINT.match(bare), _COMMA.match(bare)
                 points += bool(as_point and not as_comma)
                 commas += bool(as_comma and not as_point)
                 if as_point and as_comma and "," not in doubtful:

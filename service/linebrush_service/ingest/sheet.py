@@ -1,6 +1,7 @@
 """A table of columns, whatever file it came from and however its lines are laid out."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from linebrush_service.ingest.stored import store_columns
 from linebrush_service.ingest.views import blanked, with_gaps
 
 Dtype = np.dtype[Any]
+
+_FLAGS = "Flags after numbers"
 
 
 class Sheet:
@@ -45,6 +48,16 @@ class Sheet:
         )
         self.reading, self.cells, self._numeric = reading, load, numeric
         self._parsed: dict[int, Parsed] = {}
+        self.other_header_rows: Sequence[Sequence[str]] = ()  # Such as units or groups
+
+    def with_column(self, name: str, cells: pl.Series) -> "Sheet":
+        """A copy that also has these cells, under the next column number but not in `columns`."""
+        wider, added = copy(self), len(self.names)
+        wider.header = [*self.header, name]
+        wider.names = distinct_names([*self.names, name])
+        wider.cells = lambda column: cells if column == added else self.cells(column)
+        wider._parsed = dict(self._parsed)
+        return wider
 
     def find(self, wanted: Sequence[str], option: str) -> list[int]:
         exact = {name: column for column, name in enumerate(self.names)} if wanted else {}
@@ -67,6 +80,21 @@ class Sheet:
         """As the user would count it in the file."""
         return row + 1
 
+    def breaks(self) -> NDArray[Any]:
+        """The rows that follow an empty row of the file."""
+        return np.empty(0, int)
+
+    def is_duration(self, column: int) -> bool:
+        return column not in self._numeric and self._parse(column).is_duration
+
+    def words_among_numbers(self, column: int) -> pl.Series:
+        """The cells of a column of numbers that `numbers` would refuse."""
+        parsed = None if column in self._numeric else self._parse(column)
+        if not parsed or parsed.kind != "number" or not parsed.fault or parsed.values is None:
+            return pl.Series(dtype=pl.String)
+        cells = self.text(column)
+        return cells.filter(parsed.values.is_null() & ~is_missing(cells, self.reading.options))
+
     def text(self, column: int) -> pl.Series:
         """As ids are written. Only an empty cell is null, since NA may be Namibia."""
         cells = self.cells(column)
@@ -88,7 +116,8 @@ class Sheet:
         parsed = self._parse(column)
         if parsed.doubt:
             self.reading.warn(f"{parsed.doubt.problem} Until then they are text.")
-        if parsed.values is None or parsed.fault or parsed.kind == "empty" or self.is_code(column):
+        is_text = parsed.fault or parsed.flagged or parsed.kind == "empty" or self.is_code(column)
+        if parsed.values is None or is_text:
             missing = is_missing(cells, self.reading.options, MISSING_TEXT)
             if cells.filter(~missing).str.contains("^[A-Z]{2}$").all(ignore_nulls=False):
                 missing &= (cells != "NA").fill_null(True) | missing.all()
@@ -112,11 +141,13 @@ class Sheet:
             raise self.bad_cell(column, *parsed.fault or (0, ""))
         if parsed.kind == "date":
             return seconds_of(parsed.values)
+        if parsed.flagged and not any(w.startswith(_FLAGS) for w in self.reading.draft.warnings):
+            self.reading.warn(f"{_FLAGS}, as in {quoted(parsed.flagged)}, are left out.")
         return blanked(parsed.values.to_numpy(), missing_numbers(self.reading.options))
 
     def with_clock(self, days: int, clock: int) -> NDArray[Any]:
         """The seconds of a column of dates and one of times of day, taken together."""
-        cells = self.text(days) + " " + self.text(clock)
+        cells = self.text(days).str.replace(r"[ T]00:00(:00)?$", "") + " " + self.text(clock)
         parsed = parse_column(cells, self.names[days], self.decimal_comma, self.reading)
         if parsed.kind != "date" or parsed.fault or parsed.values is None:
             raise self.bad_cell(clock, *parsed.fault or (0, cells[0]))

@@ -81,7 +81,9 @@ def read_utf8(path: Path, reading: Reading, separator: str = "") -> Sheet:
     are_lines = rows_are_lines(body, row_bytes, reading, sheet_of)
     while True:
         try:
-            return sheet_of(body, reading, are_lines)
+            sheet = sheet_of(body, reading, are_lines)
+            sheet.other_header_rows = outline.other_header_rows
+            return sheet
         except WiderRowError as wider:
             _check_width(wider.width, reading)
             # Spare columns are empty and so dropped; they save a pass for each longer row.
@@ -120,7 +122,8 @@ def _end_of_table(path: Path, start: int, separator: str, width: int, reading: R
     # Only what follows the last line break inside quotes is sure to be whole rows.
     lines = lines[max((n for n, line in enumerate(lines) if line.count('"') % 2), default=0) :]
     rows = [row for line in lines for row, _ in split_rows([line], separator)]
-    footer = lines[len(lines) - count_footer(rows, width, reading) :]
+    is_ended = not lines or lines[-1].endswith(("\n", " "))
+    footer = lines[len(lines) - count_footer(rows, width, is_ended, reading) :]
     return size - sum(len(line.encode()) for line in footer)
 
 

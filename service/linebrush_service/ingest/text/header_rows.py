@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Doubles
 from linebrush_service.ingest.cells import Kind
-from linebrush_service.ingest.names import names_id, names_x
+from linebrush_service.ingest.names import hints_at_x, names_id, names_x
 from linebrush_service.ingest.numbers import parse_numbers
 from linebrush_service.ingest.reading import Reading
 
@@ -19,6 +19,7 @@ Row = list[str]
 ROLE_WORDS = {"", "class", "meta", "ignore", "weight"}  # In the third header row of Orange
 JUDGED_COLUMNS = 400
 _MOST_HEADER_ROWS = 5
+_FEWEST_POSITIONS = 5
 
 
 def count_typed(kinds: Sequence[Kind]) -> int:
@@ -35,9 +36,13 @@ def count_header_rows(
         seen = Counter(row[column] for row in body if column < len(row) and row[column] != "empty")
         if 2 * (seen["number"] + seen["date"]) >= seen.total() > 0:
             typed[column] = "number" if seen["number"] >= seen["date"] else "date"
-    if not _is_header(rows, kinds, typed, comma, reading):
+    if x_rows := _count_x_rows(rows, kinds, comma):
+        if kinds[0][0] == "number" and "text" not in kinds[0]:
+            reading.warn("The first row is read as x; if it is a line, give `headerRows=0`.")
+    elif not _is_header(rows, kinds, typed, comma, reading):
         return 0
-    count = 2 if _is_groups(rows) and _is_header(rows[1:], kinds[1:], typed, comma, reading) else 1
+    has_groups = _is_groups(rows) and _is_header(rows[1:], kinds[1:], typed, comma, reading)
+    count = max(x_rows, 2 if has_groups else 1)
     while count < min(len(rows), _MOST_HEADER_ROWS):
         row = rows[count]
         under = [kind for column, kind in enumerate(kinds[count]) if column in typed]
@@ -49,6 +54,57 @@ def count_header_rows(
             break
         count += 1
     return count
+
+
+def counts_columns(row: Row) -> bool:
+    """Whether its numbers are 0, 1, 2 and so on, or start from 1."""
+    numbers = parse_numbers(pl.Series(row[:JUDGED_COLUMNS], dtype=pl.String), False).drop_nulls()
+    return len(numbers) > 2 and numbers[0] in (0, 1) and bool((numbers.diff() == 1).all())
+
+
+def _count_x_rows(rows: Sequence[Row], kinds: Sequence[Sequence[Kind]], comma: bool) -> int:
+    """How many rows at the top are an instrument's scales, as wavenumbers and wavelengths are."""
+    for count in (2, 1):
+        if len(rows) <= count:
+            continue
+        columns = [column for column, kind in enumerate(kinds[count - 1]) if kind == "number"]
+        if len(columns) < _FEWEST_POSITIONS:
+            continue
+        numbers = _numbers(rows, columns, comma)
+        below = numbers[count:][~np.isnan(numbers[count:]).all(axis=1)]
+        if not len(below):
+            continue
+        signs = [_signs_of_x(rows[n], numbers[n], rows[count:], below) for n in range(count)]
+        is_under_names = count == 2 and not count_typed(kinds[0])
+        # A second row needs more, since it is so often just the first line.
+        if signs[-1] > count and (signs[0] >= 1 or (is_under_names and hints_at_x(rows[1][0]))):
+            return count
+    return 0
+
+
+def _signs_of_x(row: Row, x: Doubles, rows_below: Sequence[Row], below: Doubles) -> int:
+    """How many things set a row of regular numbers apart from those below; 0 if it is irregular."""
+    if not _is_calibration(x):
+        return 0
+    corner, low, high = row[0], np.nanmin(below), np.nanmax(below)
+    is_alike = any(other[0][:2].lower() == corner[:2].lower() for other in rows_below[:3])
+    is_caption = len(corner) > 1 and (hints_at_x(corner) or names_id(corner))
+    is_named = not is_alike and (is_caption or not corner)
+    is_outside = ((x < low) | (x > high)).mean() > 0.9
+    is_far = len(x) >= 8 and np.abs(x).min() > 10 * max(abs(low), abs(high)) and len(below) > 1
+    is_alone = len(x) >= 8 and not any(map(_is_calibration, below))
+    if not (is_named or is_alone):
+        return 0
+    return int(2 * is_named + is_outside + is_far + is_alone)
+
+
+def _is_calibration(x: Doubles) -> bool:
+    """Whether the numbers, their inverses or their logarithms go in nearly equal steps."""
+    steps = np.diff(x)
+    if not ((steps >= 0).all() or (steps <= 0).all()) or (steps != 0).mean() < 0.9:
+        return False
+    forms = [x, 1 / x, np.log(x)] if x.min() > 1e-300 else [x]
+    return any(np.abs(f - np.linspace(f[0], f[-1], len(f))).max() <= np.ptp(f) / 25 for f in forms)
 
 
 def _is_groups(rows: Sequence[Row]) -> bool:

@@ -8,7 +8,7 @@ from itertools import pairwise, takewhile
 
 from linebrush_service.core.errors import invalid, quoted
 from linebrush_service.ingest.cells import Kind, kind_of
-from linebrush_service.ingest.numbers import is_number
+from linebrush_service.ingest.numbers import is_number, without_flag
 from linebrush_service.ingest.reading import Reading
 from linebrush_service.ingest.text.header_rows import (
     JUDGED_COLUMNS,
@@ -16,6 +16,7 @@ from linebrush_service.ingest.text.header_rows import (
     Row,
     count_header_rows,
     count_typed,
+    counts_columns,
 )
 
 _TOTAL = re.compile(r"(grand )?totals?:?|sum|summe|gesamt", re.IGNORECASE)
@@ -25,6 +26,7 @@ _TOTAL = re.compile(r"(grand )?totals?:?|sum|summe|gesamt", re.IGNORECASE)
 class Outline:
     header: Row | None
     first: int  # The first row of data
+    other_header_rows: Sequence[Row] = ()
 
 
 def extent(row: Row) -> int:
@@ -35,7 +37,7 @@ def extent(row: Row) -> int:
 def find_outline(rows: Sequence[Row], skipped: int, comma: bool, reading: Reading) -> Outline:
     """`rows` are the first of a file, after `skipped` that the user asked to leave out."""
     options = reading.options
-    kinds = [[kind_of(cell, reading) for cell in row[:JUDGED_COLUMNS]] for row in rows]
+    kinds = [[kind_of(without_flag(c), reading) for c in row[:JUDGED_COLUMNS]] for row in rows]
     if not any(map(any, rows)):
         raise invalid("", "The file has no rows of data.", "EMPTY_DATASET")
     top = next(number for number, row in enumerate(rows) if any(row))
@@ -62,25 +64,44 @@ def find_outline(rows: Sequence[Row], skipped: int, comma: bool, reading: Readin
     )
     explanation = f"Row {skipped + named + 1} names the columns"
     if count > 1:
-        explanation += f"; the rest of the {count} header rows is left out (`headerRows`)"
+        explanation += f"; the rest of the {count} header rows is no data (`headerRows`)"
     reading.chose("headerRows", count, explanation + ".", guess=count > 1)
-    return Outline(_header(rows, named, top, first), first)
+    others = [rows[number] for number in table[:count] if number != named]
+    return Outline(_header(rows, named, top, first), first, others)
 
 
-def count_footer(rows: Sequence[Row], width: int, reading: Reading) -> int:
-    """How many of a table's last rows are totals or notes."""
+def count_footer(rows: Sequence[Row], width: int, is_ended: bool, reading: Reading) -> int:
+    """How many of a table's last rows are totals, notes or cut off.
+
+    `is_ended` says whether the last row has its line break.
+    """
     filled = [number for number in range(len(rows) - 1, 0, -1) if any(rows[number])]
     options = reading.options
     if options.HasField("footer_rows"):
         footer = filled[: options.footer_rows]
     else:
         footer = list(takewhile(lambda number: _is_footer(rows, number, width, reading), filled))
+        if not footer and not is_ended and _is_cut_off(rows):
+            explanation = (
+                f"The file seems cut off: its last row, from {quoted(rows[-1][0])} on, has only "
+                f"{len(rows[-1])} of {len(rows[-2])} cells. It is left out; `footerRows=0` keeps it."
+            )
+            reading.chose("footerRows", 1, explanation, guess=True)
+            return 1
     if not footer:
         return 0
     start = next(cell for cell in rows[footer[-1]] if cell)
     explanation = f"What is below the table, from {quoted(start)} on, is left out (`footerRows`)."
     reading.chose("footerRows", len(footer), explanation, guess=not options.footer_rows)
     return len(rows) - footer[-1]
+
+
+def _is_cut_off(rows: Sequence[Row]) -> bool:
+    """Whether the last row alone is short, so that its last number may be too."""
+    above = [row for row in rows[:-1] if any(row)][-20:]
+    if not above or not any(rows[-1]) or not any(rows[-2]):
+        return False
+    return len(set(map(len, above))) == 1 and len(rows[-1]) < max(map(extent, above))
 
 
 def _is_footer(rows: Sequence[Row], number: int, width: int, reading: Reading) -> bool:
@@ -129,6 +150,9 @@ def _is_header_like(kinds: Sequence[Sequence[Kind]], number: int) -> bool:
 def _naming(row: Row, kinds: Sequence[Kind]) -> float:
     """How well a header row tells the columns apart. The first of equals wins."""
     names = {cell for cell in row if cell and cell[0] not in "(["}
+    if count_typed(kinds) > 2:  # Positions, whatever the corner says; a mere count tells less.
+        names -= {row[0]} if kinds[0] == "text" else set()
+        return len(names) + 1.5 - counts_columns(row) / 4
     return len(names) + (count_typed(kinds) > 1) / 2
 
 

@@ -70,8 +70,15 @@ class TextSheet(Sheet):
             row, before = row - len(kept), before + height
         return self._body.first_row + before
 
+    def breaks(self) -> NDArray[Any]:
+        starts = np.cumsum([0, *self._heights])
+        in_file = [start + rows for start, rows in zip(starts, self._dropped, strict=False)]
+        dropped = np.concatenate([np.empty(0, int), *in_file])
+        return np.unique(dropped - np.arange(len(dropped)))
+
     def matrix(self, columns: Sequence[int]) -> Values:
-        faults = [(*self._faults[c], c) for c in columns if c in self._faults]
+        spelled = (column for column in columns if column in self._faults)
+        faults = [(*fault, c) for c in spelled if (fault := self._parse(c).fault)]
         if faults := [fault for fault in faults if self.kind(fault[2]) == "number"]:
             row, cell, column = min(faults, key=lambda fault: fault[0])
             raise self.bad_cell(column, row, cell)
