@@ -118,7 +118,7 @@ export const TOOLS = {
   change: {
     label: "Change",
     key: "c",
-    hint: "Drag down from one x to another to select the lines that fell, or up for those that rose.",
+    hint: "Drag a slope to select the lines that fell, or rose, there.",
     form: "span",
   },
 };

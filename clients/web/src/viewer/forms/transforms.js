@@ -1,6 +1,6 @@
 /** @import { Dataset, Transform } from "../../client/index.js" */
 /** @import { Range } from "../store.js" */
-/** @import { Form } from "./form.js" */
+/** @import { Form, ShownDataset } from "./form.js" */
 
 /** @typedef {keyof Transform} Kind */
 
@@ -25,10 +25,13 @@ const AGGREGATED_SAMPLES = 4;
 
 /**
  * An odd window of about a twentieth of a line, which keeps its features.
- * @type {(dataset: Dataset, least: number, most: number) => number}
+ * @type {(dataset: ShownDataset, least: number, most: number) => number}
  */
-export function windowFor({ sampleCount }, least, most) {
-  const wanted = Math.min(Math.max(sampleCount / 20, least), most);
+export function windowFor({ sampleCount, stored, form }, least, most) {
+  // A crop makes a line shorter, and its features no narrower.
+  const isAggregated = form?.transforms?.some((one) => one.aggregate);
+  const length = stored && !isAggregated ? stored.sampleCount : sampleCount;
+  const wanted = Math.min(Math.max(length / 20, least), most);
   return Math.min(2 * Math.floor(wanted / 2) + 1, sampleCount);
 }
 
