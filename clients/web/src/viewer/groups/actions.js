@@ -1,5 +1,6 @@
 import { button, numberInput, offer } from "../controls.js";
 import { html, show } from "../dom.js";
+import { bulkSwitch } from "../forms/bulk.js";
 import { rangeInput } from "../panels/range-input.js";
 import { stackColour } from "./bars.js";
 import { merged, rebinned, resized, run, spanOf, split } from "./edits.js";
@@ -40,9 +41,16 @@ export function actionRow(chart, bars) {
     }),
   );
   const bins = html("label", { class: "bins" }, number, "bins");
-  const ratios = button("Log bins", () => chart.reset(!chart.grouping?.logarithmic), {
-    class: "link",
-  });
+  const ratios = button(
+    "Log bins",
+    () => chart.reset({ logarithmic: !chart.grouping?.logarithmic }),
+    {
+      class: "link",
+    },
+  );
+  const bulk = bulkSwitch("line", (all) =>
+    chart.reset({ logarithmic: chart.grouping?.logarithmic, bulk: !all }),
+  );
   const [hint, typed] = [html("p", { class: "muted name" }), html("span", { class: "edges" })];
   const select = button("Select", () => chart.brush("new"), { class: "button small primary" });
   const [add, remove, keep] = /** @type {const} */ (["Add", "Remove", "Keep"]).map((name) =>
@@ -84,6 +92,8 @@ export function actionRow(chart, bars) {
     );
     ratios.hidden = !numeric || picked.length > 0 || scale === "SCALE_DATE";
     ratios.ariaPressed = `${Boolean(grouping?.logarithmic)}`;
+    bulk.update(chart.outsideBulk, chart.coversAll);
+    bulk.element.hidden ||= picked.length > 0;
     merge.hidden = groups.length < 2;
     const [low, high] = grouping ? spanOf(grouping, groups) : [];
     const hasOneNumber = counts?.wholeNumbers && Number(high) - Number(low) <= 1;
@@ -96,7 +106,7 @@ export function actionRow(chart, bars) {
     keep.hidden = !selecting && !byDistance;
     keep.classList.toggle("primary", select.hidden);
   });
-  return html("footer", {}, typed, bins, ratios, merge, part, hint, brushes);
+  return html("footer", {}, typed, bins, ratios, bulk.element, merge, part, hint, brushes);
 }
 
 /**

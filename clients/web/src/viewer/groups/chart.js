@@ -60,6 +60,23 @@ export class Chart extends EventTarget {
     return this.picked.filter((bar) => bar < sizeOf(this.grouping));
   }
 
+  /** Whether the bins were asked to cover every value, and not only the bulk. */
+  get coversAll() {
+    const wanted = this.#app.store.state.groups?.grouping;
+    return wanted?.bulk === false && !sizeOf(wanted);
+  }
+
+  /** How many lines lie outside bins that the server made. Logarithmic ones leave out more. */
+  get outsideBulk() {
+    const { counts } = this;
+    const isOpen = this.current && !sizeOf(this.#counted);
+    if (!isOpen || !counts?.grouping.edges?.length) return 0;
+    if (counts.grouping.logarithmic && Number(counts.variable.min) <= 0) return 0;
+    // Bins of distance are made for the selection alone.
+    const isOfSelection = counts.grouping.quantity.distance && this.selecting;
+    return isOfSelection ? counts.other.count : counts.other.datasetCount;
+  }
+
   get canUndo() {
     return this.#past.length > 0;
   }
@@ -80,11 +97,11 @@ export class Chart extends EventTarget {
 
   /**
    * Leaves the groups to the server again.
-   * @param {boolean} [logarithmic]
+   * @param {Pick<api.Grouping, "logarithmic" | "bulk">} [wishes]
    */
-  reset(logarithmic) {
+  reset(wishes) {
     const { quantity } = this.#app.store.state.groups?.grouping ?? {};
-    if (quantity) this.edit({ grouping: { quantity, logarithmic }, picked: [] });
+    if (quantity) this.edit({ grouping: { quantity, ...wishes }, picked: [] });
   }
 
   undo() {
@@ -142,8 +159,10 @@ export class Chart extends EventTarget {
     const classes = classesFor(store.state, groups.grouping?.quantity, groups.stack?.quantity);
     if (classes && store.state.classes === NOT_LISTED) return;
     const theme = dark ? "dark" : "light";
+    const grouping = { bulk: true, ...groups.grouping };
+    const stack = groups.stack && { bulk: true, ...groups.stack };
     /** @type {api.CountGroupsRequest} */
-    const request = { ...groups, dataset: dataset.name, steps, classes, theme };
+    const request = { grouping, stack, dataset: dataset.name, steps, classes, theme };
     const text = JSON.stringify([request, valuesKey(dataset)]);
     if (text !== this.#asked) {
       [this.busy, this.#asked] = [true, text];
@@ -173,10 +192,10 @@ export const asStack = (grouping) =>
   sizeOf(grouping) > MOST_LAYERS ? { quantity: grouping.quantity } : grouping;
 
 /**
- * Without the empty lists that replies print.
+ * Without the empty lists that replies print, and `bulk`, which does nothing to given groups.
  * @param {api.Grouping} grouping
  * @returns {api.Grouping}
  */
-export function compact({ edges, categories, ...rest }) {
+export function compact({ edges, categories, bulk: _, ...rest }) {
   return { ...rest, ...(edges?.length && { edges }), ...(categories?.length && { categories }) };
 }

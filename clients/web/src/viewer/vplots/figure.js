@@ -1,6 +1,7 @@
 import { classesFor } from "../classes/classes.js";
 import { html } from "../dom.js";
 import { messageOf } from "../format.js";
+import { bulkSwitch } from "../forms/bulk.js";
 import { valuesKey } from "../forms/form.js";
 import { variableOf } from "../groups/quantities.js";
 import { comparisonOf } from "./choices.js";
@@ -23,7 +24,11 @@ export function vplotFigure({ store, service, signal }, choices, options, onAnsw
   const image = html("img", { hidden: true });
   const note = html("p", { role: "status", hidden: true });
   const frame = html("div", { class: "vplot-frame" }, image);
-  const element = html("figure", { class: "vplot-figure" }, frame, note);
+  const bulk = bulkSwitch("value", (all) =>
+    choices.set({ binning: { ...choices.now.binning, bulk: all ? false : undefined } }),
+  );
+  const isByBulk = () => choices.now.binning.bulk !== false;
+  const element = html("figure", { class: "vplot-figure" }, frame, note, bulk.element);
 
   /** @returns {CompareRequest | string} Or why there is none. */
   function request() {
@@ -38,7 +43,7 @@ export function vplotFigure({ store, service, signal }, choices, options, onAnsw
     const classes = classesFor(store.state, comparison.groupBy?.quantity);
     return {
       dataset: dataset.name,
-      comparison: { ...comparison, ...binning, classes },
+      comparison: { ...comparison, ...binning, classes, bulk: isByBulk() },
       style: { width, height, title, key: true, theme: dark ? "dark" : "light", ...style },
     };
   }
@@ -51,6 +56,12 @@ export function vplotFigure({ store, service, signal }, choices, options, onAnsw
     if (picture) image.src = `data:${picture.contentType};base64,${picture.image}`;
     image.alt = `V-plot of ${answer?.sides.map(({ name }) => name).join(", ")}`;
     Object.assign(note, { textContent: text, className: kind, hidden: !text });
+    const { min, max } = options().binning ?? {};
+    const hasOwnEnds = min !== undefined || max !== undefined;
+    const outside = answer && !hasOwnEnds ? outsideOf(answer, choices.now) : 0;
+    bulk.update(outside, Boolean(answer) && !isByBulk());
+    // The room stays once it is made, since each change of size asks for another answer.
+    if (!bulk.element.hidden) element.classList.add("has-bulk");
     onAnswer?.(answer);
   }
 
@@ -91,6 +102,15 @@ export function vplotFigure({ store, service, signal }, choices, options, onAnsw
     },
     close: () => sizes.disconnect(),
   };
+}
+
+/**
+ * How many values lie outside the bins.
+ * @type {(answer: CompareResponse, chosen: Chosen) => number}
+ */
+function outsideOf({ sides }, chosen) {
+  const distinct = chosen.sides === "all" ? sides.slice(1) : sides; // All lines hold the selection.
+  return distinct.reduce((sum, { below, above }) => sum + below + above, 0);
 }
 
 /** @param {CompareResponse} answer */
