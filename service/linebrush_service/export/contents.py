@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,12 @@ from numpy.typing import NDArray
 from linebrush.v1 import export_pb2
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE, SCALE_LOG, Dataset, Variable
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL
-from linebrush_kernels.arrays import Integers
+from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.sources import PART_VALUES
 from linebrush_service.core.table import OPTIONS_KEY, Table, distinct_names
 
 _LINES_A_BATCH = 1 << 17
+_SAMPLES_A_RUN = 1 << 12
 
 
 def batches(table: Table, indices: Integers, content: int) -> Iterator[pa.Table]:
@@ -54,9 +56,24 @@ def value_parts(table: Table, indices: Integers) -> Iterator[tuple[Integers, NDA
         yield run, taken
 
 
+def leading_names(table: Table) -> list[str]:
+    """Those of the id and the attributes, in rows of series. They differ from the samples'."""
+    wanted = [*table.attributes.column_names, table.info.id_name or "id"]
+    taken: list[str] = []
+    if any(name[:1] in "-0123456789" for name in wanted):  # Only these can be a sample's name.
+        taken = [name for run in sample_names(table.info) for name in {*wanted}.intersection(run)]
+    *attribute_names, id_name = distinct_names([*taken, *wanted])[len(taken) :]
+    return [id_name, *attribute_names]
+
+
+def leading_columns(table: Table, indices: Integers) -> list[Any]:
+    """The columns that `leading_names` names."""
+    return [_ids(table, indices), *table.attributes.take(indices).columns]
+
+
 def _rows(table: Table, indices: Integers) -> Iterator[pa.Table]:
     info = table.info
-    samples = distinct_names(_sample_names(info))
+    samples = distinct_names(chain.from_iterable(sample_names(info)))
     # A categorical axis is an attribute as well, and is written once.
     repeated = {axis.name for axis in info.axes if axis.scale == SCALE_CATEGORICAL}
     attributes = table.attributes.select(
@@ -89,15 +106,26 @@ def _ids(table: Table, indices: Integers) -> Any:
     return (pa.array(indices) if table.ids is None else table.ids.take(indices)).cast(pa.string())
 
 
-def _sample_names(info: Dataset) -> list[str]:
+def x_of(info: Dataset) -> Doubles:
+    """Converted in runs, since all at once would hold up every other thread."""
+    starts = range(0, len(info.x), _SAMPLES_A_RUN)
+    return np.concatenate([np.array(info.x[start : start + _SAMPLES_A_RUN]) for start in starts])
+
+
+def sample_names(info: Dataset) -> Iterator[list[str]]:
+    """The name of each sample's column, a few thousand at a time."""
     if info.kind == DATASET_KIND_PARALLEL:
-        return [axis.name for axis in info.axes]
+        yield [axis.name for axis in info.axes]
+        return
+    x = x_of(info)
+    runs = np.split(x, range(_SAMPLES_A_RUN, len(x), _SAMPLES_A_RUN))
     if info.x_axis.scale != SCALE_DATE:
-        return [repr(x).removesuffix(".0") for x in info.x]
-    x = np.array(info.x)
-    times = np.round(x * 1e6).astype(np.int64).view("datetime64[us]")
+        yield from ([repr(one).removesuffix(".0") for one in run.tolist()] for run in runs)
+        return
     unit: Any = "us" if (x % 1).any() else "s" if (x % 86400).any() else "D"
-    return list(np.datetime_as_string(times, unit, "UTC").tolist())
+    for run in runs:
+        times = np.round(run * 1e6).astype(np.int64).view("datetime64[us]")
+        yield np.datetime_as_string(times, unit, "UTC").tolist()
 
 
 def _in_own_units(column: pa.Array, axis: Variable) -> pa.Array:

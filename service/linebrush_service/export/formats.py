@@ -27,9 +27,8 @@ MEDIA_TYPES = {
     "tiff": "image/tiff",
     "envi": "application/zip",
 }
-# Apostrophes that were there get one more, so that the reader can always take one off.
-_FORMULA = r"^'*(\s*[=+\-@]|[\t\r])"
-_PLAIN_NUMBER = r"^-\d+(\.\d+)?(e[+-]?\d+)?$"
+# A table takes some kilobytes for each column, so CSV with more samples is written without one.
+_MOST_SAMPLES_AS_COLUMNS = 4096
 
 
 def short_names(request: export_pb2.ExportRequest) -> tuple[str, str]:
@@ -45,50 +44,27 @@ def exported(table: Table, indices: Integers, request: export_pb2.ExportRequest)
     if suffix == "npy":
         return _npy(table, indices, content)
     info = table.info if content == export_pb2.EXPORT_CONTENT_ROWS else None
+    if suffix == "csv" and info and not info.axes and info.sample_count > _MOST_SAMPLES_AS_COLUMNS:
+        with IMPORTING:
+            from linebrush_service.export.csv_text import csv_of_long_series
+
+        return csv_of_long_series(table, indices)
     return encoded(batches(table, indices, content), suffix, info)
 
 
 def encoded(parts: Iterator[pa.Table], suffix: str, info: Dataset | None = None) -> Iterator[bytes]:
     """At least one table, as CSV, Arrow or Parquet. `info` says that they hold its lines."""
     if suffix == "csv":
-        return _csv(parts, info or Dataset())
+        with IMPORTING:
+            from linebrush_service.export.csv_text import csv_of_tables
+
+        return csv_of_tables(parts, info or Dataset())
     if suffix == "arrow":
         return _written(parts, pa.ipc.new_file)
     with IMPORTING:
         from pyarrow.parquet import ParquetWriter
 
     return _written(parts, lambda sink, schema: ParquetWriter(sink, schema, use_dictionary=False))
-
-
-def _csv(parts: Iterator[pa.Table], info: Dataset) -> Iterator[bytes]:
-    with IMPORTING:
-        import polars as pl
-
-        from linebrush_service.ingest.text.axis_marks import marked
-
-    def inert(text: pl.Expr) -> pl.Expr:
-        runs = text.str.contains(_FORMULA) & ~text.str.contains(_PLAIN_NUMBER)
-        return pl.when(runs).then("'" + text).otherwise(text).name.keep()
-
-    def with_whole_numbers(frame: pl.DataFrame) -> list[str]:
-        """The names of the columns of floats that have any; the others are quicker left alone."""
-        floats = pl.col(pl.Float32, pl.Float64)
-        return [found.name for found in frame.select((floats % 1 == 0).any()) if found.item()]
-
-    def without_point(name: str) -> pl.Expr:
-        """A year or a count is written 2007, as its file had it, and not 2007.0."""
-        return pl.col(name).cast(pl.String).str.strip_suffix(".0")
-
-    for number, part in enumerate(parts):
-        if number == 0:
-            header = pl.DataFrame({"name": marked(part.schema, info)}).select(inert(pl.col("name")))
-            yield header.transpose().write_csv(include_header=False).encode()
-        frame = pl.DataFrame(part.rename_columns([str(n) for n in range(part.num_columns)]))
-        frame = frame.with_columns(inert(pl.col(pl.String, pl.Categorical).cast(pl.String)))
-        frame = frame.with_columns(map(without_point, with_whole_numbers(frame)))
-        buffer = io.BytesIO()
-        frame.write_csv(buffer, include_header=False)
-        yield buffer.getvalue()
 
 
 def _written(parts: Iterator[pa.Table], open_writer: Callable[..., Any]) -> Iterator[bytes]:

@@ -16,7 +16,7 @@ from linebrush_service.core.errors import invalid
 from linebrush_service.core.ids import ids_at
 from linebrush_service.core.table import OPTIONS_KEY, Table, distinct_names
 from linebrush_service.core.values import Values
-from linebrush_service.export.contents import value_parts
+from linebrush_service.export.contents import value_parts, x_of
 from linebrush_service.export.formats import encoded, npy_file
 
 _VALUES_A_BATCH = 1 << 18
@@ -70,19 +70,22 @@ def _tables(
     }
     x = _x_column(info)
     for run, values in parts:
-        lines, samples = np.divmod(np.arange(len(run) * len(x)), len(x))
-        ids = pa.array(ids_at(table, run), pa.string()).take(lines)
-        attributes = table.attributes.take(run[lines]).columns
-        cells = [pa.array(part.ravel(), from_pandas=True) for part in values]
-        yield pa.table(
-            [ids, *attributes, x.take(samples), *cells],
-            names=[id_name, *attribute_names, x_name, *variables],
-            metadata={OPTIONS_KEY: json.dumps(options)},
-        )
+        ids = pa.array(ids_at(table, run), pa.string())
+        row_count = len(run) * len(x)
+        for start in range(0, max(1, row_count), _VALUES_A_BATCH):  # One line may be too much.
+            stop = min(start + _VALUES_A_BATCH, row_count)
+            lines, samples = np.divmod(np.arange(start, stop), len(x))
+            attributes = table.attributes.take(run[lines]).columns
+            cells = [pa.array(part.ravel()[start:stop], from_pandas=True) for part in values]
+            yield pa.table(
+                [ids.take(lines), *attributes, x.take(samples), *cells],
+                names=[id_name, *attribute_names, x_name, *variables],
+                metadata={OPTIONS_KEY: json.dumps(options)},
+            )
 
 
 def _x_column(info: Dataset) -> pa.Array:
-    x = np.array(info.x)
+    x = x_of(info)
     if info.x_axis.scale != SCALE_DATE:
         return pa.array(x)
     moments = pa.array(np.round(x * 1e6).astype(np.int64), pa.timestamp("us", "UTC"))
