@@ -1,15 +1,19 @@
-"""Loading files: time beside Polars, peak memory, and growth with the number of lines."""
+"""Loading files: time beside Polars, peak memory, and growth in either direction."""
 
 import io
 import threading
 import time
+import warnings
 from collections.abc import Callable
+from functools import partial
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import polars as pl
 import psutil
+import pyarrow as pa
 import pyarrow.parquet as pq
 
 import linebrush
@@ -23,6 +27,7 @@ from tools.server_process import ServerProcess
 
 FORMATS = ["csv", "npy", "parquet"]
 TURNS = 5
+SHORT = 20  # The short side of a wide or tall table
 
 
 def run(lines: int) -> None:
@@ -36,6 +41,54 @@ def run(lines: int) -> None:
             with TemporaryDirectory() as home:
                 _measure(report, values, large, small, Path(home))
             large.unlink()
+        with ServerProcess(directory / "home", "--allow-dir", directory) as server:
+            _measure_shapes(report, server, lines // 10, directory)
+            _measure_long_line(report, server, lines, directory)
+
+
+def _measure_shapes(report: Report, server: ServerProcess, length: int, directory: Path) -> None:
+    """Tables of `length` columns or rows, with their lines in either, beside a tenth of that."""
+    shapes = [("wide", "columns"), ("wide", "rows"), ("tall", "columns")]
+
+    def measure(form: str, shape: str, layout: str) -> None:
+        long, short = directory / f"long.{form}", directory / f"short.{form}"
+        for path, size in ((long, length), (short, length // 10)):
+            cells = (SHORT, size) if shape == "wide" else (size, SHORT)
+            _write_table(_table(*cells, layout), path)
+        expected = (length, SHORT) if (shape, layout) == ("wide", "columns") else (SHORT, length)
+        with server.connect() as client:
+            check(client.load(long).shape == expected, "the shape that was loaded")
+            ours, tenth = in_turns(client.load, lambda _: client.load(short), [long], 1)
+        work = f"Load {shape} .{form}, {length:,} × {SHORT}, lines in {layout}: growth"
+        report.at_most(work, f"{ours:.2f} s", f"a tenth of it, {tenth:.2f} s", ours / tenth, 12)
+
+    for form, (shape, layout) in product(["csv", "parquet", "arrow"], shapes):
+        measure(form, shape, layout)
+
+
+def _measure_long_line(report: Report, server: ServerProcess, lines: int, directory: Path) -> None:
+    """One line with as many samples as the other workloads have lines."""
+    samples = min(lines, Limits.model_validate({}).max_samples)
+    line = np.random.default_rng(0).normal(size=(1, samples)).astype(np.float32)
+    with server.connect() as client, warnings.catch_warnings(action="ignore"):  # Of long data
+        dataset = client.upload(line, "line")
+        for form in ("csv", "parquet", "arrow"):
+            export = partial(dataset.export, linebrush.Lines([0]), format=form)
+            dataset.export(linebrush.Lines([0]), content="ids", format=form)  # Loads its libraries
+            growth = _peak_growth(server.process.pid, export)
+            dataset.export(linebrush.Lines([0]), path := directory / f"again.{form}")
+            check(client.load(path).shape == line.shape, "the shape that was exported")
+            work = f"Export a line of {samples:,} samples as .{form}: peak above idle"
+            report.at_most(work, f"{growth / 1e6:,.0f} MB", "200 MB", growth / 200e6, 1)
+
+
+def _table(rows: int, columns: int, layout: str) -> pa.Table:
+    """With a line in each row or column, under a header and after a column of ids or times."""
+    values = np.random.default_rng(0).normal(size=(columns, rows)).round(3)
+    if layout == "rows":
+        first, names = [f"L{row}" for row in range(rows)], ["id", *map(str, range(columns))]
+        return pa.table([first, *values], names=names)
+    return pa.table([np.arange(rows), *values], names=["time", *(f"L{n}" for n in range(columns))])
 
 
 def _measure(report: Report, values: Floats, large: Path, small: Path, home: Path) -> None:
@@ -70,10 +123,17 @@ def _write(values: Floats, path: Path) -> None:
         return
     frame = pl.from_numpy(values, [str(sample) for sample in range(SAMPLES)], orient="row")
     frame = frame.select(pl.format("L{}", pl.int_range(pl.len())).alias("id"), pl.all())
+    _write_table(frame.to_arrow(), path)
+
+
+def _write_table(table: pa.Table, path: Path) -> None:
     if path.suffix == ".csv":
-        frame.write_csv(path)
+        pl.DataFrame(table).write_csv(path)
+    elif path.suffix == ".parquet":
+        pq.write_table(table, path)
     else:
-        pq.write_table(frame.to_arrow(), path)
+        with pa.ipc.new_file(path, table.schema) as writer:
+            writer.write_table(table)
 
 
 def _read(path: Path) -> None:
