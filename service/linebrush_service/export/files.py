@@ -63,7 +63,9 @@ def omissions(dataset: ResidentDataset, request: ExportRequest) -> list[str]:
         )
     if dataset.info.variables and not _names_form(request) and content == "rows" and kind != "npy":
         first = quoted(dataset.info.variables[0].name)
-        warnings.append(f"Rows hold one variable, here {first}. The content 'samples' holds them all.")
+        warnings.append(
+            f"Rows hold one variable, here {first}. The content 'samples' holds them all."
+        )
     return warnings
 
 

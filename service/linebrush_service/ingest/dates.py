@@ -42,6 +42,7 @@ _CLOCK = re.compile(
 _DOTTED_CLOCK = re.compile(r"(?<=\d[ t])(\d\d?)\.(\d\d)\.(\d\d)$")  # After a date
 _OFFSET_FROM_UTC = r":\d\d[.,\d]* ?[+-][0:]*[1-9][\d:]*$"
 _NOISE = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(?<=\d)(st|nd|rd|th)\b")
+_SIGN_OF_DATE = re.compile("|".join([r"\d\D+\d", r"\d{8}", *{month[:3] for month in MONTHS}]))
 _THREE_NUMBERS = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
 _DAYS = [
     re.compile(pattern.replace("~", "[-/., ]{0,2}").replace("MONTH", r"(?P<m>[^\W\d_]{3,10})"))
@@ -63,6 +64,8 @@ _DAYS = [
 
 
 def is_date(cell: str) -> bool:
+    if cell.isascii() and not _SIGN_OF_DATE.search(cell.lower()):
+        return False  # Quickly, since a header may have a million names such as S123
     return any(_moment(cell, order, UTC) is not None for order in _ORDERS.values())
 
 

@@ -16,6 +16,7 @@ import pyarrow.compute as pc
 from linebrush.shared.json_form import from_json
 from linebrush.v1.reading_pb2 import ReadOptions
 from linebrush_kernels.imports import IMPORTING
+from linebrush_kernels.sources import PART_VALUES
 from linebrush_service.core.errors import quoted
 from linebrush_service.core.table import OPTIONS_KEY
 from linebrush_service.ingest.reading import Reading, check_memory, unreadable
@@ -23,6 +24,7 @@ from linebrush_service.ingest.sheet import Sheet
 
 Load = Callable[[int], Any]
 
+_FEWEST_BANDS = 8  # So that only a part of an Arrow file is in memory
 _MOST_PACKING = 1 << 15  # No codec of these formats shrinks bytes by more
 
 
@@ -59,18 +61,27 @@ def read_parquet(path: Path, reading: Reading) -> Sheet:
 def read_arrow_file(path: Path, reading: Reading) -> Sheet:
     source = pa.OSFile(str(path))
 
-    def load(field: int) -> Any:
-        only = pa.ipc.IpcReadOptions(included_fields=[field])
-        reader, chunks, size = pa.ipc.open_file(source, options=only), [], 0
+    @lru_cache(2)
+    def read_fields(fields: range) -> pa.Table:
+        reader = pa.ipc.open_file(source, options=pa.ipc.IpcReadOptions(included_fields=[*fields]))
+        batches, size = [], 0
         for number in range(reader.num_record_batches):
-            chunks.append(reader.get_batch(number).column(0))
-            chunks[-1].validate(full=True)
-            reading.check_bytes(size := size + chunks[-1].nbytes)
-        return pa.chunked_array(chunks, reader.schema.types[0])
+            batches.append(reader.get_batch(number))
+            batches[-1].validate(full=True)
+            reading.check_bytes(size := size + batches[-1].nbytes)
+        return pa.Table.from_batches(batches, reader.schema)
 
     with _damage("Arrow file", path):
         schema = pa.ipc.open_file(source).schema
-        return _sheet(path, schema, len(load(0)) if schema.names else 0, load, reading)
+        rows = read_fields(range(1)).num_rows if len(schema) else 0
+        # Each read parses the description of every field, so a wide table is read in bands.
+        band = max(1, min(len(schema) // _FEWEST_BANDS, PART_VALUES // max(1, rows)))
+
+        def load(field: int) -> Any:
+            first = field - field % band
+            return read_fields(range(first, min(first + band, len(schema)))).column(field - first)
+
+        return _sheet(path, schema, rows, load, reading)
 
 
 def read_arrow_stream(path: Path, reading: Reading) -> Sheet:

@@ -48,6 +48,17 @@ class Found:
         return pa.table({name: column.to_arrow() for name, column in self.attributes.items()})
 
 
+class ColumnList(list[int]):
+    """Columns that are not changed afterwards. `in` takes no longer for a million than for one."""
+
+    def __init__(self, columns: Sequence[int]) -> None:
+        super().__init__(columns)
+        self._members = frozenset(columns)
+
+    def __contains__(self, column: object) -> bool:
+        return column in self._members
+
+
 @dataclass(frozen=True)
 class Roles:
     ids: list[int]
@@ -67,13 +78,13 @@ class Roles:
         option = "variables" if options.variables else "valueColumns"
         wanted = options.variables or options.value_columns
         takes_all = wants_all(wanted, sheet.names)
-        values = [] if takes_all else sheet.find(wanted, option)
-        attributes = sheet.find(options.attribute_columns, "attributeColumns")
+        values = ColumnList([] if takes_all else sheet.find(wanted, option))
+        attributes = ColumnList(sheet.find(options.attribute_columns, "attributeColumns"))
         taken = {*ids, *x, *attributes}
         if twice := taken.intersection(values):
             problem = f"Column {quoted(sheet.names[min(twice)])} is given another part as well."
             raise invalid(option, problem)
-        free = [column for column in sheet.columns if column not in taken]
+        free = ColumnList([column for column in sheet.columns if column not in taken])
         return Roles(ids, x[0] if x else None, values, attributes, free, takes_all)
 
 

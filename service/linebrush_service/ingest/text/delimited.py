@@ -28,6 +28,7 @@ _HEAD_BYTES = 1 << 20
 _HEAD_ROWS = 400
 _FEWEST_ROWS = 12
 _LEADING = 100  # Columns among which ids and attributes are looked for with care
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]{1,30})?")  # Which is no `CODE`
 _TAIL_BYTES = 1 << 16
 _SPARE_COLUMNS = 1000  # For ids and attributes, beyond the limit on samples
 
@@ -142,8 +143,15 @@ def _text_columns(
     for column in range(width):
         name = header[column] if header and column < len(header) else ""
         cells = [row[column] for row in rows[: 40 if column < _LEADING else 3] if column < len(row)]
-        is_named = name[:1].isalpha() and (names_id(name) or names_date(name))
-        is_wanted = {name.lower(), str(column + 1), f"column {column + 1}"} & wanted
+        # Far from both ends, a name such as "day 500" is a sample's or a line's, unless over dates.
+        is_outer = min(column, width - 1 - column) < _LEADING
+        name_counts = is_outer or any(
+            len(cell) == len("20210314") and cell.isdigit() for cell in cells
+        )
+        is_named = name_counts and name[:1].isalpha() and (names_id(name) or names_date(name))
+        is_wanted = wanted and {name.lower(), str(column + 1), f"column {column + 1}"} & wanted
+        if not (is_named or is_wanted) and all(map(_PLAIN_NUMBER.fullmatch, cells)):
+            continue
         is_code = any(re.match(CODE, cell) for cell in cells if cell.isdigit())
         kinds = Counter(kind_of(cell, reading) for cell in cells)
         if is_named or is_wanted or is_code or kinds["text"] + kinds["date"] > kinds["number"]:

@@ -1,0 +1,35 @@
+import io
+
+import numpy as np
+import polars as pl
+import pyarrow as pa
+import pytest
+
+from linebrush_service.ingest.sheet import Sheet
+from tests.support.files import read
+
+VALUES = np.random.default_rng(0).normal(size=(1003, 4)).round(2)
+NAMES = [f"day trip {line}" for line in range(len(VALUES))]
+FRAME = pl.DataFrame({"time": [1, 2, 3, 4], **dict(zip(NAMES, VALUES, strict=True))})
+
+
+@pytest.mark.parametrize("form", ["csv", "parquet", "ipc"])
+def test_a_thousand_columns_are_lines_without_costly_work_for_each(monkeypatch, form):
+    buffer = io.BytesIO()
+    getattr(FRAME, f"write_{form}")(buffer)
+    calls = []
+
+    def counted(function):
+        return lambda *arguments, **named: calls.append(function) or function(*arguments, **named)
+
+    monkeypatch.setattr(pa.ipc, "open_file", counted(pa.ipc.open_file))
+    monkeypatch.setattr(Sheet, "_parse_cells", counted(Sheet._parse_cells))
+    read(buffer.getvalue()).holds(VALUES, [1, 2, 3, 4], NAMES)
+    assert len(calls) < len(NAMES) / 4
+
+
+def test_dates_without_separators_are_found_amid_many_columns():
+    header = ["id", *map(str, range(150)), "date", *map(str, range(150, 300))]
+    row = ["a", *["1.5"] * 150, "20210314", *["2.5"] * 150]
+    loaded = read(",".join(header) + "\n" + ",".join(row))
+    assert [str(day) for day in loaded.attributes["date"]] == ["2021-03-14"]
