@@ -41,9 +41,13 @@ def run(lines: int) -> None:
             with TemporaryDirectory() as home:
                 _measure(report, values, large, small, Path(home))
             large.unlink()
-        with ServerProcess(directory / "home", "--allow-dir", directory) as server:
-            _measure_shapes(report, server, lines // 10, directory)
-            _measure_long_line(report, server, lines, directory)
+        # Each has a server of its own, since memory that one frees would hide the other's peak.
+        for measure, size in ((_measure_shapes, lines // 10), (_measure_long_line, lines)):
+            with (
+                TemporaryDirectory() as home,
+                ServerProcess(Path(home), "--allow-dir", directory) as server,
+            ):
+                measure(report, server, size, directory)
 
 
 def _measure_shapes(report: Report, server: ServerProcess, length: int, directory: Path) -> None:
