@@ -132,6 +132,17 @@ def test_sparklines_keep_the_extremes_in_order(backend):
 
 
 @pytest.mark.parametrize(
+    ("asked", "x"),
+    [({"x0": 4.5, "x1": 3}, [2, 3, 4, 5]), ({"x1": -5}, [0]), ({"x0": 4}, [3, 5, 6, 9])],
+)
+def test_sparklines_cover_a_range_and_reach_its_edges(backend, asked, x):
+    dataset = resident(backend, [np.arange(10.0) ** 2])
+    reply = page(dataset, sparklineSize=4, sparklineRange=asked)
+    assert reply.sparkline_x == x
+    assert reply.rows[0].sparkline == [place**2 for place in x]
+
+
+@pytest.mark.parametrize(
     ("asked", "problem"),
     [
         ({"positionOf": LINES}, "positionOf: There is no line 300"),

@@ -20,7 +20,7 @@ from linebrush_service.grouping.quantities import resolve
 from linebrush_service.recipes.interpreter import evaluate_or_all, refined_selection, with_classes
 from linebrush_service.rows.orders import order_of
 from linebrush_service.rows.search import containing
-from linebrush_service.rows.sparklines import sparkline_x, sparklines
+from linebrush_service.rows.sparklines import samples_around, sparkline_x, sparklines
 
 DEFAULT_PAGE_SIZE = 100
 
@@ -60,8 +60,10 @@ def list_rows(
     _add_attributes(response, dataset, indices, columns)
     _add_cells(response, refined, indices, columns)
     if request.sparkline_size:
-        response.sparkline_x.extend(sparkline_x(dataset, request.sparkline_size).tolist())
-        drawn = sparklines(dataset, indices, request.sparkline_size)
+        samples = samples_around(dataset, request.sparkline_range)
+        places = sparkline_x(dataset.x[samples], request.sparkline_size)
+        response.sparkline_x.extend(places.tolist())
+        drawn = sparklines(dataset, indices, samples, request.sparkline_size)
         for row, values in zip(response.rows, drawn, strict=True):
             row.sparkline.extend(values.tolist())
     return response

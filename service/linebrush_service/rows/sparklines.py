@@ -1,31 +1,43 @@
 """Lines shortened to a few values, which keep every peak and trough."""
 
+import math
+
 import numpy as np
 
+from linebrush.v1.quantity_pb2 import SampleRange
 from linebrush_kernels.arrays import Doubles, Floats, Integers
 from linebrush_service.core.resident import ResidentDataset
 
 _VALUES_AT_ONCE = 1 << 22
 
 
-def sparklines(dataset: ResidentDataset, indices: Integers, size: int) -> Doubles:
+def samples_around(dataset: ResidentDataset, asked: SampleRange) -> slice:
+    """The samples in a range and the next beyond each end, so that lines reach its edges."""
+    x0 = asked.x0 if asked.HasField("x0") else -math.inf
+    x1 = asked.x1 if asked.HasField("x1") else math.inf
+    first = int(dataset.x.searchsorted(min(x0, x1))) - 1
+    last = int(dataset.x.searchsorted(max(x0, x1), side="right"))
+    return slice(max(first, 0), last + 1)
+
+
+def sparklines(dataset: ResidentDataset, indices: Integers, samples: slice, size: int) -> Doubles:
     """Up to `size` values of each line, in y units."""
-    samples = dataset.lines.sample_count
-    step = max(1, _VALUES_AT_ONCE // samples)
-    shortened = np.empty((len(indices), len(sparkline_x(dataset, size))))
+    x = dataset.x[samples]
+    step = max(1, _VALUES_AT_ONCE // dataset.lines.sample_count)
+    shortened = np.empty((len(indices), len(sparkline_x(x, size))))
     for start in range(0, len(indices), step):
-        values = dataset.lines.gather(indices[start : start + step])
-        kept = values if samples <= size else _extremes(values, _run_edges(samples, size))
+        values = dataset.lines.gather(indices[start : start + step])[:, samples]
+        kept = values if len(x) <= size else _extremes(values, _run_edges(len(x), size))
         shortened[start : start + step] = dataset.units.to_y(kept)
     return shortened
 
 
-def sparkline_x(dataset: ResidentDataset, size: int) -> Doubles:
+def sparkline_x(x: Doubles, size: int) -> Doubles:
     """Where each value is drawn: at its sample, or at the first and last x of its run."""
-    if len(dataset.x) <= size:
-        return dataset.x
-    edges = _run_edges(len(dataset.x), size)
-    return dataset.x.take(np.column_stack([edges[:-1], edges[1:] - 1]).ravel())
+    if len(x) <= size:
+        return x
+    edges = _run_edges(len(x), size)
+    return x.take(np.column_stack([edges[:-1], edges[1:] - 1]).ravel())
 
 
 def _run_edges(samples: int, size: int) -> Integers:

@@ -70,6 +70,7 @@ class ListRowsRequest(_message.Message):
     SPARKLINE_SIZE_FIELD_NUMBER: _builtins.int
     SEARCH_FIELD_NUMBER: _builtins.int
     POSITION_OF_FIELD_NUMBER: _builtins.int
+    SPARKLINE_RANGE_FIELD_NUMBER: _builtins.int
     CLASSES_FIELD_NUMBER: _builtins.int
     VARIABLE_FIELD_NUMBER: _builtins.int
     TRANSFORMS_FIELD_NUMBER: _builtins.int
@@ -110,6 +111,10 @@ class ListRowsRequest(_message.Message):
         """Default: all attributes, and `order_by` unless it is an attribute or the id."""
 
     @_builtins.property
+    def sparkline_range(self) -> _quantity_pb2.SampleRange:
+        """What sparklines cover: these samples, and the next beyond each end. Default: all."""
+
+    @_builtins.property
     def classes(self) -> _containers.RepeatedCompositeFieldContainer[_recipe_pb2.LineClass]:
         """What a `lineClass` quantity refers to."""
 
@@ -132,13 +137,14 @@ class ListRowsRequest(_message.Message):
         sparkline_size: _builtins.int = ...,
         search: _builtins.str = ...,
         position_of: _builtins.int | None = ...,
+        sparkline_range: _quantity_pb2.SampleRange | None = ...,
         classes: _abc.Iterable[_recipe_pb2.LineClass] | None = ...,
         variable: _builtins.str = ...,
         transforms: _abc.Iterable[_transform_pb2.Transform] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_position_of", b"_position_of", "columns", b"columns", "order_by", b"order_by", "position_of", b"position_of"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_position_of", b"_position_of", "columns", b"columns", "order_by", b"order_by", "position_of", b"position_of", "sparkline_range", b"sparkline_range"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_position_of", b"_position_of", "classes", b"classes", "columns", b"columns", "dataset", b"dataset", "descending", b"descending", "expected_version", b"expected_version", "offset", b"offset", "order_by", b"order_by", "page_size", b"page_size", "page_token", b"page_token", "position_of", b"position_of", "search", b"search", "sparkline_size", b"sparkline_size", "steps", b"steps", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_position_of", b"_position_of", "classes", b"classes", "columns", b"columns", "dataset", b"dataset", "descending", b"descending", "expected_version", b"expected_version", "offset", b"offset", "order_by", b"order_by", "page_size", b"page_size", "page_token", b"page_token", "position_of", b"position_of", "search", b"search", "sparkline_range", b"sparkline_range", "sparkline_size", b"sparkline_size", "steps", b"steps", "transforms", b"transforms", "variable", b"variable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__position_of: _TypeAlias = _typing.Literal["position_of"]  # noqa: Y015
     _WhichOneofArgType__position_of: _TypeAlias = _typing.Literal["_position_of", b"_position_of"]  # noqa: Y015

@@ -1098,6 +1098,7 @@
  * @property {number} [sparklineSize] The most values in each row's sparkline: 0 for none, or else at least 2. Default: 0.
  * @property {string} [search] Keep only the lines that have this text in their id or in a category, in any letter case. It is plain text, never a pattern, of up to 1,000 characters.
  * @property {number} [positionOf] The index of a line whose `position` is wanted.
+ * @property {SampleRange} [sparklineRange] What sparklines cover: these samples, and the next beyond each end. Default: all.
  * @property {LineClass[]} [classes] What a `lineClass` quantity refers to.
  * @property {string} [variable] The variable whose values are read. Default: the dataset's first.
  * @property {Transform[]} [transforms] Applied in order to each line of the variable. Steps keep the forms that they name.
