@@ -26,6 +26,8 @@ def touching(step):
 
 
 class Driver:
+    AREA = ".area"
+
     def __init__(self, page):
         self.page = page
 
@@ -40,7 +42,7 @@ class Driver:
         self.page.locator(".workspace[aria-busy=false]").wait_for()
 
     def at(self, across, down):
-        area = self.page.locator(".area").bounding_box()
+        area = self.page.locator(self.AREA).bounding_box()
         return round(area["x"] + across * area["width"]), round(area["y"] + down * area["height"])
 
     def drag(self, *places, key=None, release=True, button="left"):
@@ -69,6 +71,9 @@ class Driver:
 
     def mode(self, name):
         self.page.locator(".view-bar").get_by_role("button", name=name, exact=True).click()
+
+    def show_view(self, name):
+        self.page.get_by_role("switch", name=name).check()
 
     def type_into(self, label, *keys):
         """Replaces a field's text as a person does. Keys with a capital are pressed, not typed."""

@@ -18,6 +18,12 @@ export const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? 
 export const rounded = (number, digits = 3) => Number(number.toPrecision(digits));
 
 /**
+ * Lines without ids have their indices for ids.
+ * @type {(id: string, dataset: { hasIds: boolean } | undefined) => string}
+ */
+export const lineName = (id, dataset) => (dataset?.hasIds ? id : `Line ${id}`);
+
+/**
  * Only none is 0% and only all is 100%.
  * @param {number} share
  */

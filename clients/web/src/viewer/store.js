@@ -5,6 +5,8 @@ import { NOT_LISTED } from "./classes/classes.js";
 /** @import { OtherToolName, ToolName } from "./brushes/tools.js" */
 /** @import { EditedClass } from "./classes/actions.js" */
 /** @import { Class } from "./classes/classes.js" */
+/** @import { MapChoices } from "./map/choices.js" */
+/** @import { TableChoices } from "./table/choices.js" */
 /** @import { Chosen } from "./vplots/choices.js" */
 /** @import { Form, ShownDataset } from "./forms/form.js" */
 
@@ -15,9 +17,10 @@ import { NOT_LISTED } from "./classes/classes.js";
 /** @typedef {{ shading: api.Shading, weighting: api.Weighting, colormap: api.Colormap | "auto" }} Style */
 
 /**
- * @typedef {object} Marks What is drawn besides the lines. All but the first two are for parallel axes.
+ * @typedef {object} Marks What is drawn besides the lines. All but the first three are for parallel axes.
  * @property {boolean} context Whether the lines that are not selected show.
  * @property {boolean} classMeans
+ * @property {boolean} names Whether a few selected lines are labelled.
  * @property {boolean} distributions
  * @property {boolean} guidance
  * @property {boolean} mean
@@ -31,6 +34,14 @@ import { NOT_LISTED } from "./classes/classes.js";
  * @property {api.Step[]} steps The recipe that it answers.
  * @property {api.SelectResponse} selection
  * @property {Picture} [picture]
+ */
+
+/**
+ * @typedef {object} Pointed The line that is pointed at in the table or on the map.
+ * @property {number} index
+ * @property {"table" | "map"} from
+ * @property {api.Line} [line] If its values came with it.
+ * @property {string} [of] The `valuesKey` of those.
  */
 
 /**
@@ -83,6 +94,9 @@ import { NOT_LISTED } from "./classes/classes.js";
  * @property {{ name: string, steps: api.Step[], classId?: string } | undefined} goal
  * @property {{ grouping: api.Grouping, stack?: api.Grouping } | undefined} groups What is charted.
  * @property {Partial<Chosen> | undefined} compare What was chosen under Compare.
+ * @property {TableChoices | undefined} table
+ * @property {MapChoices | undefined} map
+ * @property {Pointed | undefined} pointed
  * @property {boolean} suggesting
  * @property {{ predictions: api.Prediction[], pending: boolean, problem?: string } | undefined} suggestions
  * @property {api.Prediction | undefined} accepted The last one, whose steps may still be the recipe.
@@ -103,6 +117,9 @@ export const PLAIN_VIEW = {
   colour: "",
   priority: undefined,
   compare: undefined,
+  table: undefined,
+  map: undefined,
+  pointed: undefined,
   classes: NOT_LISTED,
   hiddenClasses: [],
   editedClass: undefined,
@@ -117,6 +134,7 @@ export const PLAIN_VIEW = {
 /** @type {Marks} */
 export const DEFAULT_MARKS = {
   context: true,
+  names: true,
   classMeans: false,
   distributions: true,
   guidance: true,

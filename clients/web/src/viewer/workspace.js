@@ -2,6 +2,7 @@ import { classesPanel } from "./classes/panel.js";
 import { dock } from "./dock.js";
 import { html } from "./dom.js";
 import { plotStack } from "./forms/stack.js";
+import { mapView } from "./map/map.js";
 import { guarded, patience } from "./outages.js";
 import { compareView } from "./panels/compare.js";
 import { countPanel } from "./panels/count.js";
@@ -19,6 +20,7 @@ import { followPreview } from "./preview.js";
 import { Recipe } from "./recipe.js";
 import { followShortcuts } from "./shortcuts.js";
 import { PLAIN_VIEW, Store } from "./store.js";
+import { tableView } from "./table/table.js";
 import { followVersions } from "./versions.js";
 
 /** @import { Client, Dataset, Step } from "../client/index.js" */
@@ -58,7 +60,7 @@ export function workspace(host) {
   const app = { ...parts, showForm: plots.showForm };
   const suggest = suggestPanel(app);
   const classes = classesPanel(app);
-  const views = [groupsView(app), compareView(app)];
+  const views = [tableView(app), mapView(app), groupsView(app), compareView(app)];
   const panels = [
     ...[countPanel(app), stepsPanel(app), refinePanel(app), classes.element, suggest.element],
     goalPanel(app),

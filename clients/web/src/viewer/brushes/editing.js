@@ -19,7 +19,7 @@ const NOTCH = 1 / 45; // Of a slider's length
  */
 export function started(state, kind, stroke) {
   const [tool, scale] = [TOOLS[kind], new Scale(state)];
-  const points = thinned(stroke, POINT_SPACING_PIXELS).map((pixel) => scale.data(pixel));
+  const points = thinned(stroke).map((pixel) => scale.data(pixel));
   const initial = state.dataset && tool.parameter?.initial?.(state.dataset);
   const parameter = tool.parameter && initial ? { [tool.parameter.field]: initial } : {};
   const fields = {
@@ -55,7 +55,20 @@ export function placed({ steps, mode, dataset }, drawn) {
 export function grabbed(step, part, scale) {
   const brush = brushOf(step);
   if (!brush) return () => step;
-  const pixels = brush.points.map((point) => scale.pixel(point));
+  const dragged = draggedPoints(brush.points, part, scale);
+  return (right, down) =>
+    brush.changed({
+      ...fieldsOn(scale, brush.tool, dragged(right, down)),
+      ...screenFor(brush.kind, scale),
+    });
+}
+
+/**
+ * What becomes of an outline's points when a part of it is dragged.
+ * @type {(points: Point[], part: string, scale: Scale) => (right: number, down: number) => Point[]}
+ */
+export function draggedPoints(points, part, scale) {
+  const pixels = points.map((point) => scale.pixel(point));
   /** @type {(axis: "x" | "y", low: string, high: string) => number[]} */
   const shares = (axis, low, high) => {
     if (part.startsWith("end")) return pixels.map((_, i) => Number(part === `end${i}`));
@@ -64,17 +77,12 @@ export function grabbed(step, part, scale) {
     return along.map((share) => (part.includes(high) ? share : part.includes(low) ? 1 - share : 0));
   };
   const [across, up] = [shares("x", "w", "e"), shares("y", "n", "s")];
-  return (right, down) => {
-    const points = brush.points.map((point, i) => {
+  return (right, down) =>
+    points.map((point, i) => {
       const [dx, dy] = [right * across[i], down * up[i]];
       const moved = scale.data({ x: pixels[i].x + dx, y: pixels[i].y + dy });
       return { x: dx ? moved.x : point.x, y: dy ? moved.y : point.y }; // A typed bound stays exact.
     });
-    return brush.changed({
-      ...fieldsOn(scale, brush.tool, points),
-      ...screenFor(brush.kind, scale),
-    });
-  };
 }
 
 /**
@@ -111,8 +119,8 @@ function stretch(values) {
   return values.map((value, i) => (span ? (value - least) / span : i / (values.length - 1 || 1)));
 }
 
-/** @type {(stroke: Point[], spacing: number) => Point[]} */
-function thinned(stroke, spacing) {
+/** @type {(stroke: Point[], spacing?: number) => Point[]} */
+export function thinned(stroke, spacing = POINT_SPACING_PIXELS) {
   const kept = [stroke[0]];
   for (const [i, pixel] of stroke.entries()) {
     const last = kept[kept.length - 1];

@@ -63,9 +63,9 @@ export function editing({ store, recipe }, start, { index, name }, drawn) {
 /**
  * The fields that name a line in a step: its id, which outlasts a change of the rows' order, or
  * its index if other lines have that id too.
- * @type {(app: App, line: Line) => Promise<{ id: string } | { line: number }>}
+ * @type {(app: App, line: Pick<Line, "id" | "index">) => Promise<{ id: string } | { line: number }>}
  */
-async function nameOf({ store, service }, { id, index }) {
+export async function nameOf({ store, service }, { id, index }) {
   const { dataset } = store.state;
   if (!dataset?.hasIds) return { id };
   const steps = [{ add: { lines: { ids: [id] } } }];

@@ -41,15 +41,20 @@ export function outlines(state) {
       { class: classes, "data-step": index },
       inside &&
         svg("path", { d: inside, class: "inside", "data-part": active && !isSpan && "inside" }),
-      svg("path", { d: outline, class: "halo" }),
-      svg("path", { d: outline, class: "edge" }),
-      svg("path", { d: outline, class: "reach", "data-part": "outline" }),
+      ...outlinePaths(outline),
       isSpan &&
         svg("text", { x: (pixels[0].x + pixels[1].x) / 2, y: 14 }, changeText(brush.fields)),
       ...(active ? handles(brush, pixels) : []),
     );
   });
 }
+
+/** @param {string} d */
+export const outlinePaths = (d) => [
+  svg("path", { d, class: "halo" }),
+  svg("path", { d, class: "edge" }),
+  svg("path", { d, class: "reach", "data-part": "outline" }),
+];
 
 /**
  * A change has no y, so its ends are put where their slope tells its direction.
@@ -134,10 +139,18 @@ function handles({ tool }, pixels) {
   if (tool.form === "stroke" || tool.form === "span") {
     return pixels.map(({ x, y }, i) => handle(`end${i}`, x, y));
   }
+  return boundsHandles(pixels, tool.form !== "sketch" && tool.form !== "loop");
+}
+
+/**
+ * The handles that resize a box, or the bounds of any other shape.
+ * @type {(pixels: Point[], isBox: boolean) => SVGElement[]}
+ */
+export function boundsHandles(pixels, isBox) {
   const [xs, ys] = [pixels.map(({ x }) => x), pixels.map(({ y }) => y)];
   const [w, e, n, s] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
   const corners = [handle("nw", w, n), handle("ne", e, n), handle("sw", w, s), handle("se", e, s)];
-  if (tool.form === "sketch" || tool.form === "loop") {
+  if (!isBox) {
     return [svg("path", { d: `M${w},${n}H${e}V${s}H${w}Z`, class: "bounds" }), ...corners];
   }
   const [x, y] = [(w + e) / 2, (n + s) / 2];

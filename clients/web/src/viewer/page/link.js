@@ -1,6 +1,8 @@
 import { linkedForm, shownForm } from "../forms/form.js";
+import { linkedMap } from "../map/choices.js";
 import { STYLES } from "../panels/toolbars.js";
 import { DEFAULT_MARKS } from "../store.js";
+import { linkedTable } from "../table/choices.js";
 import { linkedChoices } from "../vplots/choices.js";
 
 /** @import { Step } from "../../client/index.js" */
@@ -30,7 +32,7 @@ export function keepAddressCurrent(store, signal) {
     if (state.dataset) pause = setTimeout(remember, DELAY_MS);
   }
   store.watch(["dataset", "steps", "refining", "suggesting", "goal", "groups", "compare"], changed);
-  store.watch(["stack", "reversed"], changed);
+  store.watch(["stack", "reversed", "table", "map"], changed);
   store.watch(["range", "style", "sampled", "axes", "marks", "colour", "priority"], changed);
 }
 
@@ -58,6 +60,8 @@ export function fragmentOf(state) {
   if (goal) fragment.set("goal", JSON.stringify(goal));
   if (groups) fragment.set("groups", JSON.stringify(groups));
   if (state.compare) fragment.set("compare", JSON.stringify(state.compare));
+  if (state.table) fragment.set("table", JSON.stringify(state.table));
+  if (state.map) fragment.set("map", JSON.stringify(state.map));
   if (state.axes) fragment.set("axes", JSON.stringify(state.axes));
   if (state.marks !== DEFAULT_MARKS) fragment.set("marks", JSON.stringify(state.marks));
   if (state.colour) fragment.set("colour", state.colour);
@@ -82,6 +86,8 @@ export function readLink(defaults, text = location.hash.slice(1)) {
     ...axisSettings(fragment),
     ...formSettings(fragment),
     compare: linkedChoices(parsed(fragment.get("compare") ?? "")),
+    table: linkedTable(parsed(fragment.get("table") ?? "")),
+    map: linkedMap(parsed(fragment.get("map") ?? "")),
     refining: fragment.has("refine"),
     sampled: fragment.has("sample"),
     suggesting: fragment.get("suggest") !== "0",

@@ -13,6 +13,7 @@ import {
 } from "../controls.js";
 import { html } from "../dom.js";
 import { inFormUnits, inOriginalUnits } from "../forms/logarithms.js";
+import { regionParts } from "../map/step-parts.js";
 import { otherAxesPart, sketchParts } from "../parallel/sketch-editor.js";
 import { coordinateInput } from "./coordinate.js";
 import { rangeInput } from "./range-input.js";
@@ -65,6 +66,7 @@ function brushParts(app, index) {
   return [
     ...(brush && dataset?.axes.length ? [otherAxesPart(app, brush.layout)] : []),
     ...sketchParts(app, index),
+    ...regionParts(app, index),
     ...(brush?.tool.parameter ? [parameterPart(app, index)] : []),
     ...(brush?.kind === "parallel" ? choiceParts(app, index) : []),
     ...(brush && !["sketch", "loop"].includes(brush.tool.form) ? placeParts(app, index) : []),

@@ -2,18 +2,20 @@ import { changeStepName } from "../brushes/change.js";
 import { actionOf, brushOf } from "../brushes/tools.js";
 import { button, iconButton } from "../controls.js";
 import { html, show } from "../dom.js";
-import { rounded, whole } from "../format.js";
+import { counted, lineName, rounded, whole } from "../format.js";
 import { formOfStep, isOnOtherForm, isShown, storedOf, valuesKey } from "../forms/form.js";
 import { formName } from "../forms/transforms.js";
 import { groupBrushOf, groupStepName } from "../groups/steps.js";
+import { regionName } from "../map/step-parts.js";
 import { conditionsOf } from "../parallel/sketch.js";
 import { attributeDialog } from "./attribute.js";
 import { stepEditor } from "./step-editor.js";
 
-/** @import { Dataset, Step } from "../../client/index.js" */
+/** @import { Dataset, LinesBrush, Step } from "../../client/index.js" */
 /** @import { State } from "../store.js" */
 /** @import { App } from "../workspace.js" */
 
+const MOST_NAMED = 5;
 const SIGNS = { add: "+", remove: "−", keep: "∩", invert: "¬", refine: "≈" };
 
 /** @param {App} app */
@@ -157,7 +159,9 @@ function describe(step, index, dataset) {
   if (brush?.kind === "change") return changeStepName(brush.fields, dataset);
   if (brush) return brush.tool.label;
   if (action) {
-    const { attribute, ranges, classes, centres } = step[action] ?? {};
+    const { attribute, ranges, classes, centres, lines, region } = step[action] ?? {};
+    if (region && dataset) return regionName(region, dataset);
+    if (lines && !lines.bitmap) return linesName(lines, dataset);
     if (classes) return classes.names.join(", ");
     if (centres) return `Nearest to centre ${(centres.chosen ?? 0) + 1} of a split`;
     if (ranges) return `Ranges on ${ranges.axes.map(({ axis }) => axis).join(", ")}`;
@@ -174,4 +178,11 @@ function describe(step, index, dataset) {
   const verb = range.grow ? "Grow to" : "Distance";
   if (min === undefined) return max === undefined ? "Any distance" : `${verb} ≤ ${max}`;
   return max === undefined ? `${verb} ≥ ${min}` : `${verb} ${min} – ${max}`;
+}
+
+/** @type {(lines: LinesBrush, dataset: Dataset | undefined) => string} */
+function linesName({ ids = [], indices = [] }, dataset) {
+  const count = ids.length + indices.length;
+  if (indices.length || count > MOST_NAMED) return counted(count, "line");
+  return ids.map((id) => lineName(id, dataset)).join(", ");
 }

@@ -111,6 +111,10 @@ function displayMenu({ store }) {
     store.set({ marks: { ...store.state.marks, context: on } }),
   );
   store.watch(["marks"], ({ marks }) => Object.assign(context.input, { checked: marks.context }));
+  const naming = toggle("Name a few selected lines", (on) =>
+    store.set({ marks: { ...store.state.marks, names: on } }),
+  );
+  store.watch(["marks"], ({ marks }) => Object.assign(naming.input, { checked: marks.names }));
   const colours = dropdown("Colour by", [], (colour) => store.set({ colour }));
   const colourField = field("Colour by", colours);
   store.watch(["dataset"], ({ dataset }) => {
@@ -120,5 +124,8 @@ function displayMenu({ store }) {
   });
   store.watch(["dataset", "colour"], ({ colour }) => Object.assign(colours, { value: colour }));
   const opener = iconButton("display", "Display", () => {});
-  return [opener, popup(opener, ...fields, colourField, sample.element, context.element)];
+  return [
+    opener,
+    popup(opener, ...fields, colourField, sample.element, context.element, naming.element),
+  ];
 }

@@ -47,13 +47,13 @@ export function axes(dataset, state, before) {
 }
 
 /** @type {(text: string, x: number, y: number, kind: string) => SVGElement} */
-const label = (text, x, y, kind) => svg("text", { x, y, class: kind }, text);
+export const label = (text, x, y, kind) => svg("text", { x, y, class: kind }, text);
 
 /** @type {(x1: number, y1: number, x2: number, y2: number, kind: string) => SVGElement} */
-const rule = (x1, y1, x2, y2, kind) => svg("line", { x1, y1, x2, y2, class: kind });
+export const rule = (x1, y1, x2, y2, kind) => svg("line", { x1, y1, x2, y2, class: kind });
 
 /** @type {(text: string, pixels: number) => string} */
-function shortened(text, pixels) {
+export function shortened(text, pixels) {
   const [letters, most] = [[...text], Math.floor(pixels / CHARACTER_PIXELS)];
   return letters.length <= most ? text : `${letters.slice(0, most - 1).join("")}…`;
 }

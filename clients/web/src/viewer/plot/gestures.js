@@ -11,6 +11,7 @@ import {
   sketching,
   widen,
 } from "../parallel/sketching.js";
+import { followDrags, partOf, pixelOf, wheelTurn } from "./drags.js";
 
 /** @import { Point } from "../../client/index.js" */
 /** @import { Mode } from "../store.js" */
@@ -18,17 +19,9 @@ import {
 /** @import { hoverLayer } from "./hover.js" */
 /** @import { Navigation } from "./navigation.js" */
 
-/**
- * @typedef {object} Gesture
- * @property {(to: Point, from: Point) => void} move
- * @property {() => void} [end] After a drag that was not cancelled.
- * @property {() => void} [click]
- */
+/** @typedef {import("./drags.js").Gesture} Gesture */
+/** @typedef {import("./drags.js").Grip} Grip */
 
-/** @typedef {{ index: number, name: string }} Grip A step, and a part of its outline. */
-
-const CLICK_PIXELS = 4;
-const WHEEL_LINE_PIXELS = 33;
 const WHEEL_PAUSE_MS = 400;
 
 /**
@@ -57,28 +50,6 @@ const floats = (event) => Boolean(/** @type {Element} */ (event.target).closest(
  */
 export function followPointers(app, { surface, area, ghost }, navigation, hover) {
   const { store, recipe, embedded } = app;
-  /** @type {Map<number, Point>} */
-  const pointers = new Map();
-  /** @type {Gesture & { start: Point, dragged?: boolean } | undefined} */
-  let gesture;
-
-  /** @param {MouseEvent} event */
-  function pixelOf(event) {
-    const { left, top } = area.getBoundingClientRect();
-    return { x: event.clientX - left, y: event.clientY - top };
-  }
-
-  /** @param {Point} pixel */
-  function inside({ x, y }) {
-    return x >= 0 && y >= 0 && x <= store.state.size.width && y <= store.state.size.height;
-  }
-
-  /** @type {(event: Event) => Grip | undefined} */
-  function partOf(event) {
-    const part = /** @type {Element} */ (event.target).closest("[data-part]");
-    const step = part?.closest("[data-step]")?.getAttribute("data-step");
-    return step ? { index: Number(step), name: part?.getAttribute("data-part") ?? "" } : undefined;
-  }
 
   /**
    * What a press begins; undefined if the tool has nothing to do there.
@@ -114,12 +85,6 @@ export function followPointers(app, { surface, area, ghost }, navigation, hover)
     return edits(app, start, part, drawn);
   }
 
-  function cancel() {
-    if (gesture) recipe.cancel();
-    gesture = undefined;
-    ghost.replaceChildren();
-  }
-
   /**
    * Near an axis, the tools for axes show what they would do there instead of naming a line.
    * @param {Point | undefined} pixel Undefined when the pointer has left, or drags.
@@ -136,62 +101,21 @@ export function followPointers(app, { surface, area, ghost }, navigation, hover)
   }
   store.watch(["tool", "dataset", "axes"], () => point(undefined));
 
-  surface.addEventListener("pointerdown", (event) => {
-    if (!store.state.dataset || floats(event)) return;
-    const start = pixelOf(event);
-    if (event.isPrimary) pointers.clear();
-    else cancel(); // A second finger makes a pinch of it.
-    recipe.finish();
-    pointers.set(event.pointerId, start);
-    const begun = pointers.size === 1 ? begin(event, start) : undefined;
-    gesture = begun && { ...begun, start };
-    surface.setPointerCapture(event.pointerId);
-    surface.focus({ preventScroll: true, focusVisible: false });
-  });
-
-  surface.addEventListener("pointermove", (event) => {
-    const [to, from] = [pixelOf(event), pointers.get(event.pointerId)];
-    if (!from) return point(inside(to) && !pointers.size && !floats(event) ? to : undefined);
-    const before = [...pointers.values()];
-    pointers.set(event.pointerId, to);
-    if (pointers.size > 1) return navigation.pinch(before, [...pointers.values()]);
-    if (!gesture) return;
-    const { start, dragged } = gesture;
-    if (!dragged && Math.hypot(to.x - start.x, to.y - start.y) < CLICK_PIXELS) return;
-    gesture.dragged = true;
-    point(undefined);
-    gesture.move(to, dragged ? from : start);
-  });
-
-  surface.addEventListener("pointerup", (event) => {
-    pointers.delete(event.pointerId);
-    if (gesture && !gesture.dragged) {
-      gesture.click?.();
-      const { tool } = store.state;
-      if (event.pointerType === "touch" ? tool !== "similar" : tool === "ranges")
-        point(gesture.start);
-    } else if (gesture) {
-      gesture.end?.();
-      point(undefined);
-    }
-    gesture = undefined;
-    ghost.replaceChildren();
-    recipe.finish();
-  });
-
-  surface.addEventListener("pointercancel", (event) => {
-    pointers.delete(event.pointerId);
-    cancel();
-  });
-  surface.addEventListener("pointerleave", (event) => {
-    if (event.pointerType !== "touch") point(undefined);
-  });
-  surface.addEventListener("contextmenu", (event) => event.preventDefault());
-  surface.addEventListener("keydown", (event) => {
-    if (!gesture) return;
-    if (event.key === "Escape") cancel();
-    event.stopPropagation(); // Other edits would be lost to the drag.
-  });
+  const isDragging = followDrags(
+    recipe,
+    { surface, area },
+    {
+      begin,
+      point,
+      pinch: (from, to, magnification) => navigation.move(from, to, magnification),
+      tap(pixel, { pointerType }) {
+        const { tool } = store.state;
+        if (pointerType === "touch" ? tool !== "similar" : tool === "ranges") point(pixel);
+      },
+      ignores: (event) => !store.state.dataset || floats(event),
+      release: () => ghost.replaceChildren(),
+    },
+  );
 
   /** What the wheel began on stays its target, though the brush may shrink from under it. */
   let wheel = { time: -Infinity, part: /** @type {ReturnType<typeof partOf>} */ (undefined) };
@@ -200,12 +124,11 @@ export function followPointers(app, { surface, area, ghost }, navigation, hover)
   function turn(event) {
     if (embedded && !surface.matches(":focus") && !event.ctrlKey) return; // The notebook scrolls.
     event.preventDefault();
-    if (gesture) return;
-    const pixels = (event.deltaY || event.deltaX) * (event.deltaMode ? WHEEL_LINE_PIXELS : 1);
-    const notches = Math.max(-3, Math.min(3, -pixels / 100));
+    if (isDragging()) return;
+    const { notches, magnification } = wheelTurn(event);
     const continued = event.timeStamp - wheel.time < WHEEL_PAUSE_MS;
     const part = event.ctrlKey ? undefined : continued ? wheel.part : partOf(event);
-    const [index, pixel, { tool, steps }] = [part?.index ?? -1, pixelOf(event), store.state];
+    const [index, pixel, { tool, steps }] = [part?.index ?? -1, pixelOf(event, area), store.state];
     wheel = { part, time: event.timeStamp };
     const overSketch = Boolean(conditionsOf(steps[index]));
     const nextPoint = tool === "ranges" && !event.ctrlKey && !areCrowded(store.state);
@@ -217,8 +140,7 @@ export function followPointers(app, { surface, area, ghost }, navigation, hover)
       store.set({ active: index });
       return recipe.nudge(turned(store.state, index, notches));
     }
-    const pinching = event.ctrlKey && Math.abs(pixels) < 50; // As touchpads report it
-    navigation.zoom(pixel, (pinching ? 2.5 : 1.2) ** notches);
+    navigation.zoom(pixel, magnification);
   }
   surface.addEventListener("wheel", turn, { passive: false });
 }

@@ -11,11 +11,16 @@ import { Scale } from "./scale.js";
 /** @import { Navigation } from "./navigation.js" */
 
 /** @type {Record<string, number[]>} */
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+export const ARROWS = {
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+  ArrowUp: [0, -1],
+  ArrowDown: [0, 1],
+};
 /** @type {Record<string, number>} */
-const ZOOMS = { "+": 1.4, "=": 1.4, "-": 1 / 1.4 };
-const STEP_PIXELS = 8;
-const PAN_PIXELS = 48;
+export const ZOOMS = { "+": 1.4, "=": 1.4, "-": 1 / 1.4 };
+export const STEP_PIXELS = 8;
+export const PAN_PIXELS = 48;
 
 /**
  * Does with the keyboard what the pointer does, and tells whether the key was one of the plot's.

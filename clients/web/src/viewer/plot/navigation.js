@@ -44,19 +44,6 @@ export class Navigation {
     this.move(at, at, at.x < 0 ? 1 : factor, at.y > this.#store.state.size.height ? 1 : factor);
   }
 
-  /**
-   * Follows two fingers.
-   * @param {Point[]} from
-   * @param {Point[]} to
-   */
-  pinch(from, to) {
-    /** @type {(pair: Point[]) => Point} */
-    const middle = ([a, b]) => ({ x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 });
-    /** @type {(pair: Point[]) => number} */
-    const spread = ([a, b]) => Math.max(Math.hypot(a.x - b.x, a.y - b.y), 1);
-    this.move(middle(from), middle(to), spread(to) / spread(from));
-  }
-
   /** @param {Range} range */
   #show(range) {
     this.#store.set({ range, moving: true, hover: undefined });

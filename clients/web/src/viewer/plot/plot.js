@@ -9,8 +9,10 @@ import { followPointers } from "./gestures.js";
 import { hoverLayer } from "./hover.js";
 import { plotKey } from "./keys.js";
 import { colourLegend } from "./legend.js";
+import { lineLabels } from "./line-labels.js";
 import { Navigation } from "./navigation.js";
 import { paint } from "./painter.js";
+import { pointedLine } from "./pointed-line.js";
 import { isParallel } from "./scale.js";
 import { followWholeNumbers } from "./whole-numbers.js";
 
@@ -25,7 +27,16 @@ export function plot(app) {
   const [canvas, guides, brushes] = [html("canvas"), svg("svg", { class: "axes" }), svg("g")];
   const ghost = svg("g", { class: "ghost" });
   const statistics = svg("svg", { class: "overlay statistics" });
-  const overlay = svg("svg", { class: "overlay" }, hover.marks, brushes, guidanceLayer(app), ghost);
+  const overlay = svg(
+    "svg",
+    { class: "overlay" },
+    hover.marks,
+    pointedLine(app),
+    brushes,
+    lineLabels(app),
+    guidanceLayer(app),
+    ghost,
+  );
   const area = html(
     "div",
     { class: "area" },

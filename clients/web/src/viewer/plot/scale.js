@@ -13,7 +13,7 @@ export class Scale {
   #dated;
   #samples;
 
-  /** @param {State} state */
+  /** @param {Pick<State, "range" | "size"> & Partial<State>} state */
   constructor({ dataset, range, size, reversed }) {
     this.#samples = dataset?.x ?? [];
     this.reversed = reversed && !dataset?.axes.length;

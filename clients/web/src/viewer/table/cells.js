@@ -1,0 +1,78 @@
+import { html, svg } from "../dom.js";
+import { decimal, lineName, timeText } from "../format.js";
+import { variableOf } from "../groups/quantities.js";
+import { linePath } from "../plot/paths.js";
+import { Scale } from "../plot/scale.js";
+
+/** @import { Cell, Dataset, ListRowsResponse, Quantity, Row, Variable } from "../../client/index.js" */
+
+const SPARKLINE = { width: 88, height: 18, density: 1 };
+const DIGITS = 4;
+const MISSING = "–";
+
+/** @type {(column: Quantity, dataset: Dataset) => boolean} */
+export const isText = (column, dataset) =>
+  variableOf(column, dataset).scale === "SCALE_CATEGORICAL";
+
+/**
+ * A row's cells: its name, its sparkline, and one for each column.
+ * @type {(row: Row, reply: ListRowsResponse, columns: Quantity[], dataset: Dataset) => HTMLElement[]}
+ */
+export function cellsOf(row, reply, columns, dataset) {
+  const measured = columns.filter(({ attribute }) => attribute === undefined);
+  const cells = columns.map((column) => {
+    const place = measured.indexOf(column);
+    const text =
+      column.attribute === undefined
+        ? cellText(row.cells[place], reply.quantities[place])
+        : attributeText(row, column.attribute);
+    const kind = isText(column, dataset) ? undefined : "numeric";
+    return html("div", { role: "gridcell", class: kind, title: text }, text);
+  });
+  const name = lineName(row.id, dataset);
+  return [
+    html("div", { role: "rowheader", title: name }, name),
+    html("div", { role: "gridcell" }, sparkline(reply.sparklineX, row.sparkline, dataset)),
+    ...cells,
+  ];
+}
+
+/** @type {(row: Row, name: string) => string} */
+const attributeText = ({ attributes }, name) =>
+  Object.hasOwn(attributes, name) ? attributes[name] : MISSING;
+
+/**
+ * A number keeps all of its whole part.
+ * @type {(cell: Cell, variable: Variable) => string}
+ */
+function cellText({ number, category }, { scale }) {
+  if (number === undefined) return category ?? MISSING;
+  if (scale === "SCALE_DATE") return timeText(number);
+  if (!Number.isFinite(number)) return `${number}`;
+  const size = Math.abs(number);
+  const step = size * 10 ** (1 - DIGITS) || 1;
+  return decimal(number, size < 1e12 ? Math.min(step, 1) : step);
+}
+
+/**
+ * A series fills the height, to show its shape. Parallel axes keep their common scale.
+ * @type {(x: number[], values: number[], dataset: Dataset) => SVGElement}
+ */
+function sparkline(x, values, dataset) {
+  const present = dataset.axes.length ? [0, 1] : values.filter(Number.isFinite);
+  const [x0, x1] = widened(x[0], x[x.length - 1]);
+  const [y0, y1] = widened(Math.min(...present), Math.max(...present));
+  const scale = new Scale({ range: { x0, x1, y0, y1 }, size: SPARKLINE });
+  const { width, height } = SPARKLINE;
+  const attributes = { class: "sparkline", width, height, "aria-hidden": "true" };
+  return svg("svg", attributes, svg("path", { d: linePath(x, values, scale) }));
+}
+
+/**
+ * A range without width gets some, so that its one value lies in the middle.
+ * @type {(low: number, high: number) => number[]}
+ */
+function widened(low, high) {
+  const room = low < high ? 0 : Math.abs(low) || 1;
+  return [low - room, high + room];
+}

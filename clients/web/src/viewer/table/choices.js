@@ -1,0 +1,77 @@
+import { variablesOf } from "../groups/quantities.js";
+import { hasQuery, isQuantity, isSame } from "../quantities/catalogue.js";
+
+/** @import { Dataset, Quantity, Step } from "../../client/index.js" */
+/** @import { State, Store } from "../store.js" */
+
+/**
+ * @typedef {object} TableChoices
+ * @property {boolean} [open]
+ * @property {Quantity[]} [columns] Default: `usualColumns`.
+ * @property {Quantity} [orderBy] Default: the order of the file.
+ * @property {boolean} [descending]
+ * @property {string} [search]
+ * @property {boolean} [allLines] Whether lines outside the selection are listed too.
+ */
+
+export const MOST_COLUMNS = 16; // The server's default for `max_row_quantities`
+const USUAL_VARIABLES = 8;
+
+/** @type {(store: Store, changes: TableChoices) => void} */
+export const chooseForTable = (store, changes) =>
+  store.set({ table: { ...store.state.table, ...changes } });
+
+/**
+ * The recipe whose lines are listed: that of the last result, so that it is known to be valid.
+ * @param {State} state
+ */
+export const listedSteps = ({ table, result }) => (table?.allLines ? [] : (result?.steps ?? []));
+
+/**
+ * The columns after the id and the sparkline. That of a query shows only while there is one.
+ * @param {State} state
+ */
+export function columnsOf(state) {
+  const steps = listedSteps(state);
+  if (!state.dataset) return [];
+  const columns = state.table?.columns ?? usualColumns(state.dataset, steps);
+  return columns.filter((column) => !column.queryDistance || hasQuery(steps));
+}
+
+/**
+ * What the rows are sorted by: the id, a column that is shown, or nothing.
+ * @param {State} state
+ */
+export function orderOf(state) {
+  const { orderBy, descending = false } = state.table ?? {};
+  const isShown = orderBy?.id || columnsOf(state).some((column) => isSame(column, orderBy));
+  return isShown ? { orderBy, descending } : {};
+}
+
+/** @type {(dataset: Dataset, steps: Step[]) => Quantity[]} */
+function usualColumns(dataset, steps) {
+  const variables = variablesOf(dataset).map(([quantity]) => quantity);
+  return [
+    ...(hasQuery(steps) ? [{ queryDistance: {} }] : []),
+    ...variables.slice(0, USUAL_VARIABLES),
+    ...(dataset.axes.length ? [] : [{ mean: {} }, { minimum: {} }, { maximum: {} }]),
+  ];
+}
+
+/**
+ * Of the choices in a link, those that have the right form.
+ * @param {any} linked
+ * @returns {TableChoices | undefined}
+ */
+export function linkedTable(linked) {
+  if (!linked) return undefined;
+  const { open, columns, orderBy, descending, search, allLines } = linked;
+  return {
+    open: open === true,
+    columns: Array.isArray(columns) ? columns.filter(isQuantity).slice(0, MOST_COLUMNS) : undefined,
+    orderBy: isQuantity(orderBy) ? orderBy : undefined,
+    descending: descending === true,
+    search: typeof search === "string" ? search : undefined,
+    allLines: allLines === true,
+  };
+}
