@@ -58,7 +58,7 @@ export function classRow(app, actions, one) {
   const down = iconButton("down", "Move down: the lowest class gets shared lines", () => move(1));
   const changes = html(
     "div",
-    { class: "changes", hidden: readOnly },
+    { class: "edits", hidden: readOnly },
     button("Edit lines", () => actions.edit(one), { class: "link" }),
     button("Delete", () => actions.delete(one), { class: "link" }),
     up,
