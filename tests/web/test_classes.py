@@ -94,7 +94,7 @@ def test_selections_become_classes_by_keyboard_and_are_changed_deleted_and_resto
     first, second = masks
     assert (first & second).any()
     panel.expect(("first", (first & ~second).sum()), ("<i>", second.sum()))
-    expect(page.locator(".class-legend span")).to_have_text(["first", "<i>"])
+    expect(page.locator(".class-legend .name")).to_have_text(["first", "<i>"])
 
     viewer.type_into("Name of class 2", "first", "Enter")
     expect(panel.banner).to_contain_text("There is a class 'first' already")
@@ -108,6 +108,8 @@ def test_selections_become_classes_by_keyboard_and_are_changed_deleted_and_resto
     before = dataset.classes()
     panel.press(0, "Delete")
     panel.expect(moved[1])
+    panel.press(0, "Delete")
+    expect(panel.banner).to_contain_text("2 classes were deleted")
     panel.banner.get_by_role("button", name="Undo").click()
     panel.expect(*moved)
     assert [one.message() for one in dataset.classes()] == [one.message() for one in before]
@@ -357,7 +359,7 @@ def test_the_widget_shares_its_classes_with_python(new_page, upload):
     viewer.page.keyboard.press("g")
     expect(viewer.page.get_by_label("Name of class 3")).to_be_focused()
     viewer.page.keyboard.type("top\n")
-    expect(viewer.page.locator(".class-legend span").last).to_have_text("top")
+    expect(viewer.page.locator(".class-legend .name").last).to_have_text("top")
     assert [one.name for one in widget.classes] == ["Cluster 1", "Cluster 2", "top"]
     assert widget.labels.tolist() == (FAMILY + 1).tolist()
     assert np.load(viewer.download("labels", "npy").path()).tolist() == widget.labels.tolist()

@@ -6,6 +6,7 @@ import { freeName, NOT_LISTED, nameOf } from "./classes.js";
 import { StoredClasses } from "./stored.js";
 
 /** @import { LineClass, Step } from "../../client/index.js" */
+/** @import { Offer } from "../store.js" */
 /** @import { App } from "../workspace.js" */
 /** @import { Class } from "./classes.js" */
 
@@ -23,6 +24,8 @@ export const READ_ONLY =
 /** What the user can do to classes. What fails becomes a notice, and leaves the selection alone. */
 export class ClassActions {
   #isKeeping = false;
+  /** @type {{ offer: Offer, classes: { definition: LineClass, position: number }[] } | undefined} */
+  #deletions;
   #app;
   #stored;
 
@@ -131,10 +134,17 @@ export class ClassActions {
     if (one.problem) return this.#askToDelete([one], `Delete “${nameOf(one)}”?`);
     if (this.edited === one) this.cancel();
     if (!(await this.#attempt(() => this.#stored.delete(one)))) return;
-    this.#offerUndo(`“${nameOf(one)}” was deleted.`, async () => {
-      const [again] = await this.#stored.add([one.definition]);
-      await this.#stored.update(again, { position });
+    // While the offer stands, it also brings back those that were deleted before.
+    const earlier = store.state.notice === this.#deletions?.offer ? this.#deletions.classes : [];
+    const classes = [{ definition: one.definition, position }, ...earlier];
+    const what = earlier.length ? `${classes.length} classes were` : `“${nameOf(one)}” was`;
+    const offer = this.#offerUndo(`${what} deleted.`, async () => {
+      for (const { definition, position } of classes) {
+        const [again] = await this.#stored.add([definition]);
+        await this.#stored.update(again, { position });
+      }
     });
+    this.#deletions = { offer, classes };
   }
 
   deleteAll() {
@@ -159,7 +169,7 @@ export class ClassActions {
     const element = dialog(this.#app.root, question, warning, actions);
   }
 
-  /** @type {(text: string, undo: () => Promise<unknown>) => void} */
+  /** @type {(text: string, undo: () => Promise<unknown>) => Offer} */
   #offerUndo(text, undo) {
     const { store } = this.#app;
     const dataset = storedOf(store.state.dataset);
@@ -167,7 +177,9 @@ export class ClassActions {
       store.set({ notice: "" });
       if (storedOf(store.state.dataset) === dataset) this.#attempt(undo);
     };
-    store.set({ notice: { text, label: "Undo", act, steps: store.state.steps } });
+    const offer = { text, label: "Undo", act, steps: store.state.steps };
+    store.set({ notice: offer });
+    return offer;
   }
 
   /**

@@ -55,6 +55,7 @@ export function classesPanel(app) {
     const hadFocus = element.matches(":focus-within");
     list.update(state);
     keepButton.hidden = !steps.length || Boolean(edited);
+    split.hidden = Boolean(edited);
     editing.hidden = !edited;
     editNote.textContent = edited ? `Editing ${nameOf(edited)}` : "";
     save.disabled = !steps.length;
@@ -62,7 +63,7 @@ export function classesPanel(app) {
     means.element.hidden = !classes.length;
     means.input.checked = marks.classMeans;
     const focused = /** @type {HTMLElement | null} */ (element.querySelector(":focus"));
-    if (hadFocus && !focused?.offsetParent) split.focus({ preventScroll: true });
+    if (hadFocus && !focused?.offsetParent) (edited ? cancel : split).focus({ preventScroll: true });
   });
   return { element, keep };
 }
