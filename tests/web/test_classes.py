@@ -185,7 +185,8 @@ def test_classes_are_brushes_goals_bars_and_sides(visit, classified):
 
     viewer.press("Delete all")
     page.get_by_role("dialog").get_by_role("button", name="Delete").click()
-    expect(page.get_by_role("switch", name="Groups")).not_to_be_checked()
+    panel.expect()
+    expect(page.get_by_role("combobox", name="Group by")).to_have_value("Value at")
     viewer.expect_lines(FAMILY > 0)
 
 

@@ -1,3 +1,4 @@
+import { firstToChart } from "../groups/quantities.js";
 import { BY_CLASS, NOT_LISTED, nameOf } from "./classes.js";
 
 /** @import { Grouping } from "../../client/index.js" */
@@ -12,8 +13,8 @@ export function followClassCharts(store) {
   let hasStacked = false;
   /** @type {string | undefined} */
   let namesBefore;
-  store.watch(["classes", "groups"], ({ classes, groups }) => {
-    if (classes === NOT_LISTED) return;
+  store.watch(["classes", "groups"], ({ dataset, classes, groups }) => {
+    if (!dataset || classes === NOT_LISTED) return;
     const names = JSON.stringify(classes.map(nameOf));
     const areOthers = namesBefore !== undefined && names !== namesBefore;
     namesBefore = names;
@@ -29,11 +30,11 @@ export function followClassCharts(store) {
       if (!classes.length) return undefined;
       return areOthers ? { quantity: BY_CLASS } : grouping;
     }
-    const grouping = current(groups.grouping);
+    const grouping = current(groups.grouping) ?? { quantity: firstToChart(dataset) };
     let stack = current(groups.stack);
     if (classes.length && !hasStacked) stack ??= { quantity: BY_CLASS };
     hasStacked = classes.length > 0;
     if (grouping !== groups.grouping || stack !== groups.stack)
-      store.set({ groups: grouping && { grouping, stack } });
+      store.set({ groups: { grouping, stack } });
   });
 }
