@@ -119,7 +119,12 @@ export function classLegend({ store }) {
   const element = html("div", { class: "colours class-legend" });
   store.watch(["classes", "hiddenClasses", "colour", "priority", "pointedPriority"], (state) => {
     const entries = shownClasses(state).map(({ definition: { name, color }, count }) => {
-      const entry = html("span", { title: `${name}: ${whole(count)}` }, html("i"), html("span", { class: "name" }, name));
+      const entry = html(
+        "span",
+        { title: `${name}: ${whole(count)}` },
+        html("i"),
+        html("span", { class: "name" }, name),
+      );
       entry.style.setProperty("--swatch", color);
       return entry;
     });

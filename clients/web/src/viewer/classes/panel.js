@@ -63,7 +63,8 @@ export function classesPanel(app) {
     means.element.hidden = !classes.length;
     means.input.checked = marks.classMeans;
     const focused = /** @type {HTMLElement | null} */ (element.querySelector(":focus"));
-    if (hadFocus && !focused?.offsetParent) (edited ? cancel : split).focus({ preventScroll: true });
+    if (hadFocus && !focused?.offsetParent)
+      (edited ? cancel : split).focus({ preventScroll: true });
   });
   return { element, keep };
 }

@@ -37,6 +37,7 @@ export class Chart extends EventTarget {
     app.store.watch(["dataset", "classes", "groups", "result", "moving", "dark"], () =>
       this.#count(),
     );
+    app.store.watch(["classes"], () => this.counts?.grouping.quantity.lineClass && this.pick([]));
     app.store.watch(["connection"], () => {
       if (this.problem) this.#asked = ""; // An outage may have been the cause.
       this.#count();
