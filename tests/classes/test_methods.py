@@ -148,3 +148,8 @@ def test_a_hidden_class_keeps_its_lines_and_they_are_drawn_as_those_of_no_class(
     assert response.legend.counts == np.bincount(LABELS)[1:].tolist()
     np.testing.assert_array_equal(hidden, drawn(dataset, classes=alone)[0])
     assert (hidden != shown).any()
+
+
+def test_no_classes_are_not_taken_for_one_without_steps(dataset):
+    assert classify(dataset, class_messages({"empty": lb.Recipe()})).counts == [0]
+    assert classify(dataset, []).counts == []

@@ -61,8 +61,8 @@ def classify(dataset: ResidentDataset, classes: Sequence[LineClass]) -> Classes:
     The masks are cached by the recipes alone, so a new name or colour computes nothing.
     """
     lines = dataset.base.lines
-    recipe_keys = (_prefix_keys(one.steps)[-1].hex() for one in classes)
-    key = blake2b(",".join(recipe_keys).encode(), digest_size=16).digest()
+    recipe_keys = [_prefix_keys(one.steps)[-1] for one in classes]
+    key = blake2b(repr(recipe_keys).encode(), digest_size=16).digest()
 
     def share_out() -> tuple[list[Mask], list[int], Mask]:
         selected = [
