@@ -182,7 +182,8 @@ def test_a_few_selected_lines_are_named_on_the_plot(new_page, server, client, sa
     viewer = Driver(new_page())
     labels = viewer.page.locator(".line-labels text")
     steps = [{"add": {"lines": {"indices": [*range(11), 13]}}}]
-    viewer.open(server.url, token=TOKEN, dataset="web-crowded", steps=json.dumps(steps))
+    link = {"dataset": "web-crowded", "steps": json.dumps(steps), "view": f"0_{samples}_-9_950"}
+    viewer.open(server.url, token=TOKEN, **link)
     expect(labels).to_have_text(IDS[[13, *range(10, -1, -1)]].tolist())
     boxes = labels.evaluate_all("(all) => all.map((one) => one.getBoundingClientRect().toJSON())")
     assert all(above["bottom"] <= below["top"] for above, below in combinations(boxes, 2))
