@@ -223,6 +223,9 @@ def test_names_never_become_paths_or_header_syntax(server, http):
     ("path", "code"),
     [
         *((path, 200) for path in ("run 1/a.npy", "{}/run 1/a.npy", "inward/../inward/a.npy")),
+        *((path, 200) for path in ("run 1", "inward")),
+        *((path, 403) for path in ("outward", "server/data/datasets")),
+        *((path, 400) for path in ("server", "server/data")),
         *((path, 403) for path in ("../shared-not/b.npy", "{}-not/b.npy", "outward/b.npy")),
         *((path, 403) for path in ("../absent.npy", "server/data/catalog.sqlite")),
         *((path, 404) for path in ("absent.npy", "run*/a.npy", "x" * 300)),

@@ -211,7 +211,7 @@ def test_a_time_zone_applies_to_times_that_name_none():
         (" \n\n", "no rows"),
         ("id,1,2\n", "no rows"),
         ("some words\nand more words\n", "not a number"),
-        ('[{"a": 1}]', "JSON"),
+        ("<?xml version='1.0'?>", "XML"),
         (bytes(range(256)) * 9, "none of the formats"),
         (gzip.compress(CLEAN.encode())[:-12], "cut short"),
     ],

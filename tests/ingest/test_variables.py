@@ -94,7 +94,7 @@ RECORDS = np.rec.fromarrays([np.array(LOAD, ">i2"), np.array(TEMP, "f2")], names
         ),
         (npy_bytes(RECORDS), {}),
         (npy_bytes(np.asfortranarray(RECORDS)), {}),
-        (npz_bytes(values=STACKED, variables=["load", "temp"]), {}),
+        (npz_bytes(values=STACKED, variables=["load", "temp"]), {"variables": ["*"]}),
         (npz_bytes(**BOTH), {"variables": ["*"]}),
         (npz_bytes(temp=TEMP, other=np.eye(4), load=LOAD), {"variables": ["load", "temp"]}),
     ],
@@ -108,11 +108,11 @@ def test_arrays_hold_variables(content, options):
 
 def test_every_variable_is_sorted_by_x_and_an_unnamed_array_stays_a_cube():
     content = npz_bytes(a=STACKED[:, ::-1], variables=list(BOTH), time=[5, 3, 2], id=["p", "q"])
-    holds(loaded := read(content), BOTH)
+    holds(loaded := read(content, variables=["*"]), BOTH)
     assert (loaded.x, loaded.ids) == ([2, 3, 5], ["p", "q"])
     cube = read(npy_bytes(STACKED))
     assert (cube.values.shape, list(cube.attributes)) == ((6, 2), ["row", "column"])
-    assert read(npz_bytes(a=STACKED, variables=list(BOTH)), kind="parallel").axes == list(BOTH)
+    assert read(npz_bytes(a=STACKED, variables=list(BOTH))).axes == list(BOTH)
 
 
 @pytest.mark.parametrize(

@@ -10,11 +10,11 @@ from typing import Any, Literal, TypedDict
 
 import numpy as np
 
-from linebrush import arrays, payloads
+from linebrush import arrays, labelled, payloads
 from linebrush.payloads import CHUNK_BYTES, Payload
 from linebrush.shared.archive_names import ATTRIBUTE_PREFIX, UTC_FIELD, VARIABLE_PREFIX
 from linebrush.shared.cubes import cube_files
-from linebrush.shared.files import default_name
+from linebrush.shared.files import default_name, is_hidden
 from linebrush.shared.json_form import from_json
 from linebrush.shared.progress import Progress
 from linebrush.v1.dataset_pb2 import UploadDatasetRequest, UploadHeader
@@ -70,6 +70,11 @@ def upload_requests(
 ) -> Iterator[UploadDatasetRequest]:
     """Raises for unusable arguments at once, before anything is sent."""
     settings: dict[str, Any] = {**options}
+    if labelled.is_labelled(data) and _are_names(x, ids, attributes):
+        _as_option(x, "x_column", settings)
+        _as_option(ids, "id_columns", settings)
+        payload = labelled.payload_of(data, settings)
+        return _requests(_header(name or "data", settings), payload)
     if hasattr(data, "collect"):  # A lazy frame
         data = data.collect()
     if hasattr(data, "to_frame") and not arrays.is_frame(data):  # A series is one line.
@@ -123,6 +128,11 @@ def _header(name: str, settings: dict[str, Any]) -> UploadHeader:
     return header
 
 
+def _are_names(x: Any, ids: Any, attributes: Any) -> bool:
+    """Whether none is an array, which would take the place of an xarray object's own labels."""
+    return isinstance(x, str | None) and isinstance(ids, str | None) and attributes is None
+
+
 def _as_option(given: Any, option: str, settings: dict[str, Any]) -> Any:
     """Names of columns go into the settings; anything else is given back."""
     is_names = option == "attribute_columns" and isinstance(given, list | tuple)
@@ -146,9 +156,23 @@ def _file(data: Any) -> Payload:
     if not isinstance(data, str | PathLike):
         return payloads.of_stream(io.BytesIO(data) if isinstance(data, bytes) else data)
     path = Path(data).expanduser()
+    if path.is_dir():
+        return payloads.zipped({name: payloads.of_file(file) for name, file in _files_under(path)})
     if pair := cube_files(path):
         return payloads.zipped({file.name: payloads.of_file(file) for file in pair})
     return payloads.of_file(path)
+
+
+def _files_under(folder: Path, prefix: str = "") -> Iterator[tuple[str, Path]]:
+    for entry in sorted(folder.iterdir()):
+        if is_hidden(entry.name):
+            continue
+        if entry.is_symlink():
+            raise ValueError(f"{entry} is a link, and links in a folder are never followed.")
+        if entry.is_dir():
+            yield from _files_under(entry, f"{prefix}{entry.name}/")
+        elif entry.is_file():
+            yield prefix + entry.name, entry
 
 
 def _table(frame: Any, ids: Any, attributes: Any, settings: dict[str, Any]) -> Payload:

@@ -10,6 +10,7 @@ from typing import BinaryIO
 
 from linebrush.shared.cubes import cube_files
 from linebrush_service.core.errors import ServiceError, invalid, quoted
+from linebrush_service.core.folders import pack_folder
 from linebrush_service.settings import Settings
 
 _COPY_BYTES = 1 << 22
@@ -52,9 +53,15 @@ def listed_file(wanted: str, target: Path, settings: Settings) -> Iterator[Calla
 
 
 def _opened(wanted: str, target: Path, settings: Settings, held: ExitStack) -> dict[Path, BinaryIO]:
-    """The file, or the two of a cube, by the paths at which readers look for them."""
+    """The file, or the two of a cube, by the paths at which readers look for them.
+
+    A folder is copied to `target` as a zip, and so leaves nothing open.
+    """
     root, parts = _locate(wanted, settings)
     try:
+        if root.joinpath(*parts).is_dir():
+            _pack(root, parts, target, settings)
+            return {}
         sources = {target: held.enter_context(_open_below(root, parts))}
         if cube := cube_files(root.joinpath(*parts)):
             header, data = (
@@ -65,6 +72,16 @@ def _opened(wanted: str, target: Path, settings: Settings, held: ExitStack) -> d
         problem = f"The server cannot read {quoted(wanted)}: {error.strerror}."
         raise ServiceError("NOT_FOUND", "FILE_NOT_FOUND", problem, field="path") from None
     return sources
+
+
+def _pack(root: Path, parts: tuple[str, ...], target: Path, settings: Settings) -> None:
+    if settings.data_dir.resolve().is_relative_to(root.joinpath(*parts)):
+        raise invalid("path", "This folder holds the server's own data, so it is never loaded.")
+    descriptor = _descriptor_below(root, parts)
+    try:
+        pack_folder(descriptor, target, settings)
+    finally:
+        os.close(descriptor)
 
 
 def _locate(wanted: str, settings: Settings) -> tuple[Path, tuple[str, ...]]:
@@ -87,6 +104,14 @@ def _locate(wanted: str, settings: Settings) -> tuple[Path, tuple[str, ...]]:
 
 
 def _open_below(root: Path, parts: tuple[str, ...]) -> BinaryIO:
+    descriptor = _descriptor_below(root, parts)
+    if not stat.S_ISREG(os.fstat(descriptor).st_mode):
+        os.close(descriptor)
+        raise invalid("path", "It must be a regular file or a folder, not a pipe or device.")
+    return os.fdopen(descriptor, "rb")
+
+
+def _descriptor_below(root: Path, parts: tuple[str, ...]) -> int:
     """Follows no link, since one could have been put in since the path was resolved."""
     descriptor = os.open(root, os.O_RDONLY)
     try:
@@ -94,9 +119,7 @@ def _open_below(root: Path, parts: tuple[str, ...]) -> BinaryIO:
             flags = os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK  # A pipe would wait for a writer.
             parent, descriptor = descriptor, os.open(part, flags, dir_fd=descriptor)
             os.close(parent)
-        if not stat.S_ISREG(os.fstat(descriptor).st_mode):
-            raise invalid("path", "It must be a regular file, not a directory, pipe or device.")
     except BaseException:
         os.close(descriptor)
         raise
-    return os.fdopen(descriptor, "rb")
+    return descriptor

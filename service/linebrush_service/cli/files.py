@@ -21,11 +21,13 @@ from linebrush_service.core.limits import Limits
 if TYPE_CHECKING:
     from linebrush_service.core.table import Table
 
+FORMATS = (
+    "CSV, Parquet, Arrow, NumPy, Excel, JSON, NetCDF, HDF5, Zarr, MATLAB, TIFF, ENVI, ARFF, .ts, "
+    ".tsf, or a folder or zip of spectra"
+)
 FileArgument = Annotated[
     Path,
-    typer.Argument(
-        exists=True, dir_okay=False, allow_dash=True, help="The dataset; - for standard input."
-    ),
+    typer.Argument(exists=True, allow_dash=True, help=f"{FORMATS}; - for standard input."),
 ]
 READING_FLAGS = {field.json_name: flag_of(field.name) for field in ReadOptions.DESCRIPTOR.fields}
 
@@ -73,8 +75,8 @@ def opened_table(path: Path, options: ReadOptions, limits: Limits) -> Iterator["
 
 
 def _seekable(path: Path, scratch: Path) -> Path:
-    """The file itself, or a copy of what comes through a pipe."""
-    if str(path) != "-" and path.is_file():
+    """The file or folder itself, or a copy of what comes through a pipe."""
+    if str(path) != "-" and (path.is_file() or path.is_dir()):
         return path
     copy = scratch / "piped"
     with sys.stdin.buffer if str(path) == "-" else path.open("rb") as pipe, copy.open("wb") as file:

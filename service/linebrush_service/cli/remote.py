@@ -11,7 +11,7 @@ import typer
 import linebrush
 from linebrush.shared.json_form import to_json
 from linebrush.v1.reading_pb2 import ReadOptions
-from linebrush_service.cli.files import READING_FLAGS, with_flags
+from linebrush_service.cli.files import FORMATS, READING_FLAGS, with_flags
 from linebrush_service.cli.flags import reading_flags
 
 Address = Annotated[
@@ -33,7 +33,7 @@ def list_datasets(address: Address = None) -> None:
 
 @reading_flags("options")
 def upload(
-    file: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="The dataset.")],
+    file: Annotated[Path, typer.Argument(exists=True, help=f"{FORMATS}.")],
     options: ReadOptions,
     name: Annotated[str | None, typer.Option(help="Default: after the file.")] = None,
     address: Address = None,

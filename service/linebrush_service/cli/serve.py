@@ -7,7 +7,7 @@ import typer
 
 from linebrush.v1.dataset_pb2 import UploadHeader
 from linebrush.v1.reading_pb2 import ReadOptions
-from linebrush_service.cli.files import dataset_name, speaking_of_flags
+from linebrush_service.cli.files import FORMATS, dataset_name, speaking_of_flags
 from linebrush_service.cli.flags import reading_flags, settings_flags
 from linebrush_service.cli.lifetime import run_server
 from linebrush_service.core.errors import invalid, within
@@ -24,9 +24,7 @@ def serve(
     options: ReadOptions,
     files: Annotated[
         list[Path] | None,
-        typer.Argument(
-            exists=True, dir_okay=False, help="Datasets to load, named after the files."
-        ),
+        typer.Argument(exists=True, help=f"Datasets to load, named after the files. {FORMATS}."),
     ] = None,
 ) -> None:
     """Serve gRPC, REST and the viewer. The token is LINEBRUSH_TOKEN, or else generated."""

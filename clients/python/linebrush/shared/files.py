@@ -24,6 +24,11 @@ def default_name(path: str | PathLike[str]) -> str:
     return Path(file.stem).stem if file.suffix.lower() in (".gz", ".bz2", ".xz") else file.stem
 
 
+def is_hidden(name: str) -> bool:
+    """Whether an entry of a folder is no part of its data. Zarr's descriptions are."""
+    return name.startswith(".") and name not in (".zarray", ".zattrs", ".zgroup")
+
+
 def format_of(target: Target | None) -> Format:
     """By the suffix of a path."""
     suffix = Path(target).suffix.lower() if isinstance(target, str | PathLike) else ""

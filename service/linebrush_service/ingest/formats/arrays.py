@@ -42,8 +42,8 @@ def read_array(
     if array.dtype.names and len(array.shape) == 2:
         fields = chosen_variables("field", array.dtype.names, reading)
         return _lines(array.fields(fields, reading), beside, reading)
-    stated = _stated_names(array, beside, reading)
-    if stated or reading.options.variables:
+    if reading.options.variables:
+        stated = _stated_names(array, beside)
         _name_last_axis(array, stated, reading)
         variables = (
             array.along_last_axis(reading) if len(array.shape) == 3 else [array.values(reading)]
@@ -132,11 +132,9 @@ def _lines(variables: Sequence[Values], beside: Sequence[StoredArray], reading: 
     return Found(first, ids, attributes, rest)
 
 
-def _stated_names(
-    array: StoredArray, beside: Sequence[StoredArray], reading: Reading
-) -> StoredArray | None:
+def _stated_names(array: StoredArray, beside: Sequence[StoredArray]) -> StoredArray | None:
     """The array that names the last axis of this one as variables, if there is one."""
-    if len(array.shape) != 3 or reading.options.kind == reading_pb2.DATASET_KIND_PARALLEL:
+    if len(array.shape) != 3:
         return None
     texts = (vector for vector in beside if vector.dtype.kind in "US")
     return next((v for v in texts if v.name == _NAMES and v.shape == array.shape[2:]), None)

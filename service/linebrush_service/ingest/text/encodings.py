@@ -36,7 +36,8 @@ def as_utf8(path: Path, reading: Reading) -> Path:
     elif len(head) - len(head.translate(None, _CONTROLS)) > max(2, len(head) // 50):
         raise unreadable(
             "This is none of the formats that can be read: CSV, TSV, Parquet, Arrow, .npy, .npz, "
-            ".xlsx, or an ENVI cube, which is uploaded as a .zip of its header and data."
+            ".xlsx, NetCDF, HDF5, Zarr, .mat from version 5, TIFF, JSON, ARFF, .ts, .tsf, "
+            "or an ENVI cube, which is uploaded as a .zip of its header and data."
         )
     elif _is_utf8(path):
         reading.chose("encoding", "utf-8", "The text is in UTF-8.")

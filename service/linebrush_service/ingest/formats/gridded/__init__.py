@@ -1,0 +1,1 @@
+"""Files of named arrays with dimensions: NetCDF, HDF5, Zarr, MATLAB and TIFF."""
