@@ -185,6 +185,14 @@ def test_unnamed_dimensions_go_by_the_lengths_of_vectors(tmp_path):
     read(hdf5(tmp_path, v=MATRIX), layout="columns").holds(MATRIX.T)
 
 
+def test_a_small_matrix_beside_long_vectors_is_not_the_data(tmp_path):
+    path = hdf5(tmp_path, time=np.arange(9), level=np.arange(9.0) ** 2, gain=np.eye(2))
+    loaded = read(path)
+    loaded.holds([np.arange(9) ** 2], range(9), ["level"])
+    assert "'gain'" in loaded.warnings
+    read(path, variables=["gain"]).holds(np.eye(2))
+
+
 def test_records_and_pandas_frames_in_hdf5_are_tables(tmp_path):
     records = np.array([("a", 1.5, 60), ("b", 2.5, 95)], [("name", "S1"), ("m", "f8"), ("p", "i4")])
     read(hdf5(tmp_path, cars=records)).holds([[1.5, 60], [2.5, 95]], ids=["a", "b"])

@@ -93,6 +93,7 @@ def test_arff_may_be_quoted_sparse_or_relational():
     loaded = read(RELATIONAL)
     np.testing.assert_array_equal(loaded.variables["dimension 2"], [[3, 4], [7, NAN]])
     assert loaded.attributes == {"class": ["a", "b"]}
+    read(RELATIONAL.replace("t0", "speed").replace("t1", "load")).holds([[1, 3], [5, 7]])
 
 
 def test_a_class_of_numbers_in_arff_is_no_sample():

@@ -6,6 +6,7 @@ SciPy's reader takes neither strings nor sparse rows, and keeps the whole file i
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from linebrush_service.core.errors import quoted
 from linebrush_service.ingest.formats.declared import Declared, bad_row
@@ -106,12 +107,22 @@ def _sparse_cells(number: int, line: str, absent: list[str]) -> list[str]:
 
 
 def _cases(file: Declared, fields: list[Field]) -> Iterator[Case]:
-    """Each row of the first relation is a variable."""
+    """The first relation's rows are variables if its fields are numbered, and else samples."""
+    declared = (
+        _NAME_AND_TYPE.match(rest) for word, rest in file.declarations if word == "attribute"
+    )
+    outer = {field.name for field in fields}
+    inner = [name for found in declared if found and (name := _unquoted(found[1])) not in outer]
+    has_samples_across = len(inner) > 1 and all(re.search(r"\d", name) for name in inner)
     relation = next(place for place, field in enumerate(fields) if field.is_relation)
     for number, cells in _rows(file, fields):
         pairs = zip(fields, cells, strict=True)
         attributes = {field.name: cell for field, cell in pairs if not field.is_relation}
-        yield Case(number, cells[relation].strip().split("\n"), attributes)
+        rows = cells[relation].strip().split("\n")
+        if not has_samples_across:
+            columns = zip_longest(*(row.split(",") for row in rows), fillvalue="?")
+            rows = [",".join(column) for column in columns]
+        yield Case(number, rows, attributes)
 
 
 def _split(line: str) -> list[str]:

@@ -13,7 +13,8 @@ from linebrush_service.ingest.reading import Reading, check_memory, choose_part,
 from linebrush_service.ingest.sheet import Sheet
 from linebrush_service.ingest.text.encodings import as_utf8
 
-_START = re.compile(rb'(\xef\xbb\xbf)?\s*(\{\s*["}]|\[\s*[{\[\]]|\[[-+\d\s.,eE]*(\]\s*)?$)')
+_LIST_OF_NUMBERS = rb"\[[-+\d\s.,eEnulNa]*+($|\]\s*$|\]\r?\n\[)"
+_START = re.compile(rb'(\xef\xbb\xbf)?\s*(\{\s*["}]|\[\s*[{\[\]]|%b)' % _LIST_OF_NUMBERS)
 _BETWEEN = re.compile(r"[\s,]*")
 _BLOCK = 1 << 20
 _BYTES_A_PARSED_LETTER = 20
@@ -183,7 +184,9 @@ def _sheet(records: Records, reading: Reading) -> Sheet:
         values = values if isinstance(values, list) else [values][:samples]
         return [*map(cells.get, plain), *values, *[None] * (samples - len(values))]
 
-    header = [*plain, *map(str, range(samples))] if any(fields) else None
+    # Bare lists are the lines of a matrix, unless they have text or are pairs, such as of x and y.
+    is_bare = not any(fields) and (samples <= 2 or not all(map(_is_line, records())))
+    header = None if is_bare else [*plain, *map(str, range(samples))]
     if list(fields) == [""] and not samples:  # A list of numbers is one line.
         return sheet_of_rows(None, [list(records())], reading)
     return sheet_of_rows(header, map(row, records()), reading)

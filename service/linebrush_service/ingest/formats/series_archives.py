@@ -30,8 +30,15 @@ _TSF_WORDS = {"frequency", "horizon", "missing", "equallength"}
 _STAMPED = re.compile(r"\(([^(),]*),([^(),]*)\)")
 _DIMENSION_END = re.compile(r"(?<=\))\s*:")  # And not a colon within a time
 _STEPS = {
-    "yearly": "1y", "quarterly": "1q", "monthly": "1mo", "weekly": "1w", "daily": "1d",
-    "hourly": "1h", "half_hourly": "30m", "10_minutes": "10m", "minutely": "1m",
+    "yearly": "1y",
+    "quarterly": "1q",
+    "monthly": "1mo",
+    "weekly": "1w",
+    "daily": "1d",
+    "hourly": "1h",
+    "half_hourly": "30m",
+    "10_minutes": "10m",
+    "minutely": "1m",
     "4_seconds": "4s",
 }
 

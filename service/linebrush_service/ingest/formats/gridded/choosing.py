@@ -47,7 +47,8 @@ def chosen_arrays(arrays: Sequence[NamedArray], reading: Reading) -> list[NamedA
     """Returns the variables to read, all of one shape; none if the file is a table of vectors."""
     likely = _likely_values(arrays)
     wanted = wanted_names(reading)
-    if not likely and not reading.options.sheet:
+    names_matrix = any(len(a.shape) > 1 and {a.name, a.path} & {*wanted} for a in arrays)
+    if not (likely or names_matrix or reading.options.sheet):
         return []
     if wanted and not wants_all(wanted, ()):
         chosen = [_array_called(name, arrays) for name in dict.fromkeys(wanted)]
@@ -175,6 +176,9 @@ def _likely_values(arrays: Sequence[NamedArray]) -> list[NamedArray]:
         if array.is_numeric and len(array.shape) > 1 and array.name not in describing
         if not (degrees_of(array) or is_time(array) or array.name.endswith(("_bnds", "_bounds")))
     ]
+    longest = max((a.shape[0] for a in arrays if len(a.shape) == 1 and a.is_numeric), default=0)
+    if all(prod(array.shape) < longest for array in matrices):  # As a calibration beside a record
+        return []
     vectors = [array for array in arrays if len(array.shape) == 1 and could_be_x(array)]
     over_x = [array for array in matrices if _x_dimensions(array, vectors)]
     likely = [a for a in matrices if a in over_x or not a.dimensions] if over_x else matrices

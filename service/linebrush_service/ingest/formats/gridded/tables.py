@@ -31,8 +31,8 @@ def sheet_of_vectors(arrays: Sequence[NamedArray], reading: Reading) -> Sheet:
     ragged = _ragged_columns(vectors, rows, reading)
     own = [v for v in vectors if v.shape == (rows,) and not _links_rows(v)]
     own.sort(key=lambda vector: (not is_time(vector), not could_be_x(vector)))
-    if not ragged and (unused := [vector.path for vector in vectors if vector not in own]):
-        reading.warn(f"Left out, since they have not {rows:,} values: {listed(unused)}.")
+    if not ragged and (unused := [a.path for a in arrays if a.shape and a not in own]):
+        reading.warn(f"Left out, since they are no columns of {rows:,} rows: {listed(unused)}.")
     is_one_group = len({vector.group for vector in own}) == 1
     columns = ragged | {v.name if is_one_group else v.path: cells_of(v, reading) for v in own}
     _take_roles(own, vectors if ragged else [], reading)
