@@ -157,10 +157,10 @@ def test_offsets_without_a_zone_are_folded_in_utc_with_a_warning():
     assert not read(text.replace("+01:00", "+00:00"), fold="day").warnings
 
 
-def test_a_repeated_hour_without_offsets_is_asked_about():
+def test_a_repeated_hour_without_offsets_is_merged_as_one_with_offsets_is():
     rows = hourly("2021-10-31", 25)
     text = rows.assign(time=rows["time"].dt.tz_localize(None)).to_csv(index=False)
-    assert refusal(text, fold="day", time_zone=OSLO).field == "duplicates"
+    assert read(text, fold="day", time_zone=OSLO).values.tolist() == [[0, 1, 2.5, *range(4, 25)]]
     assert read(text, fold="day", time_zone=OSLO, duplicates="sum").values.sum() == sum(range(25))
 
 

@@ -59,6 +59,7 @@ def error_message(exception: Exception) -> Error:
         field=_encodable(error.field),
         choices=map(_encodable, error.choices),
         cell=error.cell,
+        readings=error.readings,
     )
 
 

@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from linebrush.v1.error_pb2 import PossibleReading
 
 Status = Literal[
     "CANCELLED",
@@ -42,6 +45,7 @@ class ServiceError(Exception):
         self.status: Status = status
         self.reason, self.problem, self.field, self.choices = reason, problem, field, choices
         self.cell = cell
+        self.readings: Sequence[PossibleReading] = ()
 
     def place_within(self, field: str) -> None:
         self.field = f"{field}.{self.field}" if self.field else field

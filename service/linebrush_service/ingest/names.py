@@ -51,6 +51,19 @@ _COUNTERS = {"number", "num", "trial", "run", "trial number", "run number", "row
 _DURATION_WORDS = {"duration", "elapsed", "runtime", "timedelta", "uptime", "dauer"}
 _END_WORDS = {"end", "ended", "stop", "stopped", "complete", "completed", "finish", "finished"}
 _END_WORDS |= {"dropoff", "closed", "resolved", "delivered", "arrival", "returned"}
+_CALENDAR_FIELDS = {
+    name: field
+    for field, names in {
+        "year": "year yr yyyy jahr año année ano",
+        "month": "month mo mon mm monat mes mois",
+        "day": "day dy dd dayofmonth tag día dia jour",
+        "doy": "doy dayofyear yday julianday",
+        "hour": "hour hr hh hourofday hourending stunde hora heure",
+        "minute": "minute min mn mi minuto",
+        "second": "second sec ss sekunde",
+    }.items()
+    for name in names.split()
+}
 _NUMBERED = re.compile(r"(\D{0,40}?)(-?)(\d+(?:[.,]\d+)?)( ?\[YR\d+\]|\D{0,40}(?:-1\W?)?)")
 
 
@@ -93,6 +106,13 @@ def names_duration(name: str) -> bool:
 
 def names_end(name: str) -> bool:
     return bool(_END_WORDS.intersection(_words(name)))
+
+
+def calendar_field(name: str) -> str | None:
+    """The part of a time that a column of this name holds, such as "year" or "minute"."""
+    if name == "mm":  # Beside MM, the month
+        return "minute"
+    return _CALENDAR_FIELDS.get("".join(_words(re.sub(r"[(\[].*", "", name))))
 
 
 def names_date(name: str) -> bool:

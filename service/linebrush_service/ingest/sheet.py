@@ -20,6 +20,8 @@ from linebrush_service.ingest.views import blanked, with_gaps
 
 Dtype = np.dtype[Any]
 
+FIRST_ROWS = 32
+
 _FLAGS = "Flags after numbers"
 
 
@@ -144,6 +146,24 @@ class Sheet:
         if parsed.flagged and not any(w.startswith(_FLAGS) for w in self.reading.draft.warnings):
             self.reading.warn(f"{_FLAGS}, as in {quoted(parsed.flagged)}, are left out.")
         return blanked(parsed.values.to_numpy(), missing_numbers(self.reading.options))
+
+    def numbers_where_readable(self, column: int) -> NDArray[np.float64]:
+        """As `numbers`, for judging a layout: whatever cannot be read is NaN, and no error."""
+        if column in self._numeric:
+            return self.numbers(column).astype(float)
+        parsed = self._parse(column)
+        if parsed.values is None:
+            return np.full(self.row_count, np.nan)
+        is_date = parsed.kind == "date"
+        return seconds_of(parsed.values) if is_date else parsed.values.cast(float).to_numpy()
+
+    def first_numbers(self, column: int) -> NDArray[np.float64]:
+        """The start of `numbers_where_readable`, which may be much quicker to get."""
+        return self.numbers_where_readable(column)[:FIRST_ROWS]
+
+    def moments(self, column: int) -> pl.Series | None:
+        """The times in a column of dates; None while the order of day and month is in doubt."""
+        return self._parse(column).values
 
     def with_clock(self, days: int, clock: int) -> NDArray[Any]:
         """The seconds of a column of dates and one of times of day, taken together."""

@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18linebrush/v1/error.proto\x12\x0clinebrush.v1\"\x82\x01\n\x05\x45rror\x12\x0c\n\x04\x63ode\x18\x01 \x01(\r\x12\x0e\n\x06status\x18\x02 \x01(\t\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12\x0f\n\x07message\x18\x04 \x01(\t\x12\r\n\x05\x66ield\x18\x05 \x01(\t\x12\x0f\n\x07\x63hoices\x18\x06 \x03(\t\x12\x11\n\x04\x63\x65ll\x18\x07 \x01(\tH\x00\x88\x01\x01\x42\x07\n\x05_cellb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18linebrush/v1/error.proto\x12\x0clinebrush.v1\"\xb3\x01\n\x05\x45rror\x12\x0c\n\x04\x63ode\x18\x01 \x01(\r\x12\x0e\n\x06status\x18\x02 \x01(\t\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12\x0f\n\x07message\x18\x04 \x01(\t\x12\r\n\x05\x66ield\x18\x05 \x01(\t\x12\x0f\n\x07\x63hoices\x18\x06 \x03(\t\x12\x11\n\x04\x63\x65ll\x18\x07 \x01(\tH\x00\x88\x01\x01\x12/\n\x08readings\x18\x08 \x03(\x0b\x32\x1d.linebrush.v1.PossibleReadingB\x07\n\x05_cell\"{\n\x0fPossibleReading\x12\x0e\n\x06option\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x03 \x01(\t\x12\t\n\x01x\x18\x04 \x03(\x01\x12)\n\x05lines\x18\x05 \x03(\x0b\x32\x1a.linebrush.v1.PicturedLine\"\x19\n\x0cPicturedLine\x12\t\n\x01y\x18\x01 \x03(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,5 +32,9 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'linebrush.v1.error_pb2', _g
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_ERROR']._serialized_start=43
-  _globals['_ERROR']._serialized_end=173
+  _globals['_ERROR']._serialized_end=222
+  _globals['_POSSIBLEREADING']._serialized_start=224
+  _globals['_POSSIBLEREADING']._serialized_end=347
+  _globals['_PICTUREDLINE']._serialized_start=349
+  _globals['_PICTUREDLINE']._serialized_end=374
 # @@protoc_insertion_point(module_scope)

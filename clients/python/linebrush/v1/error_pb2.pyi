@@ -11,10 +11,10 @@ import builtins as _builtins
 import sys
 import typing as _typing
 
-if sys.version_info >= (3, 10):
-    from typing import TypeAlias as _TypeAlias
+if sys.version_info >= (3, 11):
+    from typing import TypeAlias as _TypeAlias, Never as _Never
 else:
-    from typing_extensions import TypeAlias as _TypeAlias
+    from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -33,6 +33,7 @@ class Error(_message.Message):
     FIELD_FIELD_NUMBER: _builtins.int
     CHOICES_FIELD_NUMBER: _builtins.int
     CELL_FIELD_NUMBER: _builtins.int
+    READINGS_FIELD_NUMBER: _builtins.int
     code: _builtins.int
     """The HTTP status code."""
     status: _builtins.str
@@ -51,6 +52,12 @@ class Error(_message.Message):
     def choices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Values of that field that would settle an ambiguity; empty for other errors."""
 
+    @_builtins.property
+    def readings(self) -> _containers.RepeatedCompositeFieldContainer[Global___PossibleReading]:
+        """For a question about the layout or the values of a file: what each answer would give. Not sent
+        over gRPC, whose trailers have no room for it.
+        """
+
     def __init__(
         self,
         *,
@@ -61,13 +68,80 @@ class Error(_message.Message):
         field: _builtins.str = ...,
         choices: _abc.Iterable[_builtins.str] | None = ...,
         cell: _builtins.str | None = ...,
+        readings: _abc.Iterable[Global___PossibleReading] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_cell", b"_cell", "cell", b"cell"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cell", b"_cell", "cell", b"cell", "choices", b"choices", "code", b"code", "field", b"field", "message", b"message", "reason", b"reason", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cell", b"_cell", "cell", b"cell", "choices", b"choices", "code", b"code", "field", b"field", "message", b"message", "readings", b"readings", "reason", b"reason", "status", b"status"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cell: _TypeAlias = _typing.Literal["cell"]  # noqa: Y015
     _WhichOneofArgType__cell: _TypeAlias = _typing.Literal["_cell", b"_cell"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cell) -> _WhichOneofReturnType__cell | None: ...
 
 Global___Error: _TypeAlias = Error  # noqa: Y015
+
+@_typing.final
+class PossibleReading(_message.Message):
+    """One way in which a file can be read, with a small picture of its lines."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OPTION_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    DESCRIPTION_FIELD_NUMBER: _builtins.int
+    X_FIELD_NUMBER: _builtins.int
+    LINES_FIELD_NUMBER: _builtins.int
+    option: _builtins.str
+    """The field of ReadOptions that chooses it, by its JSON name."""
+    value: _builtins.str
+    """The value to give that option."""
+    description: _builtins.str
+    """What it gives, in plain words."""
+    @_builtins.property
+    def x(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Where up to 48 of the samples lie across the picture, from 0 to 1."""
+
+    @_builtins.property
+    def lines(self) -> _containers.RepeatedCompositeFieldContainer[Global___PicturedLine]:
+        """Up to 24 of the lines."""
+
+    def __init__(
+        self,
+        *,
+        option: _builtins.str = ...,
+        value: _builtins.str = ...,
+        description: _builtins.str = ...,
+        x: _abc.Iterable[_builtins.float] | None = ...,
+        lines: _abc.Iterable[Global___PicturedLine] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["description", b"description", "lines", b"lines", "option", b"option", "value", b"value", "x", b"x"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PossibleReading: _TypeAlias = PossibleReading  # noqa: Y015
+
+@_typing.final
+class PicturedLine(_message.Message):
+    """A line in the picture of a reading."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    Y_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def y(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Its height at each x, from 0 at the bottom to 1 at the top; -1 is a gap."""
+
+    def __init__(
+        self,
+        *,
+        y: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["y", b"y"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PicturedLine: _TypeAlias = PicturedLine  # noqa: Y015

@@ -14,6 +14,8 @@ export class LinebrushError extends Error {
     this.choices = error.choices ?? [];
     /** The text of a file's cell that is no number or date. */
     this.cell = error.cell;
+    /** What each answer to a question about a file would give. */
+    this.readings = error.readings ?? [];
   }
 }
 

@@ -64,7 +64,7 @@ def find_keys(sheet: Sheet, given: Roles) -> Keys | None:
             # A further column must settle real repeats, not just a few duplicate rows.
             if share and (best is None or share > best[0]):
                 best = share, Keys(ids, x)
-            if best and best[0] >= _MOSTLY and len(ids) > 1:
+            if best and best[0] >= _MOSTLY and len(ids) > len(best[1].ids):
                 break
     return best and best[1]
 
@@ -91,14 +91,28 @@ def _is_name(sheet: Sheet, column: int) -> bool:
     return is_id_column(sheet, column) or sheet.kind(column) == "text" or sheet.is_code(column)
 
 
+def _is_setting(sheet: Sheet, column: int) -> bool:
+    """Whether its numbers take only a few values, as a dose or a learning rate does."""
+    cells = sheet.cells(column).head(10_000)
+    return not cells.has_nulls() and 3 * cells.n_unique() <= len(cells)
+
+
+def _is_often_empty(sheet: Sheet, column: int) -> bool:
+    return sheet.text(column).null_count() > 1
+
+
 def _id_candidates(sheet: Sheet, others: Sequence[int], has_values: bool) -> list[list[int]]:
     """Single columns before combinations, and named ones before others."""
     names = [column for column in others if _is_name(sheet, column)]
     names.sort(key=lambda column: not is_id_column(sheet, column))
     numeric = [c for c in others if c not in names and sheet.kind(c) == "number"]
     counts = [c for c in numeric[:_MOST_CANDIDATES] if is_whole(sheet, c)]
+    counts += [c for c in numeric[:_MOST_CANDIDATES] if c not in counts and _is_setting(sheet, c)]
     every = (names + counts)[:_MOST_CANDIDATES]
     groups = [list(group) for size in (1, 2, 3) for group in combinations(every, size)]
+    # A column that is often empty, as a province is, needs another to name every line.
+    gappy = {column for column in names[:_MOST_CANDIDATES] if _is_often_empty(sheet, column)}
+    groups.sort(key=gappy.issuperset)
     spare = 0 if has_values else 1
     return [sorted(g) for g in groups if len(set(others) - set(g)) >= spare]
 
@@ -144,5 +158,5 @@ def _is_customary(sheet: Sheet, keys: Keys) -> bool:
 
 def _rises(sheet: Sheet, keys: Keys) -> bool:
     """Whether each id's rows come in the order of x."""
-    frame = pl.DataFrame({"id": sheet.cells(keys.ids[0]), "x": sheet.numbers(keys.x).astype(float)})
+    frame = pl.DataFrame({"id": sheet.cells(keys.ids[0]), "x": sheet.numbers_where_readable(keys.x)})
     return bool(frame.select((pl.col("x").diff().over("id") > 0).all()).item())

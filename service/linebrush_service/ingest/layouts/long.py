@@ -12,6 +12,7 @@ from linebrush_service.core.errors import invalid, quoted
 from linebrush_service.core.values import ArrayValues
 from linebrush_service.ingest.cells import folded, unify_spellings
 from linebrush_service.ingest.layouts import folding, roles
+from linebrush_service.ingest.layouts.clock_change import with_second_pass
 from linebrush_service.ingest.layouts.grid import on_grid
 from linebrush_service.ingest.layouts.ordering import first_conflict, merged, merging
 from linebrush_service.ingest.layouts.roles import Found, Roles
@@ -40,7 +41,7 @@ def read_long(sheet: Sheet, given: Roles, ids: Sequence[int], x_column: int) -> 
     roles.report_ids(sheet, ids)
     names, lines = _lines(sheet, ids, is_given=bool(given.ids))
     reading.check_shape(len(names), 1)
-    x = roles.x_down(sheet, x_column)
+    x = with_second_pass(roles.x_down(sheet, x_column), lines, reading)
     used = {*ids, x_column, roles.clock_after(sheet, x_column)}
     others = [column for column in sheet.columns if column not in used]
     steady = _steady_columns(sheet, others, lines)
@@ -57,7 +58,7 @@ def read_long(sheet: Sheet, given: Roles, ids: Sequence[int], x_column: int) -> 
         steady |= _steady_columns(sheet, ids, lines)
     roles.report_attributes(sheet, [*steady, *periodic])
 
-    observed = _observations(sheet, values, names, lines, x)
+    observed = _observations(sheet, values, names, lines, x, given.merges_by_mean)
     attributes = {sheet.names[column]: cells for column, cells in steady.items()}
     if reading.options.fold:
         of_pieces = {sheet.names[column]: cells for column, cells in periodic.items()}
@@ -82,7 +83,12 @@ def _check_memory(sheet: Sheet, variables: int) -> None:
 
 
 def _observations(
-    sheet: Sheet, columns: Sequence[int], names: pl.Series, lines: Integers, x: Doubles
+    sheet: Sheet,
+    columns: Sequence[int],
+    names: pl.Series,
+    lines: Integers,
+    x: Doubles,
+    by_mean: bool,
 ) -> _Observations:
     order = np.lexsort((x, lines))
     lines, x = lines[order], x[order]
@@ -91,7 +97,7 @@ def _observations(
     runs = np.flatnonzero(np.diff(lines, prepend=-1) | (np.diff(x, prepend=-np.inf) != 0))
     if len(runs) == len(x):
         return _Observations(lines, x, variables)
-    conflict = ""
+    conflict, at = "", 0
     if conflicts := [run for y in variables if (run := first_conflict(y, runs)) is not None]:
         at = runs[min(conflicts)]
         first, second = (sheet.row_number(int(row)) for row in order[at : at + 2])
@@ -99,7 +105,7 @@ def _observations(
             f"Rows {first} and {second} are both {quoted(names[int(lines[at])])} at "
             f"{roles.spelled_x(x[at], sheet.reading)}"
         )
-    way = merging(conflict, sheet.reading)
+    way = merging(conflict, x[at], sheet.reading, by_mean=by_mean)
     return _Observations(lines[runs], x[runs], [merged(y, runs, way) for y in variables])
 
 

@@ -8,11 +8,10 @@ from numpy.typing import NDArray
 from linebrush.v1 import reading_pb2
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_service.core.values import Values, parts
-from linebrush_service.ingest.layouts.roles import spelled_x
+from linebrush_service.ingest.layouts.clock_change import may_be_clock_change
+from linebrush_service.ingest.layouts.roles import WAYS_TO_MERGE, spelled_x
 from linebrush_service.ingest.reading import Reading, question
 from linebrush_service.ingest.views import Derived, picked, with_gaps
-
-_WAYS = ["mean", "sum", "first", "last"]
 
 
 def in_order(values: Values, x: Doubles, reading: Reading) -> Values:
@@ -24,7 +23,7 @@ def in_order(values: Values, x: Doubles, reading: Reading) -> Values:
         found = (first_conflict(part, starts) for part in parts(values))
         run = next((run for run in found if run is not None), None)
         twice = "" if run is None else f"x = {spelled_x(x[starts[run]], reading)} stands twice"
-        way = merging(twice, reading)
+        way = merging(twice, x[starts[run or 0]], reading)
         dtype = with_gaps(values.dtype)
         values = Derived(values, len(starts), dtype, lambda part: merged(part, starts, way))
         x = x[starts]
@@ -68,17 +67,23 @@ def given_merging(reading: Reading) -> str | None:
     return reading_pb2.Duplicates.Name(given).rpartition("_")[2].lower() if given else None
 
 
-def merging(conflict: str, reading: Reading) -> str:
-    """How values at one x are merged. `conflict` says where they differ, if they do."""
+def merging(conflict: str, x: float, reading: Reading, *, by_mean: bool = False) -> str:
+    """How values at one x are merged. If they differ, `conflict` says where, which is at `x`."""
     if way := given_merging(reading):
         reading.chose("duplicates", way, f"Of several values at one x, the {way} is taken.")
         return way
+    if conflict and by_mean:
+        explanation = f"{conflict}. Of such values the mean is taken (`duplicates`)."
+        reading.chose("duplicates", "mean", explanation, guess=True)
+        return "mean"
     if conflict:
         problem = (
             f"{conflict}, with different values. Say how to merge them with `duplicates=mean`, "
             "or sum, first or last; or name the columns that tell lines apart in `idColumns`."
         )
-        raise question("duplicates", problem, _WAYS)
+        if may_be_clock_change(x, reading):
+            problem += " If the clocks went back then, name the `timeZone` to keep both hours."
+        raise question("duplicates", problem, WAYS_TO_MERGE)
     explanation = "Values that are repeated at one x are taken once (`duplicates`)."
     reading.chose("duplicates", "first", explanation, guess=True)
     return "first"

@@ -1,15 +1,19 @@
 """Recognising where the lines are in a sheet."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from linebrush.v1 import reading_pb2
 from linebrush_service.core.errors import invalid
 from linebrush_service.ingest.cells import all_differ
+from linebrush_service.ingest.layouts import evidence, own_x
+from linebrush_service.ingest.layouts.calendar_columns import with_one_time
 from linebrush_service.ingest.layouts.columns import read_columns
-from linebrush_service.ingest.layouts.keys import find_keys, long_keys
+from linebrush_service.ingest.layouts.keys import Keys, find_keys, long_keys
 from linebrush_service.ingest.layouts.long import read_long
+from linebrush_service.ingest.layouts.questions import ask_or_read
 from linebrush_service.ingest.layouts.roles import (
     Found,
     Roles,
@@ -23,49 +27,148 @@ from linebrush_service.ingest.names import Positions, names_id, names_x, positio
 from linebrush_service.ingest.sheet import Sheet
 
 _FEWEST_STEPS = 8  # Rows that make an unnamed column's regularity more than chance
+_SERIES_OPTIONS = {"id_columns", "value_columns", "duplicates", "max_gap", "resample", "fold"}
 
 
 def find_lines(sheet: Sheet) -> Found:
     if not sheet.row_count or not sheet.columns:
         raise invalid("", "The file has no rows of data.", "EMPTY_DATASET")
-    options, given = sheet.reading.options, Roles.given(sheet)
+    return ask_or_read(sheet, _read)
+
+
+def _read(sheet: Sheet) -> Found | list[str]:
+    """The lines, or the layouts between which the evidence does not decide."""
+    options = sheet.reading.options
     layout = options.layout
-    if layout == reading_pb2.LAYOUT_LONG:
-        return read_long(sheet, given, *long_keys(sheet, given))
-    if layout == reading_pb2.LAYOUT_COLUMNS:
-        x = given.x if given.x is not None else _x_column(sheet, given, is_sure=True)
-        return read_columns(sheet, given, x)
-    if options.variables:
-        return _read_variables(sheet, given)
-    if layout or (options.kind == reading_pb2.DATASET_KIND_PARALLEL and given.x is None):
-        return read_rows(sheet, given, _positions(sheet, given))
-    if given.x is not None:
-        if keys := long_keys(sheet, given) if given.ids else find_keys(sheet, given):
-            return read_long(sheet, given, *keys)
-        return read_columns(sheet, given, given.x)
-    positions = _positions(sheet, given)
-    if not positions and (keys := find_keys(sheet, given)):
-        return read_long(sheet, given, *keys)
-    x = None if given.ids else _x_column(sheet, given, is_sure=False)
-    if x is None or (positions and not _outranks(sheet, x, positions)):
-        return read_rows(sheet, given, positions)
-    is_guess = bool(positions) or (sheet.kind(x) != "date" and not names_x(sheet.header[x]))
-    return read_columns(sheet, given, x, guess=is_guess)
-
-
-def _read_variables(sheet: Sheet, given: Roles) -> Found:
-    """Columns that are variables: those of long data, or else those of one line."""
-    if sheet.reading.options.layout == reading_pb2.LAYOUT_ROWS:
-        raise invalid(
-            "variables", "With a line in each row, the columns are samples of one variable."
-        )
-    if keys := long_keys(sheet, given) if given.ids else find_keys(sheet, given):
-        return read_long(sheet, given, *keys)
-    x = given.x if given.x is not None else _x_column(sheet, given, is_sure=False)
-    if x is None:
-        problem = "Variables run down a column of x, and none is recognised; name it in `xColumn`."
+    if layout == reading_pb2.LAYOUT_ROWS and options.variables:
+        problem = "With a line in each row, the columns are samples of one variable."
         raise invalid("variables", problem)
+    is_table = options.kind == reading_pb2.DATASET_KIND_PARALLEL and not (
+        layout or options.x_column or options.variables
+    )
+    if layout != reading_pb2.LAYOUT_ROWS and not is_table:
+        timed, remark = with_one_time(sheet)
+        if series := _read_series(timed, Roles.given(timed)):
+            if remark:
+                sheet.reading.warn(remark)
+            return series
+    given = Roles.given(sheet)
+    return read_rows(sheet, given, _positions(sheet, given))
+
+
+def _read_series(sheet: Sheet, given: Roles) -> Found | list[str] | None:
+    """As `_read`, where x runs down the rows; None if each row is a line."""
+    options = sheet.reading.options
+    layout = options.layout
+    if len(given.free) == len(sheet.columns) and not given.values:
+        pairs = {} if layout == reading_pb2.LAYOUT_LONG else own_x.find_pairs(sheet)
+        if pairs and not options.variables:
+            return own_x.read_pairs(sheet, pairs)
+        if layout != reading_pb2.LAYOUT_COLUMNS and (runs := own_x.find_runs(sheet)):
+            return own_x.read_runs(sheet, runs)
+    if layout == reading_pb2.LAYOUT_LONG:
+        keys = long_keys(sheet, given)
+        return read_long(sheet, _as_answered(sheet, given, keys), *keys)
+    if layout == reading_pb2.LAYOUT_COLUMNS:
+        return _read_given_columns(sheet, given)
+    if given.x is not None or options.variables:
+        if found := long_keys(sheet, given) if given.ids else find_keys(sheet, given):
+            return read_long(sheet, given, *found)
+        x = given.x if given.x is not None else _x_column(sheet, given, is_sure=False)
+        if x is None and (x := _unusual_x(sheet, given)) is None:
+            problem = (
+                "Variables run down a column of x, and none is recognised; name it in `xColumn`."
+            )
+            raise invalid("variables", problem)
+        return read_columns(sheet, given, x)
+    return _read_weighed(sheet, given)
+
+
+def _read_weighed(sheet: Sheet, given: Roles) -> Found | list[str] | None:
+    """As `_read_series`, where no option says what the layout is."""
+    options = sheet.reading.options
+    wants_series = options.kind == reading_pb2.DATASET_KIND_SERIES or any(
+        option.name in _SERIES_OPTIONS for option, _ in options.ListFields()
+    )
+    positions = _positions(sheet, given)
+    points: dict[str, int] = {}
+    if not positions and (keys := find_keys(sheet, given)):
+        points["long"] = (
+            evidence.SERIES if wants_series else evidence.weigh_long(sheet, given, keys)
+        )
+        if points["long"] >= evidence.SERIES:
+            return read_long(sheet, given, *keys)
+
+    x = None if given.ids else _x_column(sheet, given, is_sure=False)
+    if x is not None and positions:
+        return read_columns(sheet, given, x, guess=True) if _outranks(sheet, x, positions) else None
+    is_guess = x is None or (sheet.kind(x) != "date" and not names_x(sheet.header[x]))
+    if x is not None:
+        weight = evidence.SERIES if wants_series else evidence.weigh_columns(sheet, given, x, True)
+        points["columns"] = weight
+    elif (
+        _may_have_unusual_x(sheet, given, positions) and (x := _unusual_x(sheet, given)) is not None
+    ):
+        points["columns"] = _weigh_unusual_x(sheet, given, x)
+    if points.get("columns", evidence.TABLE) >= evidence.SERIES:
+        return read_columns(sheet, given, x, guess=is_guess)
+
+    if close := [layout for layout, weight in points.items() if weight > evidence.TABLE]:
+        return ["rows", *close]
+    if "long" in points:
+        explanation = "The rows seem records, not samples of series; `layout=long` says otherwise."
+        sheet.reading.chose("layout", "rows", explanation)
+    return None
+
+
+def _as_answered(sheet: Sheet, given: Roles, keys: Keys) -> Roles:
+    """Where `layout=long` answers a question, it is the whole answer and takes every variable."""
+    if given.values or given.ids or given.x is not None or sheet.reading.options.fold:
+        return given
+    if evidence.weigh_long(sheet, given, keys) >= evidence.SERIES:
+        return given
+    return replace(given, takes_all=True, merges_by_mean=True)
+
+
+def _read_given_columns(sheet: Sheet, given: Roles) -> Found:
+    if given.x is not None:
+        return read_columns(sheet, given, given.x)
+    x = _x_column(sheet, given, is_sure=True)
+    if x is None and (unusual := _unusual_x(sheet, given)) is not None:
+        x = unusual if _weigh_unusual_x(sheet, given, unusual) > evidence.TABLE else None
     return read_columns(sheet, given, x)
+
+
+def _may_have_unusual_x(sheet: Sheet, given: Roles, positions: Positions | None) -> bool:
+    """Not where the header gives x, or the options say which columns make a table's lines."""
+    is_numbered = positions is not None and positions.form == "words"
+    has_parts = given.ids or given.values or sheet.reading.options.kind
+    return sheet.has_header and (not positions or is_numbered) and not has_parts
+
+
+def _unusual_x(sheet: Sheet, given: Roles) -> int | None:
+    """A column that could be x, though its place or its name does not say so."""
+    free = [column for column in given.free if column not in given.values]
+    dates = (c for c in free if sheet.kind(c) == "date" and is_filled(sheet, c))
+    named = (c for c in free[:4] if sheet.kind(c) == "number" and names_x(sheet.header[c]))
+    if (time := next(dates, next(named, None))) is not None:
+        times = sheet.text(time)
+        if (clock := clock_after(sheet, time)) is not None:
+            times = times + sheet.text(clock)
+        return time if sheet.row_count > 3 and times.n_unique() >= 0.9 * len(times) else None
+    first = next((c for c in free[:2] if not is_id_column(sheet, c)), None)
+    if first is None or sheet.row_count < _FEWEST_STEPS or len(free) < 2:
+        return None
+    if any(sheet.kind(c) not in ("number", "empty") for c in free) or sheet.is_code(first):
+        return None
+    steps = np.diff(sheet.numbers_where_readable(first))
+    return first if (steps > 0).all() or (steps < 0).all() else None
+
+
+def _weigh_unusual_x(sheet: Sheet, given: Roles, x: int) -> int:
+    if sheet.kind(x) == "date" or names_x(sheet.header[x]):
+        return evidence.weigh_columns(sheet, given, x, is_customary=False)
+    return evidence.weigh_scale(sheet, given, x)
 
 
 def _positions(sheet: Sheet, given: Roles) -> Positions | None:
@@ -106,6 +209,7 @@ def _x_column(sheet: Sheet, given: Roles, is_sure: bool) -> int | None:
     free = [column for column in given.free if column not in given.values]
     ends = list(dict.fromkeys(free[:3] + free[-1:]))
     named = [c for c in ends if sheet.kind(c) == "number" and names_x(sheet.header[c])]
+    named += [column for column in free[:1] if sheet.is_duration(column)]
     for column in [c for c in ends if sheet.kind(c) == "date"] + named:
         if is_sure or _runs_down(sheet, column, free):
             return column
@@ -133,6 +237,8 @@ def _runs_down(sheet: Sheet, column: int, free: Sequence[int]) -> bool:
         if (clock := clock_after(sheet, column)) is not None:
             times = times + sheet.text(clock)
         return times.n_unique() >= (0.9 if words else 0.6) * sheet.row_count
+    if len(sheet.words_among_numbers(column)):
+        return False
     steps = np.diff(sheet.numbers(column).astype(float))
     if len(steps) and ((steps >= 0).all() or (steps <= 0).all()):
         return bool((steps != 0).mean() >= 0.6)

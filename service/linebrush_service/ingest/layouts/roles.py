@@ -1,7 +1,9 @@
 """The parts that the options give to columns, and what all layouts do alike."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import datetime
 
 import numpy as np
 import polars as pl
@@ -12,10 +14,13 @@ from linebrush_kernels.arrays import Doubles
 from linebrush_service.core.errors import invalid, quoted
 from linebrush_service.core.values import Values
 from linebrush_service.ingest.cells import all_differ
-from linebrush_service.ingest.names import names_date, names_id
-from linebrush_service.ingest.reading import Reading, listed
+from linebrush_service.ingest.dates import zone_of
+from linebrush_service.ingest.names import names_counter, names_date, names_id
+from linebrush_service.ingest.reading import Reading, listed, question
 from linebrush_service.ingest.sheet import Sheet
 from linebrush_service.ingest.variables import wants_all
+
+WAYS_TO_MERGE = ["mean", "sum", "first", "last"]
 
 _DAY = 86_400
 
@@ -67,6 +72,7 @@ class Roles:
     attributes: list[int]
     free: list[int]  # All but the ids, x and attributes that were given
     takes_all: bool  # Whether every column of values is wanted, where one would be asked for
+    merges_by_mean: bool = False  # Whether values at one x are merged without a question
 
     @staticmethod
     def given(sheet: Sheet) -> "Roles":
@@ -90,13 +96,15 @@ class Roles:
 
 def is_id_column(sheet: Sheet, column: int) -> bool:
     """By its name; one without a name must also be the first, and hold no measurements."""
+    if column in sheet.columns[:2] and names_counter(sheet.header[column]):
+        return is_whole(sheet, column) and all_differ(sheet.cells(column))
     if not sheet.has_header or not names_id(sheet.header[column]) or sheet.kind(column) == "empty":
         return False
     if sheet.header[column]:
         return True
-    return column == sheet.columns[0] and (
-        sheet.kind(column) != "number" or is_whole(sheet, column)
-    )
+    if column != sheet.columns[0] or sheet.is_duration(column):
+        return False
+    return sheet.kind(column) != "number" or is_whole(sheet, column)
 
 
 def has_row_ids(sheet: Sheet) -> bool:
@@ -122,8 +130,13 @@ def joined_ids(sheet: Sheet, columns: Sequence[int]) -> pl.Series:
     texts = [sheet.text(column) for column in columns]
     if len(texts) == 1:
         return texts[0]
-    parts = [pl.lit(text).fill_null("") for text in texts]
-    return pl.select(pl.concat_str(parts, separator=" / ")).to_series()
+    parts = [pl.lit(text) for text in texts]
+    whole = pl.select(pl.concat_str([p.fill_null("") for p in parts], separator=" / ")).to_series()
+    if not any(text.has_nulls() for text in texts):
+        return whole
+    # An empty part is left out, unless only its place tells two ids apart.
+    short = pl.select(pl.concat_str(parts, separator=" / ", ignore_nulls=True)).to_series()
+    return short if short.n_unique() == whole.n_unique() and (short != "").all() else whole
 
 
 def report_ids(sheet: Sheet, columns: Sequence[int]) -> None:
@@ -155,10 +168,28 @@ def x_down(sheet: Sheet, column: int) -> Doubles:
     axis.name = sheet.header[column]
     if sheet.kind(column) == "date":
         axis.scale = SCALE_DATE
+        _require_microseconds(sheet, column)
+    elif sheet.is_duration(column):
+        axis.unit = "s"
     elif names_date(axis.name) and x.min() > 20_000:
         sheet.reading.warn(f"{quoted(axis.name)} holds numbers, and x is those numbers, not dates.")
     sheet.reading.chose("xColumn", sheet.names[column], f"x is {quoted(sheet.names[column])}.")
     return x if (clock := clock_after(sheet, column)) is None else sheet.with_clock(column, clock)
+
+
+def _require_microseconds(sheet: Sheet, column: int) -> None:
+    cells = sheet.cells(column)
+    if getattr(cells.dtype, "time_unit", "") != "ns":
+        return
+    if cells.n_unique() > cells.dt.cast_time_unit("us").n_unique():
+        if sheet.reading.options.duplicates:
+            return
+        problem = (
+            f"Times in {quoted(sheet.names[column])} are less than 1 µs apart, which x cannot tell "
+            "apart. Give them as numbers, such as nanoseconds from the start, or merge them with "
+            "`duplicates=mean`."
+        )
+        raise question("duplicates", problem, WAYS_TO_MERGE)
 
 
 def clock_after(sheet: Sheet, column: int) -> int | None:
@@ -171,4 +202,7 @@ def clock_after(sheet: Sheet, column: int) -> int | None:
 def spelled_x(x: float, reading: Reading) -> str:
     if reading.draft.x_axis.scale != SCALE_DATE:
         return f"{x:.15g}"
+    with suppress(OverflowError, ValueError, OSError):  # Years that Python's dates cannot hold
+        if offset := datetime.fromtimestamp(x, zone_of(reading)).utcoffset():
+            x += offset.total_seconds()  # As the file has it
     return str(np.datetime64(round(x), "s")).removesuffix("T00:00:00")

@@ -1,6 +1,7 @@
 """A line in each row: series whose x is in the header, or the axes of parallel coordinates."""
 
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from linebrush_service.core.errors import invalid, quoted
 from linebrush_service.core.values import Values
 from linebrush_service.ingest.cells import all_differ, unify_spellings
 from linebrush_service.ingest.layouts import roles
-from linebrush_service.ingest.layouts.labels import label_columns
+from linebrush_service.ingest.layouts.labels import label_columns, without_class_column
 from linebrush_service.ingest.layouts.ordering import in_order
 from linebrush_service.ingest.layouts.roles import Found, Roles
 from linebrush_service.ingest.names import Positions
@@ -25,12 +26,17 @@ from linebrush_service.ingest.stored import store_columns
 MOST_CATEGORIES = 50  # Text with more is an attribute only, unless it is asked for as an axis
 MOST_AXES = 200  # More columns of numbers than this are the samples of series
 
+_SETTINGS = {"auto", "sqrt", "log2", "scale", "default", "all", "full", "max", "off", "balanced"}
+
 
 def read_rows(sheet: Sheet, given: Roles, positions: Positions | None) -> Found:
     reading = sheet.reading
     reading.chose("layout", "rows", "Each row is a line.")
     if positions and given.values and len(positions.columns) < len(given.values):
         positions = None
+    numbered = positions.columns if positions else []
+    if positions and not given.values:
+        positions = without_class_column(sheet, positions)
     samples = given.values or (positions.columns if positions else _measured(sheet, given))
     kind = reading.options.kind
     is_table = sheet.has_header and not positions and len(samples) <= MOST_AXES
@@ -48,7 +54,9 @@ def read_rows(sheet: Sheet, given: Roles, positions: Positions | None) -> Found:
     roles.report_attributes(sheet, described)
     reading.chose("valueColumns", "", _explain_samples(sheet, samples, is_parallel))
     if positions and not given.values:
-        _warn_of_strays(sheet, [c for c in described if c in given.free], positions)
+        _warn_of_strays(
+            sheet, sorted({*described} - {*given.attributes, *ids, *numbered}), positions
+        )
     unused = [c for c in given.free if c not in taken and sheet.kind(c) == "empty"]
     if is_table and unused:
         reading.warn(f"Left out, since they are empty: {listed(sheet.names[c] for c in unused)}.")
@@ -56,6 +64,8 @@ def read_rows(sheet: Sheet, given: Roles, positions: Positions | None) -> Found:
         values = _axes(sheet, samples, attributes, is_given=bool(given.values))
     else:
         values = _series(sheet, samples, positions)
+        if not sheet.has_header and not kind:
+            _hint_at_table(sheet, values)
     return Found(values, _ids(sheet, ids), attributes)
 
 
@@ -92,6 +102,22 @@ def _warn_of_strays(sheet: Sheet, attributes: Sequence[int], positions: Position
         sheet.reading.warn(f"Read as attributes, since their names are no x: {listed(strays)}.")
 
 
+def _hint_at_table(sheet: Sheet, values: Values) -> None:
+    """Of columns without a header that each keep to a size of their own, as measures do."""
+    lines, samples = values.shape
+    if lines < 5 or not 3 <= samples <= MOST_CATEGORIES:
+        return
+    sizes = np.abs(np.nan_to_num(values.read(0, min(lines, 200)).astype(float), posinf=0, neginf=0))
+    low, high = np.quantile(sizes, [0.25, 0.75], axis=0)
+    rises = (low[1:] / 5 > high[:-1]) & (high[:-1] > 0)
+    falls = (low[:-1] / 5 > high[1:]) & (high[1:] > 0)
+    if 3 * (rises | falls).sum() >= samples:
+        sheet.reading.warn(
+            "The columns differ by orders of size; if they are separate measures, give "
+            "`kind=parallel`."
+        )
+
+
 def _require_numbers(sheet: Sheet, given: Roles, samples: Sequence[int]) -> None:
     is_asked = given.values or sheet.reading.options.kind == DATASET_KIND_PARALLEL
     if any(is_asked or sheet.kind(column) in ("number", "empty") for column in samples):
@@ -114,9 +140,21 @@ def _id_column(sheet: Sheet, others: Sequence[int], is_table: bool) -> list[int]
             return [column]
     # A few repeats or blanks do not make the first column any less the ids.
     mostly = [c for c in (*named, *first) if c in named or c in text]
-    return [c for c in mostly if sheet.text(c).n_unique() > 0.9 * sheet.row_count][:1] or [
-        column for column in named if sheet.header[column].lower() == "id"
-    ]
+    nearly = [c for c in mostly if sheet.text(c).n_unique() > 0.9 * sheet.row_count][:1]
+    if nearly and not (sheet.text(nearly[0]).null_count() > 1 and not is_table):
+        return nearly
+    called_id = [column for column in named if sheet.header[column].lower() == "id"]
+    return (not is_table and not called_id and _id_pair(sheet, text)) or nearly or called_id
+
+
+def _id_pair(sheet: Sheet, text: Sequence[int]) -> list[int]:
+    """Two columns that name each row only together, as a province and its country do."""
+    for pair in combinations(text[:4], 2):
+        first, second = (sheet.text(column) for column in pair)
+        is_filled = not (first.is_null() & second.is_null()).any()
+        if is_filled and all_differ(roles.joined_ids(sheet, pair)):
+            return list(pair)
+    return []
 
 
 def _ids(sheet: Sheet, columns: Sequence[int]) -> pl.Series | None:
@@ -157,6 +195,13 @@ def _series(sheet: Sheet, samples: Sequence[int], positions: Positions | None) -
     return in_order(sheet.matrix(positions.columns if positions else samples), x, reading)
 
 
+def _are_meant(words: pl.Series) -> bool:
+    """Whether the words in a column of numbers are too many, or too plain, to be slips."""
+    if words.is_empty() or not words.str.contains(r"^[<>≤≥]|\pL{2}|^\d+\+$|\d-\d").all():
+        return False
+    return len(words) > 1 or words[0].lower() in _SETTINGS
+
+
 def _axes(
     sheet: Sheet, columns: Sequence[int], attributes: dict[str, pl.Series], is_given: bool
 ) -> Values:
@@ -166,7 +211,21 @@ def _axes(
     for number, column in enumerate(columns):
         name, kind = sheet.names[column] if sheet.has_header else str(number), sheet.kind(column)
         axis = draft.axes.add(name=name, scale=SCALE_DATE if kind == "date" else SCALE_LINEAR)
-        if kind == "text" or sheet.is_code(column):
+        words = sheet.words_among_numbers(column)
+        is_mixed = sheet.has_header and _are_meant(words)
+        if is_mixed and sheet.text(column).n_unique() > MOST_CATEGORIES:
+            sheet.reading.warn(
+                f"Words among the numbers of {quoted(name)}, such as {quoted(words[0])}, are gaps "
+                "on its axis; the attribute of that name keeps them."
+            )
+            attributes[name] = sheet.attribute(column)
+            codes[column] = sheet.numbers_where_readable(column)
+        elif kind == "text" or sheet.is_code(column) or is_mixed:
+            if is_mixed:
+                sheet.reading.warn(
+                    f"{quoted(name)} has words among its numbers, such as {quoted(words[0])}, so "
+                    "its axis is categorical; `missing` makes them gaps instead."
+                )
             cells = sheet.attribute(column).cast(pl.String)
             if not is_given and not sheet.is_typed:
                 cells = unify_spellings(cells, name, "valueColumns", sheet.reading)
@@ -181,6 +240,7 @@ def _axes(
         column = columns[number]
         return codes[column] if column in codes else sheet.numbers(column)
 
-    dtype = sheet.dtype([column for column in columns if column not in codes])
+    is_categorical = [axis.scale == SCALE_CATEGORICAL for axis in draft.axes]
+    dtype = sheet.dtype([c for c, skip in zip(columns, is_categorical, strict=True) if not skip])
     shape = sheet.row_count, len(columns)
     return store_columns(sheet.reading.new_file(), shape, np.result_type(dtype, "f4"), numbers)

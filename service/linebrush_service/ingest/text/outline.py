@@ -84,7 +84,7 @@ def count_footer(rows: Sequence[Row], width: int, is_ended: bool, reading: Readi
         if not footer and not is_ended and _is_cut_off(rows):
             explanation = (
                 f"The file seems cut off: its last row, from {quoted(rows[-1][0])} on, has only "
-                f"{len(rows[-1])} of {len(rows[-2])} cells. It is left out; `footerRows=0` keeps it."
+                f"{len(rows[-1])} of {len(rows[-2])} cells. It is left out, unless `footerRows=0`."
             )
             reading.chose("footerRows", 1, explanation, guess=True)
             return 1

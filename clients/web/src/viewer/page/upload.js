@@ -5,6 +5,7 @@ import { messageOf, percent } from "../format.js";
 import { askForFile, freeName } from "./files.js";
 import { optionsForm, spoken } from "./options-form.js";
 import { READ_OPTIONS } from "./read-options.js";
+import { readingButton } from "./readings.js";
 
 /** @import { Client, Dataset } from "../../client/index.js" */
 /** @import { Options } from "./options-form.js" */
@@ -24,6 +25,13 @@ const NOT_THE_READING = [
   "ABORTED",
   "NOT_FOUND",
 ];
+
+/** @type {Record<string, string>} */
+const LAYOUT_TITLES = {
+  rows: "Each row is a line",
+  columns: "Each column is a line",
+  long: "Each row is a sample",
+};
 
 /**
  * Sends a file, and puts the reader's questions to the user until it is read or given up.
@@ -97,15 +105,23 @@ async function headerOf({ file, options, replaces }, client) {
  */
 function failureParts(error, upload, send) {
   const failure = error instanceof LinebrushError ? error : undefined;
-  const { field = "", choices = [], status = "", reason = "", cell } = failure ?? {};
+  const { field = "", choices = [], readings = [], status = "", reason = "", cell } = failure ?? {};
   const option = field.replace(/^options\./, "");
   const { options } = upload;
   const read = (/** @type {Options} */ options) => send({ ...upload, options });
 
-  const answers = (option in READ_OPTIONS ? choices : []).map((choice) =>
+  const pictures = readings.map((reading) => {
+    const { option = "", value = "" } = reading;
+    const title = option === "layout" ? LAYOUT_TITLES[value] : value;
+    return readingButton(reading, title, () => read({ ...options, [option]: [value] }));
+  });
+  const isPictured = (/** @type {string} */ choice) =>
+    readings.some((reading) => reading.option === option && reading.value === choice);
+  const offered = option in READ_OPTIONS ? choices : [];
+  const answers = offered.filter((choice) => !isPictured(choice)).map((choice) =>
     button(spoken(option, choice), () => read({ ...options, [option]: [choice] })),
   );
-  if (option === "valueColumns" && answers.length) {
+  if (option === "valueColumns" && offered.length) {
     answers.push(button("All of them", () => read({ ...options, valueColumns: ["*"] })));
   }
   if (cell) {
@@ -113,7 +129,7 @@ function failureParts(error, upload, send) {
     answers.push(button("Treat as missing", () => read({ ...options, missing })));
   }
   const form = optionsForm(options, read, { first: option });
-  form.element.open = option in READ_OPTIONS && !answers.length;
+  form.element.open = option in READ_OPTIONS && !offered.length && !answers.length;
   const isQuestion = reason === "AMBIGUOUS_FILE";
   const isMendable = !NOT_THE_READING.includes(status);
   if (status === "UNAVAILABLE") answers.push(button("Try again", () => send(upload)));
@@ -127,6 +143,7 @@ function failureParts(error, upload, send) {
       { class: isQuestion ? "question" : "problem", role: "alert" },
       form.prose(messageOf(error)),
     ),
+    pictures.length > 0 && html("div", { class: "answers" }, ...pictures),
     answers.length > 0 && html("div", { class: "answers" }, ...answers),
     isMendable && form.element,
   ];
