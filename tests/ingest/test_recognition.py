@@ -79,6 +79,7 @@ TABLES = {
     "numbered rows": lambda rng, n: csv(
         student=range(1001, 1001 + n), maths=noise(rng, n), art=noise(rng, n)
     ),
+    "points along a line": lambda rng, n: csv(X=(x := rng.random(n)), Y=2 * x),
     "a ranking": lambda rng, n: csv(
         rank=range(1, n + 1), wealth=np.sort(noise(rng, n))[::-1], size=np.sort(noise(rng, n))
     ),

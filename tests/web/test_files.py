@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow.parquet
 from playwright.sync_api import expect
 
+from tests.ingest.test_recognition import visits
 from tests.support.datasets import npy_bytes
 from tests.web.driver import VALUES, touching
 
@@ -121,3 +122,13 @@ def test_a_table_has_labelled_axes_whose_categories_can_be_goals(viewer):
     viewer.drag((0.01, 0.01), (0.05, 0.1))
     expect(viewer.page.locator(".scores dd")).to_have_text(["100%"] * 3)
     viewer.expect_count(10)
+
+
+def test_each_reading_of_a_doubtful_file_has_a_picture(viewer, client):
+    choose_file(viewer, "web-visits.csv", visits())
+    dialog = viewer.page.get_by_role("dialog")
+    for title, lines in {"Each row is a line": 24, "Each row is a sample": 3}.items():
+        expect(dialog.get_by_role("button", name=title).locator("path")).to_have_count(lines)
+    viewer.press("Each row is a sample")
+    viewer.press("Done")
+    assert client["web-visits"].info.line_count == 3

@@ -586,6 +586,7 @@
  * @property {string} field The field or option at fault, such as `steps[0].add.percentile.percent`; empty if none is.
  * @property {string[]} choices Values of that field that would settle an ambiguity; empty for other errors.
  * @property {string} [cell] The text of a file's cell that is no number or date, which `missing` can take. Absent for other errors, and if it has more than 100 characters.
+ * @property {PossibleReading[]} readings For a question about the layout or the values of a file: what each answer would give. Not sent over gRPC, whose trailers have no room for it.
  */
 
 /**
@@ -1256,6 +1257,12 @@
  */
 
 /**
+ * A line in the picture of a reading.
+ * @typedef {object} PicturedLine
+ * @property {number[]} y Its height at each x, from 0 at the bottom to 1 at the top; -1 is a gap.
+ */
+
+/**
  * Shares from 0 to 1 of a picture's pixels, before any `scale`.
  * @typedef {object} PixelMeasures
  * @property {number} [dataInk] Of the ink, what shows data; in a matrix, the mean of its cells. Absent without ink.
@@ -1276,6 +1283,16 @@
  * @typedef {object} Point
  * @property {number} x In x units.
  * @property {number} y In y units.
+ */
+
+/**
+ * One way in which a file can be read, with a small picture of its lines.
+ * @typedef {object} PossibleReading
+ * @property {string} option The field of ReadOptions that chooses it, by its JSON name.
+ * @property {string} value The value to give that option.
+ * @property {string} description What it gives, in plain words.
+ * @property {number[]} x Where up to 48 of the samples lie across the picture, from 0 to 1.
+ * @property {PicturedLine[]} lines Up to 24 of the lines.
  */
 
 /**

@@ -180,6 +180,9 @@ def weigh_columns(sheet: Sheet, given: Roles, x: int, is_customary: bool) -> int
         return TABLE
     course = Course(sheet, lines, _rough_x(sheet, x))
     is_regular, is_smooth = course.is_regular(), course.is_smooth(others.measures)
+    is_in_time = sheet.kind(x) == "date" and course.is_sorted()
+    if not (is_customary or is_regular or is_in_time):  # Such as points that lie along a curve
+        return TABLE
     points = (1 if is_customary else -2) + others.points(sheet) - 2 * others.has_end
     points += 4 * is_regular + 3 * is_smooth - (not is_regular and not is_smooth)
     points += course.is_sorted() + (len(others.measures) == 1)

@@ -158,5 +158,7 @@ def _is_customary(sheet: Sheet, keys: Keys) -> bool:
 
 def _rises(sheet: Sheet, keys: Keys) -> bool:
     """Whether each id's rows come in the order of x."""
-    frame = pl.DataFrame({"id": sheet.cells(keys.ids[0]), "x": sheet.numbers_where_readable(keys.x)})
+    frame = pl.DataFrame(
+        {"id": sheet.cells(keys.ids[0]), "x": sheet.numbers_where_readable(keys.x)}
+    )
     return bool(frame.select((pl.col("x").diff().over("id") > 0).all()).item())

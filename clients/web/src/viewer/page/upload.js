@@ -118,9 +118,11 @@ function failureParts(error, upload, send) {
   const isPictured = (/** @type {string} */ choice) =>
     readings.some((reading) => reading.option === option && reading.value === choice);
   const offered = option in READ_OPTIONS ? choices : [];
-  const answers = offered.filter((choice) => !isPictured(choice)).map((choice) =>
-    button(spoken(option, choice), () => read({ ...options, [option]: [choice] })),
-  );
+  const answers = offered
+    .filter((choice) => !isPictured(choice))
+    .map((choice) =>
+      button(spoken(option, choice), () => read({ ...options, [option]: [choice] })),
+    );
   if (option === "valueColumns" && offered.length) {
     answers.push(button("All of them", () => read({ ...options, valueColumns: ["*"] })));
   }
