@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 import linebrush as lb
 from linebrush.notebook import show
 from tests.web.driver import VALUES, Driver, touching
+from tests.web.test_map import Map
 from tests.web.test_notebook import displayed
 from tests.web.test_vplots import drawn
 from tools.server_process import TOKEN, ServerProcess
@@ -306,6 +307,26 @@ def test_a_cube_s_classes_are_downloaded_as_images_columns_and_spectra(visit, up
     summary = pd.read_csv(viewer.download("summary").path()).query("label == 2")
     np.testing.assert_allclose(summary["mean"], LEVELS[FAMILY == 2].mean(0), rtol=1e-5)
     np.testing.assert_allclose(summary["deviation"], LEVELS[FAMILY == 2].std(0), rtol=1e-4)
+
+
+def test_the_map_has_the_colours_of_the_classes_and_the_table_their_names(visit, upload):
+    dataset = upload(LEVELS.reshape(28, 25, 30))
+    dataset.add_classes([LOW, HIGH])
+    viewer = visit(dataset.name)
+    Panel(viewer).expect((LOW.name, 400), (HIGH.name, 100))
+    image = Map(viewer.page)
+    top, bottom = (0.5, 0.2), (0.5, 0.95)
+    assert np.argmax(image.colour_at(top)[:3]) == 0 and np.ptp(image.colour_at(top)[:3]) > 99
+    assert np.argmax(image.colour_at(bottom)[:3]) == 1
+    viewer.press("Show =high")
+    assert np.ptp(image.colour_at(bottom)[:3]) == 0
+
+    viewer.show_view("Table")
+    first = viewer.page.locator("[role=row][aria-rowindex='2']")
+    expect(first).to_contain_text(LOW.name)
+    viewer.press("Class")
+    viewer.press("Class")
+    expect(first).to_contain_text(HIGH.name)
 
 
 def test_samples_hold_every_variable_and_rows_the_shown_form_or_the_loaded_values(visit, upload):

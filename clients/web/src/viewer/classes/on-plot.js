@@ -2,9 +2,9 @@
 
 import { usableClasses } from "../../client/index.js";
 import { html, show, svg } from "../dom.js";
-import { messageOf, whole } from "../format.js";
+import { whole } from "../format.js";
 import { valuesKey } from "../forms/form.js";
-import { isStale } from "../outages.js";
+import { latestAnswer } from "../latest.js";
 import { onPlot } from "../parallel/layout.js";
 import { colouring } from "../plot/legend.js";
 import { linePath, pathThrough } from "../plot/paths.js";
@@ -46,7 +46,7 @@ export function followClassOfLine(app) {
       });
       return rows.map(({ cells }) => classes.find((one) => nameOf(one) === cells[0].category)?.id);
     },
-    take: (classOfLine = []) => store.set({ classOfLine }),
+    take: (classOfLine) => classOfLine && store.set({ classOfLine }),
   });
 }
 
@@ -135,8 +135,8 @@ export function classLegend({ store }) {
 }
 
 /**
- * Asks the server about the classes again whenever they or the shown values change. `take` gets the
- * newest answer, and undefined when there is none about the shown values.
+ * Keeps an answer about the classes up to date. `take` gets undefined while there is none about the
+ * values that are shown.
  * @template Answer
  * @param {App} app
  * @param {object} question
@@ -146,23 +146,25 @@ export function classLegend({ store }) {
  * @param {(answer: Answer | undefined) => void} question.take
  */
 function followAnswers({ store }, { keys, isWanted, ask, take }) {
-  /** @type {{ values: string, classes: State["classes"] } | undefined} */
-  let asked;
-  store.watch(["dataset", "classes", ...keys], async (state) => {
-    const { dataset, classes } = state;
-    const wanted =
-      classes.length && isWanted(state) ? { values: valuesKey(dataset), classes } : undefined;
-    if (wanted?.values !== asked?.values) take(undefined);
-    else if (wanted?.classes === asked?.classes) return;
-    asked = wanted;
-    if (!wanted || !dataset) return;
-    try {
-      const answer = await ask({ dataset: dataset.name, classes: usableClasses(classes) }, state);
-      if (asked === wanted) take(answer);
-    } catch (/** @type {any} */ error) {
-      if (asked !== wanted) return;
+  function wanted() {
+    const { dataset, classes } = store.state;
+    if (!dataset || !classes.length || !isWanted(store.state)) return undefined;
+    const request = { dataset: dataset.name, classes: usableClasses(classes) };
+    return { request, ids: classes.map(({ id }) => id) }; // Answers go by id.
+  }
+  const answers = latestAnswer(store, {
+    wanted,
+    call: ({ request }) => ask(request, store.state),
+    take: (answer) => take(wanted() && answer),
+    fail(notice) {
       take(undefined);
-      if (!isStale(error)) store.set({ notice: messageOf(error) });
-    }
+      store.set({ notice });
+    },
+  });
+  let shown = "";
+  store.watch(["dataset", "classes", ...keys], ({ dataset }) => {
+    if (!wanted() || valuesKey(dataset) !== shown) take(undefined);
+    shown = valuesKey(dataset);
+    answers.update();
   });
 }

@@ -18,7 +18,8 @@ export const sizeOf = (grouping) =>
 export function groupLabel(grouped, first, last = first) {
   const { edges = [], categories = [] } = grouped.grouping;
   const size = sizeOf(grouped.grouping);
-  if (first >= size) return first === size ? "Other" : "Missing";
+  if (first === size) return "Other";
+  if (first > size) return grouped.grouping.quantity?.lineClass ? "No class" : "Missing";
   if (categories.length) return categories[first].names?.join(" + ");
   return binText(grouped, edges[first], edges[last + 1]);
 }

@@ -1,3 +1,4 @@
+import { BY_CLASS } from "../classes/classes.js";
 import { variablesOf } from "../groups/quantities.js";
 import { hasQuery, isQuantity, isSame } from "../quantities/catalogue.js";
 
@@ -39,12 +40,21 @@ export function columnsOf(state) {
 }
 
 /**
+ * Those columns, after one for each line's class if there are classes and room for it.
+ * @param {State} state
+ */
+export function listedColumns(state) {
+  const columns = columnsOf(state);
+  return state.classes.length && columns.length < MOST_COLUMNS ? [BY_CLASS, ...columns] : columns;
+}
+
+/**
  * What the rows are sorted by: the id, a column that is shown, or nothing.
  * @param {State} state
  */
 export function orderOf(state) {
   const { orderBy, descending = false } = state.table ?? {};
-  const isShown = orderBy?.id || columnsOf(state).some((column) => isSame(column, orderBy));
+  const isShown = orderBy?.id || listedColumns(state).some((column) => isSame(column, orderBy));
   return isShown ? { orderBy, descending } : {};
 }
 

@@ -1,7 +1,8 @@
+import { classesFor } from "../classes/classes.js";
 import { valuesKey } from "../forms/form.js";
 import { latestAnswer } from "../latest.js";
 import { dependsOnSelection } from "../quantities/catalogue.js";
-import { columnsOf, listedSteps, orderOf } from "./choices.js";
+import { listedColumns, listedSteps, orderOf } from "./choices.js";
 
 /** @import { ListRowsRequest, ListRowsResponse, Quantity, Row } from "../../client/index.js" */
 /** @import { App } from "../workspace.js" */
@@ -39,7 +40,7 @@ export class Listing extends EventTarget {
       fail: (problem, { question }) => this.#clear(this.#keyOf(question), problem),
     });
     store.watch(["dataset", "failure"], () => this.#clear());
-    store.watch(["dataset", "table", "steps", "result", "moving", "failure"], () => {
+    store.watch(["dataset", "table", "classes", "steps", "result", "moving", "failure"], () => {
       this.#answers.update();
       this.dispatchEvent(new Event("change"));
     });
@@ -92,7 +93,7 @@ export class Listing extends EventTarget {
     const { state } = this.#app.store;
     const { dataset, table, result, failure } = state;
     if (!dataset || !table?.open || !result || failure) return undefined;
-    const columns = columnsOf(state);
+    const columns = listedColumns(state);
     const query = {
       dataset: dataset.name,
       steps: listedSteps(state),
@@ -102,6 +103,7 @@ export class Listing extends EventTarget {
         attributes: columns.flatMap(({ attribute }) => attribute ?? []),
         quantities: columns.filter(({ attribute }) => attribute === undefined),
       },
+      classes: classesFor(state, ...columns),
       sparklineSize: SPARKLINE_SIZE,
     };
     return { query, columns };
