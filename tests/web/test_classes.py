@@ -174,7 +174,9 @@ def test_classes_are_brushes_goals_bars_and_sides(visit, classified):
     expect(page.get_by_role("combobox", name="Goal")).to_have_value("Class: upper")
 
     page.get_by_role("switch", name="Groups").check()
-    expect(page.get_by_label("Stack", exact=True).locator(".name")).to_have_text([LOW.name, "upper"])
+    expect(page.get_by_label("Stack", exact=True).locator(".name")).to_have_text(
+        [LOW.name, "upper"]
+    )
     page.get_by_role("combobox", name="Stack by").select_option(label="nothing")
     page.get_by_role("combobox", name="Group by").select_option(label="Class")
     expect(page.locator(".bar[data-dataset-count='400'] [fill='#ff0000']")).to_be_visible()

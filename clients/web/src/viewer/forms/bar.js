@@ -22,14 +22,14 @@ export function formBar(app) {
   const editor = popup(opener, ...chainEditor(app));
   editor.classList.add("chain-editor");
   opener.addEventListener("click", () => placeEditor(editor, opener));
-  const chips = CHOICES.map((choice) => {
+  const pills = CHOICES.map((choice) => {
     function choose() {
       const { dataset, range } = store.state;
       if (dataset) setChain(store, toggled(chainOf(store.state), choice, dataset, range));
     }
-    return button(choice.label, choose, { class: "chip", title: choice.hint });
+    return button(choice.label, choose, { class: "pill", title: choice.hint });
   });
-  const choices = html("div", { class: "chips", role: "group", "aria-label": "Form" }, ...chips);
+  const choices = html("div", { class: "pills", role: "group", "aria-label": "Form" }, ...pills);
 
   store.watch(["dataset", "form"], (state) => {
     const { dataset } = state;
@@ -38,7 +38,7 @@ export function formBar(app) {
     opener.lastElementChild?.replaceChildren(name);
     opener.title = opener.ariaLabel = `Transforms: ${name}`;
     for (const [i, choice] of CHOICES.entries()) {
-      chips[i].ariaPressed = `${chainOf(state).some((one) => isChoice(one, choice))}`;
+      pills[i].ariaPressed = `${chainOf(state).some((one) => isChoice(one, choice))}`;
     }
   });
   const notes = html("div", { class: "form-notes" }, lossNote(app), bulkNote(app));

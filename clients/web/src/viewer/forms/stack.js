@@ -30,7 +30,7 @@ const MOST_PLOTS = 6;
 export function plotStack(app, unguarded, checkVersion) {
   const { store } = app;
   const chooser = html("div", {
-    class: "chips variables",
+    class: "pills variables",
     role: "group",
     "aria-label": "Variables",
   });
@@ -54,7 +54,7 @@ export function plotStack(app, unguarded, checkVersion) {
       const exists = form.variable ? names().includes(form.variable) : names().length > 0;
       if (exists && !plotAt(placeOf(form)) && plots.length < MOST_PLOTS) addBehind(form);
     }
-    show(chooser, ...names().map(variableChip));
+    show(chooser, ...names().map(variablePill));
     chooser.hidden = !names().length;
     arrange();
   });
@@ -135,8 +135,8 @@ export function plotStack(app, unguarded, checkVersion) {
       element.classList.toggle("front", one === front && plots.length > 1);
       element.classList.toggle("series", Boolean(stacked && !isParallel(stacked)));
     }
-    for (const [place, chip] of [...chooser.children].entries()) {
-      chip.ariaPressed = `${Boolean(plotAt(place))}`;
+    for (const [place, pill] of [...chooser.children].entries()) {
+      pill.ariaPressed = `${Boolean(plotAt(place))}`;
     }
     const behind = plots.filter((one) => one !== front).map((one) => one.store.state);
     const stack = behind.map((its) => (its.formProblem ? shownForm(its.dataset) : its.form));
@@ -144,7 +144,7 @@ export function plotStack(app, unguarded, checkVersion) {
   }
 
   /** @type {(variable: string, place: number) => HTMLElement} */
-  function variableChip(variable, place) {
+  function variablePill(variable, place) {
     function choose() {
       const shown = plotAt(place);
       if (shown && plots.length > 1) close(shown);
@@ -152,7 +152,7 @@ export function plotStack(app, unguarded, checkVersion) {
       else if (!shown) store.set({ notice: `Up to ${MOST_PLOTS} variables are shown at once.` });
       arrange();
     }
-    return button(variable, choose, { class: "chip", title: `Show or hide ${variable}` });
+    return button(variable, choose, { class: "pill", title: `Show or hide ${variable}` });
   }
 
   /**
