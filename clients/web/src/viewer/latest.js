@@ -1,12 +1,11 @@
 import { messageOf } from "./format.js";
-import { valuesKey } from "./forms/form.js";
 import { isStale } from "./outages.js";
 
 /** @import { Store } from "./store.js" */
 
 /**
  * Keeps an answer up to date: one call at a time, and then one more if anything has moved on.
- * Answers about values that are no longer shown are dropped.
+ * Answers about a dataset, or a form of it, that is no longer shown are dropped.
  * @template Request, Reply
  * @param {Store} store
  * @param {object} parts
@@ -18,30 +17,30 @@ import { isStale } from "./outages.js";
  */
 export function latestAnswer(store, { wanted, call, take, fail }) {
   let asked = "";
+  let askedOf = store.state.dataset;
   let isAsking = false;
   /** @param {Request} request */
-  const keyOf = (request) => JSON.stringify([request, valuesKey(store.state.dataset)]);
+  const isNew = (request) => JSON.stringify(request) !== asked || store.state.dataset !== askedOf;
 
   async function update() {
     const request = wanted();
     if (request === undefined) asked = "";
-    if (request === undefined || isAsking || keyOf(request) === asked) return;
-    asked = keyOf(request);
+    if (request === undefined || isAsking || !isNew(request)) return;
+    asked = JSON.stringify(request);
+    askedOf = store.state.dataset;
     isAsking = true;
-    const values = valuesKey(store.state.dataset);
     const deliver = await call(request).then(
       (reply) => () => take(reply, request),
       (error) => () => isStale(error) || fail?.(messageOf(error), request),
     );
     isAsking = false;
-    if (values === valuesKey(store.state.dataset)) deliver();
-    else asked = "";
+    if (store.state.dataset === askedOf) deliver();
     update();
   }
 
   function isBusy() {
     const request = wanted();
-    return request !== undefined && (isAsking || keyOf(request) !== asked);
+    return request !== undefined && (isAsking || isNew(request));
   }
   return { update, isBusy };
 }

@@ -22,6 +22,7 @@ const HELP = [
   [KEEP_KEY.toUpperCase(), "Keep the selection as a class; type its name, then Enter"],
   ["Esc", "Cancel a drag, or let go of the brush"],
   ["+ − 0", "Zoom in, out, and to all of the data"],
+  ["Delete K S", "In the table: drop the picked rows, keep only those, or find similar lines"],
   ["Ctrl or ⌘ + Z", "Undo; with Shift, redo"],
 ];
 

@@ -5,7 +5,7 @@ import { onPlot } from "../parallel/layout.js";
 import { shortened } from "./axes.js";
 import { Scale } from "./scale.js";
 
-/** @import { Dataset, Point } from "../../client/index.js" */
+/** @import { Point } from "../../client/index.js" */
 /** @import { State } from "../store.js" */
 /** @import { App } from "../workspace.js" */
 
@@ -16,7 +16,6 @@ const WIDEST_PIXELS = 140;
 const MOST_VALUES = 1000; // Of a sparkline, as in rows.proto
 const LABEL_PIXELS = 16;
 const LEADER_PIXELS = 22;
-const CHARACTER_PIXELS = 7.5;
 
 /**
  * The names of the selected lines, if these are few, each tied to its line near the right edge.
@@ -60,6 +59,15 @@ export function lineLabels({ store, service }) {
     },
   });
 
+  const ruler = new OffscreenCanvas(1, 1).getContext("2d");
+  /** @param {string} text */
+  function widthOf(text) {
+    if (!ruler) return WIDEST_PIXELS;
+    const { fontWeight, fontSize, fontFamily } = getComputedStyle(layer);
+    ruler.font = `${fontWeight} ${fontSize} ${fontFamily}`;
+    return Math.ceil(ruler.measureText(text).width) + 1;
+  }
+
   function draw() {
     const { state } = store;
     if (!fewSelected() || drawnLines()) fetched = [];
@@ -67,8 +75,8 @@ export function lineLabels({ store, service }) {
       const [x, heights] = onPlot(state, values);
       return { id, x, values: heights };
     });
-    const canShow = state.dataset && state.size.width;
-    show(layer, ...(canShow ? labels(drawn ?? fetched, state.dataset, state) : []));
+    const courses = state.size.width ? (drawn ?? fetched) : [];
+    show(layer, ...labels(courses, state, widthOf));
     layer.classList.toggle("stale", answers.isBusy() && !state.moving);
   }
 
@@ -82,11 +90,11 @@ export function lineLabels({ store, service }) {
   return layer;
 }
 
-/** @type {(courses: Course[], dataset: Dataset | undefined, state: State) => SVGElement[]} */
-function labels(courses, dataset, state) {
+/** @type {(courses: Course[], state: State, widthOf: (text: string) => number) => SVGElement[]} */
+function labels(courses, state, widthOf) {
   const scale = new Scale(state);
-  const names = courses.map(({ id }) => shortened(lineName(id, dataset), WIDEST_PIXELS));
-  const width = CHARACTER_PIXELS * Math.max(0, ...names.map((name) => name.length));
+  const names = courses.map(({ id }) => shortened(lineName(id, state.dataset), WIDEST_PIXELS));
+  const width = Math.max(0, ...names.map(widthOf));
   const column = scale.width - width;
   const anchored = courses
     .flatMap((course, i) => {

@@ -69,6 +69,7 @@ function settingsOf(measure, dataset, label, adjust) {
     const input = coordinateInput(`${label}: ${word}`, dataset.xAxis, (x = fallback) =>
       adjust({ [name]: x }),
     );
+    if (fallback === undefined) input.element.placeholder = name === "x0" ? "the start" : "the end";
     return { element: field(word, input.element), update: (now) => input.update(now[name]) };
   }
 
