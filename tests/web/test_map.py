@@ -186,6 +186,28 @@ def test_a_third_view_closes_the_oldest_and_a_damaged_link_opens(new_page, serve
     expect(viewer.page.get_by_role("switch", name="Map")).to_be_checked()
 
 
+def test_the_views_take_height_from_the_plot(viewer):
+    def plot_height():
+        return viewer.page.locator(".area").bounding_box()["height"]
+
+    opened(viewer)
+    before = plot_height()
+    viewer.page.get_by_role("separator").press("ArrowUp")
+    assert plot_height() == pytest.approx(before - 24, abs=2)
+
+
+def test_a_region_keeps_the_form_that_it_was_drawn_on(viewer):
+    shown = opened(viewer)
+    viewer.press("Standardised")
+    expect(viewer.button("Standardised")).to_have_attribute("aria-pressed", "true")
+    shown.settle()
+    shown.drag((0.1, 0.1), (0.5, 0.9))
+    assert viewer.steps()[0]["add"]["transforms"] == [{"standardize": {}}]
+    viewer.press("Standardised")
+    shown.settle()
+    expect(viewer.page.locator(".map .brush")).to_have_count(0)
+
+
 def test_the_widget_has_the_image(new_page, cube):
     widget = show(cube)
     shown = Map(displayed(new_page(), widget).page)

@@ -187,6 +187,7 @@ def test_a_few_selected_lines_are_named_on_the_plot(new_page, server, client, sa
     expect(labels).to_have_text(IDS[[13, *range(10, -1, -1)]].tolist())
     boxes = labels.evaluate_all("(all) => all.map((one) => one.getBoundingClientRect().toJSON())")
     assert all(above["bottom"] <= below["top"] for above, below in combinations(boxes, 2))
+    assert max(box["right"] for box in boxes) <= viewer.at(1, 0)[0]
     assert boxes[-1]["bottom"] <= viewer.at(0, 1)[1] + 1
     viewer.drag((0.5, 0.02), (0.9, 1.02))
     viewer.expect_count(14)

@@ -29,6 +29,9 @@ from linebrush_service.render.picture import npy_bytes, upright
 from linebrush_service.render.png import encode_png, encode_rgba_png
 from linebrush_service.render.shading import shade
 
+# Left unused: in these colours a lone selected point would be hard to tell from a grey one.
+_FAINT_LEVELS = palettes.COLOUR_LEVELS * 2 // 5
+
 
 def draw_map(
     dataset: ResidentDataset, request: RenderMapRequest, limits: Limits
@@ -126,8 +129,8 @@ def _draw_scatter(
 
 
 def _selection_levels(density: Integers, request: class_colours.Styled) -> Bytes:
-    levels = shade(density, request.shading, palettes.COLOUR_LEVELS)
-    levels += (levels > 0) * np.uint8(palettes.CONTEXT_LEVELS)
+    levels = shade(density, request.shading, palettes.COLOUR_LEVELS - _FAINT_LEVELS)
+    levels += (levels > 0) * np.uint8(palettes.CONTEXT_LEVELS + _FAINT_LEVELS)
     return levels
 
 

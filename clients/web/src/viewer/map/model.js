@@ -181,8 +181,10 @@ export class MapModel extends EventTarget {
   #takeDescription(usual) {
     const { store } = this.#app;
     this.usual = usual;
-    const isUndecided = store.state.map?.open === undefined;
-    if (isUndecided && usual.kind !== "MAP_KIND_SCATTER") chooseForMap(store, { open: true });
+    const { map, table, groups, compare } = store.state;
+    // It does not push aside the views that a link has opened.
+    const isWelcome = map?.open === undefined && !(table?.open || groups || compare?.open);
+    if (isWelcome && usual.kind !== "MAP_KIND_SCATTER") chooseForMap(store, { open: true });
     this.update();
   }
 
