@@ -151,6 +151,19 @@ def test_the_plot_has_the_colours_of_the_classes_that_show_and_their_means(visit
     np.testing.assert_allclose(upper, low.mean(0) + low.std(0), atol=0.02)
 
 
+def test_colouring_by_an_attribute_goes_before_classes_and_has_its_legend_in_sight(visit, upload):
+    dataset = upload(LEVELS, attributes={"site": ["north", "south"] * 350})
+    dataset.add_classes([LOW])
+    viewer = visit(dataset.name)
+    viewer.press("Display")
+    viewer.page.get_by_role("combobox", name="Colour by").select_option("site")
+    viewer.page.keyboard.press("Escape")
+    expect(viewer.button("Draw north on top")).to_be_in_viewport(ratio=0.99)
+    Panel(viewer).expect_painted(RED, False)
+    viewer.press("Colour the plot by class")
+    Panel(viewer).expect_painted(RED)
+
+
 def test_classes_are_brushes_goals_bars_and_sides(visit, classified):
     viewer = visit(classified.name)
     panel, page = Panel(viewer), viewer.page

@@ -1,5 +1,6 @@
 import { button, toggle } from "../controls.js";
 import { html } from "../dom.js";
+import { colouring } from "../plot/legend.js";
 import { ClassActions } from "./actions.js";
 import { followClassCharts } from "./charts.js";
 import { nameOf } from "./classes.js";
@@ -45,8 +46,14 @@ export function classesPanel(app) {
   const means = toggle("Draw means ± 1 deviation", (classMeans) =>
     store.set({ marks: { ...store.state.marks, classMeans } }),
   );
+  const recolour = button("Colour the plot by class", () =>
+    store.set({ colour: "", priority: undefined }),
+  );
+  store.watch(["classes", "colour", "priority"], (state) => {
+    recolour.hidden = !state.classes.length || !colouring({ ...state, pointedPriority: undefined });
+  });
   const header = html("header", {}, html("h2", {}, "Classes"), deleteAll, split);
-  const parts = [header, keepButton, editing, list.element, means.element];
+  const parts = [header, keepButton, editing, list.element, recolour, means.element];
   const element = html("section", { class: "classes", "aria-label": "Classes" }, ...parts);
 
   store.watch(["classes", "hiddenClasses", "editedClass", "steps", "marks"], (state) => {
