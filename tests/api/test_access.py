@@ -38,11 +38,12 @@ READING_ROUTES = (
     r"|POST .*/(describe-axes|fit-axes|guide|form)"
     r"|POST .*/(count-groups|history/find)"
     r"|POST .*/(compare|vplot|summarize-classes|split)"
+    r"|POST .*/(rows|map|describe-map|find-on-map)"
 )
 READING_RPCS = (
-    r"Get.*|List.*|Select|Predict|Find.*|Render|Measure.*|Export.*|ReplayHistory|Brush"
+    r"Get.*|List.*|Select|Predict|Find.*|Render.*|Measure.*|Export.*|ReplayHistory|Brush"
     r"|Describe.*|FitAxes|Guide"
-    r"|Compare|RenderVPlot|CountGroups|SummarizeClasses|SplitSelection"
+    r"|Compare|CountGroups|SummarizeClasses|SplitSelection"
 )
 
 
