@@ -86,7 +86,7 @@ function lossNote({ store }) {
  * @param {App} app
  */
 function problemNote({ store }) {
-  const element = html("div", { class: "form-problem", role: "alert" });
+  const element = html("div", { class: "form-problem" });
   function goBack() {
     store.set({ form: shownForm(store.state.dataset) });
     element.parentElement?.querySelector("button")?.focus();
@@ -94,7 +94,7 @@ function problemNote({ store }) {
   const back = button("Go back", goBack, { class: "link" });
   store.watch(["formProblem"], ({ formProblem }) => {
     const text = html("span", {}, `That form cannot be shown. ${formProblem?.message}`);
-    show(element, formProblem && html("p", { class: "banner error" }, text, back));
+    show(element, formProblem && html("p", { class: "banner error", role: "alert" }, text, back));
   });
   return element;
 }
