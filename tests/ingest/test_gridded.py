@@ -150,6 +150,14 @@ def test_a_ragged_array_is_long_data(tmp_path):
     loaded.holds([[1, 2, 3], [4, 5, NAN]], seconds(*DAYS[:3]), ["a", "b"])
 
 
+def test_a_variable_that_ends_early_keeps_its_times(tmp_path):
+    path = saved(stations(), "h5netcdf", tmp_path)
+    with h5py.File(path, "a") as file:
+        file["rain"].resize(3, axis=0)
+    values = np.where(np.arange(5) < 3, MATRIX, NAN)
+    read(path).holds(values, seconds(*DAYS), ["Oslo", "Tromsø", "Bø"])
+
+
 def test_one_place_is_one_line(tmp_path):
     data = grid()[["sst"]].isel(lat=[1], lon=[1])
     read(saved(data, "scipy", tmp_path)).holds([CUBE[:, 1, 1]], seconds(*DAYS), ["sst"])
@@ -361,6 +369,13 @@ def test_a_file_that_is_cut_short_is_refused(kind, tmp_path):
     assert "cut short" in str(refusal(content[:-40]))
 
 
+def test_a_mat_file_that_crashes_its_reader_is_refused():
+    scipy.io.savemat(file := io.BytesIO(), {"v": MATRIX})
+    content = bytearray(file.getvalue())
+    content[-MATRIX.nbytes - 8 : -MATRIX.nbytes - 6] = b"\xff\xff"  # The type of its numbers
+    assert "damaged" in str(refusal(bytes(content)))
+
+
 def test_an_xarray_object_keeps_its_coordinates(client):
     dataset = client.upload(stations().rain, "rain")
     assert (dataset.shape, list(dataset.info.x)) == ((3, 5), seconds(*DAYS))
@@ -371,6 +386,8 @@ def test_an_xarray_object_keeps_its_coordinates(client):
         client.upload(both, "rain")
     dataset = client.upload(both, "rain", variables="*")
     assert (dataset.variables, list(dataset.info.x)) == (["rain", "snow"], seconds(*DAYS.delete(2)))
+    assert client.upload(grid(), "rain").map().kind == "geographic"
+    assert client.upload(grid().sst.rename(lat="y", lon="x"), "rain").map().kind == "image"
     assert client.upload(grid().sst, "rain", x="lon").shape == (15, 4)
     assert client.upload(grid().sst[:, 1, 1], "rain").shape == (1, 5)
     assert client.upload(stations().rain, "rain", x=[1, 2, 3]).shape == (5, 3)

@@ -2,6 +2,7 @@
 
 import os
 
+import h5py
 from playwright.sync_api import expect
 
 from tests.web.driver import VALUES
@@ -38,6 +39,15 @@ def test_all_columns_of_values_can_be_loaded(viewer, client, tmp_path):
     viewer.press("All of them")
     viewer.press("Done")
     assert client["web-variables"].variables == ["pop", "gdp"]
+
+
+def test_all_arrays_of_a_grid_can_be_loaded(viewer, client, tmp_path):
+    with h5py.File(path := tmp_path / "web-grid.h5", "w") as file:
+        file.update(load=VALUES, temp=-VALUES)
+    choose(viewer, "Open a file", path)
+    viewer.press("All of them")
+    viewer.press("Done")
+    assert client["web-grid"].variables == ["load", "temp"]
 
 
 def test_bad_cells_can_be_treated_as_missing_one_after_another(viewer, client, tmp_path):

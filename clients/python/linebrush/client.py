@@ -80,7 +80,7 @@ class Client:
         attributes: Any = None,
         **options: Unpack[Options],
     ) -> Dataset:
-        """Make a dataset of an array, a data frame or a file, replacing any of that name.
+        """Make a dataset of an array, frame, xarray object, file or folder, replacing its namesake.
 
         `x` has a number or date for each sample, `ids` an id for each line, and `attributes` is a
         dict or frame of what else is known of each. For a frame or file they may name its columns.

@@ -207,7 +207,7 @@ class ReadOptions(_message.Message):
     time_zone: _builtins.str
     """The zone of times that name none, such as Europe/Oslo. Default: UTC."""
     x_column: _builtins.str
-    """The column that x runs down, in the columns and long layouts. Default: recognised."""
+    """The column that x runs down, or the dimension that it runs along. Default: recognised."""
     labels: _builtins.bool
     """Whether a table without a header has a column of numbers that are labels. Default: recognised."""
     max_gap: _builtins.float
@@ -246,7 +246,7 @@ class ReadOptions(_message.Message):
 
     @_builtins.property
     def variables(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Variables of the same lines: names for the last axis of a 3-D array, or the arrays of an .npz
+        """Variables of the same lines: names for the last axis of a 3-D array, or the arrays of a file
         or columns of a table that each hold one; * takes all of those. Default: as the file says.
         """
 

@@ -1409,7 +1409,7 @@
  * @property {DateOrder} [dateOrder] What a date such as 01/02/03 starts with. Default: recognised, or else asked for.
  * @property {string} [timeZone] The zone of times that name none, such as Europe/Oslo. Default: UTC.
  * @property {string[]} [idColumns] The column of ids, or several that make an id together. Default: recognised.
- * @property {string} [xColumn] The column that x runs down, in the columns and long layouts. Default: recognised.
+ * @property {string} [xColumn] The column that x runs down, or the dimension that it runs along. Default: recognised.
  * @property {string[]} [valueColumns] The columns that hold the samples. In long data each is a variable, and * takes all that the question about them offers. Default: recognised.
  * @property {string[]} [attributeColumns] Columns that describe a line and are not samples of it. Default: recognised.
  * @property {boolean} [labels] Whether a table without a header has a column of numbers that are labels. Default: recognised.
@@ -1418,7 +1418,7 @@
  * @property {number} [resample] Put long data on this many evenly spaced x positions; 0 for never. Default: if it is too large.
  * @property {string[]} [logAxes] The axes of parallel coordinates that are logarithmic. Default: none.
  * @property {number} [footerRows] How many rows of totals or notes end the file, empty ones left uncounted. Default: recognised.
- * @property {string[]} [variables] Variables of the same lines: names for the last axis of a 3-D array, or the arrays of an .npz or columns of a table that each hold one; * takes all of those. Default: as the file says.
+ * @property {string[]} [variables] Variables of the same lines: names for the last axis of a 3-D array, or the arrays of a file or columns of a table that each hold one; * takes all of those. Default: as the file says.
  * @property {Fold} [fold] Cut series over dates into a line for each day, week or year. Default: leave them whole.
  * @property {string} [foldTimeZone] The zone whose clock and calendar fold them. Default: the zone of times that name none.
  */

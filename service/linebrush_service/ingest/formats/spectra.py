@@ -1,9 +1,11 @@
 """Many files that each hold one spectrum, or one series: a column of x and a column of values."""
 
+import re
+from codecs import BOM_UTF8
 from collections import Counter
 from collections.abc import Sequence
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from zipfile import ZipFile, ZipInfo
@@ -26,6 +28,10 @@ from linebrush_service.ingest.views import transposed
 
 _SPARE_FAILURES = 2  # Files such as a list of labels may come before the first spectrum.
 _BYTES_A_SAMPLE = 64
+_MOST_PLAIN_BYTES = 1 << 20
+_NUMBER = rb"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?"
+_STARTS_A_NUMBER = re.compile(rb"""[\s"']*+[-+.]?\d""")
+_PAIR = re.compile(rb"\s*+(%b)(?:\s*+[,;]\s*+|\s++)(%b)\s*+" % (_NUMBER, _NUMBER))
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,7 @@ class Spectrum:
     x: Doubles
     y: Doubles
     reading: Reading  # Its own
+    is_plain: bool = False  # Whether `_plain_pairs` reads it as the reader of tables does
 
 
 def read_spectra(archive: ZipFile, members: Sequence[ZipInfo], reading: Reading) -> Found | None:
@@ -44,7 +51,7 @@ def read_spectra(archive: ZipFile, members: Sequence[ZipInfo], reading: Reading)
     samples = 0
     with Progress("Reading", len(members)) as progress:
         for member in sorted(members, key=lambda one: (_kind_of(one) != usual, one.filename)):
-            spectrum = _spectrum_in(archive, member, reading)
+            spectrum = _spectrum_in(archive, member, next(iter(spectra.values()), None), reading)
             if isinstance(spectrum, str):
                 left_out[member.filename] = spectrum
             else:
@@ -68,8 +75,42 @@ def _kind_of(member: ZipInfo) -> str:
     return "" if suffix[1:].isdecimal() else suffix
 
 
-def _spectrum_in(archive: ZipFile, member: ZipInfo, reading: Reading) -> Spectrum | str:
+def _spectrum_in(
+    archive: ZipFile, member: ZipInfo, first: Spectrum | None, reading: Reading
+) -> Spectrum | str:
     """Returns the spectrum in a file, or why there is none."""
+    pairs = None if reading.options.ListFields() else _plain_pairs(archive, member)
+    if first and first.is_plain and pairs is not None:
+        return replace(first, x=pairs[:, 0], y=pairs[:, 1])
+    spectrum = _read_as_table(archive, member, reading)
+    if isinstance(spectrum, str) or pairs is None:
+        return spectrum
+    return replace(spectrum, is_plain=np.array_equal(pairs.T, [spectrum.x, spectrum.y]))
+
+
+def _plain_pairs(archive: ZipFile, member: ZipInfo) -> Doubles | None:
+    """Returns x and y by increasing x, if the file is just such rows between lines of words.
+
+    The reader of tables takes milliseconds to get to know a file, and there may be thousands.
+    """
+    if member.file_size > _MOST_PLAIN_BYTES:
+        return None
+    with archives.unpacking():
+        lines = archive.read(member).removeprefix(BOM_UTF8).splitlines()
+    numbered = [number for number, line in enumerate(lines) if _STARTS_A_NUMBER.match(line)]
+    rows = (
+        [_PAIR.fullmatch(line) for line in lines[numbered[0] : numbered[-1] + 1]]
+        if numbered
+        else []
+    )
+    if len(rows) < 3 or not all(rows):
+        return None
+    pairs = np.array([(float(row[1]), float(row[2])) for row in rows if row])
+    pairs = pairs if pairs[0, 0] < pairs[-1, 0] else pairs[::-1]
+    return pairs if np.isfinite(pairs).all() and (np.diff(pairs[:, 0]) > 0).all() else None
+
+
+def _read_as_table(archive: ZipFile, member: ZipInfo, reading: Reading) -> Spectrum | str:
     with TemporaryDirectory(dir=reading.scratch) as scratch:
         own = Reading(deepcopy(reading.options), reading.limits, Path(scratch))
         path = archives.extracted(archive, member, own)

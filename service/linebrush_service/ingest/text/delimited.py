@@ -40,7 +40,7 @@ def read_text(path: Path, reading: Reading) -> Sheet:
 def read_utf8(path: Path, reading: Reading, separator: str = "") -> Sheet:
     start, lines = _head(path, reading)
     if lines and re.match(r'\s*(\{\s*("|$)|\[\s*([{\[]|$)|<[!?]|<html)', lines[0]):
-        raise unreadable("This is JSON, XML or HTML, which cannot be read; save the table as CSV.")
+        raise unreadable("This is XML, HTML or broken JSON; save the table as CSV.")
     separator = separator or find_separator(lines, reading)
     if (marks := max((line.count(separator) for line in lines), default=0)) and separator != " ":
         _check_width(marks + 1, reading)

@@ -14,7 +14,7 @@ export const READ_OPTIONS = {
   dateOrder: {"choices": ["day_first", "month_first", "year_first"], "list": false, "help": "What a date such as 01/02/03 starts with. Default: recognised, or else asked for."},
   timeZone: {"choices": [], "list": false, "help": "The zone of times that name none, such as Europe/Oslo. Default: UTC."},
   idColumns: {"choices": [], "list": true, "help": "The column of ids, or several that make an id together. Default: recognised."},
-  xColumn: {"choices": [], "list": false, "help": "The column that x runs down, in the columns and long layouts. Default: recognised."},
+  xColumn: {"choices": [], "list": false, "help": "The column that x runs down, or the dimension that it runs along. Default: recognised."},
   valueColumns: {"choices": [], "list": true, "help": "The columns that hold the samples. In long data each is a variable, and * takes all that the question about them offers. Default: recognised."},
   attributeColumns: {"choices": [], "list": true, "help": "Columns that describe a line and are not samples of it. Default: recognised."},
   labels: {"choices": ["true", "false"], "list": false, "help": "Whether a table without a header has a column of numbers that are labels. Default: recognised."},
@@ -23,7 +23,7 @@ export const READ_OPTIONS = {
   resample: {"choices": [], "list": false, "help": "Put long data on this many evenly spaced x positions; 0 for never. Default: if it is too large."},
   logAxes: {"choices": [], "list": true, "help": "The axes of parallel coordinates that are logarithmic. Default: none."},
   footerRows: {"choices": [], "list": false, "help": "How many rows of totals or notes end the file, empty ones left uncounted. Default: recognised."},
-  variables: {"choices": [], "list": true, "help": "Variables of the same lines: names for the last axis of a 3-D array, or the arrays of an .npz or columns of a table that each hold one; * takes all of those. Default: as the file says."},
+  variables: {"choices": [], "list": true, "help": "Variables of the same lines: names for the last axis of a 3-D array, or the arrays of a file or columns of a table that each hold one; * takes all of those. Default: as the file says."},
   fold: {"choices": ["day", "week", "year"], "list": false, "help": "Cut series over dates into a line for each day, week or year. Default: leave them whole."},
   foldTimeZone: {"choices": [], "list": false, "help": "The zone whose clock and calendar fold them. Default: the zone of times that name none."},
 };

@@ -28,7 +28,8 @@ export function emptyScreen(chooseFile) {
   if (!chooseFile) return message("This server has no datasets", "Your token cannot add any.");
   return message(
     "Drop a file to begin",
-    "Time series, spectra or a table, as CSV, Parquet, Arrow, Excel, NumPy or a zipped ENVI cube.",
+    "Time series, spectra or a table: CSV, Parquet, Arrow, Excel, NumPy, JSON, NetCDF, HDF5, " +
+      "MATLAB, TIFF, ARFF, .ts or .tsf. Zip a Zarr store, an ENVI cube or a folder of spectra.",
     button("Choose a file", chooseFile, { class: "button primary" }),
   );
 }

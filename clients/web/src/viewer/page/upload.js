@@ -123,8 +123,8 @@ function failureParts(error, upload, send) {
     .map((choice) =>
       button(spoken(option, choice), () => read({ ...options, [option]: [choice] })),
     );
-  if (option === "valueColumns" && offered.length) {
-    answers.push(button("All of them", () => read({ ...options, valueColumns: ["*"] })));
+  if (["valueColumns", "variables"].includes(option) && offered.length) {
+    answers.push(button("All of them", () => read({ ...options, [option]: ["*"] })));
   }
   if (cell) {
     const missing = [...(options.missing ?? []), cell];

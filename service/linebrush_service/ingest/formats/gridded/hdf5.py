@@ -125,7 +125,19 @@ class _Contents:
             return np.asarray(dataset[block])
 
         array = NamedArray(path, dataset.shape, dataset.dtype, read, (), attributes, dataset.chunks)
-        return replace(array, dimensions=self._dimensions(array))
+        array = replace(array, dimensions=self._dimensions(array))
+        shape = self._full_shape(dataset, attributes.get("DIMENSION_LIST", ()))
+        return array if shape == array.shape else _padded(array, shape, dataset.fillvalue)
+
+    def _full_shape(self, dataset: Any, scales: Any) -> tuple[int, ...]:
+        """In NetCDF, a variable ends at its last record, though its unlimited dimension goes on."""
+        shape = list(dataset.shape)
+        for axis, references in enumerate(scales):
+            if len(references) and dataset.maxshape[axis] is None:
+                scale = self._file[references[0]]
+                if not _is_stored_outside(scale) and scale.shape:
+                    shape[axis] = max(shape[axis], scale.shape[0])
+        return tuple(shape)
 
     def _dimensions(self, array: NamedArray) -> tuple[str, ...]:
         names = [text_of(label) for label in array.attributes.get("DIMENSION_LABELS", ())]
@@ -139,6 +151,17 @@ class _Contents:
                 for axis, scales in enumerate(array.attributes["DIMENSION_LIST"])
             ]
         return tuple(names) if len(names) == len(array.shape) and all(names) else ()
+
+
+def _padded(array: NamedArray, shape: tuple[int, ...], fill: Any) -> NamedArray:
+    def read(block: Block) -> NDArray[Any]:
+        values = np.full([part.stop - part.start for part in block], fill, array.dtype)
+        written = array.read(block)
+        values[tuple(map(slice, written.shape))] = written
+        return values
+
+    attributes = {"_FillValue": fill, **array.attributes}
+    return replace(array, shape=shape, read=read, attributes=attributes)
 
 
 def _is_stored_outside(dataset: Any) -> bool:

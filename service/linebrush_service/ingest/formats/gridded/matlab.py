@@ -1,43 +1,48 @@
 """MATLAB's .mat files. Structs are opened, and cells of texts or of vectors become one array."""
 
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from math import prod
+import json
+import subprocess
+import sys
+from collections.abc import Callable
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from linebrush_kernels.imports import IMPORTING
 from linebrush_service.core.errors import quoted
+from linebrush_service.ingest.formats.gridded import matlab_unpacking
+from linebrush_service.ingest.formats.gridded.blocks import c_strides, uncompressed_reader
 from linebrush_service.ingest.formats.gridded.lines import read_gridded
-from linebrush_service.ingest.formats.gridded.named_array import NamedArray, reporting_damage
+from linebrush_service.ingest.formats.gridded.named_array import NamedArray
+from linebrush_service.ingest.formats.npy import StoredArray
 from linebrush_service.ingest.layouts.roles import Found
-from linebrush_service.ingest.reading import Reading, check_memory
+from linebrush_service.ingest.reading import Reading, check_memory, unreadable
 from linebrush_service.ingest.sheet import Sheet
+from linebrush_service.storage.memory import default_budget
+
+_BYTES_A_VALUE = 8
 
 
 def read_matlab(path: Path, reading: Reading) -> Found | Sheet:
     """Of versions 5 to 7, whose arrays can only be unpacked whole."""
-    with IMPORTING:
-        from scipy.io import loadmat, whosmat
-
-    with (
-        reporting_damage("MATLAB file"),
-        warnings.catch_warnings(action="ignore"),
-        path.open("rb") as file,
-    ):
-        with np.errstate(all="ignore"):
-            _check_sizes(whosmat, file, reading)
-        contents = loadmat(file)
+    most_values = min(reading.limits.max_file_bytes, default_budget() // _BYTES_A_VALUE)
+    with TemporaryDirectory(dir=reading.scratch) as directory, path.open("rb") as file:
+        command = [sys.executable, "-P", matlab_unpacking.__file__, directory, str(most_values)]
+        ended = subprocess.run(command, stdin=file, capture_output=True, check=False)
+        report = {"problem": "its reader crashed"} if ended.returncode else json.loads(ended.stdout)
+        if count := report.get("values"):
+            reading.check_bytes(int(count))
+            raise unreadable(f"{int(count):,} values are too many to unpack; save them with -v7.3.")
+        if problem := report.get("problem"):
+            raise unreadable(f"The MATLAB file is damaged or cut short: {quoted(problem)}.")
+        for name in report["objects"]:
+            _warn_of_object(name, reading)
         arrays = [
-            array
-            for name, value in contents.items()
-            if not name.startswith("__")
-            for array in _arrays_in(name, value, reading)
+            _unpacked(name, Path(directory, f"{number}.npy"))
+            for number, name in enumerate(report["arrays"])
         ]
-    return read_gridded(arrays, reading)
+        return read_gridded(arrays, reading)
 
 
 def from_hdf5(
@@ -61,58 +66,21 @@ def from_hdf5(
         is_plain = member is not None and member.dtype.kind != "O"
         inside = from_hdf5(member, referenced, reading) if member and is_plain else []
         cells.append(inside[0].whole() if inside else np.empty(0))
-    joined = _joined(cells)
+    joined = matlab_unpacking.joined(cells, _check_count)
     return [] if joined is None else [NamedArray.of(array.path, joined)]
 
 
-def _check_sizes(whosmat: Callable[[Any], Any], file: Any, reading: Reading) -> None:
-    try:
-        described = whosmat(file)
-    except TypeError:  # It cannot list objects, such as a table, which `loadmat` passes over.
-        return
-    values = sum(prod(shape) for _, shape, _ in described)
-    reading.check_bytes(values)
-    check_memory(8 * values, f"{values:,} values")
+def _unpacked(name: str, path: Path) -> NamedArray:
+    stored = StoredArray.at(path)
+    shape = stored.shape[::-1] if stored.is_fortran else stored.shape
+    strides = c_strides(shape, stored.dtype.itemsize)
+    read = uncompressed_reader(path, stored.offset, strides, stored.dtype)
+    array = NamedArray(name, shape, stored.dtype, read)
+    return array.transposed(range(len(shape))[::-1]) if stored.is_fortran else array
 
 
-def _arrays_in(path: str, value: Any, reading: Reading) -> Iterator[NamedArray]:
-    if hasattr(value, "toarray"):
-        check_memory(8 * prod(value.shape), f"The sparse matrix {quoted(path)}")
-        value = value.toarray()
-    if type(value).__name__ in ("MatlabOpaque", "MatlabFunction"):
-        _warn_of_object(path, reading)
-    elif not isinstance(value, np.ndarray):
-        return
-    elif value.dtype.names:
-        for name in value.dtype.names:
-            yield from _arrays_in(f"{path}/{name}", np.asarray(value[name]), reading)
-    elif value.dtype.kind != "O":
-        yield NamedArray.of(path, value)
-    elif value.size > 1 and (joined := _joined(value.ravel("F").tolist())) is not None:
-        yield NamedArray.of(path, joined)
-    else:
-        filled = [cell for cell in value.ravel("F") if getattr(cell, "size", 0)]
-        for number, cell in enumerate(filled, 1):
-            yield from _arrays_in(path if len(filled) == 1 else f"{path} {number}", cell, reading)
-
-
-def _joined(cells: Sequence[Any]) -> NDArray[Any] | None:
-    """Returns texts as a vector, and vectors as the rows of a matrix; None for other cells."""
-    if not all(isinstance(cell, np.ndarray) for cell in cells):
-        return None
-    filled = [cell for cell in cells if cell.size]
-    if filled and all(cell.dtype.kind == "U" and cell.size == 1 for cell in filled):
-        return np.array([cell.item() if cell.size else "" for cell in cells])
-    are_vectors = all(cell.dtype.kind in "biuf" and cell.size in cell.shape for cell in filled)
-    if len(filled) < 2 or not are_vectors:
-        return None
-    longest = max(cell.size for cell in filled)
-    check_memory(8 * len(cells) * longest, f"{len(cells):,} cells of {longest:,} values")
-    matrix = np.full((len(cells), longest), np.nan)
-    for row, cell in zip(matrix, cells, strict=True):
-        if cell.size:
-            row[: cell.size] = cell.ravel()
-    return matrix
+def _check_count(count: int) -> None:
+    check_memory(_BYTES_A_VALUE * count, f"Cells of {count:,} values")
 
 
 def _warn_of_object(path: str, reading: Reading) -> None:

@@ -14,6 +14,8 @@ from linebrush_service.ingest.layouts.roles import Found
 from linebrush_service.ingest.reading import Reading
 from linebrush_service.ingest.sheet import Sheet
 
+_SCIPYS_OWN = {"mode", "fp", "filename", "variables", "dimensions", "use_mmap", "close", "flush"}
+
 
 def read_netcdf3(path: Path, reading: Reading) -> Found | Sheet:
     with IMPORTING:
@@ -22,7 +24,7 @@ def read_netcdf3(path: Path, reading: Reading) -> Found | Sheet:
     class Header(netcdf_file):  # type: ignore[misc]
         def __setattr__(self, name: str, value: Any) -> None:
             """A file's own attributes, which may be called `mode`, must not replace SciPy's."""
-            if not isinstance(value, bytes) or name not in self.__dict__:
+            if not isinstance(value, bytes | np.generic | np.ndarray) or name not in _SCIPYS_OWN:
                 super().__setattr__(name, value)
 
         def close(self) -> None:
