@@ -1,4 +1,5 @@
 import { html } from "../dom.js";
+import { withCubesJoined } from "./cubes.js";
 
 const LONGEST_STEM = 190;
 
@@ -7,13 +8,21 @@ let asking;
 
 /**
  * Opens the system's chooser, which only a click or a key may do.
- * @param {(file: File) => void} take
+ * @param {(file: File) => void} take Is called for each file, a cube's two counting as one.
  */
-export function askForFile(take) {
-  const input = html("input", { type: "file" });
-  input.addEventListener("change", () => input.files?.length && take(input.files[0]));
+export function askForFile(take, multiple = false) {
+  const input = html("input", { type: "file", multiple });
+  input.addEventListener("change", () => takeEach(input.files, take));
   asking = input;
   asking.click();
+}
+
+/**
+ * @param {FileList | null} files
+ * @param {(file: File) => void} take
+ */
+async function takeEach(files, take) {
+  for (const file of await withCubesJoined(Array.from(files ?? []))) take(file);
 }
 
 /**
@@ -30,12 +39,12 @@ export function fileChooser(root, signal, take) {
     if (!event.dataTransfer?.types.includes("Files")) return;
     event.preventDefault();
     veil.hidden = event.type === "drop" || (event.type === "dragleave" && !event.relatedTarget);
-    if (event.type === "drop") for (const file of event.dataTransfer.files) take(file);
+    if (event.type === "drop") takeEach(event.dataTransfer.files, take);
   }
   for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
     root.addEventListener(type, drag, { signal });
   }
-  return { elements: [veil], open: () => askForFile(take) };
+  return { elements: [veil], open: () => askForFile(take, true) };
 }
 
 /**

@@ -29,7 +29,7 @@ export function emptyScreen(chooseFile) {
   return message(
     "Drop a file to begin",
     "Time series, spectra or a table: CSV, Parquet, Arrow, Excel, NumPy, JSON, NetCDF, HDF5, " +
-      "MATLAB, TIFF, ARFF, .ts or .tsf. Zip a Zarr store, an ENVI cube or a folder of spectra.",
+      "MATLAB, TIFF, ARFF, .ts, .tsf or ENVI (both files). Zip a Zarr store or a folder of spectra.",
     button("Choose a file", chooseFile, { class: "button primary" }),
   );
 }
