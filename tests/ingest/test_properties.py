@@ -86,6 +86,38 @@ def test_series_read_back(dataset, write, layout, descending):
     read(write(rows)).holds(values, x, ids)
 
 
+@given(
+    datasets(), dialects(), st.sampled_from(["pairs", "runs", "number key", "calendar", "flags"])
+)
+def test_series_in_rarer_layouts_read_back(dataset, write, layout):
+    values, x, labels, ids, _ = dataset
+    lines = values.tolist()
+    if layout == "pairs":
+        header = [name for id in ids for name in ("Time", id)]
+        rows = [
+            [cell for y in ys for cell in (t, y)] for t, *ys in zip(labels, *lines, strict=True)
+        ]
+    elif layout == "runs":
+        header, ids = ["Time", "level"], None
+        rows = [row for line in lines for row in [*zip(labels, line, strict=True), ("NaN", "NaN")]]
+    elif layout == "number key":
+        header, doses = ["dose", "time", "level"], [n + 0.5 for n in range(len(ids))]
+        rows = [
+            (d, *p) for d, y in zip(doses, lines, strict=True) for p in zip(labels, y, strict=True)
+        ]
+        ids = list(map(str, doses))
+    elif layout == "calendar":
+        header = ["Year", "Month", "Day", "Hour", *ids]
+        times = [datetime(2019, 12, 30) + timedelta(hours=7 * n) for n in range(len(x))]
+        rows = [[*t.timetuple()[:4], *ys] for t, *ys in zip(times, *lines, strict=True)]
+        x = seconds(*times)
+    else:
+        header, values[-1, 0] = ["ID", *labels], 125
+        rows = [[id, *line] for id, line in zip(ids, lines, strict=True)]
+        rows[-1][1] = "125 b"
+    read(write([header, *rows])).holds(values, x, ids)
+
+
 @given(datasets(), dialects(), st.sampled_from(["none", "classes", "ids"]))
 def test_lines_without_a_header_read_back(dataset, write, first):
     values, _, _, ids, _ = dataset
@@ -155,6 +187,43 @@ def test_any_text_is_read_or_refused_with_a_reason(rows, separator, options):
         loaded = read("\n".join(map(separator.join, rows)), **options)
         assert loaded.values.shape == (loaded.info.line_count, len(loaded.x))
         assert loaded.ids is None or len(loaded.ids) == len(loaded.values)
+
+
+NAMES = ["id", "date", "time", "site", "year", "month", "day", "hour", "x", "value", "wave", ""]
+COLUMNS = [
+    lambda rng, n: np.arange(n),
+    lambda rng, n: np.arange(n) % 4 + 1,
+    lambda rng, n: np.arange(n) // 4 + 2000,
+    lambda rng, n: rng.random(n).round(2),
+    lambda rng, n: rng.choice(["1", "2.5", "", "NaN", "inf", "1e300", "3 b", "auto"], n),
+    lambda rng, n: rng.choice(["p", "q", "q", ""], n),
+    lambda rng, n: np.repeat([*"pqrstu"], 4)[:n],
+    lambda rng, n: [f"k{row}" for row in range(n)],
+    lambda rng, n: np.datetime64("2022-10-29") + rng.integers(0, 30, n),
+    lambda rng, n: np.datetime64("2022-10-30T00:00") + np.arange(n) % 12 * 30,
+    lambda rng, n: [f"0{row % 9 + 1}/02/2020" for row in range(n)],
+    lambda rng, n: [f"{row}.00.00" for row in range(n)],
+    lambda rng, n: [f"{row} days 00:00:01" for row in range(n)],
+]
+
+
+@many
+@given(st.integers(0, 2**32))
+def test_any_table_is_read_or_refused_and_every_pictured_answer_loads(seed):
+    rng = np.random.default_rng(seed)
+    rows, width = rng.integers(8, 25), rng.integers(2, 7)
+    columns = [COLUMNS[number](rng, rows) for number in rng.integers(0, len(COLUMNS), width)]
+    table = [rng.choice(NAMES, width), *zip(*columns, strict=True)]
+    text = "".join(",".join(map(str, row)) + "\n" for row in table)
+    options = rng.choice([{}, {}, {"time_zone": "Europe/Oslo"}, {"layout": "long"}])
+    try:
+        read(text, **options)
+    except ServiceError as error:
+        if error.field != "layout":
+            return
+        assert [reading.value for reading in error.readings] == error.choices
+        for choice in error.choices:
+            read(text, layout=choice, **options)
 
 
 TIMES = ["2021-10-31 02:30", "2021-10-31 02:30+01:00", "2021-03-28 02:30", "2020-02-29", "12:30"]

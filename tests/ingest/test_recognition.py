@@ -80,6 +80,13 @@ TABLES = {
         student=range(1001, 1001 + n), maths=noise(rng, n), art=noise(rng, n)
     ),
     "points along a line": lambda rng, n: csv(X=(x := rng.random(n)), Y=2 * x),
+    "events by year, month and day": lambda rng, n: csv(
+        year=rng.integers(1990, 2020, n),
+        month=rng.integers(1, 13, n),
+        day=rng.integers(1, 28, n),
+        size=noise(rng, n),
+        cost=noise(rng, n),
+    ),
     "a ranking": lambda rng, n: csv(
         rank=range(1, n + 1), wealth=np.sort(noise(rng, n))[::-1], size=np.sort(noise(rng, n))
     ),
@@ -131,6 +138,10 @@ SERIES = {
         ),
         ["a", "b"],
     ),
+    "a wavelength after its pixel": (
+        lambda rng: csv(Pixel=range(30), Wave=range(400, 460, 2), a=walk(rng, 30), b=walk(rng, 30)),
+        ["a", "b"],
+    ),
     "a sweep of learning rates": (
         lambda rng: csv(
             lr=np.repeat([0.001, 0.01, 0.1], 30), epoch=np.tile(range(30), 3), loss=noise(rng, 90)
@@ -178,6 +189,16 @@ def test_series_are_no_table(name):
     make, ids = SERIES[name]
     loaded = read(make(np.random.default_rng(1)))
     assert (loaded.ids, len(loaded.x), len(loaded.info.axes)) == (ids, 30, 0)
+
+
+def test_a_grid_of_settings_is_a_table_but_runs_of_any_length_are_series():
+    rng = np.random.default_rng(0)
+    lr, depth = np.repeat([0.1, 0.01, 0.001], 4), np.tile([3, 5, 7, 9], 3)
+    assert read(csv(lr=lr, depth=depth, score=noise(rng, 12))).axes == ["lr", "depth", "score"]
+    lengths = [6, 20, 6, 60]
+    steps = np.concatenate([range(length) for length in lengths])
+    runs = csv(lr=np.repeat([0.1, 0.2, 0.3, 0.4], lengths), step=steps, loss=noise(rng, 92))
+    assert read(runs).values.shape == (4, 60)
 
 
 def visits(repeats=0):
@@ -275,6 +296,13 @@ def test_pairs_of_columns_each_have_their_own_x(header, ids):
     loaded = read(header + "0,.5,1,7\n2,1.5,3,9\n4,.5,5,1\n6,2.5,7,3\n8,.5,,\n")
     lines = [[0.5, 1, 1.5, 1, 0.5, 1.5, 2.5, 1.5, 0.5], [NAN, 7, 8, 9, 5, 1, 2, 3, NAN]]
     loaded.holds(lines, range(9), ids)
+
+
+def test_x_may_follow_its_values_and_notes_may_stand_beside_them():
+    loaded = read("p,time,q,time,note\n5,0,1,1,ok\n7,2,3,3,ok\n")
+    loaded.holds([[5, 6, 7, NAN], [NAN, 1, 2, 3]], range(4), ["p", "q"])
+    text = "y,x\n1,0\n\n5,1\n2,2\n\n4,0\n8,1\n7,2\n"
+    read(text).holds([[1, 5, 2], [4, 8, 7]], range(3))
 
 
 def test_corners_of_boxes_are_no_pairs():

@@ -1,5 +1,6 @@
 """A dataset as it was loaded: what readers make, storage keeps and exports give back."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -10,7 +11,7 @@ from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_LINEAR, SCALE_LOG,
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL, DATASET_KIND_SERIES
 from linebrush_service.core.attributes import attributes_of
 from linebrush_service.core.errors import invalid, quoted
-from linebrush_service.core.values import Ranges, Values, ranges_of
+from linebrush_service.core.values import Ranges, Values, parts, ranges_of
 
 LARGEST = 1e300  # Differences of larger numbers could overflow
 OPTIONS_KEY = b"linebrush.options"  # In an exported schema's metadata: ReadOptions, as JSON
@@ -119,6 +120,13 @@ def _show_variable(info: Dataset, number: int) -> None:
     info.y_axis.ClearField("gap_fraction")
 
 
+def _place_for_zero(values: Values, sample: int) -> float:
+    """A power of ten that is at least ten times below a sample's least positive value."""
+    columns = (part[:, sample].astype(float) for part in parts(values))
+    least = min(column.min(where=column > 0, initial=np.inf) for column in columns)
+    return float(f"1e{math.floor(math.log10(least) + 1e-6) - 1}")
+
+
 def _describe_y(info: Dataset, values: Values) -> None:
     ranges = _checked_ranges(values)
     info.gap_fraction = ranges.gaps / (info.line_count * info.sample_count)
@@ -129,9 +137,12 @@ def _describe_y(info: Dataset, values: Values) -> None:
     info.y_axis.min, info.y_axis.max = 0, 1
     for number in range(len(info.axes), info.sample_count):
         info.axes.add(name=str(number))
-    for axis, low, high in zip(info.axes, ranges.lows, ranges.highs, strict=True):
+    for sample, axis in enumerate(info.axes):
+        low, high = ranges.lows[sample], ranges.highs[sample]
         axis.scale = axis.scale or SCALE_LINEAR
         axis.category_count = len(axis.categories)
+        if axis.scale == SCALE_LOG and low == 0 < high:
+            low = axis.zero_at = _place_for_zero(values, sample)
         if axis.scale == SCALE_LOG and low <= 0:
             problem = f"Axis {quoted(axis.name)} goes down to {low:g}, so it cannot be logarithmic."
             raise invalid("", problem, "INVALID_FILE")

@@ -19,6 +19,7 @@ from linebrush_service.core.values import Values
 
 FAR = 2.0**120  # Beyond every resident value, and still a float32
 TINY = 2.0**-126  # GPUs flush smaller float32 values to zero, so every back end does
+_ABOVE_ZERO = 2.0**-24  # A height too small to see
 
 
 class Units:
@@ -36,6 +37,7 @@ class Units:
         self.y_span = (info.y_axis.max - info.y_axis.min) or 1.0
         self._logarithmic = np.array([axis.scale == SCALE_LOG for axis in info.axes], bool)
         limits = np.array([[axis.min for axis in info.axes], [axis.max for axis in info.axes]])
+        self._has_zero = np.array([axis.HasField("zero_at") for axis in info.axes], bool)
         self._lows, self._highs = self._straightened(limits, slice(None))
 
     def bound(self, y: float) -> float:
@@ -68,6 +70,7 @@ class Units:
         values: Doubles = self._lows[samples] + resident * (self._highs - self._lows)[samples]
         logarithmic = self._logarithmic[samples]
         values[:, logarithmic] = np.exp(values[:, logarithmic])
+        values[(resident == 0) & self._has_zero[samples]] = 0
         return values
 
     def to_y(self, resident: NDArray[Any]) -> Doubles:
@@ -98,6 +101,11 @@ class Units:
         # An axis with one value has it in the middle.
         normalised: Doubles = 0.5 + np.sign(above)
         np.divide(above, spans, out=normalised, where=spans > 0)
+        if (has_zero := self._has_zero[axes]).any():
+            # Zero lies at the foot, and a bound above it, however small, must stay above it.
+            own = values[:, has_zero]
+            heights = np.where(own > 0, np.maximum(normalised[:, has_zero], _ABOVE_ZERO), -np.inf)
+            normalised[:, has_zero] = np.where(own == 0, 0, np.where(np.isnan(own), own, heights))
         return normalised
 
 

@@ -83,8 +83,10 @@ def parse_column(cells: pl.Series, name: str, comma: bool, reading: Reading) -> 
         if not parse_numbers(bare.drop_nulls(), comma).has_nulls():
             reading.warn(f"The unit {quoted(unit)} after numbers is left out.")
             return Parsed("number", parse_numbers(bare, comma))
-    if "number" not in kinds and (seconds := parse_durations(cells, probe, name)) is not None:
-        return Parsed("number", seconds, is_duration=True)
+    is_plain = "number" in kinds or not probe.str.contains(r"\d[:dhmsDHMS]|\d [dhms]").any()
+    if not is_plain and (seconds := parse_durations(cells, probe, name)) is not None:
+        fault = first_fault(cells, present & seconds.is_null())
+        return Parsed("number", seconds, fault, is_duration=True)
     is_compact = names_date(name) and all(is_date(cell) for cell in probe)
     if is_compact or 2 * kinds.count("date") > len(kinds):
         try:

@@ -24,16 +24,20 @@ _UNMISTAKABLE = r"\d days?\b|^P.*\d[DHMS]$|\d ?[dhm][a-z]* ?\d|^(-|2[5-9]|[3-9]\
 
 
 def parse_durations(cells: pl.Series, probe: pl.Series, name: str) -> pl.Series | None:
-    """The seconds of each cell, or None unless all are durations. `probe` has a few of them."""
+    """The seconds of each cell, or None unless most are durations. `probe` has a few of them."""
     # Without seconds, a clock could show hours and minutes, or minutes and seconds.
-    if probe.str.contains(r"^\d+:\d+$").any() or _seconds(probe).has_nulls():
+    if probe.str.contains(r"^\d+:\d+$").any() or not _is_mostly(_seconds(probe), probe):
         return None
     has_units = probe.str.contains(r"\d(s|ms|h|min)$").all() and len(probe) > 2
     is_named = names_duration(name) or (has_units and "time" in name.lower())
     if not is_named and not cells.str.contains(_UNMISTAKABLE).any():
         return None
     seconds = _seconds(cells)
-    return seconds if seconds.null_count() == cells.null_count() else None
+    return seconds if _is_mostly(seconds, cells) else None
+
+
+def _is_mostly(seconds: pl.Series, cells: pl.Series) -> bool:
+    return seconds.count() >= 0.8 * cells.count()
 
 
 def _seconds(cells: pl.Series) -> pl.Series:

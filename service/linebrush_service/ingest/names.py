@@ -55,7 +55,7 @@ _CALENDAR_FIELDS = {
     name: field
     for field, names in {
         "year": "year yr yyyy jahr año année ano",
-        "month": "month mo mon mm monat mes mois",
+        "month": "month mo mon mnth mm monat mes mois",
         "day": "day dy dd dayofmonth tag día dia jour",
         "doy": "doy dayofyear yday julianday",
         "hour": "hour hr hh hourofday hourending stunde hora heure",
@@ -79,6 +79,11 @@ def names_id(name: str) -> bool:
 def names_x(name: str) -> bool:
     words = _words(re.sub(r"[(\[].*", "", name))
     return " ".join(words) in _X_NAMES or bool(_X_WORDS.intersection(words))
+
+
+def names_progress(name: str) -> bool:
+    """Whether it is a time, a step or the like, unlike a depth, which may be a setting."""
+    return name.lower() == "t" or bool(_X_WORDS.intersection(_words(name)))
 
 
 def names_key(name: str) -> bool:

@@ -50,11 +50,13 @@ class Sheet:
         )
         self.reading, self.cells, self._numeric = reading, load, numeric
         self._parsed: dict[int, Parsed] = {}
+        self.added_column: int | None = None  # One that is not in the file
         self.other_header_rows: Sequence[Sequence[str]] = ()  # Such as units or groups
 
     def with_column(self, name: str, cells: pl.Series) -> "Sheet":
         """A copy that also has these cells, under the next column number but not in `columns`."""
         wider, added = copy(self), len(self.names)
+        wider.added_column = added
         wider.header = [*self.header, name]
         wider.names = distinct_names([*self.names, name])
         wider.cells = lambda column: cells if column == added else self.cells(column)

@@ -61,6 +61,7 @@ class Variable(_message.Message):
     IS_LOG10_FIELD_NUMBER: _builtins.int
     UNIT_FIELD_NUMBER: _builtins.int
     GAP_FRACTION_FIELD_NUMBER: _builtins.int
+    ZERO_AT_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Its name in the file; empty if it had none."""
     scale: Global___Scale.ValueType
@@ -79,6 +80,10 @@ class Variable(_message.Message):
     """Such as kW; empty if none is known. A name from a file may end with it too, as "load (kW)" does."""
     gap_fraction: _builtins.float
     """The share of its values that are gaps, from 0 to 1. Only in a dataset's `variables`."""
+    zero_at: _builtins.float
+    """On a logarithmic axis that has zeros: the value at whose height they are drawn, a power of ten
+    at least ten times below the other values. It is also the axis's `min`.
+    """
     @_builtins.property
     def categories(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The categories. An attribute lists only the first 1,000; `category_count` has their number."""
@@ -95,10 +100,11 @@ class Variable(_message.Message):
         is_log10: _builtins.bool | None = ...,
         unit: _builtins.str = ...,
         gap_fraction: _builtins.float | None = ...,
+        zero_at: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap_fraction", b"_gap_fraction", "_is_log10", b"_is_log10", "_max", b"_max", "_min", b"_min", "gap_fraction", b"gap_fraction", "is_log10", b"is_log10", "max", b"max", "min", b"min"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap_fraction", b"_gap_fraction", "_is_log10", b"_is_log10", "_max", b"_max", "_min", b"_min", "_zero_at", b"_zero_at", "gap_fraction", b"gap_fraction", "is_log10", b"is_log10", "max", b"max", "min", b"min", "zero_at", b"zero_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap_fraction", b"_gap_fraction", "_is_log10", b"_is_log10", "_max", b"_max", "_min", b"_min", "categories", b"categories", "category_count", b"category_count", "gap_fraction", b"gap_fraction", "is_log10", b"is_log10", "max", b"max", "min", b"min", "name", b"name", "scale", b"scale", "unit", b"unit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap_fraction", b"_gap_fraction", "_is_log10", b"_is_log10", "_max", b"_max", "_min", b"_min", "_zero_at", b"_zero_at", "categories", b"categories", "category_count", b"category_count", "gap_fraction", b"gap_fraction", "is_log10", b"is_log10", "max", b"max", "min", b"min", "name", b"name", "scale", b"scale", "unit", b"unit", "zero_at", b"zero_at"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap_fraction: _TypeAlias = _typing.Literal["gap_fraction"]  # noqa: Y015
     _WhichOneofArgType__gap_fraction: _TypeAlias = _typing.Literal["_gap_fraction", b"_gap_fraction"]  # noqa: Y015
@@ -108,6 +114,8 @@ class Variable(_message.Message):
     _WhichOneofArgType__max: _TypeAlias = _typing.Literal["_max", b"_max"]  # noqa: Y015
     _WhichOneofReturnType__min: _TypeAlias = _typing.Literal["min"]  # noqa: Y015
     _WhichOneofArgType__min: _TypeAlias = _typing.Literal["_min", b"_min"]  # noqa: Y015
+    _WhichOneofReturnType__zero_at: _TypeAlias = _typing.Literal["zero_at"]  # noqa: Y015
+    _WhichOneofArgType__zero_at: _TypeAlias = _typing.Literal["_zero_at", b"_zero_at"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__gap_fraction) -> _WhichOneofReturnType__gap_fraction | None: ...
     @_typing.overload
@@ -116,6 +124,8 @@ class Variable(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max) -> _WhichOneofReturnType__max | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__min) -> _WhichOneofReturnType__min | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__zero_at) -> _WhichOneofReturnType__zero_at | None: ...
 
 Global___Variable: _TypeAlias = Variable  # noqa: Y015
 

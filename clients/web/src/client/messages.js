@@ -2018,6 +2018,7 @@
  * @property {boolean} [isLog10] For the y of a transformed form: whether its numbers are logarithms to base 10, so that a tick at y may be labelled 10^y. Brushes use the logarithms.
  * @property {string} unit Such as kW; empty if none is known. A name from a file may end with it too, as "load (kW)" does.
  * @property {number} [gapFraction] The share of its values that are gaps, from 0 to 1. Only in a dataset's `variables`.
+ * @property {number} [zeroAt] On a logarithmic axis that has zeros: the value at whose height they are drawn, a power of ten at least ten times below the other values. It is also the axis's `min`.
  */
 
 /**

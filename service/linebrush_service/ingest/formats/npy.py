@@ -176,7 +176,9 @@ def series_of(array: NDArray[Any], name: str) -> pl.Series:
         array = array / np.timedelta64(1, "s")
     elif kind == "M":
         is_days = np.datetime_data(array.dtype)[0] in "YMWD"
-        array = array.astype("datetime64[D]" if is_days else "datetime64[us]")
+        coarse = array.astype("datetime64[D]" if is_days else "datetime64[us]")
+        is_finer = array.dtype == "datetime64[ns]" and (coarse != array)[~np.isnat(array)].any()
+        array = array if is_finer else coarse  # So that times which collide can be reported
     elif kind == "f" and array.itemsize not in (4, 8):
         array = array.astype(np.float32 if array.itemsize == 2 else np.float64)
     if kind in "US":

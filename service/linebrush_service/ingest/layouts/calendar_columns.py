@@ -94,6 +94,8 @@ def _beside(sheet: Sheet, stamp: int, fields: Fields) -> tuple[list[int], pl.Ser
     """The columns that repeat a column of dates, and new times if they add the time of day."""
     times = sheet.moments(stamp)
     if times is None:
+        if "hour" in fields:
+            sheet.numbers(stamp)  # Asks whether the day or the month is first.
         return [], None
     times = times.dt.convert_time_zone(str(zone_of(sheet.reading))).dt.replace_time_zone(None)
     own = {"year": times.dt.year(), "month": times.dt.month(), "day": times.dt.day()}

@@ -39,7 +39,7 @@ def read_columns(sheet: Sheet, given: Roles, x_column: int | None, *, guess: boo
         for column in others
         if column in given.free
         and sheet.kind(column) in ("number", "empty")
-        and not _holds_ids(sheet, column)
+        and not _holds_ids(sheet, column, x_column)
     ]
     if not any(sheet.kind(column) == "number" for column in lines) and others and not given.values:
         sheet.numbers(others[-1])  # Raises, and names a cell, if that is why there are no lines.
@@ -64,10 +64,13 @@ def read_columns(sheet: Sheet, given: Roles, x_column: int | None, *, guess: boo
     return Found(values, ids, _attributes(sheet, constants, len(lines), headings))
 
 
-def _holds_ids(sheet: Sheet, column: int) -> bool:
+def _holds_ids(sheet: Sheet, column: int, x_column: int | None) -> bool:
     """Whether it numbers the rows, or has the number of the one sensor that they are from."""
     if column == sheet.columns[0]:
-        return roles.is_id_column(sheet, column)
+        is_beside_x = x_column is not None and len(sheet.columns) > 2 and sheet.row_count >= 20
+        return roles.is_id_column(sheet, column) or (
+            is_beside_x and roles.counts_rows(sheet, column)
+        )
     if column not in sheet.columns[:5] or not names_key(sheet.header[column]):
         return False
     is_numbered = any(map(str.isdigit, sheet.header[column]))  # As the line id_7 is

@@ -17,6 +17,7 @@ from linebrush_service.ingest.layouts.keys import Keys
 from linebrush_service.ingest.layouts.roles import (
     Roles,
     clock_after,
+    counts_rows,
     has_row_ids,
     is_filled,
     is_id_column,
@@ -174,12 +175,17 @@ def weigh_columns(sheet: Sheet, given: Roles, x: int, is_customary: bool) -> int
     lines = np.zeros(min(sheet.row_count, _JUDGED_ROWS), np.int64)
     used = {x, clock_after(sheet, x)}
     others = Others.of(sheet, [column for column in given.free if column not in used], lines)
-    if is_customary and (sheet.row_count < FEWEST_ROWS or not others.changing_text):
+    if is_customary and sheet.row_count < FEWEST_ROWS:
         return SERIES
-    if not is_customary and (others.changing_text or others.has_end or not others.measures):
+    if not is_customary and (others.has_end or not others.measures):
         return TABLE
     course = Course(sheet, lines, _rough_x(sheet, x))
+    is_plain = is_customary and not others.changing_text and x != sheet.added_column
+    if is_plain and (course.is_sorted() or course.repeats() < 2):
+        return SERIES
     is_regular, is_smooth = course.is_regular(), course.is_smooth(others.measures)
+    if not is_customary and others.changing_text and not (is_regular and is_smooth):
+        return TABLE
     is_in_time = sheet.kind(x) == "date" and course.is_sorted()
     if not (is_customary or is_regular or is_in_time):  # Such as points that lie along a curve
         return TABLE
@@ -199,8 +205,7 @@ def weigh_scale(sheet: Sheet, given: Roles, x_column: int) -> int:
     measures = [column for column in given.free if column != x_column]
     smoothness = course.smoothness(measures)
     units = [row[x_column] for row in sheet.other_header_rows if x_column < len(row)]
-    counts_rows = x[0] in (0, 1) and (np.diff(x) == 1).all()
-    points = 2 * course.is_regular() - 3 * counts_rows - 2
+    points = 2 * course.is_regular() - 3 * counts_rows(sheet, x_column) - 2
     points += 3 * any(map(hints_at_x, [sheet.header[x_column], *units]))
     # A table that is sorted by its first column is smooth too, but hardly this smooth.
     is_smooth = bool(smoothness) and np.median(smoothness) > min(0.97, 1 - 5 / len(x))

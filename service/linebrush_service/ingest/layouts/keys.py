@@ -14,13 +14,16 @@ from linebrush_service.ingest.layouts.roles import (
     is_filled,
     is_id_column,
     is_whole,
+    joined_ids,
 )
-from linebrush_service.ingest.names import names_x
+from linebrush_service.ingest.names import hints_at_x, names_progress, names_x
 from linebrush_service.ingest.reading import listed, question
 from linebrush_service.ingest.sheet import Sheet
 
 _MOST_CANDIDATES = 5
 _MOSTLY = 0.8
+_MOST_COLUMNS = 100
+_FEWEST_SCALE_STEPS = 8
 
 
 class Keys(NamedTuple):
@@ -53,11 +56,13 @@ def find_keys(sheet: Sheet, given: Roles) -> Keys | None:
     is_narrow = len(sheet.columns) == 3
     if not xs and (is_narrow or (len(sheet.columns) <= 6 and sheet.has_header)):
         xs = [column for column in free[-2::-1] if sheet.kind(column) == "number"]
+    if len(free) <= _MOST_COLUMNS:
+        xs = list(dict.fromkeys(xs + [c for c in free if given.x is None and _is_scale(sheet, c)]))
     counter = _Counter(sheet)
     best: tuple[float, Keys] | None = None
     for x in xs[:_MOST_CANDIDATES]:
         others = [c for c in free if c not in (x, clock_after(sheet, x))]
-        for ids in [given.ids] if given.ids else _id_candidates(sheet, others, bool(given.values)):
+        for ids in [given.ids] if given.ids else _id_candidates(sheet, others, x, given):
             share = _fit(sheet, counter, Keys(ids, x), given)
             if share == 1:
                 return Keys(ids, x)
@@ -81,7 +86,7 @@ class _Counter:
 
 
 def _likely_x(sheet: Sheet, free: Sequence[int]) -> list[int]:
-    if len(free) > 100:
+    if len(free) > _MOST_COLUMNS:
         return []
     dates = [c for c in free if sheet.kind(c) == "date" and is_filled(sheet, c)]
     return dates + [c for c in free if sheet.kind(c) == "number" and names_x(sheet.header[c])]
@@ -89,6 +94,13 @@ def _likely_x(sheet: Sheet, free: Sequence[int]) -> list[int]:
 
 def _is_name(sheet: Sheet, column: int) -> bool:
     return is_id_column(sheet, column) or sheet.kind(column) == "text" or sheet.is_code(column)
+
+
+def _is_scale(sheet: Sheet, column: int) -> bool:
+    """Whether its name could be an x's, and it has more values than a setting has."""
+    if sheet.kind(column) != "number" or not hints_at_x(sheet.header[column]):
+        return False
+    return sheet.cells(column).n_unique() >= _FEWEST_SCALE_STEPS
 
 
 def _is_setting(sheet: Sheet, column: int) -> bool:
@@ -101,19 +113,24 @@ def _is_often_empty(sheet: Sheet, column: int) -> bool:
     return sheet.text(column).null_count() > 1
 
 
-def _id_candidates(sheet: Sheet, others: Sequence[int], has_values: bool) -> list[list[int]]:
+def _id_candidates(sheet: Sheet, others: Sequence[int], x: int, given: Roles) -> list[list[int]]:
     """Single columns before combinations, and named ones before others."""
     names = [column for column in others if _is_name(sheet, column)]
     names.sort(key=lambda column: not is_id_column(sheet, column))
     numeric = [c for c in others if c not in names and sheet.kind(c) == "number"]
     counts = [c for c in numeric[:_MOST_CANDIDATES] if is_whole(sheet, c)]
-    counts += [c for c in numeric[:_MOST_CANDIDATES] if c not in counts and _is_setting(sheet, c)]
+    # Without a plain x, a grid of settings is a sweep, whose every row is a line.
+    is_time = x == given.x or sheet.kind(x) == "date" or names_progress(sheet.header[x])
+    if is_time or _is_scale(sheet, x):
+        counts += [
+            c for c in numeric[:_MOST_CANDIDATES] if c not in counts and _is_setting(sheet, c)
+        ]
     every = (names + counts)[:_MOST_CANDIDATES]
     groups = [list(group) for size in (1, 2, 3) for group in combinations(every, size)]
     # A column that is often empty, as a province is, needs another to name every line.
     gappy = {column for column in names[:_MOST_CANDIDATES] if _is_often_empty(sheet, column)}
     groups.sort(key=gappy.issuperset)
-    spare = 0 if has_values else 1
+    spare = 0 if given.values else 1
     return [sorted(g) for g in groups if len(set(others) - set(g)) >= spare]
 
 
@@ -135,7 +152,11 @@ def _fit(sheet: Sheet, counter: _Counter, keys: Keys, given: Roles) -> float:
         return share
     if not is_time or not all(c in given.ids or _is_name(sheet, c) for c in keys.ids):
         # Only the pattern speaks for it, so that must be plain: a grid with no cell twice.
-        is_grid = is_dense and max(4, 1.5 * lines, 1.5 * xs) <= pairs and (measures == 1 or is_time)
+        # Or runs of different lengths, each in the order of time.
+        are_runs = is_time and share == 1 and max(5 * lines, 1.3 * xs) <= pairs
+        is_grid = is_dense and max(4, 1.5 * lines, 1.5 * xs) <= pairs
+        is_grid = is_grid and (measures == 1 or is_time or _is_scale(sheet, keys.x))
+        is_grid = is_grid or (are_runs and _rises(sheet, keys))
         return share if is_grid and measures and share >= (0.95 if is_time else 1) else 0
     if len(keys.ids) > 1:
         return share if share >= _MOSTLY and measures and pairs >= 2 * lines and xs < pairs else 0
@@ -159,6 +180,6 @@ def _is_customary(sheet: Sheet, keys: Keys) -> bool:
 def _rises(sheet: Sheet, keys: Keys) -> bool:
     """Whether each id's rows come in the order of x."""
     frame = pl.DataFrame(
-        {"id": sheet.cells(keys.ids[0]), "x": sheet.numbers_where_readable(keys.x)}
+        {"id": joined_ids(sheet, keys.ids), "x": sheet.numbers_where_readable(keys.x)}
     )
     return bool(frame.select((pl.col("x").diff().over("id") > 0).all()).item())

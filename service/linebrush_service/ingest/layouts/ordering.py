@@ -81,6 +81,8 @@ def merging(conflict: str, x: float, reading: Reading, *, by_mean: bool = False)
             f"{conflict}, with different values. Say how to merge them with `duplicates=mean`, "
             "or sum, first or last; or name the columns that tell lines apart in `idColumns`."
         )
+        if any(c.option == "layout" and c.value != "rows" for c in reading.draft.reading):
+            problem += " If the rows are records and not samples, give `layout=rows`."
         if may_be_clock_change(x, reading):
             problem += " If the clocks went back then, name the `timeZone` to keep both hours."
         raise question("duplicates", problem, WAYS_TO_MERGE)

@@ -11,8 +11,8 @@ from linebrush.v1.dataset_pb2 import SCALE_DATE
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_service.core.table import distinct_names
 from linebrush_service.ingest.layouts.grid import on_grid
-from linebrush_service.ingest.layouts.roles import Found
-from linebrush_service.ingest.names import hints_at_x
+from linebrush_service.ingest.layouts.roles import Found, report_left_out
+from linebrush_service.ingest.names import hints_at_x, names_x
 from linebrush_service.ingest.reading import check_memory, listed
 from linebrush_service.ingest.sheet import Sheet
 from linebrush_service.ingest.variables import name_variables
@@ -25,17 +25,22 @@ _MOST_RUN_COLUMNS = 8
 
 def find_pairs(sheet: Sheet) -> dict[int, int]:
     """For each column of values, its column of x; empty unless there are several of those."""
-    columns = sheet.columns
-    if len(columns) < 4 or sheet.row_count < 2 or sheet.kind(columns[0]) in ("text", "empty"):
+    if sheet.row_count < 2 or sheet.kind(sheet.columns[0]) in ("text", "empty"):
         return {}
-    xs = _named_xs(sheet) or _unnamed_xs(sheet)
+    columns = [column for column in sheet.columns if sheet.kind(column) != "text"]
+    if len(columns) < 4:
+        return {}
+    xs = _named_xs(sheet, columns) or _unnamed_xs(sheet, columns)
+    if not xs and hints_at_x(sheet.header[columns[-1]]):  # Each x stands after its values.
+        columns.reverse()
+        xs = _named_xs(sheet, columns)
     if len(xs) < 2 or not all(_is_x(sheet, x) for x in xs):
         return {}
     places = [*np.flatnonzero(np.isin(columns, xs)), len(columns)]
     groups = [columns[start:stop] for start, stop in pairwise(places)]
-    if len({len(group) for group in groups}) > 1 or len({sheet.kind(x) for x in xs}) > 1:
+    if min(map(len, groups)) < 2 or len({sheet.kind(x) for x in xs}) > 1:
         return {}
-    pairs = {y: x for x, *ys in groups for y in ys}
+    pairs = dict(sorted((y, x) for x, *ys in groups for y in ys))
     return pairs if all(sheet.kind(y) in ("number", "empty") for y in pairs) else {}
 
 
@@ -48,6 +53,8 @@ def read_pairs(sheet: Sheet, pairs: dict[int, int]) -> Found:
     )
     reading.chose("layout", "columns", explanation, guess=True)
     _describe_x(sheet, xs[0])
+    unused = sorted({*sheet.columns} - {*pairs, *xs})
+    report_left_out(sheet, unused, "since they are no lines")
     lines = []
     for y_column, x_column in pairs.items():
         x, y = sheet.numbers(x_column).astype(float), sheet.numbers(y_column).astype(float)
@@ -61,16 +68,20 @@ def read_pairs(sheet: Sheet, pairs: dict[int, int]) -> Found:
 
 
 def find_runs(sheet: Sheet) -> list[Integers]:
-    """The rows of each line, if empty or NaN rows stand where the first column starts again."""
-    columns = sheet.columns
-    if not 2 <= len(columns) <= _MOST_RUN_COLUMNS or sheet.kind(columns[0]) in ("text", "empty"):
+    """The rows of each line, if empty or NaN rows stand where x starts again."""
+    if not 2 <= len(sheet.columns) <= _MOST_RUN_COLUMNS:
+        return []
+    columns = _x_first(sheet)
+    if sheet.kind(columns[0]) in ("text", "empty"):
         return []
     if any(sheet.kind(column) != "number" for column in columns[1:]):
         return []
     x = sheet.numbers_where_readable(columns[0])
     rows, blank = np.flatnonzero(np.isfinite(x)), np.flatnonzero(~np.isfinite(x))
-    cuts = np.unique(np.searchsorted(rows, np.concatenate([sheet.breaks(), blank])))
-    cuts = cuts[(cuts > 0) & (cuts < len(rows))]
+    cuts = _inner(np.searchsorted(rows, blank), len(rows))
+    if not len(cuts) and len(cuts := _inner(np.searchsorted(rows, sheet.breaks()), len(rows))):
+        steps = np.diff(x[rows])  # An empty row that x steps over as usual is a stray one.
+        cuts = cuts[~np.isclose(steps[cuts - 1], np.median(steps), rtol=0.01, atol=0)]
     if not len(cuts) or len(rows) < 3 * (len(cuts) + 1) or _is_monotonic(x[rows]):
         return []
     if any(np.isfinite(sheet.numbers_where_readable(c)[blank]).any() for c in columns[1:]):
@@ -86,7 +97,7 @@ def find_runs(sheet: Sheet) -> list[Integers]:
 
 
 def read_runs(sheet: Sheet, runs: Sequence[Integers]) -> Found:
-    reading, (x_column, *y_columns) = sheet.reading, sheet.columns
+    reading, (x_column, *y_columns) = sheet.reading, _x_first(sheet)
     check_memory(_BYTES_A_CELL * sheet.row_count * len(y_columns), f"{sheet.row_count:,} rows")
     explanation = "Empty rows separate the lines; `layout=rows` makes each row one."
     reading.chose("layout", "long", explanation, guess=True)
@@ -100,24 +111,35 @@ def read_runs(sheet: Sheet, runs: Sequence[Integers]) -> Found:
     return Found(first, other_variables=rest)
 
 
-def _named_xs(sheet: Sheet) -> list[int]:
+def _x_first(sheet: Sheet) -> list[int]:
+    """The columns, starting with the first that is named like an x, if any is."""
+    x = next((c for c in sheet.columns if names_x(sheet.header[c])), sheet.columns[0])
+    x = sheet.columns[0] if sheet.kind(sheet.columns[0]) == "date" else x
+    return [x, *(column for column in sheet.columns if column != x)]
+
+
+def _inner(cuts: Integers, rows: int) -> Integers:
+    return np.unique(cuts[(cuts > 0) & (cuts < rows)])
+
+
+def _named_xs(sheet: Sheet, columns: list[int]) -> list[int]:
     """The columns called as the first is, but for a number or the name of their line."""
-    stems = {c: _NUMBERING.sub("", sheet.header[c][-200:]).lower() for c in sheet.columns}
-    first = sheet.columns[0]
+    stems = {c: _NUMBERING.sub("", sheet.header[c][-200:]).lower() for c in columns}
+    first = columns[0]
     if not hints_at_x(stems[first]):
-        same = [c for c in sheet.columns if sheet.header[c] == sheet.header[first]]
+        same = [c for c in columns if sheet.header[c] == sheet.header[first]]
         return same if len(same) > 1 and sheet.header[first] else []
     same = [column for column, stem in stems.items() if stem == stems[first]]
     if len(same) > 1:
         return same
-    xs, ys = sheet.columns[::2], sheet.columns[1::2]
+    xs, ys = columns[::2], columns[1::2]
     is_alternating = all(hints_at_x(stems[x]) for x in xs) and not hints_at_x(stems[ys[0]])
     return xs if is_alternating else []
 
 
-def _unnamed_xs(sheet: Sheet) -> list[int]:
+def _unnamed_xs(sheet: Sheet, columns: list[int]) -> list[int]:
     """Every other column, if those cover the same range in regular steps and the rest do not."""
-    xs, ys = sheet.columns[::2], sheet.columns[1::2]
+    xs, ys = columns[::2], columns[1::2]
     if len(xs) != len(ys) or sheet.row_count < _FEWEST_UNNAMED:
         return []
     if not all(_is_regular(sheet.first_numbers(column)) for column in xs[:2]):

@@ -18,12 +18,13 @@ from linebrush_service.ingest.layouts.roles import (
     Found,
     Roles,
     clock_after,
+    counts_rows,
     has_row_ids,
     is_filled,
     is_id_column,
 )
 from linebrush_service.ingest.layouts.rows import read_rows
-from linebrush_service.ingest.names import Positions, names_id, names_x, positions_in
+from linebrush_service.ingest.names import Positions, hints_at_x, names_id, names_x, positions_in
 from linebrush_service.ingest.sheet import Sheet
 
 _FEWEST_STEPS = 8  # Rows that make an unnamed column's regularity more than chance
@@ -159,6 +160,8 @@ def _unusual_x(sheet: Sheet, given: Roles) -> int | None:
     first = next((c for c in free[:2] if not is_id_column(sheet, c)), None)
     if first is None or sheet.row_count < _FEWEST_STEPS or len(free) < 2:
         return None
+    if len(free) > 2 and hints_at_x(sheet.header[free[1]]) and counts_rows(sheet, first):
+        first = free[1]  # As a wavelength after the number of its pixel
     if any(sheet.kind(c) not in ("number", "empty") for c in free) or sheet.is_code(first):
         return None
     steps = np.diff(sheet.numbers_where_readable(first))
@@ -255,8 +258,8 @@ def _is_unnamed_x(sheet: Sheet, free: Sequence[int], is_sure: bool) -> bool:
         return (sheet.has_header and not name) or (len(x) > 2 and _is_even(steps))
     if (name and names_id(name)) or len(x) < _FEWEST_STEPS or not _is_even(steps):
         return False
-    counts_rows = abs(steps[0]) == 1 and not 1800 <= x.min() <= x.max() <= 2100
-    return not counts_rows and all(sheet.kind(c) in ("number", "empty") for c in free)
+    is_count = abs(steps[0]) == 1 and not 1800 <= x.min() <= x.max() <= 2100
+    return not is_count and all(sheet.kind(c) in ("number", "empty") for c in free)
 
 
 def _is_even(steps: np.ndarray[tuple[int, ...], np.dtype[np.float64]]) -> bool:

@@ -114,6 +114,12 @@ def has_row_ids(sheet: Sheet) -> bool:
     return is_named and all_differ(sheet.cells(first))
 
 
+def counts_rows(sheet: Sheet, column: int) -> bool:
+    """Whether it holds 0, 1, 2 and so on, or starts from 1."""
+    numbers = sheet.numbers_where_readable(column)
+    return bool(numbers[0] in (0, 1) and (np.diff(numbers) == 1).all())
+
+
 def is_filled(sheet: Sheet, column: int) -> bool:
     """Whether so few cells are empty that they are slips, as they would be in x."""
     return sheet.cells(column).null_count() <= sheet.row_count / 5

@@ -12,7 +12,7 @@ from linebrush_service.core.values import Values, mapped_ahead
 from linebrush_service.ingest.cells import Kind, tidied
 from linebrush_service.ingest.numbers import is_missing, missing_numbers, parse_numbers
 from linebrush_service.ingest.reading import Reading, check_memory
-from linebrush_service.ingest.sheet import Sheet
+from linebrush_service.ingest.sheet import FIRST_ROWS, Sheet
 from linebrush_service.ingest.text.blocks import Body, is_blank
 from linebrush_service.ingest.text.line_limit import check_lines_so_far
 from linebrush_service.ingest.text.parsed_values import ParsedValues, ValuesWriter
@@ -69,6 +69,11 @@ class TextSheet(Sheet):
                 return self._body.first_row + before + int(kept[row])
             row, before = row - len(kept), before + height
         return self._body.first_row + before
+
+    def first_numbers(self, column: int) -> NDArray[np.float64]:
+        if column not in self._numeric:
+            return super().first_numbers(column)
+        return self._values.read(0, min(FIRST_ROWS, self.row_count))[:, self._places[column]]
 
     def breaks(self) -> NDArray[Any]:
         starts = np.cumsum([0, *self._heights])

@@ -163,6 +163,10 @@ function scaleArrows(axis, place, scale, before) {
 function axisTicks(axis, count, whole) {
   const [min, max] = [axis.min ?? 0, axis.max ?? 0].sort((a, b) => a - b);
   const { scale } = axis;
-  if (scale === "SCALE_LOG") return logTicks(min, max, count, whole);
+  if (scale === "SCALE_LOG") {
+    const { zeroAt = 0 } = axis;
+    const ticks = logTicks(min, max, count, whole).filter(({ value }) => value > 2 * zeroAt);
+    return min <= zeroAt ? [{ value: 0, label: "0" }, ...ticks] : ticks;
+  }
   return ticksOf(axis, min, max, scale === "SCALE_CATEGORICAL" ? count * 4 : count, whole);
 }

@@ -141,8 +141,10 @@ function padded(axis, share) {
  * @param {Variable} axis
  * @param {number} height
  */
-export function axisValue({ min = 0, max = 0, scale }, height) {
-  return scale === "SCALE_LOG" ? min * (max / min) ** height : min + (max - min) * height;
+export function axisValue({ min = 0, max = 0, scale, zeroAt = 0 }, height) {
+  if (scale !== "SCALE_LOG") return min + (max - min) * height;
+  const value = min * (max / min) ** height;
+  return value <= zeroAt ? 0 : value;
 }
 
 /**
@@ -150,8 +152,8 @@ export function axisValue({ min = 0, max = 0, scale }, height) {
  * @param {Variable} axis
  * @param {number} value
  */
-export function axisHeight({ min = 0, max = 0, scale }, value) {
+export function axisHeight({ min = 0, max = 0, scale, zeroAt = 0 }, value) {
   if (min === max) return 0.5;
-  if (scale === "SCALE_LOG") return Math.log(value / min) / Math.log(max / min);
+  if (scale === "SCALE_LOG") return Math.log((value || zeroAt) / min) / Math.log(max / min);
   return (value - min) / (max - min);
 }
