@@ -191,7 +191,7 @@ def weigh_columns(sheet: Sheet, given: Roles, x: int, is_customary: bool) -> int
         return TABLE
     points = (1 if is_customary else -2) + others.points(sheet) - 2 * others.has_end
     points += 4 * is_regular + 3 * is_smooth - (not is_regular and not is_smooth)
-    points += course.is_sorted() + (len(others.measures) == 1)
+    points += (1 if course.is_sorted() else -1) + (len(others.measures) == 1)
     points += 2 * bool(others.steady_text)  # Such as the name of the one sensor
     if not is_customary and others.has_row_names and len(others.measures) > 1:
         points -= 1

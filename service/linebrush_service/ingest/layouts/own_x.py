@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from linebrush.v1.dataset_pb2 import SCALE_DATE
 from linebrush_kernels.arrays import Doubles, Integers
@@ -80,8 +81,7 @@ def find_runs(sheet: Sheet) -> list[Integers]:
     rows, blank = np.flatnonzero(np.isfinite(x)), np.flatnonzero(~np.isfinite(x))
     cuts = _inner(np.searchsorted(rows, blank), len(rows))
     if not len(cuts) and len(cuts := _inner(np.searchsorted(rows, sheet.breaks()), len(rows))):
-        steps = np.diff(x[rows])  # An empty row that x steps over as usual is a stray one.
-        cuts = cuts[~np.isclose(steps[cuts - 1], np.median(steps), rtol=0.01, atol=0)]
+        cuts = cuts[~_are_stray(cuts, np.diff(x[rows]))]
     if not len(cuts) or len(rows) < 3 * (len(cuts) + 1) or _is_monotonic(x[rows]):
         return []
     if any(np.isfinite(sheet.numbers_where_readable(c)[blank]).any() for c in columns[1:]):
@@ -120,6 +120,13 @@ def _x_first(sheet: Sheet) -> list[int]:
 
 def _inner(cuts: Integers, rows: int) -> Integers:
     return np.unique(cuts[(cuts > 0) & (cuts < rows)])
+
+
+def _are_stray(cuts: Integers, steps: Doubles) -> NDArray[np.bool_]:
+    """For each empty row, whether x goes on across it by its usual step."""
+    is_usual = np.isclose(steps, np.median(steps), rtol=0.01, atol=0)
+    follows_one_row = np.diff(cuts, prepend=0) == 1
+    return np.asarray(is_usual[cuts - 1] & (is_usual[cuts - 2] | follows_one_row))
 
 
 def _named_xs(sheet: Sheet, columns: list[int]) -> list[int]:
