@@ -17,6 +17,7 @@ def test_true_values_the_selection_and_every_attribute(visit, client):
     attributes = {f"fact {number}": [None, "b", "c"] for number in range(20)}
     viewer = visit(client.upload(LEVELS, "web-cases", kind="series", attributes=attributes).name)
     page, card = viewer.page, viewer.page.locator(".tooltip")
+    viewer.press("Show all")
 
     def expect_card(place, *texts):
         page.mouse.move(*viewer.at(*place))
