@@ -80,6 +80,11 @@ class Body:
         frame = self._parsed(block, ())
         if frame is not None:
             return frame
+        schema = {str(column): pl.String for column in range(self.width)}
+        return pl.DataFrame(self.rows(block, rows_before), schema, orient="row")
+
+    def rows(self, block: bytes, rows_before: int) -> list[list[str]]:
+        """Each has `width` trimmed cells."""
         # A line feed more makes an empty last row, unless an open quote swallows it.
         lines = [*lines_of(block.decode().removesuffix("\n") + "\n"), "\n"]
         _, *rows, last = (row for row, _ in split_rows(lines, self.separator))
@@ -93,7 +98,7 @@ class Body:
             if extent(row) > self.width:
                 raise self.beyond_header(number, extent(row) - 1, row[extent(row) - 1])
             row[:] = [*row, *[""] * (self.width - len(row))][: self.width]
-        return pl.DataFrame(rows, {str(c): pl.String for c in range(self.width)}, orient="row")
+        return rows
 
     def beyond_header(self, row_number: int, column: int, cell: str) -> Exception:
         problem = (

@@ -23,6 +23,7 @@ from linebrush_service.ingest.text.header_rows import Row
 from linebrush_service.ingest.text.line_limit import rows_are_lines
 from linebrush_service.ingest.text.outline import count_footer, extent, find_outline
 from linebrush_service.ingest.text.text_sheet import TextSheet
+from linebrush_service.ingest.text.wide_sheet import MOST_FRAME_COLUMNS, WideSheet
 
 _HEAD_BYTES = 1 << 20
 _HEAD_ROWS = 400
@@ -76,7 +77,8 @@ def read_utf8(path: Path, reading: Reading, separator: str = "") -> Sheet:
         header = unmarked(tidied(pl.Series(header)).to_list(), reading)
 
     def sheet_of(part: Body, own: Reading, are_lines: bool = False) -> Sheet:
-        return TextSheet(part, header, _text_columns(header, data, part.width, own), own, are_lines)
+        sheet = WideSheet if part.width > MOST_FRAME_COLUMNS else TextSheet
+        return sheet(part, header, _text_columns(header, data, part.width, own), own, are_lines)
 
     row_bytes = sum(map(len, lines)) / len(lines)
     are_lines = rows_are_lines(body, row_bytes, reading, sheet_of)
