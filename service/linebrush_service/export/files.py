@@ -19,9 +19,6 @@ from linebrush_service.export.ranges import ranges_table
 from linebrush_service.export.samples import exported_samples
 from linebrush_service.recipes.interpreter import classify, evaluate
 
-# Writing takes 5 KB for each column of Parquet and 1.3 KB of Arrow, and reading takes as much.
-MOST_SAMPLE_COLUMNS = 100_000
-
 
 def exported_file(
     dataset: ResidentDataset,
@@ -44,8 +41,6 @@ def exported_file(
         indices = form.indices(selection.mask)
         if content == "samples":
             return exported_samples(table, indices, kind, of_all=not _names_form(request))
-        if _is_too_wide(dataset, request):
-            return exported_samples(table, indices, kind, of_all=False)
         return exported(table, indices, request)
     if kind == "npy":
         raise invalid("format", "Ranges are a table with text; choose CSV, Parquet or Arrow.")
@@ -53,28 +48,15 @@ def exported_file(
 
 
 def omissions(dataset: ResidentDataset, request: ExportRequest) -> list[str]:
-    """Warnings if a table of rows has no column for each sample, or leaves out variables."""
+    """Warnings if a table of rows leaves out variables."""
     content, kind = short_names(request)
     warnings = []
-    if _is_too_wide(dataset, request):
-        warnings.append(
-            f"Lines of over {MOST_SAMPLE_COLUMNS:,} samples are too wide for Parquet and Arrow, so "
-            "the file has a row for each sample. CSV and .npy keep a row for each line."
-        )
     if dataset.info.variables and not _names_form(request) and content == "rows" and kind != "npy":
         first = quoted(dataset.info.variables[0].name)
         warnings.append(
             f"Rows hold one variable, here {first}. The content 'samples' holds them all."
         )
     return warnings
-
-
-def _is_too_wide(dataset: ResidentDataset, request: ExportRequest) -> bool:
-    """Whether rows of series are asked for in a format that cannot afford their columns."""
-    if short_names(request) not in (("rows", "parquet"), ("rows", "arrow")):
-        return False
-    info = form_of(dataset, request).info
-    return not info.axes and info.sample_count > MOST_SAMPLE_COLUMNS
 
 
 def _names_form(request: ExportRequest) -> bool:

@@ -35,9 +35,7 @@ class _ExportContentEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ExportC
     EXPORT_CONTENT_MASK: _ExportContent.ValueType  # 3
     """For every line of the dataset, whether it is selected."""
     EXPORT_CONTENT_ROWS: _ExportContent.ValueType  # 4
-    """Each selected line's id, attributes and values as they were loaded. In .npy, only the values.
-    As Parquet or Arrow, series of over 100,000 samples come as SAMPLES do, with a warning.
-    """
+    """Each selected line's id, attributes and values as they were loaded. In .npy, only the values."""
     EXPORT_CONTENT_RANGES: _ExportContent.ValueType  # 5
     """A row for each interval or category of the recipe's `ranges` brushes. Not as .npy."""
     EXPORT_CONTENT_LABELS: _ExportContent.ValueType  # 6
@@ -65,9 +63,7 @@ EXPORT_CONTENT_INDICES: ExportContent.ValueType  # 2
 EXPORT_CONTENT_MASK: ExportContent.ValueType  # 3
 """For every line of the dataset, whether it is selected."""
 EXPORT_CONTENT_ROWS: ExportContent.ValueType  # 4
-"""Each selected line's id, attributes and values as they were loaded. In .npy, only the values.
-As Parquet or Arrow, series of over 100,000 samples come as SAMPLES do, with a warning.
-"""
+"""Each selected line's id, attributes and values as they were loaded. In .npy, only the values."""
 EXPORT_CONTENT_RANGES: ExportContent.ValueType  # 5
 """A row for each interval or category of the recipe's `ranges` brushes. Not as .npy."""
 EXPORT_CONTENT_LABELS: ExportContent.ValueType  # 6

@@ -28,7 +28,6 @@ const IMAGE_FORMATS = [
 ];
 /** @type {Content[]} */
 const OF_ONE_FORM = ["rows", "labelled", "summary"];
-const MOST_SAMPLE_COLUMNS = 100_000; // As the server has it
 /** @type {Content[]} */
 const OF_CLASSES = ["labels", "labelled", "summary"];
 
@@ -144,8 +143,6 @@ function cautionsFor({ dataset, classes }, content) {
   const [first] = storedOf(dataset)?.variables ?? [];
   if (first && OF_ONE_FORM.includes(content))
     cautions.push(`It holds one variable, ${shownForm(dataset).variable ?? first.name}.`);
-  if (["rows", "labelled"].includes(content) && (dataset?.sampleCount ?? 0) > MOST_SAMPLE_COLUMNS)
-    cautions.push("In Parquet and Arrow, lines this long get a row for each sample.");
   if (["rows", "labelled", "samples"].includes(content))
     cautions.push(interpolationNote(storedOf(dataset)));
   for (const one of OF_CLASSES.includes(content) ? classes : []) {
