@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.waiting import until
 from tests.web.driver import VALUES, touching
 from tests.web.test_brushing import BOX, in_data, percentile
 
@@ -84,6 +85,12 @@ def test_the_bundle_is_brighter_than_its_strays_in_the_dark(visit, client, lines
     expect(bars.first).to_have_css("fill", re.compile(r"rgb\(2[45]\d, 2[23]\d, "))
     viewer.settle()
     in_bundle, bright = "i > data.length / 2 && a > 100", "g > 200 && b < 80"
+    # While the histogram shows the bulk, its colours spread over the bundle in the plot too.
+    greens = f"{in_bundle} && r < 110 && g > 150"
+    assert viewer.painted(greens) > viewer.painted(in_bundle) / 10
+    viewer.press("Show all")
+    until(lambda: viewer.painted(greens) < viewer.painted(in_bundle) / 50)
+    viewer.settle()
     # The median and the envelope cover about half of it.
     assert viewer.painted(f"{in_bundle} && {bright}") > viewer.painted(in_bundle) / 3
     assert not viewer.painted(f"!({in_bundle}) && a > 100 && {bright}")

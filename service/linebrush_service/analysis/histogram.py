@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from linebrush.v1.quantity_pb2 import Distance, Quantity
 from linebrush.v1.selection_pb2 import Histogram
 from linebrush_kernels.arrays import Integers
 from linebrush_kernels.lines import Mask
 from linebrush_service.core.selection import Selection
-from linebrush_service.grouping.bulk import bulk_extent
-from linebrush_service.grouping.quantities import resolve
+from linebrush_service.grouping.distances import shown_distances
 
 DEFAULT_BINS = 50
 
@@ -17,10 +15,7 @@ def distance_histogram(selection: Selection, bins: int, bulk: bool = False) -> H
     if not selection.count or not selection.distance_extent().size:
         return Histogram()
     lines = selection.dataset.lines
-    extent = whole = selection.distance_extent()
-    if bulk:
-        extent = bulk_extent(resolve(selection, Quantity(distance=Distance())), selection)
-    _, low, high = extent
+    _, low, high = shown_distances(selection, bulk)
     if low == high:  # Equal distances go in the first bin of a range that is not empty.
         high = low + max(low, 1.0)
 
@@ -34,5 +29,5 @@ def distance_histogram(selection: Selection, bins: int, bulk: bool = False) -> H
         edges=np.linspace(low, high, bins + 1).tolist(),
         counts=selected.tolist(),
         dataset_counts=everywhere.tolist(),
-        outside=whole.size - int(selected.sum()),
+        outside=selection.distance_extent().size - int(selected.sum()),
     )

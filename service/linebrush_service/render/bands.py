@@ -17,6 +17,7 @@ from linebrush_service.core.errors import alternatives, invalid, quoted
 from linebrush_service.core.layouts import shown_axes
 from linebrush_service.core.rescaling import rescaled_for
 from linebrush_service.core.selection import Selection
+from linebrush_service.grouping.distances import shown_distances
 from linebrush_service.grouping.quantities import Column, resolve
 
 BAND_BITS = 4
@@ -47,12 +48,13 @@ class Bands:
         return [self.union([n for n in numbers if n >> bit & 1]) for bit in range(BAND_BITS)]
 
 
-def distance_bands(refined: Selection) -> Bands:
+def distance_bands(refined: Selection, bulk: bool) -> Bands:
     """Over the range of the selection's histogram of distances."""
-    lines, (size, low, high) = refined.dataset.lines, refined.distance_extent()
+    lines = refined.dataset.lines
+    size, low, high = shown_distances(refined, bulk)
     edges = np.linspace(low, high, BANDS + 1) if size and low < high else np.zeros(2)
-    masks = refined.remember("bands", lambda: _cut(lines, refined.distances(), edges))
-    return Bands(lines, refined.key, edges, masks)
+    masks = refined.remember(("bands", bulk), lambda: _cut(lines, refined.distances(), edges))
+    return Bands(lines, (refined.key, bulk), edges, masks)
 
 
 def quantity_bands(refined: Selection, quantity: Quantity, layout: AxisLayout, field: str) -> Bands:

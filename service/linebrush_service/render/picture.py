@@ -135,7 +135,7 @@ def _colour_bands(selection: Selection, request: RenderRequest) -> Bands | None:
         return quantity_bands(refined, request.color, request.layout, "color")
     if request.HasField("priority") and not by_distance:
         return _tiers(selection, request)
-    return distance_bands(refined) if by_distance else None
+    return distance_bands(refined, request.distance_bulk) if by_distance else None
 
 
 def _tiers(selection: Selection, request: RenderRequest) -> Bands:

@@ -306,6 +306,7 @@ class RenderRequest(_message.Message):
     SHADING_FIELD_NUMBER: _builtins.int
     COLORMAP_FIELD_NUMBER: _builtins.int
     COLOR_BY_FIELD_NUMBER: _builtins.int
+    DISTANCE_BULK_FIELD_NUMBER: _builtins.int
     THEME_FIELD_NUMBER: _builtins.int
     TRANSPARENT_FIELD_NUMBER: _builtins.int
     FORMAT_FIELD_NUMBER: _builtins.int
@@ -333,6 +334,10 @@ class RenderRequest(_message.Message):
     """Default: viridis."""
     color_by: Global___ColorBy.ValueType
     """Default: density."""
+    distance_bulk: _builtins.bool
+    """With colours by distance: spread them over the bulk of the distances, as `histogram_bulk` does
+    the bins. Default: over all of them.
+    """
     theme: Global___Theme.ValueType
     """Default: light."""
     transparent: _builtins.bool
@@ -390,6 +395,7 @@ class RenderRequest(_message.Message):
         shading: Global___Shading.ValueType = ...,
         colormap: Global___Colormap.ValueType = ...,
         color_by: Global___ColorBy.ValueType = ...,
+        distance_bulk: _builtins.bool = ...,
         theme: Global___Theme.ValueType = ...,
         transparent: _builtins.bool = ...,
         format: Global___ImageFormat.ValueType = ...,
@@ -402,7 +408,7 @@ class RenderRequest(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_height", b"_height", "_width", b"_width", "color", b"color", "height", b"height", "layout", b"layout", "priority", b"priority", "view", b"view", "width", b"width"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_height", b"_height", "_width", b"_width", "classes", b"classes", "color", b"color", "color_by", b"color_by", "colormap", b"colormap", "dataset", b"dataset", "expected_version", b"expected_version", "format", b"format", "height", b"height", "layer", b"layer", "layout", b"layout", "priority", b"priority", "shading", b"shading", "steps", b"steps", "theme", b"theme", "transforms", b"transforms", "transparent", b"transparent", "variable", b"variable", "view", b"view", "weighting", b"weighting", "width", b"width"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_height", b"_height", "_width", b"_width", "classes", b"classes", "color", b"color", "color_by", b"color_by", "colormap", b"colormap", "dataset", b"dataset", "distance_bulk", b"distance_bulk", "expected_version", b"expected_version", "format", b"format", "height", b"height", "layer", b"layer", "layout", b"layout", "priority", b"priority", "shading", b"shading", "steps", b"steps", "theme", b"theme", "transforms", b"transforms", "transparent", b"transparent", "variable", b"variable", "view", b"view", "weighting", b"weighting", "width", b"width"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__height: _TypeAlias = _typing.Literal["height"]  # noqa: Y015
     _WhichOneofArgType__height: _TypeAlias = _typing.Literal["_height", b"_height"]  # noqa: Y015

@@ -1536,6 +1536,7 @@
  * @property {Shading} [shading] Default: log.
  * @property {Colormap} [colormap] Default: viridis.
  * @property {ColorBy} [colorBy] Default: density.
+ * @property {boolean} [distanceBulk] With colours by distance: spread them over the bulk of the distances, as `histogram_bulk` does the bins. Default: over all of them.
  * @property {Theme} [theme] Default: light.
  * @property {boolean} [transparent] Leave empty pixels transparent. The selection layer always does.
  * @property {ImageFormat} [format] Default: PNG.

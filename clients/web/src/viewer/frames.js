@@ -161,7 +161,9 @@ function selectionRequest(state) {
   if (small && !colours) return { select };
   if (!steps.length && isColouredByClass(state)) return { select }; // The context shows it all.
   /** @type {Partial<api.RenderRequest> | undefined} */
-  const byDistance = summarised ? { colorBy: "distance", colormap: "viridis" } : undefined;
+  const byDistance = summarised
+    ? { colorBy: "distance", colormap: "viridis", distanceBulk: !state.allDistances }
+    : undefined;
   const moving = state.moving || Boolean(state.pointedPriority);
   const inks = colours ?? byDistance ?? overClasses(state);
   const render = { ...drawing({ ...state, moving }, dataset), steps, ...inks };
