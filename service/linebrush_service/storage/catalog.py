@@ -103,7 +103,7 @@ class Catalog:
         finally:
             scratch.remove()
         self._discard(previous)
-        log.info("dataset stored", extra={"dataset": name, "shape": stored.layout.shape})
+        log.info("dataset stored", extra={"dataset": name, "shape": stored.index.shape})
         return stored.info
 
     def delete(self, name: str, expected_version: str = "") -> None:

@@ -17,7 +17,7 @@ from linebrush_service.storage.disk import new_file, sync_directory
 from linebrush_service.storage.values_file import (
     BLOCK_BYTES,
     StoredValues,
-    ValuesLayout,
+    ValuesIndex,
     damaged,
     write_values,
 )
@@ -39,9 +39,9 @@ class Checksum(BaseModel):
 
 class Manifest(BaseModel):
     dataset: dict[str, Any]
-    values: ValuesLayout
+    values: ValuesIndex
     tables: dict[str, Checksum]
-    other_variables: list[ValuesLayout] = []
+    other_variables: list[ValuesIndex] = []
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +49,14 @@ class StoredDataset:
     directory: Path
     info: Dataset
     manifest_crc32: int
-    layout: ValuesLayout
+    index: ValuesIndex
     tables: dict[str, Checksum]
-    other_variables: list[ValuesLayout]
+    other_variables: list[ValuesIndex]
 
     @staticmethod
     def write(table: Table, directory: Path) -> "StoredDataset":
         directory.mkdir(0o700)
-        layout, *others = (
+        index, *others = (
             write_values(values, directory / _values_filename(number))
             for number, values in enumerate(table.variables or [table.values])
         )
@@ -66,13 +66,13 @@ class StoredDataset:
         if table.attributes.num_columns:
             tables[ATTRIBUTES] = _write_arrow(table.attributes, directory / ATTRIBUTES)
         described = json_format.MessageToDict(table.info)
-        manifest = Manifest(dataset=described, values=layout, tables=tables, other_variables=others)
+        manifest = Manifest(dataset=described, values=index, tables=tables, other_variables=others)
         text = manifest.model_dump_json(exclude_defaults=True).encode()
         with new_file(directory / MANIFEST) as file:
             file.write(text)
         sync_directory(directory)
         sync_directory(directory.parent)
-        return StoredDataset(directory, table.info, isal_zlib.crc32(text), layout, tables, others)
+        return StoredDataset(directory, table.info, isal_zlib.crc32(text), index, tables, others)
 
     @staticmethod
     def find(directory: Path, name: str, manifest_crc32: int | None) -> "StoredDataset":
@@ -104,8 +104,8 @@ class StoredDataset:
     def open(self) -> Table:
         try:
             variables = [
-                StoredValues(self.info.name, self.directory / _values_filename(number), layout)
-                for number, layout in enumerate([self.layout, *self.other_variables])
+                StoredValues(self.info.name, self.directory / _values_filename(number), index)
+                for number, index in enumerate([self.index, *self.other_variables])
             ]
             ids = self._read_arrow(IDS)["id"] if IDS in self.tables else None
             attributes = self._read_arrow(ATTRIBUTES) if ATTRIBUTES in self.tables else pa.table({})

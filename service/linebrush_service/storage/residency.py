@@ -69,7 +69,7 @@ class Residency:
 
     def load(self, stored: StoredDataset) -> ResidentDataset:
         """Of several threads that ask at once, one loads it and the others wait."""
-        self.check_fits(stored.layout.shape, stored.table_bytes)
+        self.check_fits(stored.index.shape, stored.table_bytes)
         with self._lock:
             self._loaded.wait_for(lambda: stored in self._resident or self._may_load(stored))
             if dataset := self._resident.get(stored):
@@ -198,12 +198,12 @@ class Residency:
         return self._backend.resident_bytes(*shape) if self._backend.uses_host_memory else 0
 
     def _least_cache(self, stored: StoredDataset) -> int:
-        shape = stored.layout.shape
+        shape = stored.index.shape
         wanted = cache_bytes(self._backend.counted_lines(shape[0]))
         return min(wanted, self._backend.resident_bytes(*shape) // 16)
 
     def _cost(self, stored: StoredDataset) -> int:
-        size = self._host_bytes(stored.layout.shape) + stored.table_bytes
+        size = self._host_bytes(stored.index.shape) + stored.table_bytes
         return size + self._least_cache(stored)
 
     def _may_load(self, stored: StoredDataset) -> bool:

@@ -18,7 +18,9 @@ from linebrush_service.storage.disk import new_file, write_through
 BLOCK_BYTES = 1 << 18
 
 
-class ValuesLayout(BaseModel):
+class ValuesIndex(BaseModel):
+    """What is needed to find and check any block of a file of values."""
+
     dtype: str
     shape: tuple[int, int]
     offset: int  # Of the first value in the file
@@ -30,7 +32,7 @@ class ValuesLayout(BaseModel):
 class Written(Protocol):
     """Values that a reader has written in this form already."""
 
-    def keep_as(self, path: Path) -> ValuesLayout: ...
+    def keep_as(self, path: Path) -> ValuesIndex: ...
 
 
 def damaged(name: str, cause: object) -> ServiceError:
@@ -41,7 +43,7 @@ def damaged(name: str, cause: object) -> ServiceError:
     return ServiceError("DATA_LOSS", "DATASET_DAMAGED", problem)
 
 
-def write_values(values: Values, path: Path) -> ValuesLayout:
+def write_values(values: Values, path: Path) -> ValuesIndex:
     if isinstance(values, Written):
         try:
             return values.keep_as(path)
@@ -66,7 +68,7 @@ def write_values(values: Values, path: Path) -> ValuesLayout:
                 piece, data = data[:room], data[room:]
                 checksums[-1] = isal_zlib.crc32(piece, checksums[-1])
                 room -= len(piece)
-    return ValuesLayout(
+    return ValuesIndex(
         dtype=dtype.str, shape=shape, offset=offset, block_bytes=BLOCK_BYTES, crc32=checksums
     )
 
@@ -78,18 +80,18 @@ class StoredValues:
     under a mapping kills the process.
     """
 
-    def __init__(self, name: str, path: Path, layout: ValuesLayout) -> None:
-        self.shape, self.dtype = layout.shape, np.dtype(layout.dtype)
-        self._name, self._path, self._layout = name, path, layout
+    def __init__(self, name: str, path: Path, index: ValuesIndex) -> None:
+        self.shape, self.dtype = index.shape, np.dtype(index.dtype)
+        self._name, self._path, self._index = name, path, index
         self._descriptor = os.open(path, os.O_RDONLY)
         weakref.finalize(self, os.close, self._descriptor)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A cluster's worker opens the file anew; the checksums tell if it is another."""
-        return StoredValues, (self._name, self._path, self._layout)
+        return StoredValues, (self._name, self._path, self._index)
 
     def read(self, start: int, stop: int) -> NDArray[Any]:
-        (lines, samples), block = self.shape, self._layout.block_bytes
+        (lines, samples), block = self.shape, self._index.block_bytes
         line_bytes = samples * self.dtype.itemsize
         begin, end = min(start, lines) * line_bytes, min(stop, lines) * line_bytes
         first = begin // block * block
@@ -99,15 +101,15 @@ class StoredValues:
         return wanted.copy() if 2 * wanted.nbytes < data.nbytes else wanted
 
     def _blocks(self, begin: int, end: int) -> NDArray[np.uint8]:
-        layout, data = self._layout, np.empty(end - begin, np.uint8)
-        for at in range(begin, end, layout.block_bytes):
-            block = data.data[at - begin : at - begin + layout.block_bytes]
+        index, data = self._index, np.empty(end - begin, np.uint8)
+        for at in range(begin, end, index.block_bytes):
+            block = data.data[at - begin : at - begin + index.block_bytes]
             try:
-                size = os.preadv(self._descriptor, [block], layout.offset + at)
+                size = os.preadv(self._descriptor, [block], index.offset + at)
             except OSError as error:
                 raise damaged(self._name, error.strerror) from None
             if size < len(block):
                 raise damaged(self._name, "the file of values is cut short")
-            if isal_zlib.crc32(block) != layout.crc32[at // layout.block_bytes]:
+            if isal_zlib.crc32(block) != index.crc32[at // index.block_bytes]:
                 raise damaged(self._name, "the values do not match their checksums")
         return data

@@ -6,8 +6,8 @@ import numpy as np
 
 from linebrush_service.vplots.colours import Colours
 from linebrush_service.vplots.fonts import shortened, text_width
-from linebrush_service.vplots.layout import NAME_ROW, TICK_ROW, TICK_SIZE
 from linebrush_service.vplots.marks import Cell, Shape, Text, boxes, points
+from linebrush_service.vplots.placement import NAME_ROW, TICK_ROW, TICK_SIZE
 from linebrush_service.vplots.profiles import Profile
 from linebrush_service.vplots.ruler import Ruler
 from linebrush_service.vplots.ticks import Ticks, number_text, step_beyond

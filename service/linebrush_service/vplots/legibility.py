@@ -14,9 +14,9 @@ from linebrush.v1.vplot_pb2 import DENSITY_CURVE_SHAPE, VPlotLayers, VPlotStyle
 from linebrush_kernels.arrays import Doubles
 from linebrush_service.vplots.drawing import halves
 from linebrush_service.vplots.layers import VPlot, surplus_of
-from linebrush_service.vplots.layout import layout_of
 from linebrush_service.vplots.marks import Cell, Drawing, LayerName
 from linebrush_service.vplots.measures import pixel_measures
+from linebrush_service.vplots.placement import placement_of
 from linebrush_service.vplots.profiles import Profile
 
 ROOMY_CELL = 240  # Pixels across and down
@@ -30,12 +30,12 @@ _LAYERS: tuple[LayerName, ...] = "statistics", "difference", "histogram", "densi
 
 def flaw(profiles: Sequence[Profile], style: VPlotStyle) -> str:
     """Why the picture cannot be read, or nothing if it can."""
-    layout = layout_of(profiles, style)
-    cell, bins = layout.cells[0][0], len(profiles[0].bars)
+    placement = placement_of(profiles, style)
+    cell, bins = placement.cells[0][0], len(profiles[0].bars)
     size = f"a v-plot of {cell.width} × {cell.height} pixels"
     if min(cell.width, cell.height) < LEAST_CELL:
         return f"{size} is under the {LEAST_CELL} × {LEAST_CELL} that any needs"
-    plots = [_typical(half) for half in halves(profiles, style, layout) if half]
+    plots = [_typical(half) for half in halves(profiles, style, placement) if half]
     if cell.height < PIXELS_A_BIN * bins and any(_has_bins(half[0].layers) for half in plots):
         return f"{size} has no room for {bins} bins"
     if min(cell.width, cell.height) >= ROOMY_CELL:

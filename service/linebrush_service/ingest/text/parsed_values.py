@@ -13,7 +13,7 @@ from linebrush_service.core.values import Ranges, parts
 from linebrush_service.ingest.reading import Reading
 from linebrush_service.ingest.stored import FileValues
 from linebrush_service.storage.disk import write_through
-from linebrush_service.storage.values_file import BLOCK_BYTES, ValuesLayout
+from linebrush_service.storage.values_file import BLOCK_BYTES, ValuesIndex
 
 DTYPE = "<f8"
 _HEADER_BYTES = 128  # Of a .npy file of any two dimensions
@@ -59,28 +59,28 @@ class ValuesWriter:
         np.lib.format.write_array_header_1_0(self._file, header)
         assert self._file.tell() == _HEADER_BYTES
         self._file.flush()
-        layout = ValuesLayout(
+        index = ValuesIndex(
             dtype=DTYPE,
             shape=shape,
             offset=_HEADER_BYTES,
             block_bytes=BLOCK_BYTES,
             crc32=self._checksums,
         )
-        return ParsedValues(self._path, layout, self._ranges, self._reading)
+        return ParsedValues(self._path, index, self._ranges, self._reading)
 
 
 class ParsedValues(FileValues):
-    def __init__(self, path: Path, layout: ValuesLayout, ranges: Ranges, reading: Reading) -> None:
-        super().__init__(path, layout.shape, layout.dtype, layout.offset)
-        self.ranges, self._path, self._layout, self._reading = ranges, path, layout, reading
+    def __init__(self, path: Path, index: ValuesIndex, ranges: Ranges, reading: Reading) -> None:
+        super().__init__(path, index.shape, index.dtype, index.offset)
+        self.ranges, self._path, self._index, self._reading = ranges, path, index, reading
         self._columns_read = 0
         self._by_columns: FileValues | None = None
 
-    def keep_as(self, path: Path) -> ValuesLayout:
+    def keep_as(self, path: Path) -> ValuesIndex:
         """Move the file there, and see that it is on the disk. It can still be read."""
         self._path = self._path.rename(path)
         os.fsync(self._file)
-        return self._layout
+        return self._index
 
     def column(self, sample: int) -> NDArray[Any]:
         """Each takes a pass over all lines, so a reader of many gets a copy that suits it."""

@@ -19,7 +19,7 @@ _TICKED_WIDTH, _TICKED_HEIGHT = 56, 44  # A smaller cell has no ticks and no gri
 
 
 @dataclass(frozen=True)
-class Layout:
+class Placement:
     cells: list[list[Cell]]  # By row and column; one cell for two sides
     ticks: Ticks  # Of values
     has_ticks: bool
@@ -29,7 +29,7 @@ class Layout:
     key: list[Entry]
 
 
-def layout_of(profiles: Sequence[Profile], style: VPlotStyle) -> Layout:
+def placement_of(profiles: Sequence[Profile], style: VPlotStyle) -> Placement:
     count = len(profiles) if len(profiles) > 2 else 1
     width, height = style.width, style.height
     margin = min(10, min(width, height) // 40)
@@ -61,7 +61,7 @@ def layout_of(profiles: Sequence[Profile], style: VPlotStyle) -> Layout:
         [Cell(left + column * across, top + row * down, half, tall) for column in range(count)]
         for row in range(count)
     ]
-    return Layout(cells, ticks, has_ticks, style.grid and is_roomy, has_names, title_y, key)
+    return Placement(cells, ticks, has_ticks, style.grid and is_roomy, has_names, title_y, key)
 
 
 def _ticks(ruler: Ruler, cell_height: int, picture_width: int) -> Ticks:
