@@ -287,6 +287,7 @@ def test_empty_rows_separate_lines(separator):
         ("x1,y1,x2,y2\n", ["y1", "y2"]),
         ("Time,p,Time.1,q\n", ["p", "q"]),
         ("U,p,U,q\n", ["p", "q"]),
+        ("p,,q,\nWavelength (nm),Abs,Wavelength (nm),Abs\n", ["p", "q"]),
         ("p_time,p,q_time,q\n", ["p", "q"]),
         ("p,p,q,q\nnm,Abs,nm,Abs\n", ["p / Abs", "q / Abs"]),
         ("", None),

@@ -33,6 +33,14 @@ def test_ranges_select_by_the_true_values(sweep, low, high, lines):
     assert sweep.export(steps, content="indices").decode().split()[1:] == list(map(str, lines))
 
 
+def test_statistics_and_fitted_ranges_keep_the_zeros(sweep):
+    decay = sweep.describe_axes()["decay"]
+    assert (decay.below, decay.counts[0], decay.edges[0]) == (0, 2, 0)
+    zeros = [{"add": {"ranges": {"axes": [{"axis": "decay", "intervals": [{"max": 0}]}]}}}]
+    brush, _ = sweep.fit_axes(zeros, axes="decay")
+    assert np.flatnonzero(sweep.select(brush).mask).tolist() == [0, 3]
+
+
 def test_negative_values_are_still_refused(client):
     with pytest.raises(LinebrushError, match="goes down to -1"):
         client.upload(pd.DataFrame({"a": [-1, 0, 1]}), "log-negative", log_axes=["a"])

@@ -59,7 +59,8 @@ def fit(selection: Selection, request: FitAxesRequest) -> FitAxesResponse:
         if (interval := _fitted(selection, axis, request)) is None:
             continue
         low, high = (min(max(bound, variable.min), variable.max) for bound in interval)
-        response.ranges.axes.append(_condition(variable, low, high))
+        ends = _with_zero(variable, np.array([low, high]))
+        response.ranges.axes.append(_condition(variable, *ends.tolist()))
         if dataset.units.axis_bound(axis.sample, low) < dataset.units.axis_bound(axis.sample, high):
             scaled = response.layout.axes[place]
             scaled.min, scaled.max = (low, high) if axis.bottom < axis.top else (high, low)
@@ -70,8 +71,15 @@ def fit(selection: Selection, request: FitAxesRequest) -> FitAxesResponse:
 
 
 def _bounds(dataset: ResidentDataset, axis: Shown, shares: Doubles) -> tuple[Doubles, Doubles]:
-    values = axis.values_at(shares)
+    values = _with_zero(dataset.info.axes[axis.sample], axis.values_at(shares))
     return values, np.array([dataset.units.axis_bound(axis.sample, v) for v in values.tolist()])
+
+
+def _with_zero(variable: Variable, values: Doubles) -> Doubles:
+    """The values, with 0 for those at the place where a logarithmic axis draws its zeros."""
+    if not variable.HasField("zero_at"):
+        return values
+    return np.where(np.isclose(values, variable.zero_at, rtol=1e-9, atol=0), 0, values)
 
 
 def _windows(dataset: ResidentDataset, axis: Shown, width: float) -> tuple[Doubles, Doubles]:

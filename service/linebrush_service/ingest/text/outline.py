@@ -44,7 +44,13 @@ def find_outline(rows: Sequence[Row], skipped: int, comma: bool, reading: Readin
     if not options.HasField("skip_rows"):
         top = _top(rows, kinds)
     above = f"The table starts in row {skipped + top + 1}"
-    left_out = (cell for row in rows[:top] for cell in row if cell.lower() not in ("", "sep="))
+    pair_names = [row for row in rows[:top][-1:] if _names_pairs(row, rows[top])]
+    left_out = (
+        cell
+        for row in rows[: top - len(pair_names)]
+        for cell in row
+        if cell.lower() not in ("", "sep=")
+    )
     if title := next(left_out, ""):
         above += f"; what is above it, from {quoted(title)} on, is left out (`skipRows`)"
     reading.chose("skipRows", skipped + top, above + ".", guess=bool(title))
@@ -66,7 +72,7 @@ def find_outline(rows: Sequence[Row], skipped: int, comma: bool, reading: Readin
     if count > 1:
         explanation += f"; the rest of the {count} header rows is no data (`headerRows`)"
     reading.chose("headerRows", count, explanation + ".", guess=count > 1)
-    others = [rows[number] for number in table[:count] if number != named]
+    others = [rows[number] for number in table[:count] if number != named] + pair_names
     return Outline(_header(rows, named, top, first), first, others)
 
 
@@ -139,6 +145,13 @@ def _top(rows: Sequence[Row], kinds: Sequence[Sequence[Kind]]) -> int:
         if is_above_data and (is_data or (lacks_corner and not _is_header_like(kinds, following))):
             return number
     return filled[0]
+
+
+def _names_pairs(row: Row, below: Row) -> bool:
+    """Whether it has a name over every other column, as over each spectrum's x and y."""
+    width = extent(below)
+    is_filled = [bool(cell) for cell in row[: extent(row)]]
+    return width >= 4 and [*is_filled, False] == [True, False] * (width // 2)
 
 
 def _is_header_like(kinds: Sequence[Sequence[Kind]], number: int) -> bool:
