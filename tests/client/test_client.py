@@ -113,6 +113,9 @@ def test_dates_are_seconds_in_utc():
 def test_hover_measure_and_pictures(dataset):
     found = dataset.nearest(7, VALUES[42, 7])
     assert (found.line.index, found.line.id) == (42, "42")
+    assert found.exact_values is None
+    exact = dataset.nearest(7, VALUES[42, 7], exact=True).exact_values
+    np.testing.assert_array_equal(exact, VALUES[42])
     assert dataset.nearest(7, 999, radius=5) is None
     assert dataset.nearest(7, 0, among=lb.Recipe()) is None
     assert dataset.measure(BOX, goal=lb.Lines(touching(BOX))).accuracy == 1

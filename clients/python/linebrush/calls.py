@@ -105,6 +105,7 @@ def nearest(
     radius: float | None = None,
     among: RecipeLike | None = None,
     layout: AxisLayout | None = None,
+    exact: bool = False,
     **form: Unpack[InForm],
 ) -> Call[Nearest | None]:
     """The line nearest to a point on screen, or None if there is none within `radius` pixels."""
@@ -114,11 +115,13 @@ def nearest(
         y=y,
         view=view.message() if view else None,
         radius=radius,
+        exact=exact,
     )
     response = yield "SelectionService/FindNearest", in_form(request, **form)
     if not response.HasField("line"):
         return None
-    return Nearest(Line.of(response.line), response.pixels, dict(response.attributes))
+    exact_values = np.array(response.exact_values) if exact else None
+    return Nearest(Line.of(response.line), response.pixels, dict(response.attributes), exact_values)
 
 
 def predict(

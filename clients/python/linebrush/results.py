@@ -50,6 +50,8 @@ class Nearest:
     line: Line
     pixels: float
     attributes: dict[str, str]
+    exact_values: Doubles | None = None
+    """With `exact=True`, the values as they were loaded, each in its axis's own units."""
 
 
 @dataclass(frozen=True)
