@@ -155,6 +155,14 @@ def test_range_rules_whole_and_pruned():
     assert rules["pruned_tree"].description.startswith("Lines whose a is at least 6")
 
 
+def test_ranges_that_meet_are_one_rule():
+    data = table(np.column_stack([np.repeat([0, 1, 2], 30), np.arange(90) < 5]))
+    # All lines at a = 1 and most at a = 2, which the tree therefore keeps in two leaves
+    found = ranked(data, [*range(5), *range(30, 84)])
+    (rule,) = (p.description for p in found if p.algorithm == "tree")
+    assert rule == "Lines whose a is at most 0.5 and b is at least 0.5, or whose a is at least 0.5."
+
+
 def test_shape_is_found_whatever_the_level_and_from_a_sample():
     rng, t = np.random.default_rng(0), np.linspace(0, 6, 12)
     values = np.where(np.arange(3000)[:, None] % 2, np.sin(t), np.cos(t)) + rng.normal(

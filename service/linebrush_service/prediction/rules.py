@@ -1,6 +1,7 @@
 """Range rules: a decision tree that tells the selection from the rest, whole and less a level."""
 
 from collections.abc import Iterator
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ MOST_SAMPLES = 12
 LINES_A_SIDE = 250
 
 Rule = dict[int, tuple[float, float]]  # The range at each column, in resident units
+_ANY = (-np.inf, np.inf)
 
 
 def rule_patterns(selection: Selection, scope: Scope) -> Iterator[Proposal]:
@@ -54,7 +56,8 @@ def rule_patterns(selection: Selection, scope: Scope) -> Iterator[Proposal]:
     with config_context(assume_finite=True, skip_parameter_validation=True):
         model.fit(table, chosen[complete], weights[chosen[complete]], check_input=False)
     for algorithm, depth in (("tree", model.get_depth()), ("pruned_tree", model.get_depth() - 1)):
-        if depth > 0 and (rules := list(_rules(model.tree_, scale, 0, depth, {}))):
+        rules = _merged(list(_rules(model.tree_, scale, 0, depth, {})))
+        if rules and all(rules):  # A rule without ranges would hold for every line.
             brushes = [_brush(dataset, samples, rule) for rule in rules]
             words = ", or whose ".join(_words(dataset, samples, rule) for rule in rules)
             sampled = len(values) < lines.line_count
@@ -70,13 +73,31 @@ def _rules(tree: Any, scale: float, node: int, depth: int, rule: Rule) -> Iterat
             yield rule
         return
     column, cut = int(tree.feature[node]), tree.threshold[node] / scale
-    low, high = rule.get(column, (-np.inf, np.inf))
+    low, high = rule.get(column, _ANY)
     yield from _rules(
         tree, scale, tree.children_left[node], depth - 1, {**rule, column: (low, cut)}
     )
     yield from _rules(
         tree, scale, tree.children_right[node], depth - 1, {**rule, column: (cut, high)}
     )
+
+
+def _merged(rules: list[Rule]) -> list[Rule]:
+    """With one rule in the place of any two that differ only in ranges that meet."""
+    for lower, upper in permutations(rules, 2):
+        differing = [column for column in lower | upper if lower.get(column) != upper.get(column)]
+        if len(differing) != 1:
+            continue
+        column = differing[0]
+        low, end = lower.get(column, _ANY)
+        start, high = upper.get(column, _ANY)
+        if end == start:
+            joined = {**lower, column: (low, high)}
+            if joined[column] == _ANY:
+                del joined[column]
+            others = [rule for rule in rules if rule is not upper]
+            return _merged([joined if rule is lower else rule for rule in others])
+    return rules
 
 
 def _ranges(
