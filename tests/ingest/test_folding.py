@@ -173,6 +173,19 @@ def test_the_first_of_march_has_one_x_and_empty_periods_are_left_out():
     assert loaded.attributes["year"] == [2019, 2020, 2020]
 
 
+def test_weekdays_are_in_the_order_of_the_week(client):
+    days = client.upload(hourly("2021-01-01", 24 * 5), "weekdays", fold="day", id_columns=["meter"])
+    in_order = ["Monday", "Tuesday", "Friday", "Saturday", "Sunday"]
+    assert days.rows(order_by="weekday")["weekday"].tolist() == in_order
+    assert days.select(lb.Attribute("weekday", "Friday")).indices.tolist() == [0]
+    everything = lb.Recipe().invert()
+    for kind, frame in [("csv", pl.read_csv), ("parquet", pl.read_parquet), ("arrow", pl.read_ipc)]:
+        for content in ("rows", "samples"):
+            exported = frame(io.BytesIO(days.export(everything, content=content, format=kind)))
+            assert exported["weekday"][0] == "Friday"
+    days.delete()
+
+
 def test_the_calendar_and_what_is_constant_in_a_period_are_attributes():
     rows = hourly("2020-12-31", 48).assign(site="roof", holiday=["no"] * 24 + ["yes"] * 24)
     assert read(parquet(rows), fold="day", id_columns=["meter"]).attributes == {

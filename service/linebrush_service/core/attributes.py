@@ -50,6 +50,9 @@ class Attribute:
             column = column.cast(pa.string())
         distinct = pc.unique(column)
         distinct = distinct.filter(pc.invert(pc.is_null(distinct, nan_is_null=True))).sort()
+        if pa.types.is_dictionary(self._column.type) and self._column.type.ordered:  # As weekdays
+            order = self._column.chunk(0).dictionary
+            distinct = order.filter(pc.is_in(order, distinct))
         codes = pc.index_in(column, value_set=distinct).fill_null(-1).to_numpy()
         return distinct.cast(pa.large_string()).to_pylist(), codes
 

@@ -18,6 +18,7 @@ _SECOND = 1_000_000  # Times here are whole microseconds, so that equal ones com
 _DAY = 86_400 * _SECOND
 _LEAP_DAY = 59 * _DAY  # From the start of a leap year to 29 February
 _EPOCH_WEEKDAY = 3  # 1 January 1970 was a Thursday.
+_WEEKDAYS = pl.Enum(["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"])
 _CALENDAR = (-62_135_510_400, 253_402_214_400)  # Seconds within the years 1 to 9999 in any zone
 
 
@@ -114,7 +115,7 @@ class Periods:
             }
         return {
             "date": dates,
-            "weekday": dates.dt.strftime("%A"),
+            "weekday": dates.dt.strftime("%A").cast(_WEEKDAYS),
             "month": dates.dt.month(),
             "year": dates.dt.year(),
         }
