@@ -48,6 +48,16 @@ def test_it_finds_families_with_gaps_largest_first_and_replays_on_the_cpu(backen
     np.testing.assert_array_equal(labels_of(again, response), expected)
 
 
+@pytest.mark.parametrize("kind", ["DATASET_KIND_SERIES", "DATASET_KIND_PARALLEL"])
+def test_fill_values_count_as_gaps(backend, kind):
+    values, truth = families([60, 30])
+    values[3, 4] = values[50, 7] = 9.96921e36
+    response = split_into(resident(backend, values, kind=kind), 2)
+    assert response.counts == [60, 30]
+    fresh = resident(backend, values, kind=kind)
+    np.testing.assert_array_equal(labels_of(fresh, response), truth + 1)
+
+
 def test_only_the_selection_is_split_and_lines_are_assigned_once(backend, monkeypatch):
     values, truth = families([40, 30, 20])
     dataset = resident(backend, values, kind="DATASET_KIND_PARALLEL")

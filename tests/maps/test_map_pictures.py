@@ -110,6 +110,15 @@ def test_few_points_are_discs_and_one_far_out_does_not_hide_the_rest(backend):
     assert reply.view.x1 < 20
 
 
+@pytest.mark.parametrize("quantities", [AXES, {}], ids=["samples", "components"])
+def test_fill_values_in_many_lines_do_not_hide_the_rest(backend, quantities):
+    values = walks(200, 4)
+    values[:6, 1] = 9.96921e36
+    reply = drawn(resident(backend, values), **quantities)
+    assert reply.hidden_count == 6
+    assert max(map(abs, [reply.view.x0, reply.view.x1, reply.view.y0, reply.view.y1])) < 20
+
+
 def test_the_nearest_point(dataset):
     request = ParseDict(AXES, map_pb2.RenderMapRequest())
     axes = MapAxes(map_pb2.MAP_KIND_SCATTER, request.x, request.y)

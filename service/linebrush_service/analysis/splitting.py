@@ -13,6 +13,7 @@ from linebrush_service.core.classes import check_name, free_colours
 from linebrush_service.core.errors import invalid
 from linebrush_service.core.selection import Selection
 from linebrush_service.models.line_centres import fit_line_centres
+from linebrush_service.models.plausible import plausible_form, plausible_ranges
 
 
 def split(
@@ -24,10 +25,15 @@ def split(
     prefix = request.name or "Cluster"
     check_name(f"{prefix} {request.k + len(stored)}")
 
-    fit = fit_line_centres(form, selection.mask, request.k)
+    plausible = plausible_form(form)  # Or a fill value would take a class for itself
+    fit = fit_line_centres(plausible, selection.mask, request.k)
     if fit is None:
-        raise invalid("steps", "No line with a value is selected, so there is nothing to split.")
-    centres = centres_brush(form, fit.centres, fit.samples)
+        problem = "No line with a value is selected, so there is nothing to split."
+        if plausible is not form:
+            problem += " Fill values, and others far from the rest, count as gaps."
+        raise invalid("steps", problem)
+    centres = centres_brush(plausible, fit.centres, fit.samples)
+    centres.plausible.extend(plausible_ranges(form))
     brush = Brush(centres=centres, variable=request.variable or None, transforms=request.transforms)
 
     def size_of(centre: int) -> int:

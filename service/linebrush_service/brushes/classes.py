@@ -12,6 +12,7 @@ from linebrush_service.core.errors import alternatives, invalid, quoted
 from linebrush_service.core.hits import Hits
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.selection import Selection
+from linebrush_service.models.plausible import with_gaps_outside
 
 MOST_CENTRES = 64
 
@@ -29,6 +30,7 @@ def of_classes(selection: Selection, brush: ClassBrush) -> Hits:
 
 
 def nearest_centre(dataset: ResidentDataset, brush: CentresBrush) -> Hits:
+    dataset = with_gaps_outside(dataset, brush.plausible)
     samples = _samples(dataset, brush)
     centres = _resident_centres(dataset, brush, len(samples))
     if brush.chosen >= len(centres):

@@ -10,12 +10,13 @@ from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, Dataset, Variable
 from linebrush_kernels.algorithms import order
 from linebrush_service.core.cube import CubeShape
 from linebrush_service.core.screen import Screen, screen_of
+from linebrush_service.grouping.bulk import plausible_lines
 from linebrush_service.grouping.quantities import Column
 
 DEFAULT_SIZE = 500
 MARGIN = 0.04  # Of the range, on each side
 TAIL = 0.005  # The share of the points on each side of the bulk; at least one point
-FEW = 20  # Fewer points have no bulk, and are all shown.
+FEW = 20  # Fewer points have no bulk, and all plausible ones are shown.
 FAR_OUT = 10  # Points are left out of the view if they make it this many times as wide as the bulk.
 _LEAST_SQUEEZE = 0.1  # Of a degree of longitude against one of latitude; at a pole it would be 0.
 _FARTHEST = sys.float_info.max / 4  # So that a view's width is finite
@@ -68,14 +69,14 @@ def _shown_range(column: Column) -> Range:
 
 def _bulk(column: Column) -> Range:
     """The range of the entries, without those that lie far out."""
-    lines, extent = column.dataset.lines, column.extent()
+    lines = column.dataset.lines
+    plausible = plausible_lines(column)
+    extent = lines.extent(column.vector, plausible)
     if extent.size < FEW or extent.high - extent.low == math.inf:
         return extent.low, extent.high
     tail = math.ceil(TAIL * extent.size)
     ranks = np.array([tail, extent.size - 1 - tail])
-    low, high = order.values_at_ranks(
-        lines, column.vector, lines.all_lines(), extent, ranks
-    ).tolist()
+    low, high = order.values_at_ranks(lines, column.vector, plausible, extent, ranks).tolist()
     spread = high - low
     if not 0 < FAR_OUT * spread < extent.high - extent.low:
         return extent.low, extent.high

@@ -22,10 +22,11 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from linebrush.v1 import pattern_pb2 as linebrush_dot_v1_dot_pattern__pb2
 from linebrush.v1 import rules_pb2 as linebrush_dot_v1_dot_rules__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1elinebrush/v1/class_brush.proto\x12\x0clinebrush.v1\x1a\x18linebrush/v1/rules.proto\"0\n\nClassBrush\x12\"\n\x05names\x18\x01 \x03(\tB\x13\xf2\xd7\x1c\x0f\x08\x01\"\x0bmax_classes\"b\n\x0c\x43\x65ntresBrush\x12\x16\n\x06values\x18\x01 \x01(\x0c\x42\x06\xf2\xd7\x1c\x02\x08\x01\x12\t\n\x01x\x18\x02 \x01(\x0c\x12\x1f\n\x04\x61xes\x18\x03 \x03(\tB\x11\xf2\xd7\x1c\r\"\x0bmax_samples\x12\x0e\n\x06\x63hosen\x18\x04 \x01(\rb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1elinebrush/v1/class_brush.proto\x12\x0clinebrush.v1\x1a\x1alinebrush/v1/pattern.proto\x1a\x18linebrush/v1/rules.proto\"0\n\nClassBrush\x12\"\n\x05names\x18\x01 \x03(\tB\x13\xf2\xd7\x1c\x0f\x08\x01\"\x0bmax_classes\"\xa5\x01\n\x0c\x43\x65ntresBrush\x12\x16\n\x06values\x18\x01 \x01(\x0c\x42\x06\xf2\xd7\x1c\x02\x08\x01\x12\t\n\x01x\x18\x02 \x01(\x0c\x12\x1f\n\x04\x61xes\x18\x03 \x03(\tB\x11\xf2\xd7\x1c\r\"\x0bmax_samples\x12\x0e\n\x06\x63hosen\x18\x04 \x01(\r\x12\x41\n\tplausible\x18\x05 \x03(\x0b\x32\x1c.linebrush.v1.PlausibleRangeB\x10\xf2\xd7\x1c\x0c\"\nmax_pointsb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,8 +39,10 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_CENTRESBRUSH'].fields_by_name['values']._serialized_options = b'\362\327\034\002\010\001'
   _globals['_CENTRESBRUSH'].fields_by_name['axes']._loaded_options = None
   _globals['_CENTRESBRUSH'].fields_by_name['axes']._serialized_options = b'\362\327\034\r\"\013max_samples'
-  _globals['_CLASSBRUSH']._serialized_start=74
-  _globals['_CLASSBRUSH']._serialized_end=122
-  _globals['_CENTRESBRUSH']._serialized_start=124
-  _globals['_CENTRESBRUSH']._serialized_end=222
+  _globals['_CENTRESBRUSH'].fields_by_name['plausible']._loaded_options = None
+  _globals['_CENTRESBRUSH'].fields_by_name['plausible']._serialized_options = b'\362\327\034\014\"\nmax_points'
+  _globals['_CLASSBRUSH']._serialized_start=102
+  _globals['_CLASSBRUSH']._serialized_end=150
+  _globals['_CENTRESBRUSH']._serialized_start=153
+  _globals['_CENTRESBRUSH']._serialized_end=318
 # @@protoc_insertion_point(module_scope)

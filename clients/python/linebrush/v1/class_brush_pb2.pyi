@@ -7,6 +7,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from linebrush.v1 import pattern_pb2 as _pattern_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -55,6 +56,7 @@ class CentresBrush(_message.Message):
     X_FIELD_NUMBER: _builtins.int
     AXES_FIELD_NUMBER: _builtins.int
     CHOSEN_FIELD_NUMBER: _builtins.int
+    PLAUSIBLE_FIELD_NUMBER: _builtins.int
     values: _builtins.bytes
     """Up to 64 centres in y units, one after the other, each with a number for each sample."""
     x: _builtins.bytes
@@ -65,6 +67,10 @@ class CentresBrush(_message.Message):
     def axes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """In a parallel dataset, each sample's axis by name, likewise."""
 
+    @_builtins.property
+    def plausible(self) -> _containers.RepeatedCompositeFieldContainer[_pattern_pb2.PlausibleRange]:
+        """Values outside these count as gaps. Empty unless the data had fill values."""
+
     def __init__(
         self,
         *,
@@ -72,10 +78,11 @@ class CentresBrush(_message.Message):
         x: _builtins.bytes = ...,
         axes: _abc.Iterable[_builtins.str] | None = ...,
         chosen: _builtins.int = ...,
+        plausible: _abc.Iterable[_pattern_pb2.PlausibleRange] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["axes", b"axes", "chosen", b"chosen", "values", b"values", "x", b"x"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["axes", b"axes", "chosen", b"chosen", "plausible", b"plausible", "values", b"values", "x", b"x"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

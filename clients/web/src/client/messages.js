@@ -217,6 +217,7 @@
  * @property {string} [x] In a series dataset, each sample's x. The dataset must have them all; its others do not count.
  * @property {string[]} [axes] In a parallel dataset, each sample's axis by name, likewise.
  * @property {number} [chosen] The centre whose lines are selected, from 0.
+ * @property {PlausibleRange[]} [plausible] Values outside these count as gaps. Empty unless the data had fill values.
  */
 
 /**
