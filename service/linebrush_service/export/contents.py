@@ -71,6 +71,21 @@ def leading_columns(table: Table, indices: Integers) -> list[Any]:
     return [_ids(table, indices), *table.attributes.take(indices).columns]
 
 
+def reading_metadata(
+    info: Dataset, id_name: str, attribute_names: list[str], axis_names: list[str]
+) -> dict[bytes, str]:
+    """For the schema of rows, so that they are read back as the same lines."""
+    options = {
+        "kind": "parallel" if info.kind == DATASET_KIND_PARALLEL else "series",
+        "layout": "rows",
+        "idColumns": [id_name],
+        "attributeColumns": attribute_names,
+        "valueColumns": axis_names if info.kind == DATASET_KIND_PARALLEL else [],
+        "logAxes": [axis.name for axis in info.axes if axis.scale == SCALE_LOG],
+    }
+    return {OPTIONS_KEY: json.dumps(options)}
+
+
 def _rows(table: Table, indices: Integers) -> Iterator[pa.Table]:
     info = table.info
     samples = distinct_names(chain.from_iterable(sample_names(info)))
@@ -81,14 +96,7 @@ def _rows(table: Table, indices: Integers) -> Iterator[pa.Table]:
     )
     described = distinct_names([*samples, *attributes.column_names, info.id_name or "id"])
     *attribute_names, id_name = described[len(samples) :]
-    options = {
-        "kind": "parallel" if info.kind == DATASET_KIND_PARALLEL else "series",
-        "layout": "rows",
-        "idColumns": [id_name],
-        "attributeColumns": attribute_names,
-        "valueColumns": samples if info.kind == DATASET_KIND_PARALLEL else [],
-        "logAxes": [axis.name for axis in info.axes if axis.scale == SCALE_LOG],
-    }
+    metadata = reading_metadata(info, id_name, attribute_names, samples)
     for run, values in value_parts(table, indices):
         if values.dtype == np.float16:  # Which few readers of these formats know
             values = values.astype(np.float32)
@@ -98,7 +106,7 @@ def _rows(table: Table, indices: Integers) -> Iterator[pa.Table]:
         yield pa.table(
             [_ids(table, run), *attributes.take(run).columns, *columns],
             names=[id_name, *attribute_names, *samples],
-            metadata={OPTIONS_KEY: json.dumps(options)},
+            metadata=metadata,
         )
 
 

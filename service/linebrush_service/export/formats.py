@@ -27,7 +27,7 @@ MEDIA_TYPES = {
     "tiff": "image/tiff",
     "envi": "application/zip",
 }
-# A table takes some kilobytes for each column, so CSV with more samples is written without one.
+# A table takes some kilobytes for each column, so longer series are written without one.
 _MOST_SAMPLES_AS_COLUMNS = 4096
 
 
@@ -44,12 +44,24 @@ def exported(table: Table, indices: Integers, request: export_pb2.ExportRequest)
     if suffix == "npy":
         return _npy(table, indices, content)
     info = table.info if content == export_pb2.EXPORT_CONTENT_ROWS else None
-    if suffix == "csv" and info and not info.axes and info.sample_count > _MOST_SAMPLES_AS_COLUMNS:
+    if info and not info.axes and info.sample_count > _MOST_SAMPLES_AS_COLUMNS:
+        return _long_series(table, indices, suffix)
+    return encoded(batches(table, indices, content), suffix, info)
+
+
+def _long_series(table: Table, indices: Integers, suffix: str) -> Iterator[bytes]:
+    if suffix == "csv":
         with IMPORTING:
             from linebrush_service.export.csv_text import csv_of_long_series
 
         return csv_of_long_series(table, indices)
-    return encoded(batches(table, indices, content), suffix, info)
+    with IMPORTING:
+        from linebrush_service.export.wide.arrow import arrow_file
+        from linebrush_service.export.wide.parquet import parquet_file
+        from linebrush_service.export.wide.rows import WideRows
+
+    write = arrow_file if suffix == "arrow" else parquet_file
+    return write(WideRows(table, indices))
 
 
 def encoded(parts: Iterator[pa.Table], suffix: str, info: Dataset | None = None) -> Iterator[bytes]:
