@@ -3,7 +3,6 @@
 import io
 import threading
 import time
-import warnings
 from collections.abc import Callable
 from functools import partial
 from itertools import product
@@ -74,14 +73,16 @@ def _measure_long_line(report: Report, server: ServerProcess, lines: int, direct
     """One line with as many samples as the other workloads have lines."""
     samples = min(lines, Limits.model_validate({}).max_samples)
     line = np.random.default_rng(0).normal(size=(1, samples)).astype(np.float32)
-    with server.connect() as client, warnings.catch_warnings(action="ignore"):  # Of long data
+    with server.connect() as client:
         dataset = client.upload(line, "line")
+        start = line[:, :30_000]  # Reading a million columns back would take gigabytes.
+        shorter = client.upload(start, "start")
         for form in ("csv", "parquet", "arrow"):
             export = partial(dataset.export, linebrush.Lines([0]), format=form)
             dataset.export(linebrush.Lines([0]), content="ids", format=form)  # Loads its libraries
             growth = _peak_growth(server.process.pid, export)
-            dataset.export(linebrush.Lines([0]), path := directory / f"again.{form}")
-            check(client.load(path).shape == line.shape, "the shape that was exported")
+            shorter.export(linebrush.Lines([0]), path := directory / f"again.{form}")
+            check(client.load(path).shape == start.shape, "the shape that was exported")
             work = f"Export a line of {samples:,} samples as .{form}: peak above idle"
             report.at_most(work, f"{growth / 1e6:,.0f} MB", "200 MB", growth / 200e6, 1)
 

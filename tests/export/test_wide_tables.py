@@ -86,7 +86,9 @@ def values_of(dtype, shape):
     return values
 
 
-@pytest.mark.parametrize("dtype", "f2 f4 f8 >f4 i1 i2 i4 i8 u1 u2 u4 u8".split())
+@pytest.mark.parametrize(
+    "dtype", ["f2", "f4", "f8", ">f4", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8"]
+)
 def test_values_of_each_type_with_gaps(check, dtype):
     table = make_table(ArrayValues(np.zeros((150, 20))))
     table = replace(table, values=ArrayValues(values_of(dtype, (150, 20))))

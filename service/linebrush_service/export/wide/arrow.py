@@ -107,7 +107,8 @@ def _fields(rows: WideRows, short: Cursor) -> Piece:
         return bytes((targets - places).astype("<u4"))
 
     def places_of(run: slice) -> NDArray[Any]:
-        return fields_at + np.arange(run.start, run.stop) * layout.itemsize
+        size = layout.itemsize
+        return np.arange(fields_at + run.start * size, fields_at + run.stop * size, size)
 
     def parts() -> Iterator[bytes]:
         yield struct.pack("<I", count)

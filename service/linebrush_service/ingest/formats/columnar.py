@@ -26,6 +26,8 @@ Load = Callable[[int], Any]
 
 _FEWEST_BANDS = 8  # So that only a part of an Arrow file is in memory
 _MOST_PACKING = 1 << 15  # No codec of these formats shrinks bytes by more
+# pyarrow's own limit, a million, leaves no room for an id beside a million samples.
+_MOST_FOOTER_ITEMS = 1_001_000
 
 
 @contextmanager
@@ -50,7 +52,9 @@ def read_parquet(path: Path, reading: Reading) -> Sheet:
         from pyarrow.parquet import ParquetFile
 
     with _damage("Parquet file", path):
-        file = ParquetFile(pa.OSFile(str(path)), pre_buffer=False)
+        file = ParquetFile(
+            pa.OSFile(str(path)), pre_buffer=False, thrift_container_size_limit=_MOST_FOOTER_ITEMS
+        )
         groups = map(file.metadata.row_group, range(file.num_row_groups))
         reading.check_bytes(sum(group.total_byte_size for group in groups))
         return _sheet(
