@@ -3,7 +3,7 @@
 import numpy as np
 
 from linebrush_kernels.arrays import Floats, Integers
-from linebrush_kernels.cpu.layout import Resident, aligned_empty, with_codes
+from linebrush_kernels.cpu.resident import Resident, aligned_empty, with_codes
 from linebrush_kernels.cpu.simd import claim
 from linebrush_kernels.cpu.workers import Workers
 from linebrush_kernels.geometry import Arrangement, bent

@@ -5,8 +5,8 @@ from typing import Any
 import numba
 import numpy as np
 
-from linebrush_kernels.cpu.layout import padded
 from linebrush_kernels.cpu.lines import SPARSE, CpuLines
+from linebrush_kernels.cpu.resident import padded
 from linebrush_kernels.cpu.workers import Workers
 from linebrush_kernels.exercise import exercise
 from linebrush_kernels.geometry import Raster

@@ -9,7 +9,7 @@ import numpy as np
 
 from linebrush_kernels.arrays import Bytes, Floats, Integers
 from linebrush_kernels.cpu.code_words import excess, larger, lines_with, load, repeated, smaller
-from linebrush_kernels.cpu.layout import GAP
+from linebrush_kernels.cpu.resident import GAP
 from linebrush_kernels.cpu.simd import (
     LANES,
     Words,

@@ -9,7 +9,7 @@ import numpy as np
 
 from linebrush_kernels.arrays import Bytes, Floats, Integers
 from linebrush_kernels.cpu.box_samples import scratch_for, through_samples
-from linebrush_kernels.cpu.layout import code_of, standard_of
+from linebrush_kernels.cpu.resident import code_of, standard_of
 from linebrush_kernels.cpu.simd import (
     LANES,
     Words,

@@ -24,8 +24,8 @@ from linebrush_kernels.cpu.density import (
     _widen_rises,
 )
 from linebrush_kernels.cpu.drawing import draw
-from linebrush_kernels.cpu.layout import values_at
 from linebrush_kernels.cpu.marks import Grid, draw_runs, extend_runs, row_of, sum_marks
+from linebrush_kernels.cpu.resident import values_at
 from linebrush_kernels.cpu.simd import LANES, Words, at_least, below, claim, lowest_bit, prefetch
 from linebrush_kernels.cpu.workers import Workers
 from linebrush_kernels.geometry import Raster

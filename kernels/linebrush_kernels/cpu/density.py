@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Doubles, Floats, Integers
-from linebrush_kernels.cpu.layout import interpolate, values_at
 from linebrush_kernels.cpu.marks import (
     Grid,
     cover,
@@ -22,6 +21,7 @@ from linebrush_kernels.cpu.marks import (
     sum_marks,
     weight,
 )
+from linebrush_kernels.cpu.resident import interpolate, values_at
 from linebrush_kernels.cpu.simd import LANES, at_least, below, claim, equal, lowest_bit, prefetch
 from linebrush_kernels.jit import kernel
 

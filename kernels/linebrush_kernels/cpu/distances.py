@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Doubles, Floats, Integers
-from linebrush_kernels.cpu.layout import values_at
+from linebrush_kernels.cpu.resident import values_at
 from linebrush_kernels.cpu.simd import LANES, claim
 from linebrush_kernels.jit import kernel
 

@@ -5,7 +5,7 @@ import numpy as np
 from linebrush_kernels.arrays import Floats, Integers
 from linebrush_kernels.cpu import masks
 from linebrush_kernels.cpu.density import BLOCK, density
-from linebrush_kernels.cpu.layout import padded
+from linebrush_kernels.cpu.resident import padded
 from linebrush_kernels.cpu.simd import FETCH_AHEAD, Words, claim, prefetch
 from linebrush_kernels.cpu.workers import Workers
 from linebrush_kernels.geometry import Raster

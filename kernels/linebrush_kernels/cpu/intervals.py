@@ -3,8 +3,8 @@
 import numpy as np
 
 from linebrush_kernels.arrays import Bytes, Floats, Integers
-from linebrush_kernels.cpu.layout import code_of, standard_of
 from linebrush_kernels.cpu.masks import append_lines
+from linebrush_kernels.cpu.resident import code_of, standard_of
 from linebrush_kernels.cpu.simd import (
     LANES,
     Words,

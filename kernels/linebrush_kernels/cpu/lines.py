@@ -14,11 +14,11 @@ from linebrush_kernels.cpu.counts import count_below
 from linebrush_kernels.cpu.densities import draw_apart
 from linebrush_kernels.cpu.drawing import draw
 from linebrush_kernels.cpu.intervals import in_interval
-from linebrush_kernels.cpu.layout import Resident, aligned_empty, make_resident
 from linebrush_kernels.cpu.means import means_of
 from linebrush_kernels.cpu.measures import measure_ends, measure_run
 from linebrush_kernels.cpu.plane import in_polygon, point_counts
 from linebrush_kernels.cpu.probes import hitting
+from linebrush_kernels.cpu.resident import Resident, aligned_empty, make_resident
 from linebrush_kernels.cpu.simd import LANES, Words
 from linebrush_kernels.cpu.transforming import transformed
 from linebrush_kernels.cpu.windows import sample_window

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from linebrush_kernels.arrays import Doubles, Floats, Integers
-from linebrush_kernels.cpu.layout import values_at
+from linebrush_kernels.cpu.resident import values_at
 from linebrush_kernels.cpu.simd import claim
 from linebrush_kernels.jit import kernel
 from linebrush_kernels.measures import Statistic

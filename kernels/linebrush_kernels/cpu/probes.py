@@ -3,8 +3,8 @@
 import numpy as np
 
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
-from linebrush_kernels.cpu.layout import interpolate
 from linebrush_kernels.cpu.masks import append_lines
+from linebrush_kernels.cpu.resident import interpolate
 from linebrush_kernels.cpu.simd import LANES, Words, at_least, at_most, claim
 from linebrush_kernels.jit import kernel
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
-from linebrush_kernels.cpu.layout import GAP
 from linebrush_kernels.cpu.masks import append_lines, count
+from linebrush_kernels.cpu.resident import GAP
 from linebrush_kernels.cpu.simd import (
     FETCH_AHEAD,
     LANES,

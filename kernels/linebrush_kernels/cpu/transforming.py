@@ -9,7 +9,7 @@ import numpy as np
 from linebrush_kernels import operations as ops
 from linebrush_kernels.arrays import Doubles, Floats, Integers
 from linebrush_kernels.cpu import tiles
-from linebrush_kernels.cpu.layout import Resident, aligned_empty, with_codes
+from linebrush_kernels.cpu.resident import Resident, aligned_empty, with_codes
 from linebrush_kernels.cpu.simd import claim, prefetch
 from linebrush_kernels.cpu.tile_rows import (
     TILE_LINES,

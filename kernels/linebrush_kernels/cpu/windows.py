@@ -6,7 +6,7 @@ import numpy as np
 
 from linebrush_kernels.arrays import Bytes, Floats, Integers
 from linebrush_kernels.cpu import masks
-from linebrush_kernels.cpu.layout import GAP, Resident, code_of, standard_of
+from linebrush_kernels.cpu.resident import GAP, Resident, code_of, standard_of
 from linebrush_kernels.cpu.simd import (
     FETCH_AHEAD,
     Words,
