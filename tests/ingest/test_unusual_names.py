@@ -52,3 +52,8 @@ def test_select_prints_ids_that_the_encoding_lacks(settings, expected):
         check=True,
     )
     assert done.stdout == expected
+
+
+def test_a_sign_names_a_measure_unless_it_is_the_number_sign():
+    found = read("#,mass,%,°\n7,1.5,20,3.5\n9,2.5,30,4.5\n")
+    assert (found.ids, found.axes) == (["7", "9"], ["mass", "%", "°"])

@@ -73,6 +73,8 @@ def _words(name: str) -> list[str]:
 
 def names_id(name: str) -> bool:
     words = _words(name)
+    if not words:  # Other signs, such as % or °, name a measure.
+        return name.strip(" _") in ("", "#", "№")
     return " ".join(words) in _ID_NAMES or bool(_ID_WORDS.intersection(words[:1] + words[-1:]))
 
 

@@ -18,6 +18,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from linebrush_kernels.imports import IMPORTING
+
 CountCheck = Callable[[int], None]  # Raises if so many values are too many
 
 
@@ -67,7 +69,8 @@ def _arrays_in(path: str, value: Any, check: CountCheck) -> Iterator[tuple[str, 
 
 
 def _unpack(directory: Path, most_values: int) -> dict[str, Any]:
-    from scipy.io import loadmat, whosmat
+    with IMPORTING:
+        from scipy.io import loadmat, whosmat
 
     def check(count: int) -> None:
         if count > most_values:
