@@ -6,11 +6,14 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from linebrush_kernels import operations as ops
 from linebrush_kernels.cuda.backend import CudaBackend
 from linebrush_kernels.cuda.gpu import Gpu
 from linebrush_kernels.cuda.lines import CudaLines
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
+from linebrush_kernels.measures import Measure, Statistic
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
+from linebrush_kernels.plane import Grid, Polygon
 from linebrush_kernels.sources import ArraySource
 
 SAMPLES = 100
@@ -124,4 +127,51 @@ def _work(backend: CudaBackend, count: int) -> list[Work]:
             lambda: lines.density(raster, every),
             {"draw_marks": data + image, "sum_marks": 2 * image},
         ),
+        *_measuring(lines),
+        *_transforming(lines),
     ]
+
+
+def _measuring(lines: CudaLines) -> list[Work]:
+    """The calls behind the table and the map."""
+    row = 4 * lines.line_count
+    entries = 8 * lines.line_count
+    ends = Position(0, 0.0), Position(SAMPLES - 1, 0.0)
+    x, y = lines.sample_values(0), lines.sample_values(1)
+    triangle = Polygon.of(np.array([[-9.0, -9], [9, -9], [0, 9]]))
+    grid = Grid(-9, 9, -9, 9, HEIGHT, HEIGHT)
+    every = lines.all_lines()
+    change, mean = Measure(Statistic.CHANGE, *ends), Measure(Statistic.MEAN, *ends)
+    return [
+        (lambda: lines.measured(change), {"measure_ends": 2 * row + entries}),
+        (lambda: lines.measured(mean), {"measure_run": SAMPLES * row + entries}),
+        (lambda: lines.in_polygon(x, y, triangle), {"in_polygon": 2 * entries}),
+        (lambda: lines.point_counts(x, y, every, grid), {"point_counts": 2 * entries}),
+    ]
+
+
+def _transforming(lines: CudaLines) -> list[Work]:
+    """One chain of every operation, each charged with reading and writing float64 tiles once."""
+    tiles = 8 * lines.line_count * SAMPLES
+    window = 5
+    x = np.arange(float(SAMPLES))
+    edge = np.ones((window // 2, 1))
+    operations: dict[str, ops.Operation] = {
+        "tile_slice": ops.Slice(0, SAMPLES),
+        "tile_filter": ops.Filter(
+            np.ones(window), 1.0, ops.FilterEdges(np.ones((1, window)), edge, edge)
+        ),
+        "tile_subtract_baseline": ops.SubtractBaseline(x, hull=False),
+        "tile_normalise": ops.Normalise("min_max"),
+        "tile_subtract_curve": ops.SubtractCurve(np.full(SAMPLES, -1.0)),
+        "tile_divide_by_area": ops.DivideByArea(x),
+        "tile_rebase": ops.Rebase(Position(0, 0.0)),
+        "tile_running_sum": ops.RunningSum(),
+        "tile_log10": ops.Log10(),
+        "tile_bins": ops.Bins(np.arange(SAMPLES + 1), "mean"),
+    }
+    sizes = dict.fromkeys(operations, 2.0 * tiles)
+    sizes["tile_load"] = sizes["tile_store"] = 1.5 * tiles
+    sizes["tile_filter_edge"] = 2 * (window + window // 2) * tiles / SAMPLES
+    chain = ops.Chain(tuple(operations.values()))
+    return [(lambda: lines.transformed(chain), sizes)]
