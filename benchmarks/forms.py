@@ -77,11 +77,12 @@ def _beside_raw_data(workload: Workload, report: Report, case: Case, made: Float
     dataset, chain = workload.dataset, [case.transform]
     gestures = Gestures(workload, np.random.default_rng(2))
     with workload.server.connect() as client:
+        dataset.select(gestures.box())  # Or loading the dataset would count as the form's memory
         before = _settled_bytes(workload)
         raw = client.upload(made, case.name)
         raw.select(gestures.box())
         with_raw = _settled_bytes(workload)
-        dataset.select(gestures.box().on(chain))
+        dataset.select(lb.Rectangle(0, SAMPLES, 0, 0).on(chain))  # It reads every sample's codes.
         raw_size, size = with_raw - before, _settled_bytes(workload) - with_raw
         sizes = f"{size / 1e6:,.0f} MB", f"raw data, {raw_size / 1e6:,.0f} MB"
         report.at_most(f"Memory, {case.name}", *sizes, size / max(raw_size, 1), 1)

@@ -133,3 +133,25 @@ def test_a_source_of_other_lines_is_refused(backend):
         lines.beside(ArraySource(np.ones((4, 5), np.float32)))
     with pytest.raises(IndexError, match="has 4 lines, not 3"):
         lines.transformed(Chain(()), ArraySource(np.ones((4, 5))))
+
+
+def test_whatever_reads_a_transformed_copy_first_gets_the_right_answer(backend):
+    values = np.random.default_rng(3).normal(size=(5000, 20)).astype(np.float32)
+    stored = backend.load(ArraySource(values))
+    bounds = np.array([[-0.5, 0.5], [0, 1]], np.float32)
+
+    def answers(fresh):
+        box = Box(Position(3, 0.5), Position(9, 0.5), 1.5, 2.0)
+        last = Position(19, 0.0)
+        return [
+            stored.to_bitmap(fresh().touching(box)),
+            stored.to_bitmap(fresh().staying_in(box._replace(low=-1.5))),
+            stored.to_bitmap(fresh().touching(Box(last, last, 0.0, 0.5))),
+            fresh().sample_quantiles(stored.all_lines(), 0.5),
+            *fresh().sample_window(stored.all_lines(), np.array([17, 2]), bounds),
+        ]
+
+    chain = ops.Chain((ops.Slice(0, 20),))
+    found = answers(lambda: stored.transformed(chain)[0])
+    for ours, expected in zip(found, answers(lambda: stored), strict=True):
+        assert_array_equal(ours, expected)

@@ -18,7 +18,7 @@ from linebrush_kernels.cpu.means import means_of
 from linebrush_kernels.cpu.measures import measure_ends, measure_run
 from linebrush_kernels.cpu.plane import in_polygon, point_counts
 from linebrush_kernels.cpu.probes import hitting
-from linebrush_kernels.cpu.resident import Resident, aligned_empty, make_resident
+from linebrush_kernels.cpu.resident import Resident, aligned_empty, encode, make_resident
 from linebrush_kernels.cpu.simd import LANES, Words
 from linebrush_kernels.cpu.transforming import transformed
 from linebrush_kernels.cpu.windows import sample_window
@@ -54,6 +54,7 @@ class CpuLines:
         self._workers = workers
         self._run = workers.run
         self._resident = make_resident(source, workers)
+        self._is_blank = np.zeros(self.sample_count, np.bool_)  # Whether a sample lacks its codes
         self._values = self._resident.values
         self._padded = self._values.shape[1]
         self.nbytes = self._values.nbytes + self._resident.codes.nbytes
@@ -77,7 +78,7 @@ class CpuLines:
     ) -> tuple["CpuLines", ResultRange]:
         require_lines(source, self.line_count)
         resident, found = transformed(self._values, self.line_count, chain, source, self._workers)
-        return self._copy_with(resident), found
+        return self._copy_with(resident, is_blank=True), found
 
     def no_lines(self) -> Words:
         return self._none
@@ -263,7 +264,7 @@ class CpuLines:
                 work, quantiles.quantiles_of_few, values, masks.indices(mask), fraction, result
             )
         else:
-            codes = self._resident.codes
+            codes = self._coded(0, self.sample_count).codes
             spread = masks.spread(mask, quantiles.GUESS_FROM)
             self._run(
                 work, quantiles.quantiles_of_many, values, codes, mask, spread, fraction, result
@@ -271,7 +272,8 @@ class CpuLines:
         return result
 
     def sample_window(self, mask: Words, samples: Integers, bounds: Floats) -> Window:
-        return sample_window(self._run, self._resident, mask, samples, bounds)
+        resident = self._coded(int(samples.min()), int(samples.max()) + 1)
+        return sample_window(self._run, resident, mask, samples, bounds)
 
     def density(self, raster: Raster, mask: Words, erased: Words | None = None) -> Integers:
         erased = self._none if erased is None else erased
@@ -280,13 +282,26 @@ class CpuLines:
     def densities(self, raster: Raster, masks: Sequence[Words]) -> Integers:
         return draw_apart(self._workers, self._values, self.line_count, raster, masks)
 
-    def _copy_with(self, resident: Resident) -> "CpuLines":
+    def _copy_with(self, resident: Resident, is_blank: bool = False) -> "CpuLines":
         other = shallow_copy(self)
         other._resident = resident
+        other._is_blank = np.full(len(resident.values), is_blank)
         other._values = resident.values
         other.sample_count = len(resident.values)
         other.nbytes = resident.values.nbytes + resident.codes.nbytes
         return other
+
+    def _coded(self, start: int, stop: int) -> Resident:
+        """The resident lines, with the codes of the samples start..stop - 1 filled in.
+
+        Two threads may fill in the same ones, and then write the same bytes.
+        """
+        (blank,) = self._is_blank[start:stop].nonzero()
+        if len(blank):
+            samples = slice(start + blank[0], start + blank[-1] + 1)
+            encode(self._resident, samples, self._workers)
+            self._is_blank[samples] = False
+        return self._resident
 
     def _is_sparse(self, mask: Words) -> bool:
         return self.count(mask) * SPARSE < self.line_count
@@ -295,12 +310,13 @@ class CpuLines:
         return min(self.count(mask) * SPARSE, self.line_count) * self.sample_count
 
     def _test_box(self, box: Box, staying: bool) -> Words:
+        resident = self._coded(box.start.sample, box.stop.sample + 1)
         if box.start == box.stop and not box.start.fraction:
             interval = (box.start.sample, float(box.low), float(box.high))
-            return self._fill_mask(1, in_interval, *self._resident, interval)
+            return self._fill_mask(1, in_interval, *resident, interval)
         flat = (*box.start, *box.stop, float(box.low), float(box.high))
         rows = box.stop.sample - box.start.sample + 2
-        return self._fill_mask(rows, boxes.hit_box, *self._resident, flat, staying)
+        return self._fill_mask(rows, boxes.hit_box, *resident, flat, staying)
 
     def _fill_mask(self, rows: int, kernel: Callable[..., None], *arguments: Any) -> Words:
         mask = np.empty_like(self._none)

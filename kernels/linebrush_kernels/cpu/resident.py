@@ -55,15 +55,27 @@ def make_resident(source: LineSource, workers: Workers) -> Resident:
 
 
 def with_codes(values: Floats, workers: Workers) -> Resident:
+    resident = with_blank_codes(values)
+    encode(resident, slice(None), workers)
+    return resident
+
+
+def encode(resident: Resident, samples: slice, workers: Workers) -> None:
+    """Fill in the codes of these samples."""
+    values, codes, standards, table = resident
+    rows = values[samples]
+    workers.run(rows.size, _encode, rows, standards[samples], table, codes[samples])
+
+
+def with_blank_codes(values: Floats) -> Resident:
+    """The values with room for their codes, which `encode` must fill in before they are read."""
     wanted = max(_LEAST_SAMPLED_LINES, _SAMPLED_VALUES // len(values))
     picks = np.random.default_rng(0).integers(values.shape[1], size=wanted)
     sampled = np.sort(values[:, np.unique(picks)], axis=1)
     standards = _standards(sampled)
     with np.errstate(over="ignore"):
         table = _code_table((sampled - standards[:, :1]) * standards[:, 1:])
-    codes = aligned_empty(values.shape, np.uint8)
-    workers.run(values.size, _encode, values, standards, table, codes)
-    return Resident(values, codes, standards, table)
+    return Resident(values, aligned_empty(values.shape, np.uint8), standards, table)
 
 
 def _standards(ascending: Floats) -> Floats:

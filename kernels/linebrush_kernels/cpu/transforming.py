@@ -9,7 +9,7 @@ import numpy as np
 from linebrush_kernels import operations as ops
 from linebrush_kernels.arrays import Doubles, Floats, Integers
 from linebrush_kernels.cpu import tiles
-from linebrush_kernels.cpu.resident import Resident, aligned_empty, with_codes
+from linebrush_kernels.cpu.resident import Resident, aligned_empty, with_blank_codes
 from linebrush_kernels.cpu.simd import claim, prefetch
 from linebrush_kernels.cpu.tile_rows import (
     TILE_LINES,
@@ -77,7 +77,10 @@ class _Scratch(NamedTuple):
 def transformed(
     values: Floats, line_count: int, chain: Chain, source: ExactSource | None, workers: Workers
 ) -> tuple[Resident, ResultRange]:
-    """The chain's results for the source's lines or, without one, for the resident `values`."""
+    """The chain's results for the source's lines or, without one, for the resident `values`.
+
+    Their codes are blank: people try many forms, and brush a few samples of each.
+    """
     counts = chain.sample_counts(source.sample_count if source else len(values))
     program = _program(chain, counts)
     results = aligned_empty((counts[-1], values.shape[1]), np.float32)
@@ -97,7 +100,7 @@ def transformed(
         tallies += workers.run(size, work, given)
     lows, highs, present = np.hstack(tallies)
     gaps = line_count * counts[-1] - int(present.sum())
-    return with_codes(results, workers), ResultRange(float(lows.min()), float(highs.max()), gaps)
+    return with_blank_codes(results), ResultRange(float(lows.min()), float(highs.max()), gaps)
 
 
 def _inputs(values: Floats, line_count: int, source: ExactSource | None) -> Iterator[_Input]:
