@@ -6,9 +6,23 @@ from linebrush_service.core.selection import Selection
 from linebrush_service.grouping.bulk import bulk_extent
 from linebrush_service.grouping.quantities import resolve
 
+MOST_HIDDEN_SHARE = 0.05  # More than this are the strays that a refinement is there to cut off.
+ABSURDLY_FAR = 1e6  # Times the bulk's greatest distance: the doing of a fill value
+
 
 def shown_distances(selection: Selection, bulk: bool) -> Extent:
     """What a histogram's bins and a picture's colours both cover: the bulk, or all of them."""
-    if bulk and selection.distance_extent().size:
-        return bulk_extent(resolve(selection, Quantity(distance=Distance())), selection)
-    return selection.distance_extent()
+    whole = selection.distance_extent()
+    if not bulk or not whole.size:
+        return whole
+    return selection.remember("shown distances", lambda: _bulk_or_whole(selection, whole))
+
+
+def _bulk_or_whole(selection: Selection, whole: Extent) -> Extent:
+    lines = selection.dataset.lines
+    bulk = bulk_extent(resolve(selection, Quantity(distance=Distance())), selection)
+    if bulk.high == whole.high or whole.high > ABSURDLY_FAR * bulk.high:
+        return bulk
+    inside = lines.between(selection.distances(), bulk.low, bulk.high)
+    hidden = whole.size - lines.count(lines.combine(selection.mask, "intersection", inside))
+    return bulk if hidden <= MOST_HIDDEN_SHARE * whole.size else whole
