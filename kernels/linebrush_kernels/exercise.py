@@ -116,6 +116,12 @@ def _search(lines: Lines, vector: Vector, some: Mask, unit: float) -> Iterator[t
     met = lines.meeting(rules)
     yield "meeting", lines.to_bitmap(met)
     yield "count_shared", lines.count_shared([(some, met), (everything, some)])
+    shared, gathered, spread = lines.survey([(some, met)], np.array([9, 2]), [met, some], 5)
+    for answer in (shared, gathered, *spread):
+        yield "survey", answer
+    keyed = lines.take_keyed(lines.sample_values(3), some, vector, 2.0, lines.line_count // 9)
+    yield "take_keyed", keyed[np.lexsort(keyed.T)]
+    yield "extent_between", lines.extent_between(vector, some, 1.0, 3.0)
     for part in lines.least(vector, some) or [np.nan] * len(LeastLine._fields):
         yield "least", part
     extent = lines.extent(vector, everything)

@@ -16,7 +16,7 @@ from linebrush_kernels.measures import Measure
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.operations import Chain, ResultRange
 from linebrush_kernels.plane import Grid, Polygon
-from linebrush_kernels.searches import LeastLine, RankedEntry, Rule
+from linebrush_kernels.searches import LeastLine, RankedEntry, Rule, Survey
 from linebrush_kernels.shape_search import ShapeSearch
 from linebrush_kernels.sources import ExactSource, Growth, LineSource
 from linebrush_kernels.summaries import (
@@ -123,6 +123,18 @@ class Lines(Protocol[MaskT, VectorT]):
     def count_shared(self, pairs: Sequence[tuple[MaskT, MaskT]]) -> Integers:
         """How many lines are in both masks of each pair."""
 
+    def survey(
+        self,
+        pairs: Sequence[tuple[MaskT, MaskT]],
+        indices: Integers | None = None,
+        masks: Sequence[MaskT] = (),
+        size: int = 0,
+    ) -> Survey:
+        """`count_shared`, `gather`, and the values of `size` lines of each mask, in one wait.
+
+        With c lines in a mask and `n = min(size, c)`, they have the ranks `(2i + 1) * c // (2n)`.
+        """
+
     def first(self, mask: MaskT, count: int) -> MaskT:
         """The `count` lines of the mask with the lowest indices, or all if it has fewer."""
 
@@ -184,12 +196,23 @@ class Lines(Protocol[MaskT, VectorT]):
     def take(self, vector: VectorT, mask: MaskT) -> Doubles:
         """The mask's entries of the vector, NaN included, in the order of their lines."""
 
+    def take_keyed(
+        self, vector: VectorT, mask: MaskT, keys: VectorT, limit: float, expected: int
+    ) -> Doubles:
+        """A row (key, entry) for each of the mask's lines with an entry and key <= limit.
+
+        They come in any order. It is quickest if there are not many more than `expected`.
+        """
+
     # Reductions of a vector, NaN left out
 
     def between(self, vector: VectorT, low: float, high: float) -> MaskT:
         """Lines with low <= entry <= high."""
 
     def extent(self, vector: VectorT, mask: MaskT) -> Extent: ...
+
+    def extent_between(self, vector: VectorT, mask: MaskT, low: float, high: float) -> Extent:
+        """The `extent` of the entries with low <= entry <= high."""
 
     def bin_summary(
         self, vector: VectorT, mask: MaskT, low: float, high: float, bins: int

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from linebrush_kernels.arrays import Floats
+from linebrush_kernels.arrays import Floats, Integers
 
 
 class Condition(NamedTuple):
@@ -32,3 +32,11 @@ class RankedEntry(NamedTuple):
     entry: float
     ties_before: int
     ties_after: int
+
+
+class Survey(NamedTuple):
+    """The answers to several questions about masks and lines."""
+
+    shared: Integers
+    gathered: Floats
+    spread: list[Floats]

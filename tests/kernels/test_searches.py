@@ -92,3 +92,42 @@ def test_an_entry_at_a_cut_is_in_the_lower_cluster(lines, cuts):
         assert cluster.size == len(own)
         if len(own):
             assert cluster[1:] == pytest.approx((own.min(), own.max(), own.mean()), abs=1e-8)
+
+
+@pytest.mark.parametrize("size", [0, 1, 8, 70])
+def test_a_survey_counts_gathers_and_spreads(lines, size):
+    numbers = np.arange(LINES)
+    sets = [SOME, RANDOM < 0.004, numbers == LINES - 1, numbers < 0, numbers >= 0, numbers > 8_900]
+    masks = [mask_of(lines, chosen) for chosen in sets]
+    indices = np.array([LINES - 1, 0, 77, 77])
+    found = lines.survey([(masks[0], mask) for mask in masks], indices, masks, size)
+    assert found.shared.tolist() == [(SOME & chosen).sum() for chosen in sets]
+    assert_array_equal(found.gathered, VALUES[indices], strict=True)
+    for values, chosen in zip(found.spread, sets, strict=True):
+        count, parts = chosen.sum(), min(size, chosen.sum())
+        ranks = [(2 * part + 1) * count // (2 * parts) for part in range(parts)]
+        assert_array_equal(values, VALUES[chosen][ranks], strict=True)
+
+
+def test_a_survey_may_ask_nothing(lines):
+    shared, gathered, spread = lines.survey([])
+    assert (shared.shape, gathered.shape, spread) == ((0,), (0, 3), [])
+
+
+@pytest.mark.parametrize("expected", [0, 50, LINES])
+@pytest.mark.parametrize("limit", [-1, RANDOM[SOME][5], np.inf])
+def test_keyed_entries_are_all_there_however_many_were_expected(lines, limit, expected):
+    entries, keys = VECTORS["spread"], np.where(np.arange(LINES) % 50, RANDOM, np.nan)
+    vectors = lines.from_values(entries), mask_of(lines, SOME), lines.from_values(keys)
+    found = lines.take_keyed(*vectors, limit, expected)
+    rows = np.column_stack([keys, entries])[SOME & (keys <= limit) & ~np.isnan(entries)]
+    assert_array_equal(found[found[:, 0].argsort()], rows[rows[:, 0].argsort()], strict=True)
+
+
+@pytest.mark.parametrize("name", VECTORS)
+@pytest.mark.parametrize(("low", "high"), [(-1, 0), (-np.inf, 1), (1e300, np.inf), (2, 1)])
+def test_the_extent_between_bounds_includes_both(lines, name, low, high):
+    entries = VECTORS[name]
+    inside = entries[SOME & (entries >= low) & (entries <= high)]
+    found = lines.extent_between(lines.from_values(entries), mask_of(lines, SOME), low, high)
+    assert found == (len(inside), inside.min(initial=np.inf), inside.max(initial=-np.inf))

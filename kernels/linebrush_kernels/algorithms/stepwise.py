@@ -9,9 +9,11 @@ from functools import cache, reduce
 import numpy as np
 
 from linebrush_kernels.algorithms.order import BINS
+from linebrush_kernels.algorithms.spread import lines_at_ranks, spread_ranks
+from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.geometry import Box, Position
 from linebrush_kernels.lines import Lines, MaskT, VectorT
-from linebrush_kernels.searches import Condition, RankedEntry, Rule
+from linebrush_kernels.searches import Condition, RankedEntry, Rule, Survey
 from linebrush_kernels.summaries import BinSummary, Extent
 
 FEW = 1 / 100  # A share of the entries
@@ -31,6 +33,50 @@ def meeting(lines: Lines[MaskT, VectorT], rules: Sequence[Rule]) -> MaskT:
         whole = reduce(lambda one, other: lines.combine(one, "intersection", other), map(met, rule))
         found = lines.combine(found, "union", whole)
     return found
+
+
+def survey(
+    lines: Lines[MaskT, VectorT],
+    pairs: Sequence[tuple[MaskT, MaskT]],
+    indices: Integers | None,
+    masks: Sequence[MaskT],
+    size: int,
+) -> Survey:
+    """`Lines.survey`, from the masks' bitmaps."""
+    spread = [
+        lines_at_ranks(lines.to_bitmap(mask), spread_ranks(lines.count(mask), size))
+        for mask in masks
+    ]
+    return gathered_survey(lines, lines.count_shared(pairs), indices, spread)
+
+
+def gathered_survey(
+    lines: Lines[MaskT, VectorT], shared: Integers, indices: Integers | None, spread: list[Integers]
+) -> Survey:
+    """The end of `Lines.survey`, once the indices of each mask's lines are known."""
+    parts = [np.zeros(0, np.int64) if indices is None else indices, *spread]
+    wanted = np.concatenate(parts)
+    values = lines.gather(wanted) if len(wanted) else np.zeros((0, lines.sample_count), np.float32)
+    gathered, *others = np.split(values, np.cumsum([len(part) for part in parts[:-1]], dtype=int))
+    return Survey(shared, gathered, others)
+
+
+def take_keyed(
+    lines: Lines[MaskT, VectorT], vector: VectorT, mask: MaskT, keys: VectorT, limit: float
+) -> Doubles:
+    """`Lines.take_keyed`, in the order of the lines."""
+    early = lines.combine(mask, "intersection", lines.between(keys, -np.inf, limit))
+    entries = lines.take(vector, early)
+    is_present = ~np.isnan(entries)
+    return np.column_stack([lines.take(keys, early)[is_present], entries[is_present]])
+
+
+def extent_between(
+    lines: Lines[MaskT, VectorT], vector: VectorT, mask: MaskT, low: float, high: float
+) -> Extent:
+    """`Lines.extent_between`, by way of a mask."""
+    inside = lines.combine(mask, "intersection", lines.between(vector, low, high))
+    return lines.extent(vector, inside)
 
 
 def whole_summary(

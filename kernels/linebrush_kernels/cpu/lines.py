@@ -34,7 +34,7 @@ from linebrush_kernels.measures import Measure
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.operations import Chain, ResultRange
 from linebrush_kernels.plane import Grid, Polygon
-from linebrush_kernels.searches import LeastLine, RankedEntry, Rule
+from linebrush_kernels.searches import LeastLine, RankedEntry, Rule, Survey
 from linebrush_kernels.shape_search import ShapeSearch
 from linebrush_kernels.sources import ExactSource, Growth, LineSource, require_lines
 from linebrush_kernels.summaries import (
@@ -117,6 +117,15 @@ class CpuLines:
     def count_shared(self, pairs: Sequence[tuple[Words, Words]]) -> Integers:
         return np.array([count_shared(*pair) for pair in pairs], np.int64)
 
+    def survey(
+        self,
+        pairs: Sequence[tuple[Words, Words]],
+        indices: Integers | None = None,
+        masks: Sequence[Words] = (),
+        size: int = 0,
+    ) -> Survey:
+        return stepwise.survey(self, pairs, indices, masks, size)
+
     def first(self, mask: Words, count: int) -> Words:
         return masks.first(mask, int(count))
 
@@ -191,12 +200,20 @@ class CpuLines:
     def take(self, vector: Doubles, mask: Words) -> Doubles:
         return vector[masks.indices(mask)]
 
+    def take_keyed(
+        self, vector: Doubles, mask: Words, keys: Doubles, limit: float, expected: int
+    ) -> Doubles:
+        return stepwise.take_keyed(self, vector, mask, keys, limit)
+
     def between(self, vector: Doubles, low: float, high: float) -> Words:
         return self._fill_mask(1, vectors.between, vector, float(low), float(high))
 
     def extent(self, vector: Doubles, mask: Words) -> Extent:
         sizes, lows, highs = zip(*self._run(len(vector), vectors.extent, vector, mask), strict=True)
         return Extent(sum(sizes), min(lows), max(highs))
+
+    def extent_between(self, vector: Doubles, mask: Words, low: float, high: float) -> Extent:
+        return stepwise.extent_between(self, vector, mask, low, high)
 
     def bin_summary(
         self, vector: Doubles, mask: Words, low: float, high: float, bins: int

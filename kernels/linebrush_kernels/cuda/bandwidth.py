@@ -155,6 +155,8 @@ def _ranking(lines: CudaLines) -> list[Work]:
     return [
         (lambda: lines.meeting([rule]), {"meeting": len(rule) * row}),
         (lambda: lines.count_shared(pairs), {"count_shared": 2 * len(pairs) * every.nbytes}),
+        (lambda: lines.survey([], None, [every], 8), {"spread_lines": every.nbytes}),
+        (lambda: lines.take_keyed(vector, every, vector, extent.low, 1), {"take_keyed": entries}),
         (
             lambda: lines.least(vector, every),
             {"least_entries": entries, "least_line": candidates + 12 * SAMPLES},

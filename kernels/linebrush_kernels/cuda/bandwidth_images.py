@@ -30,7 +30,7 @@ def painting(
     columns = np.linspace(0, lines.line_count - 1, raster.width).astype(np.int64)
     cube = (lines.line_count, rows, columns)
     drawing: dict[str, float] = {
-        "list_drawn": 2 * mask + 5 * lines.line_count,
+        "list_drawn": 2 * mask + 5 * lines.line_count + image,
         "draw_marks": lines.nbytes + image,
         "sum_marks": 2 * image,
     }

@@ -50,17 +50,29 @@ def draw(
     stride = values.shape[1]
     shape = (raster.width, raster.height)
     pixels = raster.width * raster.height
-    # The lengths of the layers' lists come after their marks, which saves a launch.
-    marks = frames.zeros((len(layers) * (pixels + 1),), np.uint64)
-    sizes = frames.part_of(marks, len(layers) * pixels, (len(layers),))
     if len(raster.columns):
+        marks = frames.empty((len(layers) * pixels,), np.uint64)
+        lefts, sizes = _lefts_and_sizes(frames, raster, len(layers))
         batches = _batches(frames, raster, stride, len(layers))
-        listed = _list_lines(frames, layers, sizes, stride, batches.counts)
-        _draw_marks(frames, values, raster, listed, batches, marks)
+        listed = _list_lines(frames, layers, sizes, stride, batches.counts, marks)
+        _draw_marks(frames, values, raster, lefts, listed, batches, marks)
         columns = len(layers) * raster.width
         blocks = min(groups(columns * WARP), gpu.enough_blocks)
         frames.launch("sum_marks", blocks, marks, columns, raster.height)
-    return [frames.image(frames.part_of(marks, at * pixels, shape)) for at in range(len(layers))]
+    else:
+        marks = frames.zeros((len(layers) * pixels,), np.uint64)
+    starts = range(0, marks.size, pixels)
+    return [frames.image(frames.part_of(marks, start, shape, np.uint64)) for start in starts]
+
+
+def _lefts_and_sizes(
+    frames: Frames, raster: Raster, layer_count: int
+) -> tuple[DeviceArray, DeviceArray]:
+    """Each strip's first column, and a zero for each layer's list. One copy brings both."""
+    lefts = raster.columns[raster.strip_starts()[:-1]]
+    both = frames.upload(np.append(lefts, [0] * layer_count), np.int64)
+    sizes = frames.part_of(both, len(lefts), (layer_count,), np.uint64)
+    return frames.part_of(both, 0, lefts.shape, np.int64), sizes
 
 
 def _batches(frames: Frames, raster: Raster, stride: int, layer_count: int) -> _Batches:
@@ -78,15 +90,20 @@ def _batches(frames: Frames, raster: Raster, stride: int, layer_count: int) -> _
 
 
 def _list_lines(
-    frames: Frames, layers: Sequence[Layer], sizes: DeviceArray, stride: int, counts: DeviceArray
+    frames: Frames,
+    layers: Sequence[Layer],
+    sizes: DeviceArray,
+    stride: int,
+    counts: DeviceArray,
+    marks: DeviceArray,
 ) -> _Listed:
     listed = _Listed(frames.empty((stride,), np.uint32), frames.empty((stride,), np.int8), sizes)
     for number, (mask, erased, band_planes) in enumerate(layers):
         bands = (bool(band_planes), *(band_planes or [mask] * BAND_BITS))
-        cleared = 0 if number else counts.size
-        blocks = max(groups(mask.size), frames.gpu.parts(1, cleared))
+        cleared = (counts, 0, marks, 0) if number else (counts, counts.size, marks, marks.size)
+        blocks = max(groups(mask.size), frames.gpu.parts(1, max(cleared[1::2])))
         layer = (mask, erased, *bands, mask.size, number)
-        frames.launch("list_drawn", blocks, *layer, *listed, counts, cleared)
+        frames.launch("list_drawn", blocks, *layer, *listed, *cleared)
     return listed
 
 
@@ -94,6 +111,7 @@ def _draw_marks(
     frames: Frames,
     values: DeviceArray,
     raster: Raster,
+    lefts: DeviceArray,
     listed: _Listed,
     batches: _Batches,
     marks: DeviceArray,
@@ -101,16 +119,14 @@ def _draw_marks(
     gpu = frames.gpu
     stride = values.shape[1]
     layer_count = listed.sizes.size
-    lefts = raster.columns[raster.strip_starts()[:-1]]
     batch, reach, counts = batches
     tiles = _tiles(raster)
     knots = (frames.upload(raster.samples, np.int64), frames.upload(raster.fractions, np.float64))
     plan = frames.upload(tiles, np.int64)
-    strip_lefts = frames.upload(lefts, np.int64)
     image = (raster.width, raster.height, raster.normalised, marks)
     most_blocks = DRAWING_BLOCKS_A_MULTIPROCESSOR * gpu.multiprocessors
-    for first in range(0, len(lefts), batch):
-        strips = min(batch, len(lefts) - first)
+    for first in range(0, lefts.size, batch):
+        strips = min(batch, lefts.size - first)
         first_tile, stop_tile = tiles[:, 0].searchsorted([first, first + strips])
         tasks = (stop_tile - first_tile) * layer_count
         parts = gpu.parts(tasks, stride)
@@ -135,7 +151,7 @@ def _draw_marks(
         )
         if reach:
             blocks = min(groups(counts.size), most_blocks)
-            counted = (listed.sizes, layer_count, strip_lefts, first, strips, reach, counts)
+            counted = (listed.sizes, layer_count, lefts, first, strips, reach, counts)
             frames.launch("draw_counted", blocks, *counted, *image)
 
 

@@ -90,10 +90,12 @@ class Frames:
         self._end(stream, [array])
         return array
 
-    def part_of(self, array: DeviceArray, start: int, shape: tuple[int, ...]) -> DeviceArray:
-        """A view of an array from `empty` or `zeros`, from its entry `start` on."""
+    def part_of(
+        self, array: DeviceArray, start: int, shape: tuple[int, ...], dtype: DTypeLike
+    ) -> DeviceArray:
+        """A view of an array from `empty`, `zeros` or `upload`, from its entry `start` on."""
         pointer = self._cuda.MemoryPointer(array.data.mem, start * array.dtype.itemsize)
-        return self.gpu.cupy.ndarray(shape, dtype=array.dtype, memptr=pointer)
+        return self.gpu.cupy.ndarray(shape, dtype=dtype, memptr=pointer)
 
     def upload(self, values: ArrayLike, dtype: DTypeLike) -> DeviceArray:
         """From pinned memory, since the driver may drain the stream to copy any other."""
@@ -119,12 +121,14 @@ class Frames:
         stream = self._own_stream()
         return DeviceImage(self, cells, stream, self._event_on(stream), has_shares)
 
-    def download(self, images: Sequence[DeviceImage]) -> list[NDArray[Any]]:
-        """The cells of each, in one wait."""
-        copies = [self._staging(image.cells) for image in images]
-        self._begin(images)
-        for image, copy in zip(images, copies, strict=True):
-            image.cells.get(out=copy, blocking=False)
+    def download(self, sources: Sequence[DeviceImage | DeviceArray]) -> list[NDArray[Any]]:
+        """The cells of images, or arrays made on the default stream, in one wait."""
+        arrays = [one.cells if isinstance(one, DeviceImage) else one for one in sources]
+        copies = [self._staging(array) for array in arrays]
+        self._begin(sources)
+        for array, copy in zip(arrays, copies, strict=True):
+            if array.size:
+                array.get(out=copy, blocking=False)
         self._finish()
         return copies
 
@@ -138,7 +142,7 @@ class Frames:
 
     def _staging(self, array: DeviceArray) -> NDArray[Any]:
         """Host memory for a copy of the array."""
-        if array.nbytes > MOST_PINNED_BYTES:
+        if not 0 < array.nbytes <= MOST_PINNED_BYTES:
             return np.empty(array.shape, array.dtype)
         self.gpu.activate()
         memory = self._pinned_pool.malloc(array.nbytes)

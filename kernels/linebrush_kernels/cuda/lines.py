@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
-from linebrush_kernels.cuda import counts, masks, models, plane, reductions, searches
+from linebrush_kernels.cuda import counts, masks, models, plane, reductions, searches, surveys
 from linebrush_kernels.cuda.frames import DeviceImage, Frames
 from linebrush_kernels.cuda.gpu import DeviceArray, Gpu
 from linebrush_kernels.cuda.growing import fill_grown
@@ -23,7 +23,7 @@ from linebrush_kernels.measures import Measure
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.operations import Chain, ResultRange
 from linebrush_kernels.plane import Grid, Polygon
-from linebrush_kernels.searches import LeastLine, RankedEntry, Rule
+from linebrush_kernels.searches import LeastLine, RankedEntry, Rule, Survey
 from linebrush_kernels.shape_search import ShapeSearch
 from linebrush_kernels.sources import (
     PART_VALUES,
@@ -139,6 +139,19 @@ class CudaLines:
     def count_shared(self, pairs: Sequence[tuple[DeviceArray, DeviceArray]]) -> Integers:
         return masks.count_shared(self._gpu, [list(map(self._shape.mask, pair)) for pair in pairs])
 
+    def survey(
+        self,
+        pairs: Sequence[tuple[DeviceArray, DeviceArray]],
+        indices: Integers | None = None,
+        masks: Sequence[DeviceArray] = (),
+        size: int = 0,
+    ) -> Survey:
+        indices = np.zeros(0, np.int64) if indices is None else indices
+        require_fit(size >= 0 and np.all((indices >= 0) & (indices < self.line_count)))
+        checked = [list(map(self._shape.mask, pair)) for pair in pairs]
+        spread = (list(map(self._shape.mask, masks)), int(size))
+        return surveys.survey(self._frames, self._values, checked, indices, *spread)
+
     def first(self, mask: DeviceArray, count: int) -> DeviceArray:
         return masks.first(self._gpu, mask, min(count, self.line_count))
 
@@ -237,11 +250,23 @@ class CudaLines:
         column = reductions.take(self._gpu, self._shape.vector(vector), self._shape.mask(mask))
         return self._gpu.download(column).ravel()
 
+    def take_keyed(
+        self, vector: DeviceArray, mask: DeviceArray, keys: DeviceArray, limit: float, expected: int
+    ) -> Doubles:
+        entries = (self._shape.vector(vector), self._shape.mask(mask), self._shape.vector(keys))
+        return reductions.take_keyed(self._gpu, *entries, limit, int(expected))
+
     def between(self, vector: DeviceArray, low: float, high: float) -> DeviceArray:
         return self._fill_mask("between", self._shape.vector(vector), self._stride, low, high)
 
     def extent(self, vector: DeviceArray, mask: DeviceArray) -> Extent:
         return reductions.extent(self._gpu, self._shape.vector(vector), self._shape.mask(mask))
+
+    def extent_between(
+        self, vector: DeviceArray, mask: DeviceArray, low: float, high: float
+    ) -> Extent:
+        entries = (self._shape.vector(vector), self._shape.mask(mask))
+        return reductions.extent(self._gpu, *entries, low, high)
 
     def bin_summary(
         self, vector: DeviceArray, mask: DeviceArray, low: float, high: float, bins: int

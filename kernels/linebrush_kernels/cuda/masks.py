@@ -42,12 +42,19 @@ def count(gpu: Gpu, mask: DeviceArray) -> int:
 def count_shared(gpu: Gpu, pairs: Sequence[Sequence[DeviceArray]]) -> Integers:
     if not pairs:
         return np.zeros(0, np.int64)
+    return np.asarray(gpu.download(shared_counts(gpu, pairs)).sum(axis=1, dtype=np.int64))
+
+
+def shared_counts(gpu: Gpu, pairs: Sequence[Sequence[DeviceArray]]) -> DeviceArray:
+    """A row for each pair, which adds up to the number of lines in both its masks."""
+    if not pairs:
+        return gpu.empty((0, 1), np.uint32)
     words = pairs[0][0].size
     addresses = gpu.upload([[mask.data.ptr for mask in pair] for pair in pairs], np.uint64)
     parts = gpu.parts(len(pairs), words)
     counts = gpu.empty((len(pairs), parts), np.uint32)
     gpu.launch("count_shared", counts.size, addresses, words, parts, counts)
-    return np.asarray(gpu.download(counts).sum(axis=1, dtype=np.int64))
+    return counts
 
 
 def first(gpu: Gpu, mask: DeviceArray, wanted: int) -> DeviceArray:

@@ -26,13 +26,29 @@ def take(
     return taken
 
 
-def extent(gpu: Gpu, vector: DeviceArray, mask: DeviceArray) -> Extent:
-    sizes, lows, highs = gpu.download(_extents(gpu, vector, mask)).T
+def take_keyed(
+    gpu: Gpu, vector: DeviceArray, mask: DeviceArray, keys: DeviceArray, limit: float, expected: int
+) -> Doubles:
+    """What `Lines.take_keyed` returns. If the list overflows, a second pass knows its length."""
+    room = expected + expected // 8
+    listed = gpu.zeros((1 + 2 * room,), np.uint64)
+    entries = (vector, mask, keys, vector.size)
+    gpu.launch("take_keyed", groups(vector.size), *entries, limit, room, listed)
+    found = gpu.download(listed)
+    if (count := int(found[0])) > room:
+        return take_keyed(gpu, vector, mask, keys, limit, count)
+    return found[1 : 1 + 2 * count].view(np.float64).reshape(count, 2)
+
+
+def extent(
+    gpu: Gpu, vector: DeviceArray, mask: DeviceArray, low: float = -np.inf, high: float = np.inf
+) -> Extent:
+    sizes, lows, highs = gpu.download(_extents(gpu, vector, mask, low, high)).T
     return Extent(int(sizes.sum()), float(lows.min()), float(highs.max()))
 
 
 def whole_summary(gpu: Gpu, vector: DeviceArray, mask: DeviceArray, bins: int) -> BinSummary:
-    extents = _extents(gpu, vector, mask)
+    extents = _extents(gpu, vector, mask, -np.inf, np.inf)
     whole = gpu.empty((1, 2), np.float64)
     gpu.launch("whole_range", 1, extents, extents.shape[0], whole)
     return bin_summaries(gpu, vector, mask, whole, bins)[0]
@@ -58,11 +74,13 @@ def bin_summaries(
     ]
 
 
-def _extents(gpu: Gpu, vector: DeviceArray, mask: DeviceArray) -> DeviceArray:
+def _extents(
+    gpu: Gpu, vector: DeviceArray, mask: DeviceArray, low: float, high: float
+) -> DeviceArray:
     """The (size, low, high) of each block's share."""
     parts = gpu.parts(1, vector.size)
     extents = gpu.empty((parts, 3), np.float64)
-    gpu.launch("extent", parts, vector, mask, vector.size, extents)
+    gpu.launch("extent", parts, vector, mask, vector.size, low, high, extents)
     return extents
 
 
@@ -86,15 +104,15 @@ def sample_summary(gpu: Gpu, values: DeviceArray, mask: DeviceArray) -> SampleSu
 
 def sample_quantiles(gpu: Gpu, values: DeviceArray, mask: DeviceArray, fraction: float) -> Doubles:
     samples, stride = values.shape
-    searches = gpu.zeros((samples, CONSTANTS["SEARCH_WORDS"]), np.uint32)
+    searches = gpu.empty((samples, CONSTANTS["SEARCH_WORDS"]), np.uint32)
     histograms = gpu.zeros((min(samples, SAMPLES_A_BATCH), 2, CONSTANTS["DIGITS"]), np.uint32)
     for first in range(0, samples, SAMPLES_A_BATCH):
         batch = min(SAMPLES_A_BATCH, samples - first)
         parts = gpu.parts(batch, stride)
         for shift in _SHIFTS:
             rows = (values, mask, stride, first, parts)
-            gpu.launch("count_digits", batch * parts, *rows, shift, searches, histograms)
             is_first = shift == _SHIFTS[0]
+            gpu.launch("count_digits", batch * parts, *rows, is_first, shift, searches, histograms)
             gpu.launch("pick_digits", batch, histograms, first, is_first, fraction, searches)
     found = gpu.download(searches)
     counts = found[:, 4]

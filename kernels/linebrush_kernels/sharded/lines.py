@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from linebrush_kernels.algorithms import stepwise
+from linebrush_kernels.algorithms.spread import spread_ranks
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
 from linebrush_kernels.cpu.painter import HostPainter
 from linebrush_kernels.geometry import Arrangement, Box, Pointer, Position, Probes, Raster
@@ -21,7 +22,7 @@ from linebrush_kernels.measures import Measure
 from linebrush_kernels.models import Frontier, Parabola, Prototypes
 from linebrush_kernels.operations import Chain, ResultRange
 from linebrush_kernels.plane import Grid, Polygon
-from linebrush_kernels.searches import LeastLine, RankedEntry, Rule
+from linebrush_kernels.searches import LeastLine, RankedEntry, Rule, Survey
 from linebrush_kernels.shape_search import ShapeSearch
 from linebrush_kernels.sharded import merges, on_shard, quantiles
 from linebrush_kernels.sharded.expressions import (
@@ -152,6 +153,26 @@ class ShardedLines:
         masks = (mask for pair in pairs for mask in pair)
         return np.asarray(sum(self.ask(on_shard.count_shared, *masks)))
 
+    def survey(
+        self,
+        pairs: Sequence[tuple[Handle, Handle]],
+        indices: Integers | None = None,
+        masks: Sequence[Handle] = (),
+        size: int = 0,
+    ) -> Survey:
+        def find_spread(sharding: Sharding) -> list[Integers]:
+            twice = (mask for mask in masks for _ in range(2))
+            counts = np.array(self._ask(sharding, on_shard.count_shared, *twice))
+            ranks = [spread_ranks(total, size) for total in counts.sum(axis=0).tolist()]
+            starts = [shard.span.start for shard in sharding.shards]
+            before = dict(zip(starts, counts.cumsum(axis=0) - counts, strict=True))
+            own = ByShard(lambda start, _: list(map(np.subtract, ranks, before[start])))
+            found = self._ask(sharding, on_shard.at_ranks, own, FIRST_LINE, *masks)
+            return [np.concatenate(parts) for parts in zip(*found, strict=True)]
+
+        spread = self.placement.on_shards(find_spread) if masks else []
+        return stepwise.gathered_survey(self, self.count_shared(pairs), indices, spread)
+
     def first(self, mask: Handle, count: int) -> Handle:
         """The mask cut off at a line's index, which stays true when the shards change."""
 
@@ -231,11 +252,19 @@ class ShardedLines:
     def take(self, vector: Handle, mask: Handle) -> Doubles:
         return np.concatenate(self.ask("take", vector, mask))
 
+    def take_keyed(
+        self, vector: Handle, mask: Handle, keys: Handle, limit: float, expected: int
+    ) -> Doubles:
+        return np.vstack(self.ask("take_keyed", vector, mask, keys, limit, expected))
+
     def between(self, vector: Handle, low: float, high: float) -> Handle:
         return self._mask("between", vector, low, high)
 
     def extent(self, vector: Handle, mask: Handle) -> Extent:
         return merges.extent(self.ask("extent", vector, mask))
+
+    def extent_between(self, vector: Handle, mask: Handle, low: float, high: float) -> Extent:
+        return merges.extent(self.ask("extent_between", vector, mask, low, high))
 
     def bin_summary(
         self, vector: Handle, mask: Handle, low: float, high: float, bins: int

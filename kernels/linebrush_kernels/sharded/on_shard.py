@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from linebrush_kernels.algorithms.spread import lines_at_ranks
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.geometry import Raster
 from linebrush_kernels.lines import Lines, Mask, Vector
@@ -76,6 +77,14 @@ def random_numbers(lines: Lines, seed: int, start: int) -> Vector:
 
 def count_shared(lines: Lines, *masks: Mask) -> Integers:
     return lines.count_shared(list(zip(masks[::2], masks[1::2], strict=True)))
+
+
+def at_ranks(lines: Lines, ranks: list[Integers], start: int, *masks: Mask) -> list[Integers]:
+    """The indices of each mask's lines at those of its ranks that are here, counted from here."""
+    return [
+        start + lines_at_ranks(lines.to_bitmap(mask), own[(own >= 0) & (own < lines.count(mask))])
+        for mask, own in zip(masks, ranks, strict=True)
+    ]
 
 
 def least(lines: Lines, vector: Vector, mask: Mask, start: int) -> LeastLine | None:

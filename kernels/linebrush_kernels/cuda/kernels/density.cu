@@ -50,13 +50,15 @@ DEVICE Layer layer_of(const u64* sizes, i64 number) {
 
 // Appends a layer to the list, with a thread for each word. `sizes` starts as zeros. A warp's lines
 // stay in order, so that their values are read together; the order of warps changes no sum.
-// It also clears the counts, which saves a launch.
+// It also clears the counts and the marks, which saves two launches.
 KERNEL list_drawn(const u32* __restrict__ mask, const u32* __restrict__ erased, int is_banded,
                   const u32* __restrict__ ones, const u32* __restrict__ twos,
                   const u32* __restrict__ fours, const u32* __restrict__ eights, i64 words,
                   i64 layer, u32* __restrict__ lines, i8* __restrict__ weights, u64* sizes,
-                  u32* __restrict__ counts, i64 count_cells) {
+                  u32* __restrict__ counts, i64 count_cells, u64* __restrict__ marks,
+                  i64 mark_cells) {
     for_each_index(count_cells, [&](i64 cell) { counts[cell] = 0; });
+    for_each_index(mark_cells, [&](i64 cell) { marks[cell] = 0; });
     const i64 word = thread_number();
     u32 bits = word < words ? mask[word] ^ erased[word] : 0;
     if (bits && is_banded) bits &= ones[word] | twos[word] | fours[word] | eights[word];

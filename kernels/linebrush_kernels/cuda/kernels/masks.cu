@@ -30,6 +30,27 @@ KERNEL count_shared(const u64* __restrict__ pairs, i64 words, i64 parts,
     if (threadIdx.x == 0) counts[blockIdx.x] = count;
 }
 
+// A block for each of the masks at these addresses, of whose words each thread reads one run. It
+// lists up to `size` lines at even ranks, in the mask's places after `first`, and says how many.
+KERNEL spread_lines(const u64* __restrict__ masks, i64 words, i64 size, i64 first,
+                    u32* __restrict__ lines, u32* __restrict__ filled) {
+    const u32* mask = (const u32*)masks[blockIdx.x];
+    const i64 each = (words + BLOCK - 1) / BLOCK, start = threadIdx.x * each;
+    u32 own = 0;
+    for (i64 word = start; word < least(start + each, words); word++) own += __popc(mask[word]);
+    const Scan scan = block_scan(own);
+    const i64 parts = least(size, (i64)scan.total);
+    if (threadIdx.x == 0) filled[blockIdx.x] = (u32)parts;
+    for (i64 part = 0; part < parts; part++) {
+        i64 rank = (2 * part + 1) * scan.total / (2 * parts) - scan.before, word = start;
+        if (rank < 0 || rank >= own) continue;
+        while (rank >= __popc(mask[word])) rank -= __popc(mask[word++]);
+        u32 bits = mask[word];
+        for (; rank; rank--) bits &= bits - 1;
+        lines[first + blockIdx.x * size + part] = (u32)(word * WARP + __ffs(bits) - 1);
+    }
+}
+
 // The other kernels cut the mask into one run of words for each block.
 struct Run {
     i64 start, stop;

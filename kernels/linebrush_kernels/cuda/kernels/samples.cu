@@ -36,6 +36,7 @@ KERNEL sample_moments(const float* __restrict__ values, const u32* __restrict__ 
 // Quantiles are found by radix selection: count_digits and pick_digits take turns, and each round
 // settles one more digit of the two keys on either side of the quantile. A sample's search is
 // (lower key so far, upper key so far, their ranks among the keys that begin so, count of values).
+// The first round writes it without reading it, so it need not be cleared.
 constexpr int SEARCH_WORDS = 5;
 
 // An integer that sorts as the number does.
@@ -46,11 +47,12 @@ DEVICE u32 float_key(float number) {
 
 // A sample has two histograms. The second is used only once the two keys have parted.
 KERNEL count_digits(const float* __restrict__ values, const u32* __restrict__ mask, i64 stride,
-                    i64 first_sample, i64 parts, int shift, const u32* __restrict__ searches,
-                    u32* __restrict__ histograms) {
+                    i64 first_sample, i64 parts, int first_round, int shift,
+                    const u32* __restrict__ searches, u32* __restrict__ histograms) {
     __shared__ u32 counts[2 * DIGITS];
     const i64 number = blockIdx.x / parts, sample = first_sample + number;
-    const u32 lower = searches[SEARCH_WORDS * sample], upper = searches[SEARCH_WORDS * sample + 1];
+    const u32* search = searches + SEARCH_WORDS * sample;
+    const u32 lower = first_round ? 0 : search[0], upper = first_round ? 0 : search[1];
     const int used = lower == upper ? DIGITS : 2 * DIGITS;
     for (int bin = threadIdx.x; bin < used; bin += BLOCK) counts[bin] = 0;
     __syncthreads();
@@ -75,7 +77,8 @@ KERNEL pick_digits(u32* __restrict__ histograms, i64 first_sample, int first_rou
     u32* search = searches + SEARCH_WORDS * (first_sample + blockIdx.x);
     u32* bins = histograms + (i64)blockIdx.x * 2 * DIGITS + threadIdx.x * each;
     // Every thread has read these by the first barrier of the scan, and none writes before it.
-    const u32 keys[2] = {search[0], search[1]}, ranks[2] = {search[2], search[3]};
+    const u32 keys[2] = {first_round ? 0 : search[0], first_round ? 0 : search[1]};
+    const u32 ranks[2] = {first_round ? 0 : search[2], first_round ? 0 : search[3]};
 #pragma unroll
     for (int side = 0; side < 2; side++) {
         const u32* own = bins + (keys[side] == keys[0] ? 0 : DIGITS);
@@ -87,6 +90,7 @@ KERNEL pick_digits(u32* __restrict__ histograms, i64 first_sample, int first_rou
             const double place = fraction * (scan.total - 1.0);
             rank = __double2ll_rd(side ? ceil(place) : place);
             if (threadIdx.x == 0) search[4] = scan.total;
+            if (threadIdx.x == 0 && !scan.total) search[side] = search[2 + side] = 0;
         }
         rank -= scan.before;
         for (int k = 0; k < each && rank >= 0; rank -= own[k++]) {

@@ -20,12 +20,27 @@ KERNEL take(const double* __restrict__ vector, const u32* __restrict__ lines, i6
     if (place < count) taken[place] = (vector[lines[place]] - origin) / unit;
 }
 
-// Each block writes (count, minimum, maximum) of its share.
+// A thread for each line. `listed` starts as zeros. It gets the number of lines that qualify, and
+// then the bits of (key, entry) for as many of them as there is room for.
+KERNEL take_keyed(const double* __restrict__ vector, const u32* __restrict__ mask,
+                  const double* __restrict__ keys, i64 stride, double limit, i64 room,
+                  u64* __restrict__ listed) {
+    const i64 line = thread_number();
+    if (line >= stride || !(mask[line / WARP] >> lane() & 1)) return;
+    if (!(keys[line] <= limit) || !present(vector[line])) return;
+    const i64 place = atomicAdd(listed, 1ull);
+    if (place >= room) return;
+    listed[1 + 2 * place] = __double_as_longlong(keys[line]);
+    listed[2 + 2 * place] = __double_as_longlong(vector[line]);
+}
+
+// Each block writes (count, minimum, maximum) of those in its share that lie within the bounds.
 KERNEL extent(const double* __restrict__ vector, const u32* __restrict__ mask, i64 stride,
-              double* __restrict__ extents) {
+              double lowest, double highest, double* __restrict__ extents) {
     u32 count = 0;
     double low = double_infinity(), high = -double_infinity();
     for_each_chosen(vector, mask, stride, blockIdx.x, gridDim.x, [&](double entry) {
+        if (!(entry >= lowest && entry <= highest)) return;
         count++;
         low = least(low, entry);
         high = greatest(high, entry);
