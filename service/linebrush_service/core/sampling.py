@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from linebrush_kernels.arrays import Bytes, Integers
+from linebrush_kernels.arrays import Bytes, Doubles, Integers
 from linebrush_kernels.lines import Mask, Vector
 from linebrush_service.core.bitmaps import are_set, lines_in
 from linebrush_service.core.resident import ResidentDataset
@@ -11,6 +11,7 @@ from linebrush_service.core.resident import ResidentDataset
 # Not a seed that people use: data generated from the same one would be sampled by its own classes.
 SEED = 0x6C696E6562727573
 EARLIEST = 1 << 15
+SURPLUS = 1.1  # Candidates for each entry wanted; of thousands, too few are then found only rarely
 _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)  # As a fraction of 2**64; its multiples spread evenly
 
 
@@ -28,6 +29,22 @@ def stable_sample(dataset: ResidentDataset, mask: Mask, size: int) -> Mask:
             break
     cut = np.partition(lines.take(ranks, early), size - 1)[size - 1]
     return lines.first(lines.combine(early, "intersection", lines.between(ranks, 0, cut)), size)
+
+
+def sampled_entries(
+    dataset: ResidentDataset, vector: Vector, mask: Mask, count: int, size: int
+) -> Doubles:
+    """The entries of a `stable_sample` of the mask's `count` lines that have one, in any order."""
+    lines = dataset.lines
+    if count <= size:
+        return lines.take_keyed(vector, mask, vector, np.inf, count)[:, 1]
+    share = SURPLUS * size / count
+    while True:
+        expected = min(round(share * count), count)
+        ranks, entries = lines.take_keyed(vector, mask, priorities(dataset), share, expected).T
+        if len(ranks) >= size:
+            return np.asarray(entries[ranks <= np.partition(ranks, size - 1)[size - 1]])
+        share *= 2
 
 
 def share_of_lines(dataset: ResidentDataset, share: float) -> Mask:

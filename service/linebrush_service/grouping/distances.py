@@ -3,7 +3,7 @@
 from linebrush.v1.quantity_pb2 import Distance, Quantity
 from linebrush_kernels.summaries import Extent
 from linebrush_service.core.selection import Selection
-from linebrush_service.grouping.bulk import bulk_extent
+from linebrush_service.grouping.bulk import narrowed_to_bulk
 from linebrush_service.grouping.quantities import resolve
 
 MOST_HIDDEN_SHARE = 0.05  # More than this are the strays that a refinement is there to cut off.
@@ -19,10 +19,8 @@ def shown_distances(selection: Selection, bulk: bool) -> Extent:
 
 
 def _bulk_or_whole(selection: Selection, whole: Extent) -> Extent:
-    lines = selection.dataset.lines
-    bulk = bulk_extent(resolve(selection, Quantity(distance=Distance())), selection)
+    column = resolve(selection, Quantity(distance=Distance()))
+    bulk = narrowed_to_bulk(column, selection.mask, whole)
     if bulk.high == whole.high or whole.high > ABSURDLY_FAR * bulk.high:
         return bulk
-    inside = lines.between(selection.distances(), bulk.low, bulk.high)
-    hidden = whole.size - lines.count(lines.combine(selection.mask, "intersection", inside))
-    return bulk if hidden <= MOST_HIDDEN_SHARE * whole.size else whole
+    return bulk if whole.size - bulk.size <= MOST_HIDDEN_SHARE * whole.size else whole
