@@ -5,7 +5,7 @@ import pytest
 
 from linebrush_kernels.cpu.backend import CpuBackend
 from linebrush_service.core import sampling
-from linebrush_service.prediction import skylines
+from linebrush_service.prediction import evidence, skylines
 from linebrush_service.prediction.ranking import predict
 from tests.support.datasets import box, resident, run, walks
 
@@ -50,3 +50,25 @@ def test_the_first_few_predictions_are_those_of_the_whole_ranking():
             assert one.probability == pytest.approx(same.probability, rel=1e-9, abs=1e-15)
             one.probability = same.probability
             assert one == same
+
+
+@pytest.mark.parametrize("surplus", [0.1, sampling.SURPLUS])
+@pytest.mark.parametrize("share", [0, 0.002, 0.5])
+def test_sampled_entries_are_those_of_the_stable_sample(monkeypatch, share, surplus):
+    monkeypatch.setattr(sampling, "SURPLUS", surplus)
+    data = resident(CpuBackend(), np.zeros((5003, 2)))
+    chosen, numbers = np.random.default_rng(0).random(5003) < share, np.arange(5003.0)
+    vector = data.lines.from_values(np.where(numbers % 3, numbers, np.nan))
+    present = chosen & (numbers % 3 > 0)
+    found = sampling.sampled_entries(data, vector, data.mask_of(chosen), present.sum(), 50)
+    expected = data.indices(sampling.stable_sample(data, data.mask_of(present), 50))
+    assert sorted(found) == expected.tolist()
+
+
+def test_lines_too_long_to_fetch_ahead_give_the_same_suggestions(monkeypatch):
+    data = resident(CpuBackend(), walks(600, 6))
+    selection = run(data, {"add": {"rectangle": box(5, 5, 1, 99)}})
+    ahead = predict(selection, selection.steps, 10, True, suggestions=3)
+    monkeypatch.setattr(evidence, "GATHERED_VALUES", 0)
+    assert ahead.suggestions
+    assert predict(selection, selection.steps, 10, True, suggestions=3) == ahead

@@ -10,7 +10,7 @@ from linebrush.v1.dataset_pb2 import SCALE_DATE, Variable
 from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL
 from linebrush_kernels.cpu.backend import CpuBackend
 from linebrush_service.prediction.ranking import predict
-from linebrush_service.prediction.thumbnails import GAP, TOP, thumbnails
+from linebrush_service.prediction.thumbnails import GAP, TOP, band_of, pictured_lines, thumbnail
 from linebrush_service.prediction.wording import place_of, scope_words, value_words
 from tests.prediction.test_on_forms import in_form
 from tests.prediction.test_patterns import blobs, members, table
@@ -93,7 +93,8 @@ def test_a_cluster_is_named_and_pictured_for_what_it_does(form):
 def test_a_picture_keeps_gaps_and_uneven_x_on_every_back_end(backend):
     values = np.array([[0, 1, np.nan, 4], [0, 0, np.nan, 0], [2, 2, np.nan, 2]])
     data = resident(backend, values, np.array([0.0, 1, 2, 254]))
-    (picture,) = thumbnails(data, [data.mask_of(np.array([True, False, False]))])
+    first = pictured_lines(data, data.mask_of(np.array([True, False, False])))
+    picture = thumbnail(data, band_of(data), first)
     assert list(picture.x) == [0, 1, 2, TOP]
     assert [list(line) for line in picture.lines] == [[0, 64, GAP, TOP]]
     assert picture.low[2] == picture.high[2] == GAP

@@ -68,42 +68,40 @@ def kinship_of(lines: Lines, patterns: Sequence[Pattern]) -> Kinship:
     return _kinship(lines, patterns, _pairs_where(may_be_kin))
 
 
-def candidates_of(
+def with_rules(
     selection: Selection,
-    known: dict[int, Pattern],
-    kinship: Kinship,
+    known: Candidates,
     rules: dict[int, tuple[Proposal, Mask]],
+    matched_rules: Sequence[int],
+    counted: dict[Pair, int],
 ) -> Candidates:
-    """The known patterns and the selection's own rules, which come after them and are not counted.
+    """The known patterns and then the selection's own rules, but for those that repeat another.
 
-    `known` is without repeats, and `kinship` is that of the list whose places its keys are.
+    `counted` has the lines shared by each rule with itself and each later one, and maybe more.
     """
-    lines = selection.dataset.lines
-    masks = {at: one.mask for at, one in known.items()} | {at: rules[at][1] for at in rules}
-    among_rules = [*((at, at) for at in rules), *combinations(rules, 2)]
-    counts = lines.count_shared(
-        [(selection.mask, mask) for mask in masks.values()]
-        + [(masks[first], masks[second]) for first, second in among_rules]
-    ).tolist()
-    matched = dict(zip(masks, counts, strict=False))
-    shared = dict(zip(among_rules, counts[len(masks) :], strict=True))
-    patterns = known | {at: Pattern(*rule, shared[at, at]) for at, rule in rules.items()}
+    matched = dict(zip([*known.patterns, *rules], [*known.matched, *matched_rules], strict=True))
+    patterns = known.patterns | {at: Pattern(*rule, counted[at, at]) for at, rule in rules.items()}
+    shared = {pair: counted[pair] for pair in combinations(rules, 2)}
 
     # A rule can repeat a known pattern only if both their counts agree, which is rare.
     doubtful = []
-    for at, rule in product(known, rules):
+    for at, rule in product(known.patterns, rules):
         if matched[at] == matched[rule] and patterns[at].count == patterns[rule].count:
             if matched[at] == selection.count == patterns[at].count:
                 shared[at, rule] = selection.count
+            elif (at, rule) in counted:
+                shared[at, rule] = counted[at, rule]
             else:
                 doubtful.append((at, rule))
     if doubtful:
-        both = lines.count_shared([(masks[at], masks[rule]) for at, rule in doubtful])
+        masks = [(patterns[at].mask, patterns[rule].mask) for at, rule in doubtful]
+        both = selection.dataset.lines.count_shared(masks)
         shared.update(zip(doubtful, both.tolist(), strict=True))
 
-    own = _judged(patterns, {pair: count for pair, count in shared.items() if pair[0] < pair[1]})
+    own = _judged(patterns, shared)
     kept = {at: pattern for at, pattern in patterns.items() if at not in own.repeats}
-    return Candidates(kept, np.array([matched[at] for at in kept]), kinship.variants | own.variants)
+    counts = np.array([matched[at] for at in kept], np.int64)
+    return Candidates(kept, counts, known.variants | own.variants)
 
 
 def _pairs_where(table: NDArray[np.bool_]) -> list[Pair]:

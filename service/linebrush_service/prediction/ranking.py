@@ -8,25 +8,23 @@ import numpy as np
 
 from linebrush.v1.prediction_pb2 import Prediction, PredictResponse
 from linebrush.v1.recipe_pb2 import Step
-from linebrush_kernels.lines import Mask
 from linebrush_service.brushes.pattern import pattern_key
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.selection import Selection
 from linebrush_service.models.plausible import plausible_form, plausible_ranges
+from linebrush_service.prediction.evidence import evidence_for
 from linebrush_service.prediction.library import (
     CATEGORIES,
     find_later,
     patterns_at_hand,
     patterns_of,
 )
-from linebrush_service.prediction.overlaps import Candidates, candidates_of, kinship_of
-from linebrush_service.prediction.patterns import Proposal
-from linebrush_service.prediction.relevance import are_relevant, without_variants
-from linebrush_service.prediction.rules import rule_mask, rule_patterns
-from linebrush_service.prediction.scopes import Scope, scopes_of
+from linebrush_service.prediction.overlaps import Candidates, kinship_of
+from linebrush_service.prediction.relevance import without_variants
+from linebrush_service.prediction.scopes import scopes_of
 from linebrush_service.prediction.scores import probabilities
 from linebrush_service.prediction.suggestions import outdone_fits, suggested
-from linebrush_service.prediction.thumbnails import thumbnails
+from linebrush_service.prediction.thumbnails import band_of, pictured_lines, thumbnail
 
 
 def predict(
@@ -47,33 +45,23 @@ def predict(
     kinship = dataset.models.remember(
         ("kinship", *found, counts.tobytes()), lambda: kinship_of(dataset.lines, library)
     )
-    relevant = np.flatnonzero(are_relevant(counts, selection, steps)).tolist()
-    known = {at: library[at] for at in relevant if at not in kinship.repeats}
-    rules = _rules(selection, dataset, scopes[0]) if scopes else []
-    candidates = candidates_of(selection, known, kinship, dict(enumerate(rules, len(library))))
-    candidates = candidates.where(are_relevant(candidates.counts, selection, steps))
+    brushed = scopes[0] if scopes else None
+    evidence = evidence_for(selection, steps, dataset, library, kinship, brushed, suggestions > 0)
+    candidates = evidence.candidates
     response = PredictResponse(count=selection.count, pending=bool(missing))
     if not candidates.patterns:
         return response
     best = _ranking(selection, steps, candidates, limit)
     response.predictions.extend(_numbered(_predictions(selection, candidates, best)))
     if suggestions:
-        few = suggested(selection, steps, candidates, suggestions)
+        few = suggested(selection, steps, candidates, evidence.shared, suggestions)
         response.suggestions.extend(_predictions(selection, candidates, few))
-        masks = [pattern.mask for pattern in candidates.patterns.values()]
-        pictures = thumbnails(dataset, [masks[at] for at in few])
-        for suggestion, picture in zip(response.suggestions, pictures, strict=True):
-            suggestion.thumbnail.CopyFrom(picture)
+        places, band = list(candidates.patterns), band_of(dataset)
+        for suggestion, at in zip(response.suggestions, few, strict=True):
+            if (values := evidence.pictured.get(places[at])) is None:
+                values = pictured_lines(dataset, candidates.patterns[places[at]].mask)
+            suggestion.thumbnail.CopyFrom(thumbnail(dataset, band, values))
     return response
-
-
-def _rules(
-    selection: Selection, plausible: ResidentDataset, scope: Scope
-) -> list[tuple[Proposal, Mask]]:
-    """The selection's range rules with their lines, the simplest first."""
-    rules = sorted(rule_patterns(selection.seen_in(plausible), scope), key=lambda r: -r.simplicity)
-    # A rule is plain ranges, which take far values as they are.
-    return [(rule, rule_mask(selection.dataset, rule)) for rule in rules]
 
 
 def _ranking(

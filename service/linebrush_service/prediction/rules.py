@@ -8,7 +8,7 @@ import numpy as np
 
 from linebrush.v1.brush_pb2 import AxisRanges, Brush, RangesBrush
 from linebrush.v1.dataset_pb2 import Variable
-from linebrush_kernels.arrays import Integers
+from linebrush_kernels.arrays import Floats, Integers
 from linebrush_kernels.imports import IMPORTING
 from linebrush_kernels.lines import Mask
 from linebrush_kernels.searches import Condition
@@ -33,7 +33,17 @@ Rule = dict[int, tuple[float, float]]  # The range at each column, in resident u
 _ANY = (-np.inf, np.inf)
 
 
-def rule_patterns(selection: Selection, scope: Scope) -> Iterator[Proposal]:
+def rule_lines(selection: Selection) -> list[Integers]:
+    """The lines that rules are fitted to: some of the rest, and then some of the selection."""
+    dataset, bitmap = selection.dataset, selection.bitmap()
+    sides = [inverted(bitmap, dataset.lines.line_count), bitmap]
+    return [sampled_on_host(dataset, side, LINES_A_SIDE) for side in sides]
+
+
+def rule_patterns(
+    selection: Selection, scope: Scope, picked: list[Integers], gathered: Floats | None
+) -> Iterator[Proposal]:
+    """`picked` are the `rule_lines`, and `gathered` their values if those are at hand."""
     with IMPORTING:
         from sklearn import config_context
         from sklearn.tree import DecisionTreeClassifier
@@ -42,10 +52,10 @@ def rule_patterns(selection: Selection, scope: Scope) -> Iterator[Proposal]:
     if selection.count < FEWEST_LINES:
         return
     samples = np.array(evenly_spaced(scope, MOST_SAMPLES))
-    bitmap = selection.bitmap()
-    sides = [inverted(bitmap, lines.line_count), bitmap]
-    picked = [sampled_on_host(dataset, side, LINES_A_SIDE) for side in sides]
-    values = gather_at(dataset, np.concatenate(picked), samples)
+    if gathered is None:
+        values = gather_at(dataset, np.concatenate(picked), samples)
+    else:
+        values = gathered[:, samples]
     chosen = np.repeat([0, 1], list(map(len, picked)))
     counts = [lines.line_count - selection.count, selection.count]
     weights = np.array(

@@ -1,7 +1,6 @@
 """The few patterns that are worth offering to a person."""
 
 from collections.abc import Sequence
-from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +8,7 @@ from numpy.typing import NDArray
 from linebrush.v1.recipe_pb2 import Step
 from linebrush_kernels.arrays import Doubles
 from linebrush_service.core.selection import Selection
-from linebrush_service.prediction.overlaps import Candidates
+from linebrush_service.prediction.overlaps import Candidates, Pair
 from linebrush_service.prediction.patterns import Proposal
 from linebrush_service.prediction.relevance import are_examples
 from linebrush_service.prediction.scores import completion_scores
@@ -30,14 +29,15 @@ ALIKE = 0.8  # The Jaccard index from which a second pattern offers nothing new
 CONSIDERED = 16
 
 
-def suggested(
-    selection: Selection, steps: Sequence[Step], candidates: Candidates, limit: int
-) -> list[int]:
-    """The positions among the candidates of up to `limit` suggestions, the best first."""
+def considered(selection: Selection, steps: Sequence[Step], candidates: Candidates) -> list[int]:
+    """The positions among the candidates of those that may be suggested, the best first.
+
+    One that is left out stays out whatever candidates are added after these.
+    """
     patterns = list(candidates.patterns.values())
     merits = _merits(selection, steps, candidates)
     order = np.argsort(-merits, kind="stable")
-    good = order[merits[order] > NEARLY_AS_GOOD * merits.max()].tolist()
+    good = order[merits[order] > NEARLY_AS_GOOD * merits.max(initial=0)].tolist()
 
     def is_news(at: int) -> bool:
         """The very lines that are selected are no news, unless they turn out to have a name."""
@@ -46,18 +46,28 @@ def suggested(
             return proposal.pattern == "category" and not _is_category(steps)
         return True
 
-    considered = list(filter(is_news, good))[:CONSIDERED]
-    pairs = list(combinations(considered, 2))
-    masks = [(patterns[one].mask, patterns[other].mask) for one, other in pairs]
-    shared = dict(zip(pairs, selection.dataset.lines.count_shared(masks).tolist(), strict=True))
+    return list(filter(is_news, good))[:CONSIDERED]
+
+
+def suggested(
+    selection: Selection,
+    steps: Sequence[Step],
+    candidates: Candidates,
+    shared: dict[Pair, int],
+    limit: int,
+) -> list[int]:
+    """Up to `limit` of the `considered`, for each two of which `shared` has the common lines."""
+    places, patterns = list(candidates.patterns), list(candidates.patterns.values())
 
     def repeats(better: int, at: int) -> bool:
-        one, other, both = patterns[better], patterns[at], shared[better, at]
+        one, other = patterns[better], patterns[at]
+        first, second = sorted((places[better], places[at]))
+        both = shared[first, second]
         is_said_alike = one.proposal.description == other.proposal.description
         return is_said_alike or both >= ALIKE * (one.count + other.count - both)
 
     chosen: list[int] = []
-    for at in considered:
+    for at in considered(selection, steps, candidates):
         if not any(repeats(better, at) for better in chosen):
             chosen.append(at)
     return chosen[:limit]
