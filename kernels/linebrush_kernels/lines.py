@@ -337,6 +337,15 @@ class Backend(Protocol):
     def counted_lines(self, line_count: int) -> int:
         """The number of lines that the `nbytes` of masks and vectors reflect, to size a cache."""
 
+    def remote_cache_rooms(
+        self, resident: Sequence[tuple[Lines, int]], loading: Sequence[tuple[int, int]]
+    ) -> list[int] | None:
+        """The `nbytes` of results that workers can keep of each dataset; None without workers.
+
+        Each comes with the `resident_bytes` of its forms, and `loading` has the shapes of those
+        that are about to join them. It does not wait.
+        """
+
     def check_fits(self, line_count: int, sample_count: int) -> None:
         """Raise `errors.NeverFitsError` if a dataset of this shape could not load even alone."""
 

@@ -48,6 +48,9 @@ class CpuBackend:
     def counted_lines(self, line_count: int) -> int:
         return line_count
 
+    def remote_cache_rooms(self, resident: object, loading: object) -> None:
+        return None
+
     def check_fits(self, line_count: int, sample_count: int) -> None:
         """RAM is the caller's to budget."""
 

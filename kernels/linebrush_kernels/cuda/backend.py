@@ -41,6 +41,9 @@ class CudaBackend:
     def counted_lines(self, line_count: int) -> int:
         return line_count
 
+    def remote_cache_rooms(self, resident: object, loading: object) -> None:
+        return None
+
     def check_fits(self, line_count: int, sample_count: int) -> None:
         reserved = self.device_budget.reserved(line_count)
         self.gpu.memory.check_fits(self.resident_bytes(line_count, sample_count) + reserved)

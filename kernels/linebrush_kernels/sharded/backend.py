@@ -2,8 +2,9 @@
 
 import threading
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from linebrush_kernels.sharded.cluster import Cluster
 from linebrush_kernels.sharded.lines import COUNTED_LINES, ShardedLines, resident_bytes
 from linebrush_kernels.sharded.messages import Choice
 from linebrush_kernels.sharded.placement import Placement, Placements, despite_losses, weights_for
+from linebrush_kernels.sharded.rooms import cache_rooms
 from linebrush_kernels.sources import LineSource
 
 
@@ -50,6 +52,12 @@ class ShardedBackend:
 
     def counted_lines(self, line_count: int) -> int:
         return min(line_count, COUNTED_LINES)
+
+    def remote_cache_rooms(
+        self, resident: Sequence[tuple[Lines, int]], loading: Sequence[tuple[int, int]]
+    ) -> list[int]:
+        held = [(cast(ShardedLines, lines), form_bytes) for lines, form_bytes in resident]
+        return cache_rooms(self.cluster.links, held, loading)
 
     def check_fits(self, line_count: int, sample_count: int) -> None:
         despite_losses(lambda: weights_for(self.cluster, line_count, sample_count))

@@ -12,16 +12,24 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from linebrush_kernels.budget import RESULT_BYTES, DeviceBudget
 from linebrush_kernels.errors import NeverFitsError
 from linebrush_kernels.local import open_backend
-from linebrush_kernels.sharded.messages import SHARD_LINES, Choice, Grow, SourceSpan, ThisHost
+from linebrush_kernels.sharded.messages import (
+    SHARD_LINES,
+    Choice,
+    Grow,
+    SourceSpan,
+    ThisHost,
+    WorkerMemory,
+)
 from linebrush_kernels.sharded.shard import Shard
 from linebrush_kernels.sources import Block, Growth
 
 log = logging.getLogger(__name__)
 
 MEMORY_SHARE = 0.7  # Of the worker's limit; the rest is for calls under way
-RESULT_BYTES = 128  # For each line: room for masks and vectors
+_MANY_LINES = 1 << 24  # So many that their padding does not count
 
 Read = Callable[[int, int, int], NDArray[Any]]  # From a source's key, a start and a stop
 KeepWith = Callable[[object], None]
@@ -36,6 +44,13 @@ class Host:
         self._budget = int(memory_limit * MEMORY_SHARE)
         self._claims: weakref.WeakKeyDictionary[object, int] = weakref.WeakKeyDictionary()
         self._lock = threading.Lock()
+
+    @property
+    def memory(self) -> WorkerMemory:
+        value_bytes = self.backend.resident_bytes(_MANY_LINES, 1) // _MANY_LINES
+        if device := self.backend.device_budget:
+            return WorkerMemory(device, device.shared, device.reserved(0), value_bytes)
+        return WorkerMemory(DeviceBudget(self._budget), self._budget, 0, value_bytes)
 
     def most_lines(self, sample_count: int) -> int:
         def is_too_many(count: int) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from linebrush_kernels.arrays import Integers
+from linebrush_kernels.budget import RESULT_BYTES, DeviceBudget
 from linebrush_kernels.local import BackendName
 
 # The handlers that a worker gains
@@ -24,9 +25,23 @@ class Choice(NamedTuple):
     device_memory: int | None = None
 
 
+class WorkerMemory(NamedTuple):
+    """Where a worker keeps its shards: its GPU, or else its RAM."""
+
+    shares: DeviceBudget = DeviceBudget(0)
+    shared: int = 0  # The bytes that shards, their forms and their results have
+    shard_bytes: int = 0  # Set aside for each shard
+    value_bytes: int = 0
+
+    def claim(self, line_count: int, sample_count: int) -> int:
+        """The bytes of a shard that has so many samples in all its forms."""
+        return self.shard_bytes + line_count * (RESULT_BYTES + self.value_bytes * sample_count)
+
+
 class Greeting(NamedTuple):
     description: str
     threads: int
+    memory: WorkerMemory = WorkerMemory()
 
 
 class Measure(NamedTuple):

@@ -107,7 +107,7 @@ def install(dask_worker: Any) -> str:
         try:
             with suppress(OSError):
                 description = f"{host.backend.name}: {host.backend.description}"
-                reply: bytes | None = pickle.dumps(Greeting(description, threads))
+                reply: bytes | None = pickle.dumps(Greeting(description, threads, host.memory))
                 while not await asyncio.to_thread(host.backend.fault):
                     await comm.write(reply)
                     sessions[session].release(await comm.read())  # The server's heartbeats

@@ -4,6 +4,7 @@ When room is needed, forms go first, since they are made again without the disk.
 appended to stays until a later one is first used, which then grows from it.
 
 Lines on a GPU count against its budget in the same way, and caches against both budgets.
+On a cluster, caches are also kept within what its workers have left.
 """
 
 import logging
@@ -172,6 +173,7 @@ class Residency:
     def settle(self) -> None:
         """Give back what a pause in the work has no use for."""
         with self._lock:
+            self._share_out()  # A cluster's workers may have changed.
             caches = [dataset.cache for dataset in self._resident.values()]
         for cache in caches:
             cache.shed()
@@ -247,6 +249,8 @@ class Residency:
             if size > (room := self._device.shared - self._device_cost(stored)):
                 raise _no_room_on_device(size, room)
         elif not self._backend.uses_host_memory:
+            with self._lock:
+                self._share_out()
             return True
         elif self._cost(stored) + size > self.budget:
             return False
@@ -329,8 +333,14 @@ class Residency:
         """Caches get equal parts of what the datasets leave over."""
         share = self._spare() // max(len(self._resident), 1)
         device_share = self._device_spare() // max(len(self._resident), 1)
-        for stored, dataset in self._resident.items():
+        on_workers = self._backend.remote_cache_rooms(
+            [(dataset.lines, dataset.forms.nbytes) for dataset in self._resident.values()],
+            [stored.shape for stored in self._loading],
+        )
+        for number, (stored, dataset) in enumerate(self._resident.items()):
             room = max(0, self._least_cache(stored) + share)
+            if on_workers:
+                room = min(room, on_workers[number])
             if self._device:
                 room = min(room, self._device.cache_room(stored.shape[0], device_share))
             dataset.limit_caches(0 if self._is_without_caches else room)
