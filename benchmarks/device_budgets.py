@@ -4,8 +4,10 @@ A row's calls are made on a dataset of `SAMPLES` samples, whose x counts from 0 
 mostly within -2..2. Nothing is cached but what the calls in its `before` leave behind.
 """
 
+from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass
+from struct import pack
 from typing import Any, NamedTuple
 
 SAMPLES = 24
@@ -15,7 +17,7 @@ Json = dict[str, Any]
 
 class Call(NamedTuple):
     rpc: str
-    request: Json  # In the proto's JSON, without `dataset`
+    request: Json  # In the proto's JSON, without `dataset` and a class's `id` and `revision`
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,13 @@ class Budget:
     waits: int | None = None
     bytes_a_pixel: float | None = None  # Downloaded for the call's image, besides small change
     cuml_fits: int = 0
+    bytes_up_a_line: float | None = None  # Uploaded, besides small change
+    has_strays: bool = False  # Whether one line in a hundred has a sample far from all others
+
+
+def append(count: int, adds: str) -> Call:
+    """Its file has `count` new lines or samples. The dataset is then made resident again."""
+    return Call("AppendDataset", {"adds": adds, "count": count})
 
 
 def rectangle(x: float, **form: Any) -> Json:
@@ -96,8 +105,21 @@ def drag(**style: Any) -> tuple[Call, list[Call]]:
     return frame(5.2, **style), [frame(5, **style), frame(5.1, **style)]
 
 
+def refining(most: float) -> Call:
+    """A frame of the viewer's slider: the layer by distance, and all that its panel shows."""
+    steps = [rectangle(5), {"refine": {"range": {"max": most}}}]
+    panel = {"median": True, "envelope": True, "histogram": True, "histogramBulk": True}
+    layer = {"steps": steps, "width": 1000, "height": 500, "layer": "LAYER_SELECTION", **BY_BULK}
+    return Call("Brush", {"select": {"steps": steps, "include": panel}, "render": layer})
+
+
 def picture(**style: Any) -> Call:
     return Call("Render", {"width": 1000, "height": 500, **style})
+
+
+def map_hover(x: float) -> Call:
+    view = {"x0": -2, "x1": 2, "y0": 0, "y1": 2, "width": 500, "height": 500}
+    return Call("FindOnMap", {"point": {"x": x, "y": 0.7}, "view": view, "radius": 500, **SCATTER})
 
 
 def map_frame(x: float, /, **fields: Any) -> Call:
@@ -107,9 +129,25 @@ def map_frame(x: float, /, **fields: Any) -> Call:
     )
 
 
+def doubles(numbers: Sequence[float]) -> str:
+    """As a `bytes` field holds them in JSON."""
+    return b64encode(pack(f"<{len(numbers)}d", *numbers)).decode()
+
+
 SCATTER: Json = {"x": {"mean": {}}, "y": {"deviation": {}}}
 BY_DISTANCE: Json = {"colorBy": "COLOR_BY_DISTANCE"}
+BY_BULK: Json = {**BY_DISTANCE, "distanceBulk": True}
 FOUR_CLASSES = [{"name": f"At {x}", "steps": [rectangle(x)]} for x in (2, 7, 12, 17)]
+
+ADD_CLASSES = Call("AddClasses", {"classes": FOUR_CLASSES})
+TWO_CENTRES: Json = {
+    "values": doubles([-1] * SAMPLES + [1] * SAMPLES),
+    "x": doubles(range(SAMPLES)),
+}
+ZOOMED: Json = {"view": {"x0": 10, "x1": 50, "y0": 0, "y1": 1}}
+
+# The calls that have been added since the first release and never use a back end
+WITHOUT_DEVICE = {"AddUser", "ListUsers", "UpdateUser", "RevokeUser", "SetOwner", "FindNode"}
 
 BUDGETS = [
     Budget(
@@ -129,9 +167,25 @@ BUDGETS = [
     ),
     Budget(
         "The same, over the bulk of the distances",
-        *drag(**BY_DISTANCE, distanceBulk=True),
-        launches=45,
-        waits=10,
+        *drag(**BY_BULK),
+        launches=30,
+        waits=6,
+        bytes_a_pixel=2,
+    ),
+    Budget(
+        "The same, with strays outside the bulk",
+        *drag(**BY_BULK),
+        launches=30,
+        waits=6,
+        bytes_a_pixel=2,
+        has_strays=True,
+    ),
+    Budget(
+        "A refinement's slider, with its layer and panel",
+        refining(0.3),
+        [refining(0.2)],
+        launches=30,
+        waits=4,
         bytes_a_pixel=1,
     ),
     Budget(
@@ -166,6 +220,16 @@ BUDGETS = [
         waits=2,
         bytes_a_pixel=1,
     ),
+    Budget(
+        "The same zoomed in, with the count of what is hidden",
+        map_frame(5.1, **ZOOMED),
+        [map_frame(5, **ZOOMED)],
+        launches=5,
+        waits=3,
+        bytes_a_pixel=1,
+    ),
+    Budget("Describing the map", Call("DescribeMap", {}), launches=0, waits=0),
+    Budget("Hover on the map", map_hover(0.2), [map_hover(0.1)], launches=16, waits=6),
     Budget("Hover", hover(7.4), launches=6, waits=2),
     Budget("Percentile", percentile(7.4), launches=20, waits=3),
     Budget("Rectangle and k-means", kmeans(5.5), launches=20, waits=5),
@@ -176,15 +240,15 @@ BUDGETS = [
         waits=12,
         cuml_fits=1,
     ),
-    Budget("One more answer by example", answered("0", "1"), [answered("0")]),
-    Budget("The first prediction", predict(5.25), waits=50),
+    Budget("One more answer by example", answered("0", "1"), [answered("0")], launches=24, waits=8),
+    Budget("The first prediction", predict(5.25), launches=600, waits=50),
     Budget("A later prediction", predict(5.5), [predict(5.25)], launches=10, waits=3),
     Budget(
         "The same with three suggestions and their pictures",
         predict(5.5, suggestions=3),
         [predict(5.25, suggestions=3)],
         launches=10,
-        waits=8,
+        waits=3,
     ),
     Budget("The first brush on a transformed form", standardised(5), launches=10, waits=5),
     Budget("A later brush on it", standardised(5.5), [standardised(5)], launches=1, waits=1),
@@ -201,4 +265,36 @@ BUDGETS = [
     ),
     Budget("Shape, with a new query", shape(2, 50), [shape(1, 50)], launches=20, waits=4),
     Budget("Shape, moving its count", shape(1, 60), [shape(1, 50)], launches=14, waits=2),
+    Budget("Describing a form, with its bulk", Call("DescribeForm", {}), launches=16, waits=8),
+    Budget("One part of a split", select({"add": {"centres": TWO_CENTRES}}), launches=2, waits=1),
+    Budget(
+        "Selecting a class",
+        select({"add": {"classes": {"names": ["At 7"]}}, "classes": FOUR_CLASSES}),
+        [ADD_CLASSES],
+        launches=0,
+        waits=1,
+    ),
+    Budget("Adding 4 classes", ADD_CLASSES, launches=17, waits=5),
+    Budget("Listing them", Call("ListClasses", {}), [ADD_CLASSES], launches=0, waits=0),
+    Budget(
+        "Changing one's lines",
+        Call("UpdateClass", {"steps": [rectangle(3)]}),
+        [ADD_CLASSES],
+        launches=12,
+        waits=2,
+    ),
+    Budget("Deleting one", Call("DeleteClass", {}), [ADD_CLASSES], launches=8, waits=1),
+    Budget(
+        "Appending 100 lines", append(100, "ADDS_LINES"), launches=4, waits=2, bytes_up_a_line=0.25
+    ),
+    Budget(
+        "Appending a sample", append(1, "ADDS_SAMPLES"), launches=4, waits=3, bytes_up_a_line=12.25
+    ),
+    Budget(
+        "What an append changed in a named selection",
+        Call("ListChanges", {}),
+        [Call("RecordNode", {"steps": [rectangle(5)], "name": "Kept"}), append(100, "ADDS_LINES")],
+        launches=2,
+        waits=2,
+    ),
 ]
