@@ -58,16 +58,14 @@ def test_caches_give_way_on_a_workers_gpu_and_come_back(tmp_path):
         assert room_of(first) == with_form
 
 
-def test_a_cpu_workers_memory_bounds_them_too(cluster, tmp_path):
-    with closing(open_sharded(cluster.address, "cpu", device_memory=3)) as backend:
-        until(lambda: len(backend.cluster.links) == 3)
-        with opened_catalog(tmp_path, backend=backend) as catalog:
-            add(catalog, "first", VALUES)
-            dataset = catalog.resident("first")
-            assert room_of(dataset) == dataset.wanted_cache_bytes
+def test_a_cpu_workers_memory_bounds_them_too(sharded, tmp_path, monkeypatch):
+    with opened_catalog(tmp_path, backend=sharded) as catalog:
+        add(catalog, "first", VALUES)
+        dataset = catalog.resident("first")
+        assert room_of(dataset) == dataset.wanted_cache_bytes
 
-            tight = max(backend.cluster.links, key=lambda link: link.greeting.threads)
-            memory = tight.greeting.memory._replace(shares=DeviceBudget(3 << 20), shared=3 << 20)
-            tight.greeting = tight.greeting._replace(memory=memory)
-            catalog.residency.settle()
-            assert 0 < room_of(dataset) / 2 < 3 << 20  # That worker has half of each vector.
+        tight = max(sharded.cluster.links, key=lambda link: link.greeting.threads)
+        memory = tight.greeting.memory._replace(shares=DeviceBudget(3 << 20), shared=3 << 20)
+        monkeypatch.setattr(tight, "greeting", tight.greeting._replace(memory=memory))
+        catalog.residency.settle()
+        assert 0 < room_of(dataset) / 2 < 3 << 20  # That worker has half of each vector.

@@ -7,6 +7,7 @@ SLOW = (
     "classes/test_exports.py::test_the_command_line_exports",
     "cli/test_commands.py::test_the_demos_million_lines",
     "cli/test_first_start.py::test_only_a_terminal",
+    "cluster/test_one_account.py::test_caches_give_way",
     "cluster/test_serving.py::test_a_server_outlasts",
     "cuda/test_commands.py::test_a_failed_self_test",
     "cuda/test_compiling.py::test_every_kernel_compiles_without_spills_or_warnings[86]",
