@@ -77,8 +77,9 @@ $(UV):
 	$(PYTHON) -m venv .tools
 	.tools/bin/pip install --quiet 'uv>=0.9'
 
+# With pip, or `pip install` in the activated environment would install somewhere else.
 $(BIN)/python: | $(UV)
-	$(UV) venv --quiet .venv
+	$(UV) venv --quiet --seed .venv
 
 .PRECIOUS: .venv/%.installed
 .venv/%.installed: locks/%.txt pyproject.toml | $(BIN)/python
