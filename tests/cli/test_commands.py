@@ -54,6 +54,12 @@ def test_errors_are_one_line(file, arguments, words):
     assert words in done.stderr
 
 
+@pytest.mark.parametrize("command", [["select"], ["user", "add"]])
+def test_help_is_plain_text_that_gives_a_switch_no_value(command):
+    lines = linebrush(*command, "--help").stdout.splitlines()
+    assert "--help Show this message and exit." in [" ".join(line.split()) for line in lines]
+
+
 def test_help_imports_nothing_heavy():
     script = "import sys, linebrush_service.cli.main; print(*sys.modules)"
     modules = subprocess.run(

@@ -61,7 +61,9 @@ async def _serve_until_signalled(settings: Settings, prepare: Prepare, throwaway
 
     async def serve(settings: Settings) -> None:
         async with running(settings, prepare) as server:
-            print(_banner(server, shows_token=throwaway or sys.stdout.isatty()), flush=True)
+            banner = _banner(server, shows_token=throwaway or sys.stdout.isatty())
+            # In one write with its line end, or a log entry could be glued to the address.
+            print(banner, end="", flush=True)
             await server.failed.wait()
 
     def stop(number: signal.Signals) -> None:
@@ -95,5 +97,5 @@ def _banner(server: "Running", shows_token: bool) -> str:
         f"Token     in {tokens.file or 'LINEBRUSH_TOKEN'}\n"
         f"gRPC      {server.grpc_address}\n"
         f"REST      {server.http_url}\n"
-        f"Viewer    {server.http_url}/{fragment}"
+        f"Viewer    {server.http_url}/{fragment}\n"
     )

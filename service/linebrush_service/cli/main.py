@@ -19,7 +19,13 @@ from linebrush_service.cli.serve import serve
 from linebrush_service.cli.vplot_sweep import vplot_sweep
 from linebrush_service.core.errors import ServiceError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+# Help is plain text: in boxes, 80 columns leave each flag's description a strip of 20.
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 for command in (serve, demo, select, render, inspect, doctor, vplot_sweep):
     app.command()(command)
 add_remote_commands(app)
