@@ -60,6 +60,53 @@ def test_long_data_keeps_every_row_of_a_selected_line(picked_from, ids):
     assert sorted(polars.filter(picked_from(polars).mask_for(polars))["level"]) == expected
 
 
+def readings(zone=None):
+    """Two meters around a new year. One peaks late on a Sunday, 31 December, by the given clock."""
+    times = pd.date_range("2023-12-30", periods=96, freq="h", tz=zone)
+    frame = pd.DataFrame({"meter": np.repeat(["a", "b"], 96), "time": times.append(times)})
+    return frame.assign(load=np.where(frame.index == 96 + 47, 10.0, np.arange(192) % 3))
+
+
+@pytest.mark.parametrize(
+    ("options", "zone", "first", "stop"),
+    [
+        ({"fold": "day"}, None, 24, 48),
+        ({"fold": "week"}, None, 0, 48),
+        ({"fold": "year"}, None, 0, 48),
+        ({"fold": "day", "time_zone": "Asia/Tokyo"}, None, 24, 48),
+        ({"fold": "day", "fold_time_zone": "Europe/Oslo"}, None, 47, 71),
+        ({"fold": "day", "time_zone": "Europe/Oslo", "fold_time_zone": "UTC"}, None, 25, 49),
+        ({"fold": "day", "fold_time_zone": "Asia/Tokyo"}, "Asia/Tokyo", 24, 48),
+        ({"fold": "day", "fold_time_zone": "UTC"}, "Asia/Tokyo", 33, 57),
+    ],
+)
+def test_folded_long_data_keeps_the_rows_of_the_selected_periods(
+    picked_from, options, zone, first, stop
+):
+    frame = readings(zone)
+    picked = picked_from(frame, **options)
+    expected = list(range(96 + first, 96 + stop))
+    assert frame.loc[picked].index.tolist() == expected
+    assert frame.astype({"time": str}).loc[picked].index.tolist() == expected
+    assert np.flatnonzero(picked.mask_for(pl.from_pandas(frame))).tolist() == expected
+
+
+def test_folded_long_data_needs_its_dates(picked_from):
+    frame = readings()
+    picked = picked_from(frame, fold="day")
+    with pytest.raises(ValueError, match="dates in 'time', which the frame lacks"):
+        picked.mask_for(frame.drop(columns="time"))
+    with pytest.raises(ValueError, match="Parse the frame's dates"):
+        picked.mask_for(frame.assign(time="31/12/2023"))
+
+
+def test_a_selection_stands_for_its_recipe_and_a_class_does_not(client):
+    dataset = client.upload(VALUES, "aligned", ids=NAMES)
+    assert list(dataset.rows(dataset.select(MIDDLE_TWO))["id"]) == ["b", "c"]
+    with pytest.raises(TypeError, match=r"not a LineClass.*Classes\(dataset"):
+        dataset.rows(lb.LineClass("middle", MIDDLE_TWO))
+
+
 def test_an_xarray_mask_has_the_source_s_dimensions_in_any_order(picked_from):
     coordinates = {"lat": [50.0, 51.0], "lon": [7.0, 8.0], "time": DAYS.to_numpy()}
     levels = VALUES[[0, 1, 3, 3]].reshape(2, 2, 5)

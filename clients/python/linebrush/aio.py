@@ -34,7 +34,6 @@ from linebrush.history import AsyncHistory
 from linebrush.paced_frames import PacedFrames, Wanted
 from linebrush.quantities import QuantityLike
 from linebrush.recipes import RecipeLike
-from linebrush.results import Selection
 from linebrush.uploads import (
     AppendOptions,
     Options,
@@ -222,7 +221,7 @@ class Dataset(Described):
 
     async def export(
         self,
-        recipe: RecipeLike | Selection | None = None,
+        recipe: RecipeLike | None = None,
         to: Target | None = None,
         *,
         content: Content = "rows",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, time
 from math import prod
 from typing import TYPE_CHECKING, Any
@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linebrush import arrays, labelled
+from linebrush.periods import period_labels
 from linebrush.v1.dataset_pb2 import Dataset
 
 if TYPE_CHECKING:
@@ -21,10 +22,11 @@ Mask = NDArray[np.bool_]
 
 
 def mask_for(selection: Selection, info: Dataset, data: Any) -> Any:
-    if _choices(info, "fold"):
+    is_long_frame = _choices(info, "layout") == ["long"] and arrays.is_frame(data)
+    if _choices(info, "fold") and not is_long_frame:
         raise ValueError(
-            "The lines are pieces of the uploaded series, so no mask of the lines fits it. "
-            "`dataset.rows(selection)` lists them."
+            "The lines are pieces of the uploaded series, so a mask fits only a frame of long "
+            "data. `dataset.rows(selection)` lists them."
         )
     if labelled.is_labelled(data):
         return _labelled_mask(selection, info, data)
@@ -89,9 +91,21 @@ def _rows_mask(selection: Selection, info: Dataset, frame: Any) -> Mask:
             f"The frame has {row_count:,} rows for {len(selection.mask):,} lines, and {lack}."
         )
     ids = _ids([by_name[name] for name in names])
+    if _choices(info, "fold"):
+        ids = np.char.add(np.char.add(ids, " / "), _period_of_rows(info, by_name))
     if is_row_a_line and ids[selection.mask].tolist() == selection.ids:
         return selection.mask  # Which also tells apart lines that share an id
     return np.isin(ids, selection.ids)
+
+
+def _period_of_rows(info: Dataset, columns: Mapping[str, Any]) -> NDArray[np.str_]:
+    """The day, week or year that each row of long data was folded into."""
+    name = " ".join(_choices(info, "xColumn"))
+    if name not in columns:
+        raise ValueError(f"The lines were folded by the dates in {name!r}, which the frame lacks.")
+    (period,), (clock,) = _choices(info, "fold"), _choices(info, "foldTimeZone")
+    zone = next(iter(_choices(info, "timeZone")), "UTC")
+    return period_labels(columns[name], period, zone=zone, clock=clock)
 
 
 def _ids(columns: Sequence[Any]) -> NDArray[np.str_]:

@@ -241,7 +241,7 @@ class Dataset(Described):
 
     def export(
         self,
-        recipe: RecipeLike | Selection | None = None,
+        recipe: RecipeLike | None = None,
         to: Target | None = None,
         *,
         content: Content = "rows",

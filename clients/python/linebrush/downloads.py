@@ -9,7 +9,6 @@ from linebrush.calls import _explicit
 from linebrush.classes import ClassesLike, class_messages
 from linebrush.quantities import QuantityLike, quantity_message
 from linebrush.recipes import RecipeLike
-from linebrush.results import Selection
 from linebrush.shared.files import Format, Target, format_of, writing
 from linebrush.shared.json_form import from_json
 from linebrush.v1.export_pb2 import ExportRequest
@@ -29,7 +28,7 @@ class Download:
     def __init__(
         self,
         dataset: str,
-        recipe: RecipeLike | Selection | None,
+        recipe: RecipeLike | None,
         target: Target | None,
         content: Content,
         form: Format | None,
@@ -39,7 +38,7 @@ class Download:
         messages = class_messages(classes)
         if recipe is None and content not in ("labels", "summary"):
             raise TypeError(f"An export of {content} needs a recipe; labels and a summary do not.")
-        steps = _explicit(recipe.recipe if isinstance(recipe, Selection) else recipe)
+        steps = _explicit(recipe)
         wanted = {"content": content, "format": form or format_of(target)}
         request = ExportRequest(dataset=dataset, steps=steps, classes=messages)
         listed = [quantities] if isinstance(quantities, str) else quantities

@@ -8,7 +8,6 @@ from linebrush.calls import Call
 from linebrush.described import Described
 from linebrush.errors import from_message
 from linebrush.recipes import Recipe, RecipeLike, steps_of
-from linebrush.results import Selection
 from linebrush.shared.json_form import from_json, load_json
 from linebrush.v1 import append_pb2
 from linebrush.v1 import history_pb2 as pb
@@ -27,14 +26,14 @@ def id_of(node: NodeLike | None) -> str:
 
 def record(
     dataset: str,
-    recipe: RecipeLike | Selection,
+    recipe: RecipeLike,
     parent: NodeLike | None = None,
     *,
     name: str = "",
     note: str = "",
 ) -> Call[pb.HistoryNode]:
     """Keep a recipe as a child of `parent`, or else as a new root. A name moves to the new node."""
-    steps = steps_of(recipe.recipe if isinstance(recipe, Selection) else recipe)
+    steps = steps_of(recipe)
     request = pb.RecordNodeRequest(
         dataset=dataset, parent=id_of(parent), steps=steps, name=name, note=note
     )

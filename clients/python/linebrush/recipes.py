@@ -87,8 +87,14 @@ def _renamed(message: Any, variable: str | None, transforms: Transforms) -> Any:
     return in_form(message, variable, transforms)
 
 
-RecipeLike = Steps | Iterable[recipe_pb2.Step | Mapping[str, Any]]
-"""A recipe, a brush, or steps as messages or as parsed JSON."""
+class Selected:
+    """What a recipe selected. Wherever a recipe is wanted, it stands for that recipe."""
+
+    recipe: Recipe
+
+
+RecipeLike = Steps | Selected | Iterable[recipe_pb2.Step | Mapping[str, Any]]
+"""A recipe, a brush, a selection, or steps as messages or as parsed JSON."""
 
 
 class Recipe(Steps):
@@ -136,8 +142,15 @@ class Recipe(Steps):
 def steps_of(recipe: RecipeLike) -> tuple[recipe_pb2.Step, ...]:
     if isinstance(recipe, Steps):
         return recipe.steps()
+    if isinstance(recipe, Selected):
+        return recipe.recipe.steps()
     if isinstance(recipe, str | bytes | Mapping):
         raise TypeError("A recipe is a brush, a Recipe or a list of steps; see Recipe.from_json.")
+    if not isinstance(recipe, Iterable):
+        raise TypeError(
+            f"A recipe is a brush, a Recipe or a list of steps, not a {type(recipe).__name__}. "
+            "The lines of a class are `Classes(dataset.classes(), name)`."
+        )
     return tuple(
         step
         if isinstance(step, recipe_pb2.Step)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linebrush import aligning
-from linebrush.recipes import Recipe
+from linebrush.recipes import Recipe, Selected
 from linebrush.v1 import dataset_pb2, prediction_pb2, recipe_pb2, selection_pb2
 
 Doubles = NDArray[np.float64]
@@ -92,7 +92,7 @@ class Prediction(Ranked):
         return Prediction(**plain, recipe=Recipe(message.steps))
 
 
-class Selection:
+class Selection(Selected):
     """The lines that a recipe selects. It indexes: `values[selection]`, `frame.loc[selection]`."""
 
     def __init__(
@@ -177,8 +177,9 @@ class Selection:
         """A boolean mask for the data that was uploaded, in that data's own library and shape.
 
         For a frame it is over the rows, matched by id, so all of a line's rows in long data. If
-        the lines were columns, it is over those. For an xarray object it has every dimension but
-        x, and for a cube its rows and columns.
+        that was folded, it is the rows of the selected days, weeks or years. If the lines were
+        columns, it is over those. For an xarray object it has every dimension but x, and for a
+        cube its rows and columns.
         """
         return aligning.mask_for(self, self._info, data)
 

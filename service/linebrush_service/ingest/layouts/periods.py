@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from linebrush.shared.periods import LABEL_FORMATS
 from linebrush.v1 import reading_pb2
 from linebrush.v1.dataset_pb2 import Variable
 from linebrush_kernels.arrays import Doubles, Integers
@@ -28,13 +29,12 @@ class _Style:
     x_unit: str
     unit_seconds: int
     first_x: int
-    id_format: str
 
 
 _STYLES = {
-    "day": _Style("hour of day", "h", 3600, 0, "%Y-%m-%d"),
-    "week": _Style("day of week (1 is Monday)", "d", 86_400, 1, "%G-W%V"),
-    "year": _Style("day of year (61 is 1 March)", "d", 86_400, 1, "%Y"),
+    "day": _Style("hour of day", "h", 3600, 0),
+    "week": _Style("day of week (1 is Monday)", "d", 86_400, 1),
+    "year": _Style("day of year (61 is 1 March)", "d", 86_400, 1),
 }
 
 
@@ -98,7 +98,7 @@ class Periods:
 
     def labels(self, periods: Integers) -> pl.Series:
         """Such as 2021-03-28, 2021-W12 or 2021."""
-        return _dates(periods).dt.strftime(self._style.id_format)
+        return _dates(periods).dt.strftime(LABEL_FORMATS[self.name])
 
     def attributes(self, periods: Integers) -> dict[str, pl.Series]:
         """The first day, and whatever else of the calendar tells such periods apart."""
