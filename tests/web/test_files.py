@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 import pyarrow.parquet
+import pytest
 from playwright.sync_api import expect
 
 from tests.ingest.test_recognition import visits
@@ -135,19 +136,24 @@ def test_each_reading_of_a_doubtful_file_has_a_picture(viewer, client):
     assert client["web-visits"].info.line_count == 3
 
 
-def test_a_cube_s_two_files_are_opened_as_one(viewer, client):
+@pytest.mark.parametrize("header_comes_alone", [False, True])
+def test_a_cube_s_two_files_are_opened_as_one(viewer, client, header_comes_alone):
     cube = np.random.default_rng(0).random((4, 5, 300), np.float32)
     header = "ENVI\nsamples = 5\nlines = 4\nbands = 300\ndata type = 4\ninterleave = bip\n"
     files = {
         "web-würfel.hdr": f"{header}byte order = 0\n".encode(),
         "web-würfel.raw": cube.tobytes(),
     }
+    both = [{"name": name, "mimeType": "", "buffer": data} for name, data in files.items()]
     with viewer.page.expect_file_chooser() as opened:
         viewer.press("Open a file")
-    opened.value.set_files(
-        [{"name": name, "mimeType": "", "buffer": data} for name, data in files.items()]
-    )
+    if header_comes_alone:
+        opened.value.set_files(both[:1])
+        with viewer.page.expect_file_chooser() as opened:
+            viewer.press("Choose the header and its data…")
+    opened.value.set_files(both)
     expect(viewer.page.get_by_text("How the file was read")).to_be_visible()
     assert [name for name in client.datasets() if "würfel" in name] == ["web-würfel"]
     exported = client["web-würfel"].export([{"invert": {}}], format="npy")
     assert np.array_equal(np.load(io.BytesIO(exported)), cube.reshape(20, 300))
+    client["web-würfel"].delete()

@@ -220,3 +220,13 @@ def test_only_the_viewer_s_files_are_served_and_they_need_no_token(server):
             "x" * 999 + ".js",
         ]:
             assert anyone.get(f"/web/{path}").json()["error"]["code"] == 404
+
+
+def test_the_page_says_that_the_server_is_warming_up_until_it_is_ready(new_page, server, walks):
+    viewer, status = Driver(new_page()), 503
+    viewer.page.route("**/readyz", lambda route: route.fulfill(status=status))
+    viewer.open(server.url, token=TOKEN, dataset=walks.name)
+    note = viewer.page.get_by_text("Warming up")
+    expect(note).to_be_visible()
+    status = 200
+    expect(note).to_be_hidden()

@@ -18,6 +18,7 @@ import { emptyScreen } from "./screens.js";
 import { fileSources } from "./sources.js";
 import { kept } from "./storage.js";
 import { uploadDialog } from "./upload.js";
+import { warmingNote } from "./warming.js";
 
 /** @import { Client, Dataset, Step } from "../../client/index.js" */
 /** @import { Rights } from "../people.js" */
@@ -71,6 +72,7 @@ export async function browse({ client, base, names, linked, rights, account, sig
     add: chooser?.open,
     append: chooser && append,
     account,
+    warming: warmingNote(base, signal),
   });
   const empty = emptyScreen(chooser?.open);
   const hint = introduction({ element, store }, base);

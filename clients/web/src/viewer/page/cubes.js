@@ -4,13 +4,16 @@ import { LARGEST_ZIP, zipOf } from "./zip.js";
 
 const DATA_SUFFIX = /(\.(raw|img|dat|bil|bip|bsq|bin|cube|sli))?$/;
 
+/** @param {File} file */
+export const isCubeHeader = (file) => /\.hdr$/i.test(file.name);
+
 /**
  * Returns the files to upload: each header with its data as one, and the others as they are.
  * @param {File[]} files
  */
 export async function withCubesJoined(files) {
   const left = new Set(files);
-  for (const header of files.filter((file) => /\.hdr$/i.test(file.name))) {
+  for (const header of files.filter(isCubeHeader)) {
     const data = files.find((file) => left.has(file) && isDataOf(header, file));
     if (!data || header.size + data.size > LARGEST_ZIP) continue;
     // A file that cannot be read stays as it is, and its upload then says why.

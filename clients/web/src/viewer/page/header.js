@@ -13,10 +13,11 @@ import { brand } from "./screens.js";
  * @property {(() => void) | undefined} add Undefined if the token only reads.
  * @property {(() => void) | undefined} append Likewise.
  * @property {HTMLElement | undefined} account Who is signed in.
+ * @property {HTMLElement} warming Why the server is slow, while it is.
  */
 
 /** @param {HeaderActions} actions */
-export function pageHeader({ choose, refresh, describe, add, append, account }) {
+export function pageHeader({ choose, refresh, describe, add, append, account, warming }) {
   const picker = html("select", { "aria-label": "Dataset", class: "picker", onfocus: refresh });
   picker.addEventListener("change", () => choose(picker.value));
   const about = button("", describe, {
@@ -33,7 +34,17 @@ export function pageHeader({ choose, refresh, describe, add, append, account }) 
       title: "Add new samples or lines to this dataset",
     });
   return {
-    element: html("header", { class: "top" }, brand(), picker, about, appender, opener, account),
+    element: html(
+      "header",
+      { class: "top" },
+      brand(),
+      picker,
+      about,
+      appender,
+      warming,
+      opener,
+      account,
+    ),
     /**
      * @param {string[]} listed
      * @param {Dataset | undefined} dataset

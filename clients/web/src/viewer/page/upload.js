@@ -3,6 +3,7 @@ import { button, dialog } from "../controls.js";
 import { html, show } from "../dom.js";
 import { messageOf, percent } from "../format.js";
 import { appendAnswers, appendHeaders, withoutAppendOptions } from "./appending.js";
+import { isCubeHeader } from "./cubes.js";
 import { askForFile, freeName } from "./files.js";
 import { optionsForm, spoken } from "./options-form.js";
 import { READ_OPTIONS } from "./read-options.js";
@@ -152,8 +153,7 @@ function failureParts(error, upload, send) {
   const isMendable = !NOT_THE_READING.includes(status);
   if (status === "UNAVAILABLE") answers.push(button("Try again", () => send(upload)));
   if (reason === "FILE_CHANGED" || (isMendable && !(option in READ_OPTIONS))) {
-    const again = () => askForFile((file) => send({ ...upload, file }));
-    answers.push(button("Choose the file again…", again));
+    answers.push(chooseAgain(upload, send));
   }
   return [
     html(
@@ -165,4 +165,20 @@ function failureParts(error, upload, send) {
     answers.length > 0 && html("div", { class: "answers" }, ...answers),
     isMendable && form.element,
   ];
+}
+
+/**
+ * Offers the chooser again. A cube's header is of no use without its data, so both can be chosen.
+ * @type {(upload: Upload, send: (upload: Upload) => void) => HTMLElement}
+ */
+function chooseAgain(upload, send) {
+  const needsTwo = isCubeHeader(upload.file);
+  const label = needsTwo ? "Choose the header and its data…" : "Choose the file again…";
+  return button(label, () => {
+    let isSent = false; // This dialog follows one upload.
+    askForFile((file) => {
+      if (!isSent) send({ ...upload, file });
+      isSent = true;
+    }, needsTwo);
+  });
 }
