@@ -107,6 +107,29 @@ def test_a_log_axis_speaks_in_the_original_units(visit, client):
     assert viewer.indices() == [2]
 
 
+def test_on_a_log_axis_the_table_has_the_original_units_or_says_that_it_has_not(visit, client):
+    values = np.array([[2.0, 20, 200], [5, 6, 7]])
+    viewer = visit(client.upload(values, "web-tenfold", kind="series").name)
+    choose_form(viewer, "Log")
+    viewer.show_view("Table")
+    viewer.press("Columns")
+    viewer.page.get_by_label("Add a column").select_option("Total variation")
+    viewer.page.keyboard.press("Escape")
+    headings = ["Id", "Shape", "Total variation (log10)", "Geometric mean", "Minimum", "Maximum"]
+    expect(viewer.page.get_by_role("columnheader")).to_have_text(headings)
+    first_row = viewer.page.get_by_role("row").nth(1)
+    expect(first_row.get_by_role("gridcell")).to_have_text(["", "2", "20", "2", "200"])
+    viewer.show_view("Groups")
+    quantity = viewer.page.get_by_role("region", name="Groups").get_by_role("combobox").first
+    expect(quantity.locator("option:checked")).to_have_text("Value (log10) at")
+
+
+def test_every_line_is_downloaded_in_its_form_without_a_selection(viewer):
+    choose_form(viewer, "Standardised")
+    saved = np.load(viewer.download("all", "npy").path())
+    np.testing.assert_allclose(saved, STANDARDISED, atol=1e-4)
+
+
 def test_a_chain_is_edited_and_survives_a_transform_that_cannot_apply(viewer):
     page, name = viewer.page, viewer.page.locator(".axis-name")
     open_chain(viewer)
@@ -159,6 +182,10 @@ def test_a_reversed_x_mirrors_pictures_and_gestures(visit, client):
     box = viewer.steps()[0]["add"]["rectangle"]
     assert (box["x0"], box["x1"]) == pytest.approx((2.9, 5.8), abs=0.1)
     viewer.expect_lines(shapes.rectangle(X, values, **box))
+    viewer.show_view("Table")
+    sparkline = viewer.page.locator(".sparkline").first
+    frame, line = sparkline.bounding_box(), sparkline.locator("path").bounding_box()
+    assert line["x"] > frame["x"] + frame["width"] / 2
 
 
 def test_refinements_charts_and_downloads_follow_the_form(viewer, walks):

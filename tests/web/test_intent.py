@@ -41,6 +41,15 @@ def wait_for_ink(viewer, test):
     pytest.fail(f"No pixel has {test}.")
 
 
+def test_a_change_names_only_the_side_that_has_lines(viewer):
+    script = """async (counts) => {
+      const { changeCounts } = await import("./web/viewer/panels/auto.js");
+      return counts.map((pair) => changeCounts(...pair).textContent);
+    }"""
+    texts = viewer.page.evaluate(script, [[1200, 3], [5, 0], [0, 7], [0, 0]])
+    assert texts == ["+1,200 −3", "+5", "−7", "no change"]
+
+
 def test_auto_shows_what_it_would_change_before_it_does(new_page, server, families):
     viewer = opened(new_page(), server, families)
     rough, rising = families.select(ROUGH).mask, FAMILY == 0
@@ -162,7 +171,7 @@ def test_history_is_imported_replayed_and_deleted(new_page, server, client, fami
     here, there = families.select(ROUGH).count, newer.select(ROUGH).count
     expect(page.locator(".replay tbody tr")).to_have_count(4)
     cells = page.locator(".replay tbody tr").first.locator("td:not(:first-child)")
-    expect(cells).to_have_text([str(here), str(there), f"+0 −{here - there}"])
+    expect(cells).to_have_text([str(here), str(there), f"−{here - there}"])
     page.keyboard.press("Escape")
     newer.delete()
 

@@ -194,6 +194,25 @@ def test_a_few_selected_lines_are_named_on_the_plot(new_page, server, client, sa
     expect(labels).to_have_count(0)
 
 
+def test_folded_ids_and_dates_fit_their_columns_and_a_match_reads_as_a_clock(
+    new_page, server, client
+):
+    hours = np.datetime64("2025-03-03T00:00") + np.arange(96) * np.timedelta64(30, "m")
+    load = np.ones((2, 96)) + np.arange(96) / 1000
+    load[1, 48 + 28] = 0
+    client.upload(load, "web-days", x=hours, ids=["meter 000", "meter 001"], fold="day")
+    dip = [{"x": x, "y": y} for x, y in ((0, 1), (0.5, 0), (1, 1))]
+    steps = [{"add": {"shape": {"points": dip, "count": 1}}}]
+    viewer = Driver(new_page())
+    viewer.open(server.url, token=TOKEN, dataset="web-days", steps=json.dumps(steps))
+    table = Table(viewer)
+    table.expect_first(["meter 001 / 2025-03-04"])
+    cells = table.grid.locator("[role=rowheader], [role=gridcell]")
+    assert {"13:30", "2025-03-04"} <= set(cells.all_inner_texts())
+    cut_short = "(cells) => cells.filter((c) => c.scrollWidth > c.clientWidth).map((c) => c.title)"
+    assert cells.evaluate_all(cut_short) == []
+
+
 def test_the_widget_has_the_table(new_page, named):
     widget = show(named)
     viewer = displayed(new_page(), widget)

@@ -131,5 +131,8 @@ export function workspace(host) {
   followPredictions(app);
   followShortcuts(app, classes.keep, question.actionFor);
   store.watch(["busy"], ({ busy }) => element.setAttribute("aria-busy", `${busy}`));
+  store.watch(["reversed", "dataset"], ({ reversed, dataset }) =>
+    element.classList.toggle("reversed", reversed && !dataset?.axes.length),
+  );
   return { element, store, recipe, patiently, open };
 }

@@ -67,15 +67,16 @@ export function variablesOf({ axes, attributes }) {
  * @returns {[Quantity, string][]}
  */
 export function quantitiesOf(dataset) {
-  const { axes, x } = dataset;
+  const { axes, x, yAxis } = dataset;
+  const units = yAxis?.isLog10 ? " (log10)" : "";
   /** @type {[Quantity, string][]} */
   const named = variablesOf(dataset).map(([quantity, { name }]) => [quantity, name]);
   /** @type {[Quantity, string][]} */
-  const sample = axes.length ? [] : [[{ axis: `${x[x.length >> 1]}` }, "Value at"]];
+  const sample = axes.length ? [] : [[{ axis: `${x[x.length >> 1]}` }, `Value${units} at`]];
   return [
     ...named,
     ...sample,
-    [{ totalVariation: {} }, "Total variation"],
+    [{ totalVariation: {} }, `Total variation${units}`],
     [{ distance: {} }, "Distance"],
   ];
 }

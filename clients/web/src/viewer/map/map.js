@@ -1,7 +1,7 @@
 import { button, dropdown, iconButton, popup, segments } from "../controls.js";
 import { html } from "../dom.js";
 import { whole } from "../format.js";
-import { quantityName } from "../quantities/catalogue.js";
+import { quantityTitle } from "../quantities/catalogue.js";
 import { quantityEditor } from "../quantities/editor.js";
 import { bandControls } from "./bands.js";
 import { COMPONENTS, chooseForMap } from "./choices.js";
@@ -97,7 +97,7 @@ function axisMenu({ store }, model, axis, label) {
       const quantity = model.plane?.[axis];
       opener.hidden = !quantity || model.isImage;
       if (!dataset || !quantity) return;
-      title.textContent = quantityName(quantity, dataset);
+      title.textContent = quantityTitle(quantity, dataset);
       opener.title = opener.ariaLabel = `${label}: ${title.textContent}`;
       editor.update(quantity, dataset, steps);
     },

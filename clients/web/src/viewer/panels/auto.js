@@ -17,9 +17,10 @@ export function changeCounts(added, removed) {
   return html(
     "span",
     { class: "changes" },
-    html("span", { class: "added" }, `+${whole(added)}`),
-    " ",
-    html("span", { class: "removed" }, `−${whole(removed)}`),
+    added > 0 && html("span", { class: "added" }, `+${whole(added)}`),
+    added > 0 && removed > 0 && " ",
+    removed > 0 && html("span", { class: "removed" }, `−${whole(removed)}`),
+    !added && !removed && html("span", { class: "muted" }, "no change"),
   );
 }
 

@@ -12,7 +12,7 @@ import { rankingShape } from "../shape/matches.js";
 /** @import { State } from "../store.js" */
 /** @import { App } from "../workspace.js" */
 
-/** @typedef {ExportContent | "labelled" | "matches"} Content */
+/** @typedef {ExportContent | "all" | "labelled" | "matches"} Content */
 
 /** @type {[ExportFormat, string][]} */
 const TABLE_FORMATS = [
@@ -29,12 +29,12 @@ const IMAGE_FORMATS = [
   ["envi", "ENVI classification, zipped"],
 ];
 /** @type {Content[]} */
-const OF_ONE_FORM = ["rows", "labelled", "summary"];
+const OF_ONE_FORM = ["rows", "all", "labelled", "summary"];
 /** @type {Content[]} */
 const OF_CLASSES = ["labels", "labelled", "summary"];
 
 /**
- * Asks what to download of the selection or the classes, and saves it.
+ * Asks what to download of the selection, the classes or all lines, and saves it.
  * @param {App} app
  */
 export function downloadDialog({ root, store, service }) {
@@ -102,6 +102,7 @@ export function downloadDialog({ root, store, service }) {
 function contentsFor({ dataset, steps, classes }) {
   const isSelected = steps.length > 0;
   const hasClasses = classes.length > 0;
+  const hasLines = isSelected || hasClasses;
   const hasVariables = Boolean(storedOf(dataset)?.variables.length);
   /** @type {[Content, string, boolean][]} Each with whether it is offered */
   const all = [
@@ -112,9 +113,14 @@ function contentsFor({ dataset, steps, classes }) {
     ["indices", "Indices", isSelected],
     ["mask", "A mask over all lines", isSelected],
     ["ranges", "The ranges on each axis", steps.some(conditionsOf)],
-    ["labels", hasClasses ? "Labels: each line’s class" : "Labels: 1 if selected, else 0", true],
+    [
+      "labels",
+      hasClasses ? "Labels: each line’s class" : "Labels: 1 if selected, else 0",
+      hasLines,
+    ],
     ["labelled", "All rows, with their classes", hasClasses],
-    ["summary", `Mean and deviation of ${hasClasses ? "each class" : "the selection"}`, true],
+    ["summary", `Mean and deviation of ${hasClasses ? "each class" : "the selection"}`, hasLines],
+    ["all", "All rows: ids, attributes and values", !hasClasses],
   ];
   return all.filter(([, , isOffered]) => isOffered).map(([content, label]) => [content, label]);
 }
@@ -134,7 +140,9 @@ function requestFor({ dataset, steps, classes }, content, transformed) {
   const { variable, transforms = [] } = OF_ONE_FORM.includes(content) ? shownForm(dataset) : {};
   return {
     dataset: dataset?.name ?? "",
-    ...(content === "labelled" ? { content: "rows", steps: [{ invert: {} }] } : { content, steps }),
+    ...(content === "all" || content === "labelled"
+      ? { content: "rows", steps: [{ invert: {} }] }
+      : { content, steps }),
     classes: OF_CLASSES.includes(content) ? usableClasses(classes) : [],
     variable,
     transforms: transformed ? transforms : [],
@@ -150,7 +158,7 @@ function cautionsFor({ dataset, classes }, content) {
   const [first] = storedOf(dataset)?.variables ?? [];
   if (first && OF_ONE_FORM.includes(content))
     cautions.push(`It holds one variable, ${shownForm(dataset).variable ?? first.name}.`);
-  if (["rows", "labelled", "samples"].includes(content))
+  if (["rows", "all", "labelled", "samples"].includes(content))
     cautions.push(interpolationNote(storedOf(dataset)));
   for (const one of OF_CLASSES.includes(content) ? classes : []) {
     if (one.problem) cautions.push(`“${nameOf(one)}” no longer applies, so no line has its label.`);

@@ -14,9 +14,6 @@ export function outputBar(app) {
     class: "button primary",
   });
   const share = button("Share", () => shareDialog(app), { symbol: "code" });
-  app.store.watch(["steps", "classes"], ({ steps, classes }) => {
-    download.disabled = !steps.length && !classes.length;
-  });
   return html("footer", {}, share, download);
 }
 

@@ -1,6 +1,7 @@
 import { brushOf } from "../brushes/tools.js";
 import { valueText } from "../format.js";
 import { variableOf, variablesOf } from "../groups/quantities.js";
+import { periodOf, periodText } from "../plot/periods.js";
 
 /** @import { Dataset, Quantity, Step } from "../../client/index.js" */
 
@@ -24,6 +25,16 @@ const MEASURES = {
 const MEASURE_NAMES = /** @type {Measure[]} */ (Object.keys(MEASURES));
 /** @type {Measure[]} The others would mix the units of parallel axes. */
 const OF_PARALLEL_AXES = ["totalVariation", "component", "distance", "queryDistance"];
+/** @type {Measure[]} */
+const IN_UNITS_OF_Y = [
+  "value",
+  "mean",
+  "deviation",
+  "minimum",
+  "maximum",
+  "change",
+  "totalVariation",
+];
 
 /** @param {Quantity} quantity */
 export const measureOf = (quantity) => MEASURE_NAMES.find((name) => quantity[name]);
@@ -93,10 +104,23 @@ export function quantityName(quantity, dataset) {
 }
 
 /**
+ * The name over a quantity's numbers on the shown form, which says if they are of logarithms.
+ * @type {(quantity: Quantity, dataset: Dataset) => string}
+ */
+export function quantityTitle(quantity, dataset) {
+  const measure = measureOf(quantity);
+  const isOfLogarithms = dataset.yAxis?.isLog10 && measure && IN_UNITS_OF_Y.includes(measure);
+  return `${quantityName(quantity, dataset)}${isOfLogarithms ? " (log10)" : ""}`;
+}
+
+/**
  * An x, as exact as the spacing of the samples calls for.
  * @type {(x: number, dataset: Dataset) => string}
  */
-export function placeText(x, { x: samples, xAxis }) {
+export function placeText(x, dataset) {
+  const { x: samples, xAxis } = dataset;
+  const period = periodOf(dataset);
+  if (period) return periodText(period, x);
   const spacing = samples[1] - samples[0] || 1;
   return valueText(x, xAxis, xAxis?.scale === "SCALE_DATE" ? spacing : spacing / 10);
 }

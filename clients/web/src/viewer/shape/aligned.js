@@ -69,7 +69,9 @@ export function alignedView({ store, service, signal }) {
     const query = reply?.query;
     const values = [query, ...rows.map(({ match }) => match)].flatMap((one) => one?.aligned ?? []);
     const range = { x0: 0, x1: (query?.aligned.length ?? 0) - 1, ...verticalRange(values) };
-    scale = query && width ? new Scale({ range, size: { width, height, density: 1 } }) : undefined;
+    const { reversed } = store.state;
+    const size = { width, height, density: 1 };
+    scale = query && width ? new Scale({ range, size, reversed }) : undefined;
     const matches = rows.toReversed().map(({ match }) => curve(match, "match"));
     show(curves, ...matches, curve(query, "halo"), curve(query, "query"));
     caption.textContent = reply && rows.length ? captionOf(rows.length, reply.count) : "";
@@ -126,6 +128,7 @@ export function alignedView({ store, service, signal }) {
     if (!wanted()) keep(undefined);
     answers.update();
   });
+  store.watch(["reversed"], draw);
   store.watch(["hover", "pointed"], drawPointed);
 
   return {
@@ -153,7 +156,7 @@ function verticalRange(values) {
  */
 function rowAt(rows, pixel, scale) {
   const last = scale.range.x1;
-  const place = Math.min(Math.max(pixel.x * scale.xPerPixel, 0), last);
+  const place = Math.min(Math.max(scale.data(pixel).x, 0), last);
   const before = Math.min(Math.floor(place), last - 1);
   const distances = rows.map(({ match }) => {
     const [left, right] = match?.aligned.slice(before) ?? [];

@@ -1,8 +1,11 @@
 import { html, svg } from "../dom.js";
 import { decimal, lineName, timeText } from "../format.js";
+import { inOriginalUnits } from "../forms/logarithms.js";
 import { variableOf } from "../groups/quantities.js";
 import { linePath } from "../plot/paths.js";
+import { periodOf, periodText } from "../plot/periods.js";
 import { Scale } from "../plot/scale.js";
+import { quantityName, quantityTitle } from "../quantities/catalogue.js";
 
 /** @import { Cell, Dataset, ListRowsResponse, Match, Quantity, Row, Variable } from "../../client/index.js" */
 
@@ -15,6 +18,20 @@ export const isText = (column, dataset) =>
   variableOf(column, dataset).scale === "SCALE_CATEGORICAL";
 
 /**
+ * Whether a column is a place on the y axis, and so is given in the units that the axis shows.
+ * @param {Quantity} column
+ */
+const isHeight = ({ value, mean, minimum, maximum }) =>
+  Boolean(value ?? mean ?? minimum ?? maximum);
+
+/** @type {(column: Quantity, dataset: Dataset) => string} */
+export function columnName(column, dataset) {
+  if (!isHeight(column)) return quantityTitle(column, dataset);
+  const name = quantityName(column, dataset);
+  return column.mean && dataset.yAxis?.isLog10 ? name.replace("Mean", "Geometric mean") : name;
+}
+
+/**
  * A row's cells: its name, its sparkline, and one for each column.
  * @type {(row: Row, reply: ListRowsResponse, columns: Quantity[], dataset: Dataset) => HTMLElement[]}
  */
@@ -24,7 +41,7 @@ export function cellsOf(row, reply, columns, dataset) {
     const place = measured.indexOf(column);
     const text =
       column.attribute === undefined
-        ? cellText(row.cells[place], reply.quantities[place])
+        ? cellText(row.cells[place], reply.quantities[place], column, dataset)
         : attributeText(row, column.attribute);
     const kind = isText(column, dataset) ? undefined : "numeric";
     return html("div", { role: "gridcell", class: kind, title: text }, text);
@@ -41,13 +58,20 @@ export function cellsOf(row, reply, columns, dataset) {
 const attributeText = ({ attributes }, name) =>
   Object.hasOwn(attributes, name) ? attributes[name] : MISSING;
 
-/**
- * A number keeps all of its whole part.
- * @type {(cell: Cell, variable: Variable) => string}
- */
-function cellText({ number, category }, { scale }) {
+/** @type {(cell: Cell, variable: Variable, column: Quantity, dataset: Dataset) => string} */
+function cellText({ number, category }, { scale }, column, dataset) {
   if (number === undefined) return category ?? MISSING;
   if (scale === "SCALE_DATE") return timeText(number);
+  const period = column.matchX && periodOf(dataset);
+  if (period) return periodText(period, number);
+  return numberText(isHeight(column) ? inOriginalUnits(number, dataset.yAxis) : number);
+}
+
+/**
+ * A number keeps all of its whole part.
+ * @param {number} number
+ */
+function numberText(number) {
   if (!Number.isFinite(number)) return `${number}`;
   const size = Math.abs(number);
   const step = size * 10 ** (1 - DIGITS) || 1;

@@ -2,6 +2,7 @@ import { html, show } from "../dom.js";
 import { cellsOf } from "./cells.js";
 import { headingRow } from "./headings.js";
 import { Scroller } from "./scroller.js";
+import { columnWidths } from "./widths.js";
 
 /** @import { Row } from "../../client/index.js" */
 /** @import { App } from "../workspace.js" */
@@ -22,6 +23,7 @@ const DESCRIPTION =
  */
 export function rowGrid({ store, signal }, listing, cursor, onDraw) {
   const headings = headingRow(store);
+  const widths = columnWidths();
   const body = html("div", { role: "rowgroup" });
   const pane = html("div", { class: "pane", role: "presentation" }, headings.element, body);
   const scroller = new Scroller(pane, draw);
@@ -54,7 +56,7 @@ export function rowGrid({ store, signal }, listing, cursor, onDraw) {
     const { dataset, hover, pointed } = store.state;
     // Asking a closed table for its height would lay out the page at every frame of a drag.
     if (!dataset || element.closest("[hidden]") || !element.clientHeight) return;
-    element.style.setProperty("--columns", headings.update(listing.columns, dataset));
+    headings.update(listing.columns, dataset);
     scroller.setHeight((listing.count + 1) * ROW_PIXELS);
     if (cursor.position >= listing.count) cursor.moveTo(listing.count - 1);
     const first = Math.floor(scroller.offset / ROW_PIXELS);
@@ -65,6 +67,7 @@ export function rowGrid({ store, signal }, listing, cursor, onDraw) {
     if (rows.length !== body.children.length || ![...body.children].every(isSame)) {
       show(body, ...rows);
     }
+    element.style.setProperty("--columns", widths(headings.element, rows));
     body.style.translate = `0 ${first * ROW_PIXELS - scroller.offset}px`;
 
     const picked = cursor.rows.map(({ index }) => index);
