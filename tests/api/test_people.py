@@ -52,6 +52,8 @@ def server(tmp_path_factory):
     (top / "files/a.csv").write_bytes(FILE)
     token = command("add", "early", "--role", "admin", "--data-dir", top / "data").strip()
     flags = ["--backend", "cpu", "--allow-dir", top / "files", "--log-level", "debug"]
+    flags += ["--max-history-nodes", 12, "--max-history-bytes", 10_000]
+    flags += ["--max-classes", 6, "--max-class-steps", 20]
     with ServerProcess(top, *flags) as process:
         process.early_token = token
         yield process
@@ -259,6 +261,49 @@ def test_no_way_leads_to_anothers_class(person, name):
     assert reason_of(owner.http.post(path, json=restoring)) == "NOT_OWNER"
     assert admin.http.post(path, json=restoring).json()["classes"][1]["author"] == other.name
     other[name].delete_class("theirs")
+
+
+def past_the_share(flag):
+    return pytest.raises(lb.InvalidArgumentError, match=f"only half.*{flag}")
+
+
+def test_a_member_leaves_room_in_the_history_for_others(person, operator, name):
+    def long_lasso(height):
+        return lb.Lasso([(0.5, height + step) for step in range(200)])  # 4 KB
+
+    mine, theirs = send(person(), name).history, person()[name].history
+    first = mine.record(long_lasso(1))
+    with past_the_share("--max-history-bytes"):
+        mine.record(long_lasso(2))
+    theirs.record(long_lasso(2))
+    for _ in range(5):
+        mine.record(long_lasso(1))
+    with past_the_share("--max-history-nodes"):
+        mine.record(HIGH)
+    with past_the_share("--max-history-nodes"):
+        mine.load(mine.export(node=first))
+    mine.delete(first)
+    mine.record(HIGH)
+    assert len(mine.nodes()) == 7
+
+    operator[name].history.clear()
+    for _ in range(12):
+        operator[name].history.record(HIGH)
+    with pytest.raises(lb.InvalidArgumentError, match="The history is full"):
+        mine.record(HIGH)
+
+
+def test_a_member_leaves_room_among_the_classes_for_others(person, operator, name):
+    mine, theirs = send(person(), name), person()[name]
+    first, *_ = mine.add_classes(dict.fromkeys("abc", HIGH))
+    with past_the_share("--max-classes"):
+        mine.add_classes({"d": HIGH})
+    with past_the_share("--max-class-steps"):
+        mine.update_class(first, recipe=lb.Recipe(HIGH).steps() * 9)
+    assert len(theirs.add_classes(dict.fromkeys("def", HIGH))) == 6
+    for one in "abcdef":
+        operator[name].delete_class(one)
+    assert len(operator[name].add_classes(dict.fromkeys("abcdef", HIGH))) == 6
 
 
 def held_open(first, ended):

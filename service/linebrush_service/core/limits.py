@@ -1,9 +1,21 @@
 """The stated limits. Each is a flag (`--max-steps`) and a variable (`LINEBRUSH_MAX_STEPS`)."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from pydantic import ByteSize, Field, PositiveFloat, PositiveInt
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from linebrush_service.core.errors import over_limit
+from linebrush_service.core.errors import ServiceError, over_limit
+
+# Those that bound what all users together keep with a dataset
+_SHARED = (
+    "max_history_nodes",
+    "max_history_bytes",
+    "max_classes",
+    "max_class_steps",
+    "max_message_bytes",  # The classes must fit into a request.
+)
 
 
 class Limits(BaseSettings):
@@ -39,6 +51,17 @@ class Limits(BaseSettings):
         limit = int(getattr(self, setting))
         if size > limit:
             raise over_limit(field, size, unit, limit, setting)
+
+    @contextmanager
+    def members_share(self, what: str) -> Iterator["Limits"]:
+        """The limits for one member's own part of `what`, which leave room for other people's."""
+        halves = {name: (getattr(self, name) + 1) // 2 for name in _SHARED}
+        try:
+            yield self.model_copy(update=halves)
+        except ServiceError as error:
+            rule = f"A member may fill only half of {what}, so delete some of your own."
+            error.problem = f"{rule} {error.problem}"
+            raise
 
 
 class ServerLimits(Limits):

@@ -50,6 +50,14 @@ class Steps:
             self._labels[digest] = self._value(query, digest)
         return self._labels[digest]
 
+    def total_bytes(self) -> int:
+        query = "SELECT total(length(step)) FROM history_steps WHERE dataset_id = ?"
+        return int(self._connection.execute(query, (self._dataset_id,)).fetchone()[0])
+
+    def bytes_of(self, digests: set[bytes]) -> int:
+        query = "SELECT length(step) FROM history_steps WHERE dataset_id = ? AND digest = ?"
+        return sum(self._value(query, digest) for digest in digests)
+
     def drop_unused(self) -> None:
         execute, own = self._connection.execute, (self._dataset_id,)
         rows = execute("SELECT digest FROM history_steps WHERE dataset_id = ?", own)

@@ -170,15 +170,25 @@ class Tree:
 
     def check_size(self, limits: Limits) -> None:
         """Call it after adding, so that a refusal undoes the transaction."""
-        [(size,)] = self._execute(
-            "SELECT total(length(step)) FROM history_steps WHERE dataset_id = :dataset"
-        )
+        size = self.steps.total_bytes()
+        if not self._caller.is_admin:
+            with limits.members_share("a dataset's history") as share:
+                self._check_callers_part(share, size)
         try:
             limits.check("max_history_nodes", self.node_count(), "nodes")
-            limits.check("max_history_bytes", int(size), "bytes of steps")
+            limits.check("max_history_bytes", size, "bytes of steps")
         except ServiceError as error:
             error.problem = f"The history is full, so delete some of it. {error.problem}"
             raise
+
+    def _check_callers_part(self, share: Limits, total_bytes: int) -> None:
+        own = "FROM history_nodes WHERE dataset_id = :dataset AND author = :caller"
+        [(count,)] = self._execute(f"SELECT count(*) {own}", caller=self._caller.name)
+        share.check("max_history_nodes", count, "nodes")
+        if total_bytes > share.max_history_bytes:  # Or else no recipe need be read
+            recipes = self._execute(f"SELECT recipe {own}", caller=self._caller.name)
+            used = {digest for (recipe,) in recipes for digest in digests_in(recipe)}
+            share.check("max_history_bytes", self.steps.bytes_of(used), "bytes of steps")
 
     def _check_may_change(self, condition: str, field: str = "node", **parameters: object) -> None:
         """Refuse the call if a node that meets the condition is not the caller's to change."""

@@ -54,7 +54,7 @@ def add_classes(context: Context, request: pb.AddClassesRequest) -> pb.AddClasse
             for new, colour, line_order in zip(request.classes, colours, line_orders, strict=True):
                 definition = LineClass(name=new.name, steps=new.steps, color=colour)
                 rows.add(definition, line_order, author)
-            _check_sendable([row.definition for row in rows.all()], context.settings)
+            _check_room(rows.all(), context)
     return pb.AddClassesResponse(classes=_reports(context, dataset))
 
 
@@ -67,7 +67,7 @@ def update_class(context: Context, request: pb.UpdateClassRequest) -> pb.UpdateC
         if not _is_done(request, rows.all()):
             _update(rows, _own(rows, request, context.caller), request, line_order)
         if request.steps:
-            _check_sendable([row.definition for row in rows.all()], context.settings)
+            _check_room(rows.all(), context)
     return pb.UpdateClassResponse(classes=_reports(context, dataset))
 
 
@@ -191,6 +191,15 @@ def _stored_rows(context: Context, dataset: ResidentDataset) -> list[ClassRow]:
 
 def _reports(context: Context, dataset: ResidentDataset) -> list[pb.StoredClass]:
     return stored_classes(context, dataset)[1]
+
+
+def _check_room(rows: list[ClassRow], context: Context) -> None:
+    """Call it after storing, so that a refusal undoes the transaction."""
+    if not context.caller.is_admin:
+        own = [row.definition for row in rows if row.author == context.caller.name]
+        with context.settings.members_share("a dataset's list of classes") as share:
+            _check_sendable(own, share)
+    _check_sendable([row.definition for row in rows], context.settings)
 
 
 def _check_sendable(classes: list[LineClass], limits: Limits) -> None:
