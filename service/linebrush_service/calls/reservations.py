@@ -5,10 +5,13 @@ A call that finds no room is given up, waits without a thread, and starts again 
 
 import asyncio
 import threading
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Awaitable, Callable
+from typing import NamedTuple, TypeVar
 
 from linebrush_service.calls.clients import Client
+from linebrush_service.core.working_memory import admission
+
+Result = TypeVar("Result")
 
 
 class NoRoomYet(BaseException):
@@ -21,9 +24,11 @@ class NoRoomYet(BaseException):
 class Reservation:
     """What one call has reserved."""
 
-    def __init__(self, account: "Reservations", is_download: bool) -> None:
+    def __init__(
+        self, account: "Reservations", *, is_download: bool = False, is_upload: bool = False
+    ) -> None:
         self._account = account
-        self.is_download = is_download
+        self.kind = "download" if is_download else "upload" if is_upload else "call"
         self.size = 0
         self.is_over = False
 
@@ -43,7 +48,7 @@ class _Waiter(NamedTuple):
 class Reservations:
     """A call that is alone always gets its room, so none is refused that the limits allow.
 
-    Downloads last as long as their clients like, so they keep no other call from being alone.
+    Downloads and uploads may last for minutes, so each keeps only its own kind from being alone.
     `grant` is safe from any thread, and the rest is for the event loop.
     """
 
@@ -69,7 +74,7 @@ class Reservations:
         with self._lock:
             others = self._holders - {reservation}
             fits = size + sum(other.size for other in others) <= room
-            is_alone = all(other.is_download != reservation.is_download for other in others)
+            is_alone = all(other.kind != reservation.kind for other in others)
             if reservation.is_over or not (fits or is_alone):
                 return False
             reservation.size = size
@@ -87,6 +92,32 @@ class Reservations:
             await granted
         finally:
             self._waiters.remove(waiter)
+
+    async def read_upload(
+        self,
+        read: Callable[[], Result],
+        run: Callable[[Callable[[], Result | NoRoomYet]], Awaitable[Result | NoRoomYet]],
+        client: Client,
+    ) -> Result:
+        """The result of `read`, which `run` takes to a thread as often as it has to start."""
+        reservation = Reservation(self, is_upload=True)
+
+        def attempt() -> Result | NoRoomYet:
+            token = admission.set(reservation.raise_to)
+            try:
+                return read()
+            except NoRoomYet as lack:
+                return NoRoomYet(lack.size)  # Without the traceback, which holds all that was read
+            finally:
+                admission.reset(token)
+
+        try:
+            while isinstance(outcome := await run(attempt), NoRoomYet):
+                # A reader learns its need bit by bit, and must not start again for each bit.
+                await self.wait(reservation, max(outcome.size, 2 * reservation.size), client)
+            return outcome
+        finally:
+            self.release(reservation)
 
     def release(self, reservation: Reservation) -> None:
         """For good, though an abandoned job may still ask for more."""

@@ -12,6 +12,7 @@ from linebrush.v1.dataset_pb2 import Dataset
 from linebrush.v1.reading_pb2 import ReadOptions
 from linebrush_service.core.errors import ServiceError, alternatives, invalid, quoted
 from linebrush_service.core.limits import Limits
+from linebrush_service.core.working_memory import reserve
 from linebrush_service.storage.memory import DEFAULT_SHARE, default_budget
 
 _PARTS = {
@@ -96,10 +97,12 @@ def _memory() -> int:
 
 
 def check_memory(size: int, what: str) -> None:
+    """Refuse what the machine could never hold, and reserve anything less."""
     memory = _memory()
     if size > memory:
         problem = f"{what} would take {size:,} bytes of memory, and there are {memory:,}."
         raise ServiceError("RESOURCE_EXHAUSTED", "OUT_OF_MEMORY", problem)
+    reserve(size)
 
 
 def unreadable(problem: str) -> ServiceError:

@@ -3,6 +3,7 @@
 import asyncio
 import threading
 from collections.abc import AsyncIterator, Callable
+from functools import partial
 from pathlib import Path, PurePath
 
 from linebrush.v1.append_pb2 import AppendHeader
@@ -36,28 +37,31 @@ async def upload(
     add_file: Callable[..., Dataset] = operation.handler
     header.filename = header.filename or PurePath(header.path).name
     with dispatcher.open_stream(context.client):
-        scratch, abandoned = context.catalog.scratch(), threading.Event()
-        path = scratch.path / "upload"
+        received, abandoned = context.catalog.scratch(), threading.Event()
+        path = received.path / "upload"
 
         def read() -> Dataset:
+            """It may run again, so the file is not in the scratch that the handler removes."""
             if not header.path:
-                return add_file(context, header, path, scratch, abandoned.is_set)
+                return add_file(context, header, path, context.catalog.scratch(), abandoned.is_set)
             with listed_file(header.path, path, context.settings) as check_unchanged:
 
                 def is_abandoned() -> bool:  # Asked last of all, before the dataset is kept
                     check_unchanged()
                     return abandoned.is_set()
 
-                return add_file(context, header, path, scratch, is_abandoned)
+                return add_file(context, header, path, context.catalog.scratch(), is_abandoned)
 
         try:
             await _receive(dispatcher, header, chunks, path)
             dispatcher.check_queue(context.client, operation)
-            return await dispatcher.run(context.client, operation, read)
+            run = partial(dispatcher.run, context.client, operation)
+            return await dispatcher._reservations.read_upload(read, run, context.client)
         except BaseException:
             abandoned.set()
-            await asyncio.to_thread(scratch.remove)
             raise
+        finally:
+            await asyncio.to_thread(received.remove)
 
 
 async def _receive(

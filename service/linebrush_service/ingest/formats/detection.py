@@ -9,6 +9,7 @@ from linebrush.shared import cubes
 from linebrush.shared.files import is_hidden
 from linebrush_service.core.errors import invalid
 from linebrush_service.core.folders import pack_folder
+from linebrush_service.core.working_memory import reserve
 from linebrush_service.ingest.formats import archives, arff, columnar, envi, npy, series_archives
 from linebrush_service.ingest.formats.arrays import read_array, read_arrays
 from linebrush_service.ingest.formats.declared import Declared, is_declared
@@ -74,6 +75,7 @@ def _packed(folder: Path, reading: Reading) -> Path:
 
 
 def _read_content(path: Path, reading: Reading, layers: int) -> Found | Sheet:
+    reserve(path.stat().st_size)  # A first guess, so that any wait comes before the work
     with path.open("rb") as file:
         head = file.read(16)
     for magic, read in _READERS.items():
