@@ -2,11 +2,11 @@ import { svg } from "../dom.js";
 import { decimal, whole } from "../format.js";
 import { distanceColour } from "../plot/colours.js";
 import { logTicks, ticksOf } from "../plot/ticks.js";
+import { partsOf } from "./geometry.js";
 import { groupLabel, sizeOf } from "./labels.js";
-import { partsOf } from "./layout.js";
 
 /** @import { Counts } from "./chart.js" */
-/** @import { Bar, Layout } from "./layout.js" */
+/** @import { Bar, Geometry } from "./geometry.js" */
 
 export const LETTER_WIDTH = 6.4;
 const SLANTED_LETTERS = 11;
@@ -31,24 +31,24 @@ export function shortened(text, letters) {
 
 /**
  * The axes and the bars: the selection in colour, before the whole in grey.
- * @param {Layout} layout
+ * @param {Geometry} geometry
  */
-export function drawBars(layout) {
-  const { counts, bars, bottom, left, width } = layout;
+export function drawBars(geometry) {
+  const { counts, bars, bottom, left, width } = geometry;
   const size = sizeOf(counts.grouping);
   const named = bars.filter((bar) => bar.number >= size || !counts.grouping.edges?.length);
   return [
-    ...heightAxis(layout),
-    ...bars.map((bar) => drawBar(layout, bar)),
+    ...heightAxis(geometry),
+    ...bars.map((bar) => drawBar(geometry, bar)),
     svg("line", { class: "base", x1: left, x2: width - 16, y1: bottom + 0.5, y2: bottom + 0.5 }),
-    ...valueAxis(layout),
-    ...named.map((bar) => barName(layout, bar, bar.number < size && layout.slanted)),
+    ...valueAxis(geometry),
+    ...named.map((bar) => barName(geometry, bar, bar.number < size && geometry.slanted)),
   ];
 }
 
-/** @type {(layout: Layout, bar: Bar) => SVGElement} */
-function drawBar(layout, bar) {
-  const { counts, selecting, bottom, yOf, measure } = layout;
+/** @type {(geometry: Geometry, bar: Bar) => SVGElement} */
+function drawBar(geometry, bar) {
+  const { counts, selecting, bottom, yOf, measure } = geometry;
   const room = bar.right - bar.left;
   const gap = counts.grouping.edges?.length ? Math.min(room / 8, 0.75) : room * 0.1;
   /** @type {(inset: number, top: number, base: number) => Record<string, number>} */
@@ -56,14 +56,14 @@ function drawBar(layout, bar) {
     return { x: bar.left + inset, width: Math.max(room - 2 * inset, 0.75), y, height: base - y };
   };
   // A share of the selection may be taller than that of the whole, which must still be seen.
-  const inset = selecting && layout.heights === "share" ? gap + room * 0.14 : gap;
-  const parts = partsOf(layout, bar, selecting ? 0 : 1).map((part, i) => {
+  const inset = selecting && geometry.heights === "share" ? gap + room * 0.14 : gap;
+  const parts = partsOf(geometry, bar, selecting ? 0 : 1).map((part, i) => {
     const fill = counts.stack ? stackColour(counts, i) : categoryColour(counts, bar, i);
     const look = fill ? { fill } : { class: "part" };
     return part.top < part.bottom && svg("rect", { ...box(inset, part.top, part.bottom), ...look });
   });
   const wholeTop = yOf(measure(bar.counts.datasetCount, 1));
-  const cut = measure(bar.counts.datasetCount, 1) > layout.tallest;
+  const cut = measure(bar.counts.datasetCount, 1) > geometry.tallest;
   const { count, datasetCount } = bar.counts;
   return svg(
     "g",
@@ -83,7 +83,7 @@ function categoryColour({ grouping }, bar, part) {
   return bar.counts.categoryColors[part] ?? "var(--muted)";
 }
 
-/** @param {Layout} layout */
+/** @param {Geometry} geometry */
 function heightAxis({ heights, tallest, top, bottom, left, width, yOf, measure }) {
   const most = (bottom - top) / 32;
   const ticks = {
@@ -104,7 +104,7 @@ function heightAxis({ heights, tallest, top, bottom, left, width, yOf, measure }
   });
 }
 
-/** @param {Layout} layout */
+/** @param {Geometry} geometry */
 function valueAxis({ counts, left, right, bottom, xOf }) {
   const { edges = [], logarithmic } = counts.grouping;
   if (!edges.length) return [];
@@ -128,7 +128,7 @@ function valueAxis({ counts, left, right, bottom, xOf }) {
   });
 }
 
-/** @type {(layout: Layout, bar: Bar, slanted: boolean) => SVGElement | false} */
+/** @type {(geometry: Geometry, bar: Bar, slanted: boolean) => SVGElement | false} */
 function barName({ counts, bottom }, { number, left, right }, slanted) {
   const [x, name] = [(left + right) / 2, groupLabel(counts, number)];
   if (!slanted) {

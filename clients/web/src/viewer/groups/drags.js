@@ -6,7 +6,7 @@ import { MOST_BINS, merged, rebinned, resized, spanOf, split } from "./edits.js"
 import { binText, groupLabel, sizeOf } from "./labels.js";
 
 /** @import { Edit } from "./chart.js" */
-/** @import { Layout } from "./layout.js" */
+/** @import { Geometry } from "./geometry.js" */
 
 /**
  * @typedef {object} Proposal
@@ -22,18 +22,20 @@ export const PIXELS_A_BIN = 10;
 const PULL = 22; // How far up or down a merged bar is pulled to part it
 
 /**
- * @param {Layout} layout
+ * @param {Geometry} geometry
  * @param {number[]} groups The picked ones, with the one that is held first.
  * @param {-1 | 1} side Of bins, the edge that is held.
  * @param {string} [category] Of a merged bar, the part that is held.
  * @returns {Drag}
  */
-export function dragOf(layout, groups, side, category) {
-  if (!layout.counts.grouping.edges?.length) return moving(layout, groups, category);
-  return groups.length > 1 ? rebinning(layout, groups, side) : resizing(layout, groups[0], side);
+export function dragOf(geometry, groups, side, category) {
+  if (!geometry.counts.grouping.edges?.length) return moving(geometry, groups, category);
+  return groups.length > 1
+    ? rebinning(geometry, groups, side)
+    : resizing(geometry, groups[0], side);
 }
 
-/** @type {(layout: Layout, group: number, side: number) => Drag} */
+/** @type {(geometry: Geometry, group: number, side: number) => Drag} */
 function resizing({ counts, top, bottom, xOf, edgeAt }, group, side) {
   const { grouping } = counts;
   const [low, high] = spanOf(grouping, [group]);
@@ -52,7 +54,7 @@ function resizing({ counts, top, bottom, xOf, edgeAt }, group, side) {
   };
 }
 
-/** @type {(layout: Layout, groups: number[], side: number) => Drag} */
+/** @type {(geometry: Geometry, groups: number[], side: number) => Drag} */
 function rebinning({ counts, top, bottom, xOf }, groups, side) {
   const { grouping } = counts;
   const [low, high] = spanOf(grouping, groups);
@@ -71,7 +73,7 @@ function rebinning({ counts, top, bottom, xOf }, groups, side) {
   };
 }
 
-/** @type {(layout: Layout, groups: number[], category?: string) => Drag} */
+/** @type {(geometry: Geometry, groups: number[], category?: string) => Drag} */
 function moving({ counts, bars, bottom, barAt }, groups, category) {
   const [{ grouping }, held] = [counts, bars[groups[0]]];
   const name = groups.map((group) => groupLabel(counts, group)).join(" + ");

@@ -1,19 +1,19 @@
 import { html, show, svg } from "../dom.js";
 import { drawBars } from "./bars.js";
+import { geometryOf } from "./geometry.js";
 import { followKeys } from "./keys.js";
-import { layoutOf } from "./layout.js";
 import { columns, handles, placeLabel, proposed, summaryOf } from "./marks.js";
 import { followPointer } from "./pointer.js";
 
 /** @import { Chart } from "./chart.js" */
 /** @import { Proposal } from "./drags.js" */
-/** @import { Bar, Heights, Layout } from "./layout.js" */
+/** @import { Bar, Heights, Geometry } from "./geometry.js" */
 
 /**
  * @typedef {object} Figure What the pointer and the keys act on.
  * @property {HTMLElement} element
  * @property {Chart} chart
- * @property {Layout | undefined} layout
+ * @property {Geometry | undefined} geometry
  * @property {Bar | undefined} pointed The bar under the pointer, or at the keyboard's cursor.
  * @property {Proposal | undefined} proposal
  * @property {() => void} mark Draws all that is not the bars themselves.
@@ -41,30 +41,30 @@ export function barFigure(chart, heights, signal) {
   const figure = {
     element,
     chart,
-    layout: undefined,
+    geometry: undefined,
     pointed: undefined,
     proposal: undefined,
     mark() {
-      const { layout, proposal, pointed } = figure;
-      const known = layout && chart.current ? layout.bars : [];
+      const { geometry, proposal, pointed } = figure;
+      const known = geometry && chart.current ? geometry.bars : [];
       const picked = known.filter((bar) => chart.picked.includes(bar.number));
       const told = pointed && !picked.includes(pointed) ? [pointed] : picked;
-      label.hidden = !layout || !(proposal || told.length);
+      label.hidden = !geometry || !(proposal || told.length);
       for (const layer of [under, over]) show(layer);
-      if (!layout) return;
+      if (!geometry) return;
       for (const [i, bar] of [...bars.querySelectorAll(".bar")].entries()) {
-        bar.classList.toggle("faded", picked.length > 0 && !picked.includes(layout.bars[i]));
+        bar.classList.toggle("faded", picked.length > 0 && !picked.includes(geometry.bars[i]));
       }
-      show(under, ...columns(layout, pointed ? [pointed] : [], "pointed"));
-      under.append(...columns(layout, picked, "picked"));
-      show(over, ...(proposal ? proposed(layout, proposal) : handles(layout, picked)));
+      show(under, ...columns(geometry, pointed ? [pointed] : [], "pointed"));
+      under.append(...columns(geometry, picked, "picked"));
+      show(over, ...(proposal ? proposed(geometry, proposal) : handles(geometry, picked)));
       if (label.hidden) return;
       const { left, right } = proposal?.outline ?? {
         left: told[0].left,
         right: told.at(-1)?.right,
       };
-      const text = proposal?.label ?? summaryOf(layout, told);
-      placeLabel(label, layout, text, (left + Number(right)) / 2);
+      const text = proposal?.label ?? summaryOf(geometry, told);
+      placeLabel(label, geometry, text, (left + Number(right)) / 2);
     },
     endDrag(commit) {
       const edit = commit && figure.proposal?.edit;
@@ -75,15 +75,15 @@ export function barFigure(chart, heights, signal) {
   };
 
   function draw() {
-    const [{ counts, selecting }, { layout }] = [chart, figure];
+    const [{ counts, selecting }, { geometry }] = [chart, figure];
     const size = { width: element.clientWidth, height: element.clientHeight };
-    const same = layout?.counts === counts && layout?.heights === heights();
+    const same = geometry?.counts === counts && geometry?.heights === heights();
     if (!same || JSON.stringify(size) !== element.dataset.size) {
       element.dataset.size = JSON.stringify(size);
-      figure.layout =
-        counts && size.width ? layoutOf(counts, size, heights(), selecting) : undefined;
+      figure.geometry =
+        counts && size.width ? geometryOf(counts, size, heights(), selecting) : undefined;
       figure.pointed = figure.proposal = undefined;
-      show(bars, ...(figure.layout ? drawBars(figure.layout) : []));
+      show(bars, ...(figure.geometry ? drawBars(figure.geometry) : []));
     }
     figure.mark();
   }

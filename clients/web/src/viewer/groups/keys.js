@@ -18,19 +18,19 @@ export function followKeys(figure) {
 
   /** @type {(side: -1 | 1, way: number) => void} */
   function drag(side, way) {
-    const [{ layout }, groups] = [figure, chart.pickedGroups];
-    if (!layout || !chart.current || !groups.length) return;
-    const { left, right } = layout.bars[groups[0]];
-    const stride = layout.counts.grouping.edges?.length ? PIXELS_A_BIN : right - left;
+    const [{ geometry }, groups] = [figure, chart.pickedGroups];
+    if (!geometry || !chart.current || !groups.length) return;
+    const { left, right } = geometry.bars[groups[0]];
+    const stride = geometry.counts.grouping.edges?.length ? PIXELS_A_BIN : right - left;
     moved = (figure.proposal && side === heldSide ? moved : 0) + way * stride;
     heldSide = side;
-    figure.proposal = dragOf(layout, groups, side)(moved, 0);
+    figure.proposal = dragOf(geometry, groups, side)(moved, 0);
     figure.mark();
   }
 
   /** @type {(way: number, event: KeyboardEvent) => void} */
   function step(way, { shiftKey, ctrlKey, metaKey }) {
-    const bars = figure.layout?.bars ?? [];
+    const bars = figure.geometry?.bars ?? [];
     const from = figure.pointed ?? bars.find((bar) => bar.number === chart.picked.at(-1));
     const place = from ? bars.indexOf(from) + way : way > 0 ? 0 : bars.length - 1;
     const bar = bars[Math.min(Math.max(place, 0), bars.length - 1)];

@@ -3,14 +3,14 @@ import { LETTER_WIDTH, shortened } from "./bars.js";
 import { countText, groupLabel, sizeOf } from "./labels.js";
 
 /** @import { Proposal } from "./drags.js" */
-/** @import { Bar, Layout } from "./layout.js" */
+/** @import { Bar, Geometry } from "./geometry.js" */
 
 const HANDLE = 20;
 const TURNS = { right: 0, down: 90, left: 180, up: 270 };
 
 /**
  * What the picked bars are called, and how many lines they have.
- * @type {(layout: Layout, bars: Bar[]) => string}
+ * @type {(geometry: Geometry, bars: Bar[]) => string}
  */
 export function summaryOf({ counts, selecting }, bars) {
   const [first, last] = [bars[0].number, bars[bars.length - 1].number];
@@ -28,14 +28,14 @@ export function summaryOf({ counts, selecting }, bars) {
 
 /**
  * A column behind each of some bars.
- * @type {(layout: Layout, bars: Bar[], kind: string) => SVGElement[]}
+ * @type {(geometry: Geometry, bars: Bar[], kind: string) => SVGElement[]}
  */
 export const columns = ({ top, bottom }, bars, kind) =>
   bars.map(({ left, right }) => box({ left, right, top, bottom }, kind));
 
 /**
  * Triangles that show where the picked bars can be dragged: outward to widen, inward to split.
- * @type {(layout: Layout, bars: Bar[]) => SVGElement[]}
+ * @type {(geometry: Geometry, bars: Bar[]) => SVGElement[]}
  */
 export function handles({ counts, top, bottom }, picked) {
   const { edges = [], categories = [] } = counts.grouping;
@@ -64,7 +64,7 @@ function handle(x, y, way, held) {
   );
 }
 
-/** @type {(layout: Layout, proposal: Proposal) => SVGElement[]} */
+/** @type {(geometry: Geometry, proposal: Proposal) => SVGElement[]} */
 export function proposed({ top, bottom }, { outline, cuts = [] }) {
   const d = cuts.map((x) => `M${x} ${top}V${bottom}`).join("");
   return [box(outline, "outline"), svg("path", { class: "cuts", d })];
@@ -78,7 +78,7 @@ function box({ left, right, top, bottom }, kind) {
 
 /**
  * Keeps the label over what it is about, and inside the chart.
- * @type {(label: HTMLElement, layout: Layout, text: string, x: number) => void}
+ * @type {(label: HTMLElement, geometry: Geometry, text: string, x: number) => void}
  */
 export function placeLabel(label, { width }, text, x) {
   const shown = shortened(text, Math.floor(width / LETTER_WIDTH) - 6);

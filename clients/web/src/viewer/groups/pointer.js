@@ -1,10 +1,10 @@
 import { dragOf } from "./drags.js";
 import { run } from "./edits.js";
+import { GRIP, partsOf } from "./geometry.js";
 import { sizeOf } from "./labels.js";
-import { GRIP, partsOf } from "./layout.js";
 
 /** @import { Figure } from "./figure.js" */
-/** @import { Bar, Layout } from "./layout.js" */
+/** @import { Bar, Geometry } from "./geometry.js" */
 
 /** @typedef {{ x: number, y: number }} Point */
 
@@ -37,48 +37,48 @@ export function followPointer(figure) {
     return others.length < picked.length ? others : [...picked, bar.number];
   }
 
-  /** @type {(layout: Layout, start: Point, bar: Bar | undefined, held: string | undefined) => (to: Point) => void} */
-  function editing(layout, start, bar, held) {
+  /** @type {(geometry: Geometry, start: Point, bar: Bar | undefined, held: string | undefined) => (to: Point) => void} */
+  function editing(geometry, start, bar, held) {
     if (!held && bar && !chart.picked.includes(bar.number)) chart.pick([bar.number]);
     const picked = chart.pickedGroups;
     const groups = held || !bar ? picked : [...new Set([bar.number, ...picked])];
     const middle =
-      (layout.bars[Math.min(...groups)].left + layout.bars[Math.max(...groups)].right) / 2;
+      (geometry.bars[Math.min(...groups)].left + geometry.bars[Math.max(...groups)].right) / 2;
     const side = (held ? Number(held) : start.x - middle) < 0 ? -1 : 1;
-    const category = held || !bar ? undefined : categoryAt(layout, bar, start.y);
-    const drag = dragOf(layout, groups, side, category);
+    const category = held || !bar ? undefined : categoryAt(geometry, bar, start.y);
+    const drag = dragOf(geometry, groups, side, category);
     return (to) => {
       figure.proposal = drag(to.x - start.x, to.y - start.y);
       figure.mark();
     };
   }
 
-  /** @type {(layout: Layout, start: Point) => (to: Point) => void} */
-  const banding = (layout, start) => (to) => {
+  /** @type {(geometry: Geometry, start: Point) => (to: Point) => void} */
+  const banding = (geometry, start) => (to) => {
     const [left, right] = [Math.min(start.x, to.x), Math.max(start.x, to.x)];
-    const passed = layout.bars.filter((bar) => bar.right > left && bar.left < right);
+    const passed = geometry.bars.filter((bar) => bar.right > left && bar.left < right);
     chart.pick(passed.map((bar) => bar.number));
   };
 
   element.addEventListener("pointerdown", (event) => {
-    const { layout } = figure;
-    if (event.button || !layout || !chart.current) return;
+    const { geometry } = figure;
+    if (event.button || !geometry || !chart.current) return;
     const start = pointOf(event);
-    const bar = layout.barAt(start.x);
+    const bar = geometry.barAt(start.x);
     const held =
       /** @type {Element} */ (event.target).closest(".grip")?.getAttribute("data-held") ??
       undefined;
-    const grabbed = held || (bar && isOn(layout, bar, start.y, chart.picked));
+    const grabbed = held || (bar && isOn(geometry, bar, start.y, chart.picked));
     press = {
       start,
       click: () => chart.pick(clicked(bar, event)),
-      begin: () => (grabbed ? editing(layout, start, bar, held) : banding(layout, start)),
+      begin: () => (grabbed ? editing(geometry, start, bar, held) : banding(geometry, start)),
     };
     element.setPointerCapture(event.pointerId);
   });
 
   element.addEventListener("pointermove", (event) => {
-    const [point, { layout }] = [pointOf(event), figure];
+    const [point, { geometry }] = [pointOf(event), figure];
     if (press) {
       const far = Math.hypot(point.x - press.start.x, point.y - press.start.y) > CLICK_PIXELS;
       figure.pointed = undefined;
@@ -87,10 +87,10 @@ export function followPointer(figure) {
       return;
     }
     const onHandle = /** @type {Element} */ (event.target).closest(".grip");
-    const bar = chart.current && !onHandle ? layout?.barAt(point.x) : undefined;
+    const bar = chart.current && !onHandle ? geometry?.barAt(point.x) : undefined;
     element.classList.toggle(
       "on-bar",
-      Boolean(layout && bar && isOn(layout, bar, point.y, chart.picked)),
+      Boolean(geometry && bar && isOn(geometry, bar, point.y, chart.picked)),
     );
     if (bar === figure.pointed) return;
     figure.pointed = bar;
@@ -119,7 +119,7 @@ export function followPointer(figure) {
 
 /**
  * A low bar is as easy to grab as a tall one, and a picked one anywhere in its column.
- * @type {(layout: Layout, bar: Bar, y: number, picked: number[]) => boolean}
+ * @type {(geometry: Geometry, bar: Bar, y: number, picked: number[]) => boolean}
  */
 function isOn({ counts, top, bottom }, bar, y, picked) {
   const reach = picked.includes(bar.number) ? top : Math.min(bar.top, bottom - GRIP);
@@ -128,18 +128,20 @@ function isOn({ counts, top, bottom }, bar, y, picked) {
 
 /**
  * The part of a merged bar at a height. A thin one wins a little of its neighbours.
- * @type {(layout: Layout, bar: Bar, y: number) => string | undefined}
+ * @type {(geometry: Geometry, bar: Bar, y: number) => string | undefined}
  */
-function categoryAt(layout, bar, y) {
-  const { grouping, stack } = layout.counts;
+function categoryAt(geometry, bar, y) {
+  const { grouping, stack } = geometry.counts;
   if (stack) return undefined; // The parts that are drawn are then the stack's.
-  const parts = partsOf(layout, bar, layout.selecting ? 0 : 1).map(({ top, bottom }, number) => {
-    return {
-      number,
-      away: Math.abs((top + bottom) / 2 - y),
-      reach: Math.max(bottom - top, GRIP) / 2,
-    };
-  });
+  const parts = partsOf(geometry, bar, geometry.selecting ? 0 : 1).map(
+    ({ top, bottom }, number) => {
+      return {
+        number,
+        away: Math.abs((top + bottom) / 2 - y),
+        reach: Math.max(bottom - top, GRIP) / 2,
+      };
+    },
+  );
   const [part] = parts.filter(({ away, reach }) => away <= reach).sort((a, b) => a.away - b.away);
   return grouping.categories?.[bar.number]?.names[part?.number];
 }

@@ -11,7 +11,7 @@ import { quantitiesOfQuery } from "../quantities/catalogue.js";
 
 /** @import { Grouping, Quantity } from "../../client/index.js" */
 /** @import { View } from "../dock.js" */
-/** @import { Heights } from "../groups/layout.js" */
+/** @import { Heights } from "../groups/geometry.js" */
 /** @import { App } from "../workspace.js" */
 
 /**

@@ -6,7 +6,7 @@ import { sizeOf } from "./labels.js";
 
 /** @typedef {"count" | "share" | "log"} Heights */
 /** @typedef {{ number: number, left: number, right: number, top: number, counts: GroupCount }} Bar */
-/** @typedef {ReturnType<typeof layoutOf>} Layout */
+/** @typedef {ReturnType<typeof geometryOf>} Geometry */
 
 const MARGIN = { left: 64, right: 26, top: 34, bottom: 22, slantedBottom: 58 };
 const [EXTRA_WIDTH, EXTRA_GAP, WIDEST_CATEGORY, NARROWEST_NAME] = [44, 14, 140, 52];
@@ -22,7 +22,7 @@ const TIME_STEPS = [1, 10, 60, 900, 3600, 21_600];
  * @param {Heights} heights
  * @param {boolean} selecting
  */
-export function layoutOf(counts, { width, height }, heights, selecting) {
+export function geometryOf(counts, { width, height }, heights, selecting) {
   const { edges = [], logarithmic } = counts.grouping;
   const size = sizeOf(counts.grouping);
   const all = [...counts.groups, counts.other, counts.missing];
@@ -111,7 +111,7 @@ function stepOf({ variable, wholeNumbers }, least) {
 /**
  * The parts of a bar from the bottom up, for the selection (side 0) or the whole (1): the groups of
  * the stack if there is one, or else the categories that were merged.
- * @type {(layout: Layout, bar: Bar, side: number) => { top: number, bottom: number }[]}
+ * @type {(geometry: Geometry, bar: Bar, side: number) => { top: number, bottom: number }[]}
  */
 export function partsOf({ yOf, measure, bottom }, { counts }, side) {
   const total = side ? counts.datasetCount : counts.count;
