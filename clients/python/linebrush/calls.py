@@ -17,7 +17,7 @@ from linebrush.described import Described, DescribedForm
 from linebrush.forms import InForm, in_form, without_form
 from linebrush.layouts import AxisLayout
 from linebrush.quantities import QuantityLike, quantity_message
-from linebrush.recipes import Recipe, RecipeLike, steps_of
+from linebrush.recipes import RecipeLike, steps_of, steps_or_all
 from linebrush.results import Image, Line, Nearest, Prediction, Selection
 from linebrush.shared.json_form import from_json
 from linebrush.v1 import (
@@ -74,7 +74,7 @@ def scope(
 ) -> dict[str, Any]:
     """The fields of a request about all lines, or a recipe's, on axes that stand in some way."""
     shown = layout.message() if layout else None
-    return {"dataset": dataset.name, "steps": _explicit(recipe), "layout": shown}
+    return {"dataset": dataset.name, "steps": steps_or_all(recipe), "layout": shown}
 
 
 def select_request(name: str, recipe: RecipeLike, include: Include) -> selection_pb2.SelectRequest:
@@ -144,7 +144,7 @@ def measure(
 ) -> Call[measure_pb2.MeasureSelectionResponse]:
     """The four counts, accuracy, precision, recall and Jaccard index against a goal."""
     request = measure_pb2.MeasureSelectionRequest(
-        dataset=dataset.name, steps=steps_of(recipe), goal=_explicit(goal)
+        dataset=dataset.name, steps=steps_of(recipe), goal=steps_or_all(goal)
     )
     response: measure_pb2.MeasureSelectionResponse = yield (
         "MeasureService/MeasureSelection",
@@ -239,8 +239,3 @@ def _draw(fields: dict[str, Any], view: View | None, options: dict[str, Any]) ->
     style, form = without_form(options)
     response = yield "RenderService/Render", in_form(from_json(style, request), **form)
     return bytes(response.image)
-
-
-def _explicit(recipe: RecipeLike | None) -> tuple[Any, ...]:
-    """For fields where no steps mean all lines: an empty recipe must still mean none."""
-    return () if recipe is None else steps_of(recipe) or Recipe().invert().invert().steps()

@@ -8,12 +8,12 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from linebrush.calls import Call, _explicit
+from linebrush.calls import Call
 from linebrush.classes import ClassesLike, LineClass, StoredClass, class_messages
 from linebrush.described import Described
 from linebrush.errors import from_message
 from linebrush.forms import InForm, in_form
-from linebrush.recipes import RecipeLike
+from linebrush.recipes import RecipeLike, steps_or_all
 from linebrush.v1 import classes_pb2 as pb
 from linebrush.v1.error_pb2 import Error
 
@@ -67,7 +67,7 @@ def update_class(
         revision=found.revision,
         name=name,
         color=color,
-        steps=_explicit(getattr(recipe, "recipe", recipe)),
+        steps=steps_or_all(getattr(recipe, "recipe", recipe)),
         position=position,
     )
     return _listed((yield "ClassService/UpdateClass", request))
@@ -117,7 +117,7 @@ def split(
 
     The largest comes first. They are not stored until they are given to `add_classes`.
     """
-    steps = _explicit(getattr(recipe, "recipe", recipe))
+    steps = steps_or_all(getattr(recipe, "recipe", recipe))
     request = pb.SplitSelectionRequest(dataset=dataset.name, steps=steps, k=k, name=name)
     response = yield "ClassService/SplitSelection", in_form(request, **form)
     return list(map(LineClass.of, response.classes))

@@ -5,10 +5,9 @@ import warnings
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from linebrush.calls import _explicit
 from linebrush.classes import ClassesLike, class_messages
 from linebrush.quantities import QuantityLike, quantity_message
-from linebrush.recipes import RecipeLike
+from linebrush.recipes import RecipeLike, steps_or_all
 from linebrush.shared.files import Format, Target, format_of, writing
 from linebrush.shared.json_form import from_json
 from linebrush.v1.export_pb2 import ExportRequest
@@ -38,7 +37,7 @@ class Download:
         messages = class_messages(classes)
         if recipe is None and content not in ("labels", "summary"):
             raise TypeError(f"An export of {content} needs a recipe; labels and a summary do not.")
-        steps = _explicit(recipe)
+        steps = steps_or_all(recipe)
         wanted = {"content": content, "format": form or format_of(target)}
         request = ExportRequest(dataset=dataset, steps=steps, classes=messages)
         listed = [quantities] if isinstance(quantities, str) else quantities

@@ -8,12 +8,12 @@ from typing import NamedTuple, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from linebrush.calls import Call, _explicit
+from linebrush.calls import Call
 from linebrush.classes import ClassesLike, class_messages
 from linebrush.described import Described
 from linebrush.forms import InForm, in_form
 from linebrush.groupings import Grouping, GroupingLike, grouping_message
-from linebrush.recipes import RecipeLike
+from linebrush.recipes import RecipeLike, steps_or_all
 from linebrush.v1.group_count_pb2 import CountGroupsRequest, CountGroupsResponse
 
 Counts = NDArray[np.int64]
@@ -72,7 +72,7 @@ def count_groups(
     """The lines in each group, of a selection (by default all lines) and of the whole dataset."""
     request = CountGroupsRequest(
         dataset=dataset.name,
-        steps=_explicit(recipe),
+        steps=steps_or_all(recipe),
         grouping=grouping_message(grouping),
         stack=None if stack is None else grouping_message(stack),
         classes=class_messages(classes),

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any, Literal, Unpack
 
 from linebrush.brushes import Region, View
-from linebrush.calls import Call, Colormap, _explicit
+from linebrush.calls import Call, Colormap
 from linebrush.classes import ClassesLike, class_messages
 from linebrush.coordinates import Coordinate, Points, number
 from linebrush.described import Described
 from linebrush.forms import InForm, in_form, without_form
 from linebrush.quantities import Quantity, QuantityLike, quantity_message
-from linebrush.recipes import Brush, RecipeLike
+from linebrush.recipes import Brush, RecipeLike, steps_or_all
 from linebrush.results import Image, Line
 from linebrush.shared.json_form import from_json
 from linebrush.v1 import map_pb2
@@ -143,7 +143,7 @@ def _plane(
 ) -> dict[str, Any]:
     return {
         "dataset": dataset.name,
-        "steps": _explicit(recipe),
+        "steps": steps_or_all(recipe),
         "x": None if x is None else quantity_message(x),
         "y": None if y is None else quantity_message(y),
         "view": view.message() if view else None,

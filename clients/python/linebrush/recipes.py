@@ -159,6 +159,11 @@ def steps_of(recipe: RecipeLike) -> tuple[recipe_pb2.Step, ...]:
     )
 
 
+def steps_or_all(recipe: RecipeLike | None) -> tuple[recipe_pb2.Step, ...]:
+    """For fields where no steps mean all lines: an empty recipe must still mean none."""
+    return () if recipe is None else steps_of(recipe) or Recipe().invert().invert().steps()
+
+
 class Refinement:
     """Improves the selection so far. Distances are from its median line."""
 

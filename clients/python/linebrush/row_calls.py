@@ -6,12 +6,13 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, Literal, Unpack
 
-from linebrush.calls import Call, _explicit
+from linebrush.calls import Call
 from linebrush.classes import ClassesLike, class_messages
 from linebrush.described import Described
 from linebrush.forms import InForm, in_form
 from linebrush.quantities import QuantityLike, quantity_message
-from linebrush.recipes import RecipeLike
+from linebrush.recipes import RecipeLike, steps_or_all
+from linebrush.shared.dates import EPOCH
 from linebrush.v1.dataset_pb2 import SCALE_CATEGORICAL, SCALE_DATE, Variable
 from linebrush.v1.rows_pb2 import Cell, ListRowsRequest, ListRowsResponse, Row, RowColumns
 
@@ -19,7 +20,6 @@ Library = Literal["pandas", "polars"]
 
 _MOST_ROWS_A_PAGE = 10_000
 _VALUES_A_PAGE = 200_000
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def rows(
@@ -50,7 +50,7 @@ def rows(
         raise ValueError(f"limit is a number of rows, and cannot be {limit}.")
     request = ListRowsRequest(
         dataset=dataset.name,
-        steps=_explicit(recipe),
+        steps=steps_or_all(recipe),
         order_by=None if order_by is None else quantity_message(order_by),
         descending=descending,
         columns=None if columns is None else _columns(dataset, columns),
@@ -158,4 +158,4 @@ def _value(cell: Cell, quantity: Variable) -> Any:
         return cell.category
     if not cell.HasField("number"):
         return None if quantity.scale in (SCALE_CATEGORICAL, SCALE_DATE) else float("nan")
-    return _EPOCH + timedelta(seconds=cell.number) if quantity.scale == SCALE_DATE else cell.number
+    return EPOCH + timedelta(seconds=cell.number) if quantity.scale == SCALE_DATE else cell.number

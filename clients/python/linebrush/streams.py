@@ -3,25 +3,20 @@
 from __future__ import annotations
 
 import queue
-from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import partial
-from typing import TYPE_CHECKING, Generic, Self, TypeVar, Unpack
+from typing import TYPE_CHECKING, Self
 
-from linebrush.calls import Include
 from linebrush.frames import Frames
-from linebrush.paced_frames import Frame, PacedFrames, Wanted
-from linebrush.recipes import RecipeLike
+from linebrush.paced_frames import Frame, PacedFrames
 from linebrush.results import Selection
-from linebrush.v1.stream_pb2 import BrushRequest, BrushResponse
+from linebrush.sending import Answer, PacedSender, RecipeSender, Sender
+from linebrush.v1.stream_pb2 import BrushRequest
 
 if TYPE_CHECKING:
     from linebrush.client import Client
 
-Answer = TypeVar("Answer")
 
-
-class _Stream(ABC, Generic[Answer]):
+class _Receiver(Sender[Answer]):
     def __init__(self, client: Client, frames: Frames | PacedFrames) -> None:
         self._endpoint = client._endpoint
         self._frames = frames
@@ -43,15 +38,6 @@ class _Stream(ABC, Generic[Answer]):
             if self._frames.answered == self._frames.sent:
                 return answer()
 
-    def finish(self) -> None:
-        """Send no more; iteration ends after the last answer."""
-        self._outbox.put(None)
-
-    def close(self) -> None:
-        """End the stream at once, as leaving a `with` block does."""
-        self.finish()
-        self._call.cancel()
-
     def __enter__(self) -> Self:
         return self
 
@@ -65,50 +51,22 @@ class _Stream(ABC, Generic[Answer]):
             if answer := self._answer_in(response):
                 return answer
 
-    @abstractmethod
-    def _answer_in(self, response: BrushResponse) -> Callable[[], Answer] | None:
-        """A function that gives the reply's answer or raises its error; None if it has neither."""
 
-
-class Stream(_Stream[Selection]):
+class Stream(_Receiver[Selection], RecipeSender):
     """`send` never waits. The server skips what it cannot keep up with, but never the last.
 
     One thread may send while another iterates over the answers. A bad recipe raises where its
     answer would have come, and the stream lives on.
     """
 
-    _frames: Frames
 
-    def send(self, recipe: RecipeLike, **include: Unpack[Include]) -> int:
-        """Returns the sequence number that the answer will carry."""
-        request = self._frames.request(recipe, include)
-        self._outbox.put(request)
-        return request.sequence
-
-    def _answer_in(self, response: BrushResponse) -> Callable[[], Selection]:
-        return partial(self._frames.result, self._frames.note(response), response)
-
-
-class PacedStream(_Stream[Frame]):
+class PacedStream(_Receiver[Frame], PacedSender):
     """As `Stream`, with pictures and the other calls too, fitted to the link.
 
     Iterating gives a frame again whenever more of it has come: its selection first, and then its
     pictures. The server holds back while nobody reads.
     """
 
-    _frames: PacedFrames
-
     def __init__(self, client: Client, frames: PacedFrames) -> None:
         super().__init__(client, frames)
         frames.start(self._outbox.put)
-
-    def send(self, recipe: RecipeLike | None = None, **wanted: Unpack[Wanted]) -> int:
-        """Returns the frame's sequence number. Without a recipe, it has no selection."""
-        return self._frames.send(recipe, wanted)
-
-    def finish(self) -> None:
-        self._frames.flush()
-        super().finish()
-
-    def _answer_in(self, response: BrushResponse) -> Callable[[], Frame] | None:
-        return self._frames.answer_in(response)

@@ -8,14 +8,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, TypedDict, Unpack
 
-from linebrush.calls import Call, _explicit
+from linebrush.calls import Call
 from linebrush.classes import ClassesLike, class_messages
 from linebrush.coordinates import Coordinate, number
 from linebrush.described import Described
 from linebrush.forms import InForm, in_form, without_form
 from linebrush.groupings import GroupingLike, grouping_message
 from linebrush.quantities import QuantityLike, quantity_message
-from linebrush.recipes import RecipeLike
+from linebrush.recipes import RecipeLike, steps_or_all
 from linebrush.results import Selection
 from linebrush.shared.json_form import from_json
 from linebrush.v1 import vplot_pb2 as pb
@@ -143,7 +143,7 @@ def _comparison(
     if isinstance(quantity, str) or not hasattr(several, "__len__"):
         several = [quantity]
     steps = [
-        _explicit(lines.recipe if isinstance(lines, Selection) else lines)
+        steps_or_all(lines.recipe if isinstance(lines, Selection) else lines)
         for lines in recipes or [None]
     ]
     sides = [

@@ -3,6 +3,7 @@
 import re
 from datetime import UTC, datetime
 
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _YEAR_AND_MONTH = re.compile(r"\d{4}-\d\d")  # As Plotly writes the start of a month
 
 
