@@ -99,7 +99,9 @@ def mapped_ahead(
     work: Callable[[Item], Result], items: Iterable[Item], threads: int = 1
 ) -> Iterator[Result]:
     """As `map`, with other threads at work on the next few items."""
-    with ThreadPoolExecutor(threads) as pool:
+    pool = ThreadPoolExecutor(threads)
+    is_dropped = False
+    try:
         pending: deque[Future[Result]] = deque()
         for item in items:
             checkpoint()
@@ -108,3 +110,9 @@ def mapped_ahead(
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
+    except GeneratorExit:
+        is_dropped = True
+        raise
+    finally:
+        # The garbage collector drops it on any thread, even one with a lock that a join needs.
+        pool.shutdown(wait=not is_dropped)
