@@ -82,9 +82,8 @@ def length(dataset: ResidentDataset, brush: brush_pb2.LengthBrush) -> Hits:
         return Hits(lines.no_lines())
     centre, default = measured
     tolerance = brush.tolerance * factor if brush.HasField("tolerance") else default
-    reach = tolerance + 2 * math.ulp(
-        centre + tolerance
-    )  # Rounding must not drop a line on the edge
+    # Rounding must not drop a line on the edge.
+    reach = tolerance + 2 * math.ulp(centre + tolerance)
     mask = lines.between(variations, centre - reach, centre + reach)
     return Hits(mask, StepReport(tolerance=tolerance / factor))
 

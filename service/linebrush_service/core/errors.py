@@ -47,6 +47,11 @@ class ServiceError(Exception):
         self.cell = cell
         self.readings: Sequence[PossibleReading] = ()
 
+    @property
+    def is_fault_of_request(self) -> bool:
+        """Whether what was asked is wrong for this dataset, and not the server in trouble."""
+        return self.status in ("INVALID_ARGUMENT", "FAILED_PRECONDITION", "NOT_FOUND")
+
     def place_within(self, field: str) -> None:
         self.field = f"{field}.{self.field}" if self.field else field
 
@@ -68,6 +73,10 @@ def over_limit(field: str, size: float, unit: str, limit: float, setting: str) -
 def too_busy(reason: str, unit: str, limit: int, setting: str) -> ServiceError:
     problem = over_limit("", limit + 1, unit, limit, setting).problem
     return ServiceError("RESOURCE_EXHAUSTED", reason, f"The server is busy; try again. {problem}")
+
+
+def out_of_memory(problem: str) -> ServiceError:
+    return ServiceError("RESOURCE_EXHAUSTED", "OUT_OF_MEMORY", problem)
 
 
 def client_left() -> ServiceError:

@@ -11,7 +11,7 @@ from linebrush.v1.dataset_pb2 import Dataset
 from linebrush_kernels.arrays import Doubles
 from linebrush_kernels.jobs import in_turn
 from linebrush_kernels.lines import Lines
-from linebrush_service.core.errors import ServiceError
+from linebrush_service.core.errors import ServiceError, out_of_memory
 from linebrush_service.core.table import Table
 from linebrush_service.core.units import Units
 from linebrush_service.core.working_memory import reserve
@@ -113,4 +113,4 @@ def _no_room(size: int) -> ServiceError:
         f"This form of the lines takes {size:,} bytes, for which there is no room beside the "
         "dataset; crop or aggregate it, or raise --memory-budget."
     )
-    return ServiceError("RESOURCE_EXHAUSTED", "OUT_OF_MEMORY", problem)
+    return out_of_memory(problem)

@@ -2,6 +2,12 @@
 
 from linebrush_service.core.errors import ServiceError, invalid
 
+DEFAULT_ID_LIMIT = 1000  # For each list of lines that entered or left a selection
+
+
+def bad_page_token() -> ServiceError:
+    return invalid("pageToken", "Pass the previous page's nextPageToken unchanged.")
+
 
 def page_token(start: int, key: bytes, version: str) -> str:
     """`key` is a digest of all in the request that decides what is listed, and in which order."""

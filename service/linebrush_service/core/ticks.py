@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-DAY = 86_400
+from linebrush_service.core.times import DAY
+
 _MONTH = 30.44 * DAY
 _MONDAY = 4 * DAY  # The first one after 1970 began
 _CLOCK_STEPS = [

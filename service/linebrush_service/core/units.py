@@ -16,7 +16,7 @@ from linebrush.v1.reading_pb2 import DATASET_KIND_PARALLEL
 from linebrush_kernels.arrays import Doubles, Floats, Integers
 from linebrush_kernels.jobs import checkpoint
 from linebrush_service.core.table import Table
-from linebrush_service.core.values import Values
+from linebrush_service.core.values import Values, ValuesSource
 
 FAR = 2.0**120  # Beyond every resident value, and still a float32
 TINY = 2.0**-126  # GPUs flush smaller float32 values to zero, so every back end does
@@ -116,19 +116,10 @@ class Units:
 
 
 @dataclass(frozen=True)
-class ResidentSource:
-    """A table's values as a `LineSource`."""
+class ResidentSource(ValuesSource):
+    """A table's values as a `LineSource`: in float32 and in resident units."""
 
-    values: Values
     units: Units
-
-    @property
-    def line_count(self) -> int:
-        return self.values.shape[0]
-
-    @property
-    def sample_count(self) -> int:
-        return self.values.shape[1]
 
     def read(self, start: int, stop: int) -> Floats:
         checkpoint()

@@ -46,6 +46,21 @@ class ArrayValues:
         return self.array[start:stop]
 
 
+@dataclass(frozen=True)
+class ValuesSource:
+    """Values as a back end reads them. A subclass has the `read` that converts them."""
+
+    values: Values
+
+    @property
+    def line_count(self) -> int:
+        return self.values.shape[0]
+
+    @property
+    def sample_count(self) -> int:
+        return self.values.shape[1]
+
+
 class Ranges:
     """The least and greatest value at each sample, and the number of gaps.
 

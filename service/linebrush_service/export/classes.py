@@ -11,7 +11,6 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from linebrush.v1 import export_pb2
-from linebrush.v1.dataset_pb2 import SCALE_DATE
 from linebrush_kernels.arrays import Bytes
 from linebrush_kernels.imports import IMPORTING
 from linebrush_service.core.classes import Classes
@@ -21,6 +20,7 @@ from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.table import Table, distinct_names
 from linebrush_service.export.contents import batches
 from linebrush_service.export.formats import encoded
+from linebrush_service.export.samples import x_column
 from linebrush_service.grouping.class_statistics import statistics_in_own_units
 from linebrush_service.grouping.quantities import class_labels
 
@@ -99,10 +99,7 @@ def _places(form: ResidentDataset) -> dict[str, Any]:
     """The one column that names each sample."""
     if form.info.axes:
         return {"axis": [axis.name for axis in form.info.axes]}
-    if form.info.x_axis.scale != SCALE_DATE:
-        return {"x": form.x}
-    moments = pa.array(np.round(form.x * 1e6).astype(np.int64), pa.timestamp("us", "UTC"))
-    return {"x": moments if (form.x % 86400).any() else moments.cast(pa.date32())}
+    return {"x": x_column(form.info)}
 
 
 def _npy(array: NDArray[Any]) -> bytes:

@@ -16,6 +16,7 @@ from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_kernels.jobs import checkpoint
 from linebrush_kernels.sources import PART_VALUES
 from linebrush_service.core.table import OPTIONS_KEY, Table, distinct_names
+from linebrush_service.core.times import DAY
 
 _LINES_A_BATCH = 1 << 17
 _SAMPLES_A_RUN = 1 << 12
@@ -132,7 +133,7 @@ def sample_names(info: Dataset) -> Iterator[list[str]]:
     if info.x_axis.scale != SCALE_DATE:
         yield from ([repr(one).removesuffix(".0") for one in run.tolist()] for run in runs)
         return
-    unit: Any = "us" if (x % 1).any() else "s" if (x % 86400).any() else "D"
+    unit: Any = "us" if (x % 1).any() else "s" if (x % DAY).any() else "D"
     for run in runs:
         times = np.round(run * 1e6).astype(np.int64).view("datetime64[us]")
         yield np.datetime_as_string(times, unit, "UTC").tolist()

@@ -15,6 +15,7 @@ from linebrush_kernels.arrays import Integers
 from linebrush_service.core.errors import invalid
 from linebrush_service.core.ids import ids_at
 from linebrush_service.core.table import OPTIONS_KEY, Table, distinct_names
+from linebrush_service.core.times import DAY
 from linebrush_service.core.values import Values
 from linebrush_service.export.contents import value_parts, x_of
 from linebrush_service.export.formats import encoded, npy_file
@@ -68,7 +69,7 @@ def _tables(
         "attributeColumns": attribute_names,
         "valueColumns": variables,
     }
-    x = _x_column(info)
+    x = x_column(info)
     for run, values in parts:
         ids = pa.array(ids_at(table, run), pa.string())
         row_count = len(run) * len(x)
@@ -84,9 +85,10 @@ def _tables(
             )
 
 
-def _x_column(info: Dataset) -> pa.Array:
+def x_column(info: Dataset) -> pa.Array:
+    """Numbers, dates or, if any has a time of day, timestamps."""
     x = x_of(info)
     if info.x_axis.scale != SCALE_DATE:
         return pa.array(x)
     moments = pa.array(np.round(x * 1e6).astype(np.int64), pa.timestamp("us", "UTC"))
-    return moments if (x % 86_400).any() else moments.cast(pa.date32())
+    return moments if (x % DAY).any() else moments.cast(pa.date32())

@@ -104,7 +104,7 @@ def _selected(dataset: ResidentDataset, steps: list[Step]) -> NDArray[np.bool_] 
     try:
         bitmap = dataset.lines.to_bitmap(evaluate(dataset, steps).mask)
     except ServiceError as error:
-        if error.status not in ("INVALID_ARGUMENT", "FAILED_PRECONDITION", "NOT_FOUND"):
-            raise  # The server's trouble, not the recipe's
+        if not error.is_fault_of_request:
+            raise
         return str(error)
     return np.unpackbits(bitmap, count=dataset.lines.line_count, bitorder="little").view(np.bool_)

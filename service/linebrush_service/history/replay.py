@@ -174,8 +174,8 @@ def _problem(dataset: ResidentDataset, step: int, reason: str, message: str) -> 
 
 
 def _skipped(dataset: ResidentDataset, step: int, error: ServiceError) -> StepProblem:
-    if error.status not in ("INVALID_ARGUMENT", "FAILED_PRECONDITION", "NOT_FOUND"):
-        raise error  # The server's trouble, not the step's
+    if not error.is_fault_of_request:
+        raise error
     problem = _problem(dataset, step, error.reason, error.problem)
     problem.skipped = True
     return problem

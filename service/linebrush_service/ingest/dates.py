@@ -5,14 +5,15 @@ import unicodedata
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import polars as pl
 
+from linebrush.shared.dates import EPOCH
 from linebrush.v1 import reading_pb2
 from linebrush_kernels.arrays import Doubles
-from linebrush_service.core.errors import invalid, quoted
+from linebrush_service.core.errors import quoted
+from linebrush_service.core.times import zone_named
 from linebrush_service.ingest.reading import Reading, question
 
 MOMENT = pl.Datetime("us", "UTC")
@@ -33,7 +34,6 @@ MONTHS = {
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
 _ZONE_HOURS |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 _ORDERS = {"month_first": "mdy", "day_first": "dmy", "year_first": "ymd"}
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 _CLOCK = re.compile(
     r"(?:^|[t_]|,? )(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:([ap])\.?m\.?)?"
@@ -86,14 +86,6 @@ def seconds_of(moments: pl.Series) -> Doubles:
 
 def zone_of(reading: Reading) -> tzinfo:
     return zone_named(reading.options.time_zone, "timeZone")
-
-
-def zone_named(name: str, option: str) -> tzinfo:
-    try:
-        return ZoneInfo(name) if name and name.upper() != "UTC" else UTC
-    except (KeyError, ValueError, OSError):
-        problem = f"There is no time zone {quoted(name)}; give one such as Europe/Oslo."
-        raise invalid(option, problem) from None
 
 
 def report_zone(reading: Reading) -> None:
@@ -185,7 +177,7 @@ def _moment(cell: str, order: str, zone: tzinfo) -> int | None:
         if (day := _day(text, order)) is None or hour > 24:
             return None
         moment = datetime(day.year, day.month, day.day, 0, minute, second, micro, zone)
-        return (moment + timedelta(hours=hour) - _EPOCH) // timedelta(microseconds=1)
+        return (moment + timedelta(hours=hour) - EPOCH) // timedelta(microseconds=1)
     except (ValueError, OverflowError):
         return None
 

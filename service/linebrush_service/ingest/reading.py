@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from linebrush.v1.dataset_pb2 import Dataset
 from linebrush.v1.reading_pb2 import ReadOptions
-from linebrush_service.core.errors import ServiceError, alternatives, invalid, quoted
+from linebrush_service.core.errors import ServiceError, alternatives, invalid, out_of_memory, quoted
 from linebrush_service.core.limits import Limits
 from linebrush_service.core.working_memory import reserve
 from linebrush_service.storage.memory import DEFAULT_SHARE, default_budget
@@ -101,12 +101,16 @@ def check_memory(size: int, what: str) -> None:
     memory = _memory()
     if size > memory:
         problem = f"{what} would take {size:,} bytes of memory, and there are {memory:,}."
-        raise ServiceError("RESOURCE_EXHAUSTED", "OUT_OF_MEMORY", problem)
+        raise out_of_memory(problem)
     reserve(size)
 
 
 def unreadable(problem: str) -> ServiceError:
     return invalid("", problem, "INVALID_FILE")
+
+
+def no_rows() -> ServiceError:
+    return invalid("", "The file has no rows of data.", "EMPTY_DATASET")
 
 
 def question(option: str, problem: str, choices: Sequence[str]) -> ServiceError:

@@ -5,14 +5,15 @@ A series has only one y, so its name is left out; on a transformed form it would
 
 import math
 from collections.abc import Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
 
+from linebrush.shared.dates import EPOCH
 from linebrush.v1.dataset_pb2 import SCALE_DATE, SCALE_LOG, Variable
 from linebrush_service.core.resident import ResidentDataset
-from linebrush_service.core.ticks import DAY
+from linebrush_service.core.times import DAY
 from linebrush_service.models.features import numeric_samples
 from linebrush_service.prediction.scopes import MOST_PAIRED_AXES, Scope
 
@@ -21,7 +22,6 @@ MONTH = 28 * DAY
 ROUGH_PARTS = 60  # A rough place is told to within this part of all x.
 NEIGHBOURS = 3  # On either side of a sample; their spacing says how precise its place must be
 DIGITS = 3  # Of a value, counted from the first in which values differ
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 class Place(NamedTuple):
@@ -110,7 +110,7 @@ def _coordinate(dataset: ResidentDataset, sample: int) -> str:
 def _moment(seconds: float, axis: Variable) -> datetime | None:
     """None unless the axis has dates and this is one of the years 1 to 9999."""
     try:
-        return _EPOCH + timedelta(seconds=seconds) if axis.scale == SCALE_DATE else None
+        return EPOCH + timedelta(seconds=seconds) if axis.scale == SCALE_DATE else None
     except OverflowError:
         return None
 

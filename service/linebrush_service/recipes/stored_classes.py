@@ -69,8 +69,8 @@ def _problem(dataset: ResidentDataset, row: ClassRow) -> str:
     try:
         evaluate(dataset, row.definition.steps)
     except ServiceError as error:
-        if error.status not in ("INVALID_ARGUMENT", "FAILED_PRECONDITION", "NOT_FOUND"):
-            raise  # The server's trouble, not the class's
+        if not error.is_fault_of_request:
+            raise
         return str(error)
     return ""
 

@@ -1,7 +1,7 @@
 """The datasets of a server, by name.
 
 A version's files are on the disk before the one SQLite statement that makes it current, and the
-files it replaces go only after that. Wherever a crash falls, the next start removes what is over.
+files it replaces go only after that. Wherever a crash falls, the next start removes the rest.
 """
 
 import logging
@@ -169,9 +169,8 @@ class Catalog:
                     self._datasets[name] = stored
             except BaseException:
                 self._roll_back(version)
-                self._find(
-                    name, old.info.version
-                )  # If its files went meanwhile, that is the cause.
+                # If it was replaced or deleted meanwhile, that is the error to report.
+                self._find(name, old.info.version)
                 raise
         shutil.rmtree(old.directory, ignore_errors=True)
         _log_change("dataset appended to", caller, dataset=name, shape=stored.shape)

@@ -30,7 +30,6 @@ from linebrush_service.storage.patches import LineSet, Patch, Patched, Region
 from linebrush_service.storage.values_file import BLOCK_BYTES, StoredValues, damaged, write_values
 
 MANIFEST = "dataset.json"
-VALUES = values_name(0)
 IDS = "ids"  # The names of the tables' files start with these.
 ATTRIBUTES = "attributes"
 

@@ -20,7 +20,7 @@ from typing import TypeVar
 from linebrush_kernels.errors import NeverFitsError
 from linebrush_kernels.lines import Backend, Lines
 from linebrush_kernels.sources import LineSource
-from linebrush_service.core.errors import ServiceError, over_limit
+from linebrush_service.core.errors import ServiceError, out_of_memory, over_limit
 from linebrush_service.core.form_store import FormStore
 from linebrush_service.core.lineage import share_lineage
 from linebrush_service.core.resident import ResidentDataset, cache_bytes
@@ -75,7 +75,7 @@ class Residency:
         try:
             self._backend.check_fits(*shape)
         except NeverFitsError as error:  # Not as a MemoryError, for which others would be evicted
-            raise ServiceError("RESOURCE_EXHAUSTED", "OUT_OF_MEMORY", str(error)) from None
+            raise out_of_memory(str(error)) from None
 
     def __contains__(self, stored: StoredDataset) -> bool:
         return stored in self._resident
@@ -103,9 +103,8 @@ class Residency:
             self._loading.add(stored)
             while self._is_over_budget() and self._drop_oldest_form():
                 pass
-            if (
-                self._is_over_budget()
-            ):  # Other datasets do not give way to a second copy of this one.
+            # Other datasets do not give way to a second copy of this one.
+            if self._is_over_budget():
                 self._forget_lineage(stored)
             self._fit_budget()
         try:
@@ -363,4 +362,4 @@ def _no_room_on_device(size: int, room: int) -> ServiceError:
         f"This form of the lines takes {size:,} bytes of GPU memory, and the dataset leaves "
         f"{room:,}; show fewer axes, crop or aggregate it, or raise --device-memory."
     )
-    return ServiceError("RESOURCE_EXHAUSTED", "OUT_OF_MEMORY", problem)
+    return out_of_memory(problem)

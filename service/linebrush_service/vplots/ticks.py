@@ -6,7 +6,8 @@ from fractions import Fraction
 import numpy as np
 
 from linebrush.v1.dataset_pb2 import SCALE_DATE, SCALE_LOG, Scale
-from linebrush_service.core.ticks import DAY, calendar_turns, decade_values, round_step
+from linebrush_service.core.ticks import calendar_turns, decade_values, round_step
+from linebrush_service.core.times import DAY
 from linebrush_service.vplots.ruler import Ruler
 
 Ticks = list[tuple[float, str]]

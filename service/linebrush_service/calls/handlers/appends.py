@@ -9,13 +9,13 @@ from linebrush_kernels.imports import IMPORTING
 from linebrush_service.calls.context import Context
 from linebrush_service.calls.operation import handles, no_datasets
 from linebrush_service.core.errors import ServiceError, quoted
+from linebrush_service.core.paging import DEFAULT_ID_LIMIT
 from linebrush_service.core.table import Table
 from linebrush_service.history.baselines import change_of, keep_baselines, named_selections
 from linebrush_service.storage.appended_files import Appended
 from linebrush_service.storage.directory import Scratch
 from linebrush_service.storage.manifest import Provenance
 
-DEFAULT_ID_LIMIT = 1000
 IDS_IN_A_REPLY = 2_000_000
 
 
@@ -33,8 +33,10 @@ def append_file(
     catalog = context.catalog
 
     def extend(stored: Table, provenance: Provenance) -> Appended:
-        room = (context.settings, scratch.path, catalog.residency.check_fits)
-        grown = appended(stored, provenance, path, header, *room)
+        check_fits = catalog.residency.check_fits
+        grown = appended(
+            stored, provenance, path, header, context.settings, scratch.path, check_fits
+        )
         if grown.table.info.origin != stored.info.origin:
             catalog.residency.with_room(
                 lambda: keep_baselines(catalog, header.dataset, stored.info.version)

@@ -9,7 +9,7 @@ from google.protobuf.json_format import MessageToDict
 from linebrush.v1 import dataset_pb2
 from linebrush_service.calls.context import Context
 from linebrush_service.calls.operation import handles, no_datasets
-from linebrush_service.core.errors import invalid
+from linebrush_service.core.paging import bad_page_token
 from linebrush_service.core.table import Table
 from linebrush_service.ingest.reader import read_table
 from linebrush_service.storage.directory import Scratch
@@ -52,7 +52,7 @@ def list_datasets(
     try:
         after = urlsafe_b64decode(request.page_token).decode()
     except ValueError:
-        raise invalid("pageToken", "Pass the previous page's nextPageToken unchanged.") from None
+        raise bad_page_token() from None
     size = request.page_size or DEFAULT_PAGE_SIZE
     remaining = [info for info in context.catalog.describe_all() if info.name > after]
     response = dataset_pb2.ListDatasetsResponse(datasets=remaining[:size])

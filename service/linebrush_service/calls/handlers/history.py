@@ -8,7 +8,8 @@ from linebrush.v1 import history_pb2 as pb
 from linebrush_service.calls.context import Context, NamesDataset
 from linebrush_service.calls.handlers.exports import CHUNK_BYTES
 from linebrush_service.calls.operation import handles, no_datasets
-from linebrush_service.core.errors import ServiceError, invalid
+from linebrush_service.core.errors import ServiceError
+from linebrush_service.core.paging import DEFAULT_ID_LIMIT, bad_page_token
 from linebrush_service.history.document import add_document, check_document, document_text
 from linebrush_service.history.effort import DEFAULT_BREAK_SECONDS, effort_of
 from linebrush_service.history.replay import Replay
@@ -19,7 +20,6 @@ from linebrush_service.recipes.interpreter import evaluate
 
 LISTED_NODES = 1000
 REPLAYED_NODES = 100
-DEFAULT_ID_LIMIT = 1000
 IDS_IN_A_PAGE = 1_000_000
 
 
@@ -183,7 +183,7 @@ def _page(
     tree: Tree, request: pb.ListNodesRequest | pb.ReplayHistoryRequest, default_size: int
 ) -> tuple[list[Entry], str]:
     if request.page_token and not is_id(request.page_token):
-        raise invalid("pageToken", "Pass the previous page's nextPageToken unchanged.")
+        raise bad_page_token()
     size = request.page_size or default_size
     entries = tree.entries(int(request.page_token or 0), size + 1, request.named_only)
     return entries[:size], entries[size - 1].node.id if len(entries) > size else ""

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Callable
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from datetime import date, datetime, time, timedelta, tzinfo
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from linebrush.shared.dates import EPOCH
 from linebrush.v1.dataset_pb2 import SCALE_DATE, Dataset
 from linebrush.v1.transform_pb2 import AggregateTransform
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_service.core.errors import invalid, quoted
-from linebrush_service.core.transforms.wording import EPOCH, cannot_apply
+from linebrush_service.core.times import zone_named
+from linebrush_service.core.transforms.wording import cannot_apply
 
 
 class SampleBins(NamedTuple):
@@ -101,8 +102,4 @@ def _calendar_bins(x: Doubles, period: _Period, zone: tzinfo) -> SampleBins:
 def _zone(stored: Dataset, name: str) -> tzinfo:
     """The zone of that name, or else the one in which the dataset was read."""
     name = name or next((one.value for one in stored.reading if one.option == "timeZone"), "UTC")
-    try:
-        return UTC if name.upper() == "UTC" else ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        problem = f"There is no time zone {quoted(name)}; give one such as Europe/Oslo."
-        raise invalid("timeZone", problem) from None
+    return zone_named(name, "timeZone")

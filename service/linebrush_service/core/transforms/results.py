@@ -14,7 +14,7 @@ from linebrush_kernels.sources import ExactSource, SharedSource
 from linebrush_service.core.resident import ResidentDataset
 from linebrush_service.core.transforms.chain import Outline, SubtractMedians
 from linebrush_service.core.units import TINY, factor_for, offset_for
-from linebrush_service.core.values import ArrayValues, Values
+from linebrush_service.core.values import ArrayValues, ValuesSource
 
 MEDIAN_ROUNDS = 3  # Each finds 24 more of a float64's 53 bits.
 SAMPLED_VALUES = 1 << 16  # From which the offset is chosen, in at least SAMPLED_LINES lines
@@ -53,18 +53,8 @@ class Results:
 
 
 @dataclass(frozen=True)
-class LoadedSource:
-    """A table's values as an `ExactSource`."""
-
-    values: Values
-
-    @property
-    def line_count(self) -> int:
-        return self.values.shape[0]
-
-    @property
-    def sample_count(self) -> int:
-        return self.values.shape[1]
+class LoadedSource(ValuesSource):
+    """A table's values as an `ExactSource`: in float64 and in y units, as they were loaded."""
 
     def read(self, start: int, stop: int) -> Doubles:
         part: Doubles = self.values.read(start, stop).astype(np.float64)

@@ -1,12 +1,11 @@
 """What the transforms' labels and errors share."""
 
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 
+from linebrush.shared.dates import EPOCH
 from linebrush.v1.dataset_pb2 import SCALE_DATE, Dataset
 from linebrush_service.core.errors import ServiceError, invalid
-
-EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def cannot_apply(field: str, problem: str) -> ServiceError:

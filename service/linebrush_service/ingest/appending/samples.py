@@ -9,12 +9,9 @@ import numpy as np
 from linebrush.v1.dataset_pb2 import SCALE_DATE, Dataset
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_service.core.errors import ServiceError, invalid, quoted
-from linebrush_service.ingest.dates import zone_named
+from linebrush_service.core.times import DAY, HOUR, zone_named
 from linebrush_service.ingest.layouts.ordering import with_middles
 from linebrush_service.ingest.variables import unit_of
-
-_HOUR = 3600
-_DAY = 24 * _HOUR
 
 
 class SampleMatch(NamedTuple):
@@ -117,12 +114,12 @@ def _snapped(x: Doubles, known: Doubles) -> Doubles:
 
 def _zone_warning(known: Doubles, x: Doubles) -> str:
     """For days that start at another hour, as when the file was written in another time zone."""
-    if len(known) < 2 or len(hours := np.unique(known % _DAY)) > 2:
+    if len(known) < 2 or len(hours := np.unique(known % DAY)) > 2:
         return ""
-    shifts = np.abs((x[:, np.newaxis] - hours + _DAY / 2) % _DAY - _DAY / 2).min(axis=1)
-    if shifts.min() == 0 or np.diff(known).min() < _DAY - _HOUR:
+    shifts = np.abs((x[:, np.newaxis] - hours + DAY / 2) % DAY - DAY / 2).min(axis=1)
+    if shifts.min() == 0 or np.diff(known).min() < DAY - HOUR:
         return ""
     return (
-        f"The file's times are {shifts.min() / _HOUR:g} h off the dataset's time of day. If it is "
+        f"The file's times are {shifts.min() / HOUR:g} h off the dataset's time of day. If it is "
         "in another time zone, name that in `timeZone`."
     )

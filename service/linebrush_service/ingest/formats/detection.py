@@ -55,10 +55,8 @@ def read_file(path: Path, reading: Reading) -> Found | Sheet:
         raise invalid("", "The file is empty.", "EMPTY_DATASET")
     reading.check_bytes(path.stat().st_size)
     if pair := cubes.cube_files(path):
-        if not {file.resolve().parent for file in pair} <= {
-            path.parent.resolve(),
-            path.resolve().parent,
-        }:
+        own_directories = {path.parent.resolve(), path.resolve().parent}
+        if any(file.resolve().parent not in own_directories for file in pair):
             raise unreadable("The other file of the ENVI cube is a link out of its directory.")
         return envi.read_cube(*pair, reading)
     return _read_content(path, reading, _MOST_LAYERS)
@@ -124,9 +122,9 @@ def _read_zip(path: Path, archive: ZipFile, reading: Reading, layers: int) -> Fo
     members = {member.filename: member for member in archives.members_of(archive, reading)}
     if not members:
         raise invalid("", "The archive is empty.", "EMPTY_DATASET")
-    if {"xl/workbook.xml", "xl/workbook.bin"} & members.keys() or {"mimetype", "content.xml"} <= {
-        *members
-    }:
+    is_excel = "xl/workbook.xml" in members or "xl/workbook.bin" in members
+    is_open_document = "mimetype" in members and "content.xml" in members
+    if is_excel or is_open_document:
         return read_workbook(path, archive, reading)
     if all(name.endswith(".npy") for name in members):
         return read_arrays([_array(path, archive, m, reading) for m in members.values()], reading)

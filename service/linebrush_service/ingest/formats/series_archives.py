@@ -12,13 +12,13 @@ import polars as pl
 from linebrush.v1.reading_pb2 import LAYOUT_LONG
 from linebrush_kernels.arrays import Doubles
 from linebrush_kernels.sources import PART_VALUES
-from linebrush_service.core.errors import invalid, quoted
+from linebrush_service.core.errors import quoted
 from linebrush_service.ingest.formats.arrays import over
 from linebrush_service.ingest.formats.declared import Declared, bad_row
 from linebrush_service.ingest.formats.records import sheet_of_rows
 from linebrush_service.ingest.layouts.roles import Found
 from linebrush_service.ingest.numbers import missing_numbers
-from linebrush_service.ingest.reading import Reading, unreadable
+from linebrush_service.ingest.reading import Reading, no_rows, unreadable
 from linebrush_service.ingest.sheet import Sheet
 from linebrush_service.ingest.stored import store_variables
 from linebrush_service.ingest.variables import chosen_variables
@@ -140,7 +140,7 @@ def _stored(
         for name, cell in case.attributes.items():
             cells[name].append(cell.strip() or None)
     if not lines:
-        raise invalid("", "The file has no rows of data.", "EMPTY_DATASET")
+        raise no_rows()
     names = _variable_names(count)
     chosen = (
         [names.index(n) for n in chosen_variables("dimension", names, reading)]

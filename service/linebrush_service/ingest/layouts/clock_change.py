@@ -7,11 +7,9 @@ import polars as pl
 
 from linebrush.v1.dataset_pb2 import SCALE_DATE
 from linebrush_kernels.arrays import Doubles, Integers
+from linebrush_service.core.times import DAY, HOUR
 from linebrush_service.ingest.dates import MOMENT, seconds_of, zone_of
 from linebrush_service.ingest.reading import Reading
-
-_DAY = 86_400
-_HOUR = 3600
 
 
 def with_second_pass(x: Doubles, lines: Integers | None, reading: Reading) -> Doubles:
@@ -32,7 +30,7 @@ def with_second_pass(x: Doubles, lines: Integers | None, reading: Reading) -> Do
     lines = np.zeros(len(x), np.int64) if lines is None else lines
     own = x[lines == lines[rows[0]]]
     direction = 1 if own[0] <= own[-1] else -1
-    nights = pl.DataFrame({"row": rows, "line": lines[rows], "night": (x[rows] + _DAY / 2) // _DAY})
+    nights = pl.DataFrame({"row": rows, "line": lines[rows], "night": (x[rows] + DAY / 2) // DAY})
     moved = x.copy()
     for night in nights.group_by("line", "night").agg("row")["row"]:
         passes = night.to_numpy()[::direction]
@@ -47,7 +45,7 @@ def may_be_clock_change(x: float, reading: Reading) -> bool:
     """Whether a time of no known zone is early on a Sunday, in a month when some clocks go back."""
     if reading.draft.x_axis.scale != SCALE_DATE or reading.options.time_zone:
         return False
-    day = np.datetime64(int(x // _DAY), "D")
+    day = np.datetime64(int(x // DAY), "D")
     month = day.astype("datetime64[M]").astype(int) % 12 + 1
     is_sunday = np.is_busday(day, "Sun")
-    return bool(is_sunday and month in (3, 4, 9, 10, 11) and _HOUR <= x % _DAY < 4 * _HOUR)
+    return bool(is_sunday and month in (3, 4, 9, 10, 11) and HOUR <= x % DAY < 4 * HOUR)

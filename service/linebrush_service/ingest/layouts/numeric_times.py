@@ -7,14 +7,14 @@ import numpy as np
 import polars as pl
 
 from linebrush_kernels.arrays import Doubles
+from linebrush_service.core.times import DAY
 from linebrush_service.ingest.dates import MOMENT
 from linebrush_service.ingest.names import names_clock, names_x
 from linebrush_service.ingest.sheet import Sheet
 
-_DAY = 86_400
 _SPREADSHEET_ORIGIN = datetime(1899, 12, 30, tzinfo=UTC).timestamp()
 # The origin and the unit in seconds: a spreadsheet's days, and Unix seconds and milliseconds
-_COUNTS = [(_SPREADSHEET_ORIGIN, _DAY), (0, 1), (0, 0.001)]
+_COUNTS = [(_SPREADSHEET_ORIGIN, DAY), (0, 1), (0, 0.001)]
 _EARLIEST = datetime(1975, 1, 1, tzinfo=UTC).timestamp()
 _LATEST = datetime(2100, 1, 1, tzinfo=UTC).timestamp()
 _FEWEST_TIMES_OF_DAY = 3
@@ -30,7 +30,7 @@ def possible_stamps(sheet: Sheet) -> Iterator[tuple[int, pl.Series]]:
             seconds = origin + numbers * unit
             if ((seconds > _EARLIEST) & (seconds < _LATEST)).all():
                 # A spreadsheet's fractions of a day are rounded.
-                milliseconds = np.round(seconds, 0 if unit == _DAY else 3) * 1000
+                milliseconds = np.round(seconds, 0 if unit == DAY else 3) * 1000
                 yield column, (pl.Series(milliseconds).round().cast(pl.Int64) * 1000).cast(MOMENT)
 
 
@@ -47,9 +47,9 @@ def seconds_of_day(sheet: Sheet, column: int) -> Doubles | None:
     for seconds in (numbers * 3600, _from_digits(numbers * 100), _from_digits(numbers)):
         seconds = np.round(seconds)
         times = np.unique(seconds)
-        if len(times) < _FEWEST_TIMES_OF_DAY or not 0 <= times[0] <= times[-1] <= _DAY:
+        if len(times) < _FEWEST_TIMES_OF_DAY or not 0 <= times[0] <= times[-1] <= DAY:
             continue
-        if times[-1] - times[0] >= _DAY / 2 and np.ptp(np.diff(times)) == 0:
+        if times[-1] - times[0] >= DAY / 2 and np.ptp(np.diff(times)) == 0:
             return seconds
     return None
 

@@ -12,7 +12,8 @@ from linebrush.v1 import reading_pb2
 from linebrush.v1.dataset_pb2 import Variable
 from linebrush_kernels.arrays import Doubles, Integers
 from linebrush_service.core.errors import invalid
-from linebrush_service.ingest.dates import MOMENT, zone_named
+from linebrush_service.core.times import zone_named
+from linebrush_service.ingest.dates import MOMENT
 from linebrush_service.ingest.reading import Reading
 
 _SECOND = 1_000_000  # Times here are whole microseconds, so that equal ones compare equal.

@@ -28,6 +28,7 @@ from linebrush_service.ingest.layouts.roles import (
 from linebrush_service.ingest.layouts.rows import read_rows
 from linebrush_service.ingest.layouts.runs import find_runs, read_runs
 from linebrush_service.ingest.names import Positions, hints_at_x, names_id, names_x, positions_in
+from linebrush_service.ingest.reading import no_rows
 from linebrush_service.ingest.sheet import Sheet
 
 _FEWEST_STEPS = 8  # Rows that make an unnamed column's regularity more than chance
@@ -36,7 +37,7 @@ _SERIES_OPTIONS = {"id_columns", "value_columns", "duplicates", "max_gap", "resa
 
 def find_lines(sheet: Sheet) -> Found:
     if not sheet.row_count or not sheet.columns:
-        raise invalid("", "The file has no rows of data.", "EMPTY_DATASET")
+        raise no_rows()
     return ask_or_read(sheet, _read)
 
 

@@ -12,6 +12,7 @@ import pyarrow as pa
 from linebrush.v1.dataset_pb2 import SCALE_DATE
 from linebrush_kernels.arrays import Doubles
 from linebrush_service.core.errors import invalid, quoted
+from linebrush_service.core.times import DAY
 from linebrush_service.core.values import Values
 from linebrush_service.ingest.cells import all_differ
 from linebrush_service.ingest.dates import zone_of
@@ -21,8 +22,6 @@ from linebrush_service.ingest.sheet import Sheet
 from linebrush_service.ingest.variables import wants_all
 
 WAYS_TO_MERGE = ["mean", "sum", "first", "last"]
-
-_DAY = 86_400
 
 
 @dataclass(frozen=True)
@@ -221,7 +220,7 @@ def clock_after(sheet: Sheet, column: int) -> int | None:
     clock = column + 1
     if sheet.kind(column) != "date" or clock not in sheet.columns or sheet.kind(clock) != "date":
         return None
-    return clock if (np.abs(sheet.numbers(clock)) < 2 * _DAY).all() else None
+    return clock if (np.abs(sheet.numbers(clock)) < 2 * DAY).all() else None
 
 
 def spelled_x(x: float, reading: Reading) -> str:

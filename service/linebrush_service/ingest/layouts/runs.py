@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -21,42 +22,49 @@ from linebrush_service.ingest.variables import name_variables
 _MOST_RUN_COLUMNS = 8
 
 
-def find_runs(sheet: Sheet) -> list[Integers]:
-    """The rows of each line, if empty or NaN rows stand where x starts again."""
+class Runs(NamedTuple):
+    rows: list[Integers]  # Of each line
+    labels: pl.DataFrame  # A row for each line, with the text that all its rows have
+
+
+def find_runs(sheet: Sheet) -> Runs | None:
+    """The lines, if empty or NaN rows stand where x starts again."""
     if not 2 <= len(sheet.columns) <= _MOST_RUN_COLUMNS:
-        return []
+        return None
     columns = _x_first(sheet)
     if len(columns) < 2:
-        return []
+        return None
     if any(sheet.kind(column) != "number" for column in columns[1:]):
-        return []
+        return None
     x = sheet.numbers_where_readable(columns[0])
     rows, blank = np.flatnonzero(np.isfinite(x)), np.flatnonzero(~np.isfinite(x))
     cuts = _inner(np.searchsorted(rows, blank), len(rows))
     if not len(cuts) and len(cuts := _inner(np.searchsorted(rows, sheet.breaks()), len(rows))):
         cuts = cuts[~_are_stray(cuts, np.diff(x[rows]))]
     if not len(cuts) or len(rows) < 3 * (len(cuts) + 1) or is_monotonic(x[rows]):
-        return []
+        return None
     if any(np.isfinite(sheet.numbers_where_readable(c)[blank]).any() for c in columns[1:]):
-        return []
+        return None
     runs = np.split(rows, cuts)
     if not all(is_monotonic(x[run]) for run in runs):
         if len(cuts) > 1 and len(columns) == 2:
             sheet.reading.warn("Empty rows seem to separate lines, but x turns back within them.")
-        return []
+        return None
     labels = _labels(sheet, runs)
     if labels is None:
-        return []
+        return None
+    groups = [runs]
     # Without rows of NaN to drop, lines that their text tells apart are plain long data.
     if labels.width and not len(blank):
         alike = defaultdict(list)
         for label, run in zip(labels.iter_rows(), runs, strict=True):
             alike[label].append(run)
-        return runs if any(_overlap(x, group) for group in alike.values()) else []
-    return runs if _overlap(x, runs) else []
+        groups = list(alike.values())
+    return Runs(runs, labels) if any(_overlap(x, group) for group in groups) else None
 
 
-def read_runs(sheet: Sheet, runs: Sequence[Integers]) -> Found:
+def read_runs(sheet: Sheet, found: Runs) -> Found:
+    runs, labels = found
     reading, (x_column, *y_columns) = sheet.reading, _x_first(sheet)
     check_memory(BYTES_A_CELL * sheet.row_count * len(y_columns), f"{sheet.row_count:,} rows")
     explanation = "Empty rows separate the lines; `layout=rows` makes each row one."
@@ -68,8 +76,6 @@ def read_runs(sheet: Sheet, runs: Sequence[Integers]) -> Found:
     order = np.concatenate([run[np.argsort(x[run])] for run in runs])
     variables = [sheet.numbers(column)[order].astype(float) for column in y_columns]
     first, *rest = on_grid(np.cumsum([0, *map(len, runs)]), x[order], variables, reading)
-    labels = _labels(sheet, runs)
-    assert labels is not None
     ids = next((cells for cells in labels if not cells.has_nulls() and all_differ(cells)), None)
     if ids is not None:
         report_ids(sheet, [sheet.names.index(ids.name)])

@@ -50,9 +50,8 @@ class Body:
     def blocks(self, reading: Reading) -> Iterator[bytes]:
         """Each is whole rows, after a line of column numbers that tells Polars the width."""
         numbers = self.separator.join(map(str, range(self.width))).encode() + b"\n"
-        buffer = bytearray(
-            max(0, min(BLOCK_BYTES, self.stop - self.start))
-        )  # Fresh memory is slow.
+        # One for all blocks, since fresh memory is slow
+        buffer = bytearray(max(0, min(BLOCK_BYTES, self.stop - self.start)))
         with self.path.open("rb") as file, Progress("Reading", self.stop - self.start) as progress:
             file.seek(self.start)
             while (begun := file.tell()) < self.stop:

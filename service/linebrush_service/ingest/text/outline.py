@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
-from linebrush_service.core.errors import invalid, quoted
+from linebrush_service.core.errors import quoted
 from linebrush_service.ingest.cells import Kind, kind_of
 from linebrush_service.ingest.numbers import is_number, without_flag
-from linebrush_service.ingest.reading import Reading
+from linebrush_service.ingest.reading import Reading, no_rows
 from linebrush_service.ingest.text.header_rows import (
     JUDGED_COLUMNS,
     ROLE_WORDS,
@@ -41,7 +41,7 @@ def find_outline(rows: Sequence[Row], skipped: int, comma: bool, reading: Readin
     options = reading.options
     kinds = [[kind_of(without_flag(c), reading) for c in row[:JUDGED_COLUMNS]] for row in rows]
     if not any(map(any, rows)):
-        raise invalid("", "The file has no rows of data.", "EMPTY_DATASET")
+        raise no_rows()
     top = next(number for number, row in enumerate(rows) if any(row))
     if not options.HasField("skip_rows"):
         top = _top(rows, kinds)
