@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from linebrush_kernels.cpu import shape_screening
 from linebrush_kernels.cuda.program import CONSTANTS
 from linebrush_kernels.shape_search import WINDOW_BITS, ShapeSearch
 from linebrush_kernels.sources import ArraySource
@@ -123,3 +124,27 @@ def test_windows_outside_the_samples_are_refused(backend):
     with pytest.raises(IndexError):
         found, _ = lines.nearest_windows(ShapeSearch.of(np.arange(4.0), True, 1, np.arange(5.0)))
         lines.take(found, lines.all_lines())
+
+
+@pytest.mark.parametrize("standardize", [True, False])
+@pytest.mark.parametrize("width", [2, 3, 20, 70])
+def test_screening_changes_no_bit(monkeypatch, width, standardize):
+    """Periods that differ by less and less bring the best windows ever closer to a tie."""
+    rng = np.random.default_rng(width)
+    count, samples = 4000, 3 * width + 5
+    periods = rng.normal(size=(count, width + 1)).cumsum(axis=1)
+    periods[::3, width - 1] += 300  # An anchor far from the rest costs `spread` the most digits.
+    values = np.tile(periods, 8)[:, :samples]
+    values += rng.normal(size=values.shape) * np.logspace(-8, 0, count)[:, None]
+    values[::5] = np.maximum(values[::5], 0)
+    values[::7] *= 2.0 ** rng.integers(-125, 110, (len(values[::7]), 1))
+    values[rng.random(values.shape) < 0.002] = np.nan
+    lines = open_test_backend("cpu").load(ArraySource(values.astype(np.float32)))
+    queries = [
+        rng.normal(size=width),
+        np.nan_to_num(values[3, 1:][:width]),
+        np.arange(width) * 1e-12,
+    ]
+    screened = [search(lines, query, standardize) for query in queries]
+    monkeypatch.setattr(shape_screening, "WIDEST", 0)
+    np.testing.assert_array_equal(screened, [search(lines, one, standardize) for one in queries])

@@ -6,11 +6,11 @@
 import numpy as np
 
 from linebrush_kernels.arrays import Doubles
-from linebrush_kernels.cpu.double_packs import PACK, if_at_most, if_less, load, repeated, store
+from linebrush_kernels.cpu.packs import DOUBLES, any_of, load, repeated, store, where
 from linebrush_kernels.jit import kernel
 from linebrush_kernels.shape_search import TRUSTED, Fourier
 
-POINT = 2 * PACK  # A pack of real parts, then one of imaginary parts
+POINT = 2 * DOUBLES  # A pack of real parts, then one of imaginary parts
 
 
 @kernel
@@ -23,34 +23,25 @@ def correlate(
     while True:
         ceiling = zero
         for window in range(len(squares)):
-            own = load(squares, window * PACK)
-            own = if_less(own, open_below, own, zero)
-            ceiling = if_less(ceiling, own, own, ceiling)
-        store(points, 0, ceiling)
-        if not _has_any(points[0]):
+            own = load(squares, window * DOUBLES)
+            own = where(own < open_below, own, zero)
+            ceiling = where(ceiling < own, own, ceiling)
+        if not any_of(ceiling > 0.0):
             return
 
         for row in range(len(fourier.spectrum)):
-            value = load(block, row * PACK) if row < len(block) else zero
-            store(points, row * POINT, if_at_most(value * value, ceiling, value, zero))
-            store(points, row * POINT + PACK, zero)
+            value = load(block, row * DOUBLES) if row < len(block) else zero
+            store(points, row * POINT, where(value * value <= ceiling, value, zero))
+            store(points, row * POINT + DOUBLES, zero)
         _transform(points, fourier.twiddles)
         _multiply(points, fourier.spectrum)
         _transform_back(points, fourier.twiddles)
 
         for window in range(len(squares)):
-            at = window * PACK
+            at = window * DOUBLES
             found = load(points, window * POINT)
-            store(products, at, if_at_most(load(squares, at), ceiling, found, load(products, at)))
-        open_below = ceiling * repeated(TRUSTED)
-
-
-@kernel
-def _has_any(numbers: Doubles) -> bool:
-    total = 0.0
-    for number in numbers:
-        total += number
-    return total > 0
+            store(products, at, where(load(squares, at) <= ceiling, found, load(products, at)))
+        open_below = ceiling * TRUSTED
 
 
 @kernel
@@ -63,14 +54,14 @@ def _transform(points: Doubles, twiddles: Doubles) -> None:
             for k in range(half):
                 low = (2 * half * group + k) * POINT
                 high = low + half * POINT
-                cosine, sine = repeated(twiddles[k * step, 0]), repeated(twiddles[k * step, 1])
-                low_real, low_imaginary = load(points, low), load(points, low + PACK)
-                high_real, high_imaginary = load(points, high), load(points, high + PACK)
+                cosine, sine = twiddles[k * step, 0], twiddles[k * step, 1]
+                low_real, low_imaginary = load(points, low), load(points, low + DOUBLES)
+                high_real, high_imaginary = load(points, high), load(points, high + DOUBLES)
                 real, imaginary = low_real - high_real, low_imaginary - high_imaginary
                 store(points, low, low_real + high_real)
-                store(points, low + PACK, low_imaginary + high_imaginary)
+                store(points, low + DOUBLES, low_imaginary + high_imaginary)
                 store(points, high, real * cosine - imaginary * sine)
-                store(points, high + PACK, real * sine + imaginary * cosine)
+                store(points, high + DOUBLES, real * sine + imaginary * cosine)
         half //= 2
         step *= 2
 
@@ -78,10 +69,10 @@ def _transform(points: Doubles, twiddles: Doubles) -> None:
 @kernel
 def _multiply(points: Doubles, spectrum: Doubles) -> None:
     for k in range(len(spectrum)):
-        real, imaginary = load(points, k * POINT), load(points, k * POINT + PACK)
-        by_real, by_imaginary = repeated(spectrum[k, 0]), repeated(spectrum[k, 1])
+        real, imaginary = load(points, k * POINT), load(points, k * POINT + DOUBLES)
+        by_real, by_imaginary = spectrum[k, 0], spectrum[k, 1]
         store(points, k * POINT, real * by_real - imaginary * by_imaginary)
-        store(points, k * POINT + PACK, real * by_imaginary + imaginary * by_real)
+        store(points, k * POINT + DOUBLES, real * by_imaginary + imaginary * by_real)
 
 
 @kernel
@@ -94,14 +85,14 @@ def _transform_back(points: Doubles, twiddles: Doubles) -> None:
             for k in range(half):
                 low = (2 * half * group + k) * POINT
                 high = low + half * POINT
-                cosine, sine = repeated(twiddles[k * step, 0]), repeated(twiddles[k * step, 1])
-                low_real, low_imaginary = load(points, low), load(points, low + PACK)
-                high_real, high_imaginary = load(points, high), load(points, high + PACK)
+                cosine, sine = twiddles[k * step, 0], twiddles[k * step, 1]
+                low_real, low_imaginary = load(points, low), load(points, low + DOUBLES)
+                high_real, high_imaginary = load(points, high), load(points, high + DOUBLES)
                 real = high_real * cosine + high_imaginary * sine
                 imaginary = high_imaginary * cosine - high_real * sine
                 store(points, low, low_real + real)
-                store(points, low + PACK, low_imaginary + imaginary)
+                store(points, low + DOUBLES, low_imaginary + imaginary)
                 store(points, high, low_real - real)
-                store(points, high + PACK, low_imaginary - imaginary)
+                store(points, high + DOUBLES, low_imaginary - imaginary)
         half *= 2
         step //= 2

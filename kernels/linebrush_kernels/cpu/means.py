@@ -10,35 +10,34 @@ from numba import types
 from numba.extending import intrinsic
 
 from linebrush_kernels.arrays import Doubles, Floats, Integers
-from linebrush_kernels.cpu.packs import PACK, PACK_TYPE, Pack, load
+from linebrush_kernels.cpu.packs import SINGLE_PACK, SINGLES, WIDENED_PACK, Pack, load
 from linebrush_kernels.cpu.simd import LANES, Words, at_least, claim, count_bits, prefetch
-from linebrush_kernels.cpu.vector_ir import INT, VectorType
+from linebrush_kernels.cpu.vector_ir import INT
 from linebrush_kernels.jit import kernel
 
 AHEAD = 32 * LANES
-_SUMS = VectorType("float64", PACK)
 
 
 def _no_sums(typing: Any) -> Any:
-    return _SUMS(), lambda *_: _SUMS.vector(None)
+    return WIDENED_PACK(), lambda *_: WIDENED_PACK.vector(None)
 
 
 def _add_chosen(typing: Any, sums: Any, pack: Any, bits: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        own = builder.trunc(values[2], ir.IntType(PACK))
-        flags = builder.bitcast(own, ir.VectorType(ir.IntType(1), PACK))
-        chosen = builder.select(flags, values[1], PACK_TYPE.vector(None))
-        return builder.fadd(values[0], builder.fpext(chosen, _SUMS.vector))
+        own = builder.trunc(values[2], ir.IntType(SINGLES))
+        flags = builder.bitcast(own, ir.VectorType(ir.IntType(1), SINGLES))
+        chosen = builder.select(flags, values[1], SINGLE_PACK.vector(None))
+        return builder.fadd(values[0], builder.fpext(chosen, WIDENED_PACK.vector))
 
-    return _SUMS(_SUMS, PACK_TYPE, types.int64), generate
+    return WIDENED_PACK(WIDENED_PACK, SINGLE_PACK, types.int64), generate
 
 
 def _total(typing: Any, sums: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        lanes = [builder.extract_element(values[0], INT(lane)) for lane in range(PACK)]
+        lanes = [builder.extract_element(values[0], INT(lane)) for lane in range(SINGLES)]
         return reduce(builder.fadd, lanes)
 
-    return types.float64(_SUMS), generate
+    return types.float64(WIDENED_PACK), generate
 
 
 no_sums: Callable[[], Any] = intrinsic(_no_sums)
@@ -53,7 +52,7 @@ def _sum(row: Floats, mask: Words, has_gaps: np.bool_) -> tuple[int, float]:
     for word in range(len(mask)):
         bits = mask[word] & at_least(row, word, -np.inf) if has_gaps else mask[word]
         count += count_bits(bits)
-        for lane in range(0, LANES, PACK):
+        for lane in range(0, LANES, SINGLES):
             prefetch(row, word * LANES + AHEAD + lane)
             sums = add_chosen(sums, load(row, word * LANES + lane), bits >> lane)
     return count, total(sums)

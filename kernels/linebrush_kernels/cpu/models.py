@@ -3,13 +3,13 @@
 import numpy as np
 
 from linebrush_kernels.arrays import Doubles, Floats, Integers
-from linebrush_kernels.cpu.packs import PACK, Pack, if_equal, if_less, load, repeated, store
+from linebrush_kernels.cpu.packs import SINGLES, Pack, load, repeated, store, where
 from linebrush_kernels.cpu.simd import LANES, Words, above, at_least, claim, prefetch
 from linebrush_kernels.jit import kernel
 
 BLOCK = 512
 TOGETHER = 8  # Dimensions that share a pass; callers pad with zeros to one or two such groups
-_AHEAD = 4 * PACK  # Lines whose values are fetched before they are needed
+_AHEAD = 4 * SINGLES  # Lines whose values are fetched before they are needed
 
 Four = tuple[Pack, Pack, Pack, Pack]
 
@@ -17,19 +17,19 @@ Four = tuple[Pack, Pack, Pack, Pack]
 @kernel
 def _add_weighted(sums: Four, deviation: Pack, weights: Floats, at: int) -> Four:
     return (
-        sums[0] + deviation * repeated(weights[np.uint64(at)]),
-        sums[1] + deviation * repeated(weights[np.uint64(at + 1)]),
-        sums[2] + deviation * repeated(weights[np.uint64(at + 2)]),
-        sums[3] + deviation * repeated(weights[np.uint64(at + 3)]),
+        sums[0] + deviation * weights[np.uint64(at)],
+        sums[1] + deviation * weights[np.uint64(at + 1)],
+        sums[2] + deviation * weights[np.uint64(at + 2)],
+        sums[3] + deviation * weights[np.uint64(at + 3)],
     )
 
 
 @kernel
 def _add_squares(total: Pack, place: Four, points: Floats, at: int) -> Pack:
-    a = place[0] - repeated(points[np.uint64(at)])
-    b = place[1] - repeated(points[np.uint64(at + 1)])
-    c = place[2] - repeated(points[np.uint64(at + 2)])
-    d = place[3] - repeated(points[np.uint64(at + 3)])
+    a = place[0] - points[np.uint64(at)]
+    b = place[1] - points[np.uint64(at + 1)]
+    c = place[2] - points[np.uint64(at + 2)]
+    d = place[3] - points[np.uint64(at + 3)]
     return total + a * a + b * b + c * c + d * d
 
 
@@ -49,7 +49,7 @@ def nearest_prototypes(
     factors = weights.reshape(-1)
     places = points.reshape(-1)
     dimensions = points.shape[1]
-    found = np.empty(2 * PACK, np.float32)
+    found = np.empty(2 * SINGLES, np.float32)
     zero = repeated(np.float32(0))
     kept = repeated(np.float32(hold))
     none = repeated(np.float32(np.nan))
@@ -58,9 +58,9 @@ def nearest_prototypes(
         start = claim(cursor, 8 * BLOCK)
         if start >= len(labels):
             break
-        for line in range(start, min(start + 8 * BLOCK, len(labels)), PACK):
-            if not among[line // LANES] >> line % LANES & (1 << PACK) - 1:
-                for lane in range(PACK):
+        for line in range(start, min(start + 8 * BLOCK, len(labels)), SINGLES):
+            if not among[line // LANES] >> line % LANES & (1 << SINGLES) - 1:
+                for lane in range(SINGLES):
                     labels[line + lane] = distances[line + lane] = np.nan
                 continue
             a = b = c = d = (zero, zero, zero, zero)
@@ -72,9 +72,9 @@ def nearest_prototypes(
                 at = j * dimensions
                 prefetch(flat, first + _AHEAD)
                 value = load(flat, first)
-                deviation = if_equal(value, value, value - repeated(centre[j]), deviation * kept)
+                deviation = where(value == value, value - centre[j], deviation * kept)
                 # No point beats the NaN of an empty line.
-                least = if_equal(value, value, far, least)
+                least = where(value == value, far, least)
                 a = _add_weighted(a, deviation, factors, at)
                 b = _add_weighted(b, deviation, factors, at + 4)
                 if dimensions > TOGETHER:
@@ -85,13 +85,13 @@ def nearest_prototypes(
                 total = _add_squares(_add_squares(zero, a, places, at), b, places, at + 4)
                 if dimensions > TOGETHER:
                     total = _add_squares(_add_squares(total, c, places, at + 8), d, places, at + 12)
-                nearest = if_less(total, least, repeated(np.float32(point)), nearest)
-                least = if_less(total, least, total, least)
+                nearest = where(total < least, np.float32(point), nearest)
+                least = where(total < least, total, least)
             store(found, 0, nearest)
-            store(found, PACK, if_less(least, far, least, none))
-            for lane in range(PACK):
+            store(found, SINGLES, where(least < far, least, none))
+            for lane in range(SINGLES):
                 labels[line + lane] = found[lane]
-                distances[line + lane] = found[PACK + lane]
+                distances[line + lane] = found[SINGLES + lane]
 
 
 @kernel

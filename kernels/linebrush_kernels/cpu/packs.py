@@ -1,74 +1,189 @@
-"""Sixteen float32 numbers as one value, so that a kernel can keep its sums in registers.
+"""The numbers of several neighbouring lines as one value, which a kernel keeps in registers.
 
-`+`, `-` and `*` work on each number by itself, and round as they do for one. Nothing checks bounds.
+Arithmetic and comparisons work on each of a pack's numbers by itself, and round as they do for one.
+Either side may be a plain float, which is first given the pack's precision. So a kernel reads as if
+it were written for one line. Arrays are indexed as if they were flat, and nothing checks bounds.
 """
 
 import operator
 from collections.abc import Callable
 from typing import Any
 
+from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, overload
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, type_callable
+from numpy.typing import NDArray
 
-from linebrush_kernels.arrays import Floats
-from linebrush_kernels.cpu.vector_ir import VectorType, address_of, broadcast
+from linebrush_kernels.cpu.vector_ir import INT, VectorType, address_of, broadcast
 
-PACK = 16
 Pack = Any
-PACK_TYPE = VectorType("float32", PACK)
+Flags = Any  # What comparing packs gives
+
+SINGLES = 16  # The float32 numbers in a pack, which fill a cache line
+DOUBLES = 8
+SINGLE_PACK = VectorType("float32", SINGLES)
+DOUBLE_PACK = VectorType("float64", DOUBLES)
+WIDENED_PACK = VectorType("float64", SINGLES)
+
+_PACK_OF = {types.float32: SINGLE_PACK, types.float64: DOUBLE_PACK}
 
 
-def _pointer(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
-    first = address_of(context, builder, kind, array, index)
-    return builder.bitcast(first, PACK_TYPE.vector.as_pointer())
+def _operands(context: Any, builder: Any, pack: VectorType, kinds: Any, values: Any) -> list[Any]:
+    """The packs as they are, and each plain number for every line."""
+    element = getattr(types, pack.element)
+    return [
+        value
+        if kind == pack
+        else broadcast(builder, context.cast(builder, value, kind, element), pack.lanes)
+        for kind, value in zip(kinds, values, strict=True)
+    ]
+
+
+def _pack_among(*kinds: Any) -> VectorType | None:
+    """The type of the packs, if they have one and all else is plain floats."""
+    packs = {kind for kind in kinds if not isinstance(kind, types.Float)}
+    pack = packs.pop() if len(packs) == 1 else None
+    return pack if isinstance(pack, VectorType) else None
+
+
+def _define(operation: Any, emit: Callable[..., Any], compares: bool = False) -> None:
+    def result(left: Any, right: Any) -> VectorType | None:
+        pack = _pack_among(left, right)
+        return VectorType("bool", pack.lanes) if pack and compares else pack
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pack = _pack_among(*signature.args)
+        assert pack
+        return emit(builder, *_operands(context, builder, pack, signature.args, values))
+
+    type_callable(operation)(lambda _: result)
+    for kinds in ((VectorType, VectorType), (VectorType, types.Float), (types.Float, VectorType)):
+        lower_builtin(operation, *kinds)(generate)
+
+
+def _define_comparison(operation: Any, symbol: str) -> None:
+    _define(operation, lambda builder, *sides: builder.fcmp_ordered(symbol, *sides), compares=True)
+
+
+_define(operator.add, ir.IRBuilder.fadd)
+_define(operator.iadd, ir.IRBuilder.fadd)
+_define(operator.sub, ir.IRBuilder.fsub)
+_define(operator.mul, ir.IRBuilder.fmul)
+_define(operator.truediv, ir.IRBuilder.fdiv)
+_define_comparison(operator.eq, "==")
+_define_comparison(operator.lt, "<")
+_define_comparison(operator.le, "<=")
+_define_comparison(operator.gt, ">")
+
+
+def pointer_to(context: Any, builder: Any, kind: Any, array: Any, index: Any, lanes: int) -> Any:
+    """The address of so many of the array's entries, from the index on."""
+    entries = ir.VectorType(context.get_data_type(kind.dtype), lanes)
+    return builder.bitcast(address_of(context, builder, kind, array, index), entries.as_pointer())
+
+
+def load_entries(
+    context: Any, builder: Any, kind: Any, array: Any, index: Any, pack: VectorType
+) -> Any:
+    entries = builder.load(pointer_to(context, builder, kind, array, index, pack.lanes), align=4)
+    return entries if entries.type == pack.vector else builder.fpext(entries, pack.vector)
 
 
 def _load(typing: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_pointer(context, builder, array, *values), align=4)
+        return load_entries(context, builder, array, values[0], values[1], signature.return_type)
 
-    return PACK_TYPE(array, types.int64), generate
+    return _PACK_OF[array.dtype](array, types.int64), generate
+
+
+def _load_as(typing: Any, dtype: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return load_entries(context, builder, array, values[1], values[2], signature.return_type)
+
+    return _PACK_OF[dtype.dtype](dtype, array, types.int64), generate
 
 
 def _store(typing: Any, array: Any, index: Any, pack: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(values[2], _pointer(context, builder, array, *values[:2]), align=4)
+        pointer = pointer_to(context, builder, array, values[0], values[1], pack.lanes)
+        builder.store(values[2], pointer, align=4)
         return context.get_dummy_value()
 
-    return types.void(array, types.int64, PACK_TYPE), generate
+    return types.void(array, types.int64, pack), generate
 
 
 def _repeated(typing: Any, number: Any) -> Any:
-    return PACK_TYPE(types.float32), lambda _, builder, __, of: broadcast(builder, of[0], PACK)
+    pack = _PACK_OF[number]
+    return pack(number), lambda _, builder, __, of: broadcast(builder, of[0], pack.lanes)
 
 
-def _choice(comparison: str) -> Any:
-    def choose(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+def _lanes_of(typing: Any, array: Any) -> Any:
+    lanes = _PACK_OF[array.dtype].lanes
+    return types.int64(array), lambda context, *_: context.get_constant(types.int64, lanes)
+
+
+def _where(typing: Any, flags: Any, then: Any, otherwise: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        choices = _operands(context, builder, signature.return_type, signature.args[1:], values[1:])
+        return builder.select(values[0], *choices)
+
+    pack = _pack_among(then, otherwise)
+    return pack and (pack(flags, then, otherwise), generate)
+
+
+def _reduction(symbol: str, word: int) -> Any:
+    def typed(typing: Any, flags: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            return builder.select(builder.fcmp_ordered(comparison, *values[:2]), *values[2:])
+            bits = builder.bitcast(values[0], ir.IntType(flags.lanes))
+            return builder.icmp_unsigned(symbol, bits, bits.type(word))
 
-        return PACK_TYPE(PACK_TYPE, PACK_TYPE, PACK_TYPE, PACK_TYPE), generate
+        return types.boolean(flags), generate
 
-    return intrinsic(choose)
-
-
-def _define(operation: Any, instruction: str) -> None:
-    def emit(typing: Any, left: Any, right: Any) -> Any:
-        return PACK_TYPE(PACK_TYPE, PACK_TYPE), lambda _, builder, __, of: getattr(
-            builder, instruction
-        )(*of)
-
-    apply = intrinsic(emit)
-    overload(operation)(lambda a, b: (lambda a, b: apply(a, b)) if a == b == PACK_TYPE else None)
+    return intrinsic(typed)
 
 
-_define(operator.add, "fadd")
-_define(operator.sub, "fsub")
-_define(operator.mul, "fmul")
+def _lanewise(name: str) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = values[0].type
+        full_name = f"llvm.{name}.v{vector.count}{vector.element.intrinsic_name}"
+        kind = ir.FunctionType(vector, [vector])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, full_name), values)
 
-load: Callable[[Floats, int], Pack] = intrinsic(_load)
-store: Callable[[Floats, int, Pack], None] = intrinsic(_store)
+    def typed(typing: Any, pack: Any) -> Any:
+        return pack(pack), generate
+
+    return intrinsic(typed)
+
+
+def _least_tagged(typing: Any, least: Any, pack: Any, tags: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = ir.VectorType(ir.IntType(64), DOUBLES)
+        old, new = (builder.bitcast(one, bits) for one in values[:2])
+        whole = builder.fptosi(values[2], ir.VectorType(INT, DOUBLES))
+        new = builder.or_(new, builder.zext(whole, bits))
+        lesser = builder.select(builder.icmp_unsigned("<", new, old), new, old)
+        return builder.bitcast(lesser, DOUBLE_PACK.vector)
+
+    return DOUBLE_PACK(DOUBLE_PACK, DOUBLE_PACK, DOUBLE_PACK), generate
+
+
+load: Callable[[NDArray[Any], int], Pack] = intrinsic(_load)
+load_as: Callable[[Any, NDArray[Any], int], Pack] = intrinsic(_load_as)
+"""`load_as(dtype, array, index)`, where the dtype is the array's or wider."""
+store: Callable[[NDArray[Any], int, Pack], None] = intrinsic(_store)
 repeated: Callable[[Any], Pack] = intrinsic(_repeated)
-if_less: Callable[[Pack, Pack, Pack, Pack], Pack] = _choice("<")
-"""`if_less(a, b, then, otherwise)`, for each number."""
-if_equal: Callable[[Pack, Pack, Pack, Pack], Pack] = _choice("==")
+"""A pack of the number's own precision."""
+lanes_of: Callable[[NDArray[Any]], int] = intrinsic(_lanes_of)
+"""How many of the array's entries make a pack, as a constant."""
+where: Callable[[Flags, Pack, Pack], Pack] = intrinsic(_where)
+"""`where(flags, then, otherwise)`. One of the two may be a plain float."""
+any_of: Callable[[Flags], bool] = _reduction("!=", 0)
+all_of: Callable[[Flags], bool] = _reduction("==", -1)
+size_of: Callable[[Pack], Pack] = _lanewise("fabs")
+root_of: Callable[[Pack], Pack] = _lanewise("sqrt")
+least_tagged: Callable[[Pack, Pack, Pack], Pack] = intrinsic(_least_tagged)
+"""`least_tagged(least, pack, tags)`: the lesser, by their bits, of `least` and `pack | int(tags)`.
+
+That orders numbers from 0 upwards, and then NaN.
+"""

@@ -1,7 +1,7 @@
 """`Lines.nearest_windows`. `linebrush_kernels.shape_search` defines its arithmetic.
 
 A thread takes a band of lines over a stretch of windows, so that a few long lines keep all cores
-busy too. It works on a pack of lines at a time; a row of its scratch arrays is such a pack.
+busy too. It works on a pack of lines at a time. For most, screening leaves one window to score.
 """
 
 import math
@@ -10,29 +10,39 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Doubles, Floats, Integers
+from linebrush_kernels.cpu.borrowing import borrowed
 from linebrush_kernels.cpu.correlation import correlate
-from linebrush_kernels.cpu.double_packs import (
-    PACK,
+from linebrush_kernels.cpu.packs import (
+    DOUBLES,
+    SINGLES,
     Pack,
-    if_at_most,
-    if_less,
+    all_of,
     least_tagged,
     load,
+    load_as,
     repeated,
-    root,
+    root_of,
     store,
+    where,
 )
 from linebrush_kernels.cpu.resident import aligned_empty
-from linebrush_kernels.cpu.simd import claim, prefetch
+from linebrush_kernels.cpu.shape_screening import Screening, screen, screening_for
+from linebrush_kernels.cpu.shape_sums import (
+    Block,
+    block_for,
+    multiply_directly,
+    sum_block,
+    zero_packs,
+)
+from linebrush_kernels.cpu.simd import claim
 from linebrush_kernels.cpu.workers import Workers
 from linebrush_kernels.jit import kernel
 from linebrush_kernels.shape_search import WINDOW_BITS, Fourier, Scoring, ShapeSearch
 
 BAND = 1024  # Lines
 STRETCH = 2048  # Windows, rounded up to whole blocks
-TOGETHER = 4  # Windows whose products are summed side by side
-LINES_AHEAD = 64  # A line's samples lie too far apart for the processor's own prefetching.
 SPLITTER = 2.0**WINDOW_BITS + 1  # Veltkamp's, which rounds a number's last bits away
+CLEARLY = 1 + 2.0**-22  # Scores this far apart do not tie once they are rounded.
 
 
 def nearest_windows(
@@ -43,12 +53,19 @@ def nearest_windows(
     run = values[search.samples]
     query = np.array(search.query, np.float64)
     scoring = search.scoring()
+    fourier = search.fourier()
     stretch = -(-STRETCH // len(query)) * len(query)
     # An FFT takes long enough that each pack of lines is worth a claim of its own.
-    band = PACK if search.by_fft else BAND
+    shares = (line_count, DOUBLES if search.by_fft else BAND, stretch)
     ranks = aligned_empty((-(-len(search.places) // stretch), values.shape[1]), np.float64)
-    shares = (line_count, band, stretch)
-    workers.run(run.size, _rank, run, shares, query, scoring, search.fourier(), ranks)
+
+    def rank(cursor: Integers) -> None:
+        block = block_for(len(query), len(search.places), np.float64)
+        points = zero_packs(2 * len(fourier.spectrum), np.float64)
+        scratch = (screening_for(search), block, points)
+        _rank(cursor, run, shares, query, scoring, fourier, scratch, ranks)
+
+    workers.run(run.size, rank)
 
     # With one stretch each rank turns into its line's distance, which spares fresh memory.
     distances = ranks[0] if len(ranks) == 1 else aligned_empty(ranks.shape[1:], np.float64)
@@ -67,140 +84,121 @@ def _rank(
     query: Doubles,
     scoring: Scoring,
     fourier: Fourier,
+    scratch: tuple[Screening, Block, Doubles],
     ranks: Doubles,
 ) -> None:
     """Fill in each line's least rank in each stretch. `run` holds only the samples searched."""
+    run, query, fourier, (screening, block, points) = borrowed((run, query, fourier, scratch))
     line_count, band, stretch = shares
-    width = len(query)
-    window_count = len(run) - width + 1
-    most = min(width, window_count) + TOGETHER
-    block = _packs(width + most)
-    totals = _packs(most)
-    squares = _packs(most)
-    products = _packs(most)
-    points = _packs(2 * len(fourier.spectrum))
+    window_count = len(run) - len(query) + 1
     while True:
         band_number, stretch_number = divmod(claim(cursor, 1), len(ranks))
         first_line = band_number * band
         if first_line >= line_count:
             break
         first_window = stretch_number * stretch
-        stop_window = min(first_window + stretch, window_count)
-        for line in range(first_line, min(first_line + band, line_count), PACK):
-            ahead = LINES_AHEAD if line + LINES_AHEAD < line_count else 0
-            least = repeated(np.nan)
-            for start in range(first_window, stop_window, width):
-                count = min(width, stop_window - start)
-                _sum_block(run, line, ahead, start, width, count, block, totals, squares)
-                if len(points):
-                    held = block[: width + count - 1]
-                    correlate(held, squares[:count], fourier, points, products)
-                else:
-                    _multiply_directly(block, query, count, products)
-                least = _least_rank(totals, squares, products, scoring, start, count, least)
+        windows = first_window, min(first_window + stretch, window_count)
+        for line in range(first_line, min(first_line + band, line_count), DOUBLES):
+            is_nearest = False
+            if len(screening.query):
+                if line % SINGLES == 0:
+                    screen(run, line, windows, scoring, screening)
+                least, is_nearest = _rank_favourites(
+                    run, line, first_window, query, scoring, screening, block
+                )
+            if not is_nearest:
+                least = _rank_all(run, line, windows, query, scoring, fourier, block, points)
             store(ranks, stretch_number * ranks.shape[1] + line, least)
 
 
 @kernel
-def _packs(count: int) -> Doubles:
-    """Rows of zeros that each lie in one cache line."""
-    raw = np.zeros((count + 1) * PACK)
-    start = -(np.int64(raw.ctypes.data) // 8) % PACK
-    return raw[start : start + count * PACK].reshape(count, PACK)
-
-
-@kernel
-def _sum_block(
+def _rank_all(
     run: Floats,
     line: int,
-    ahead: int,
-    start: int,
-    width: int,
-    count: int,
-    block: Doubles,
-    totals: Doubles,
-    squares: Doubles,
-) -> None:
-    """Fill in the values less the anchor, and the sums of the `count` windows from `start` on."""
-    stride = run.shape[1]
-    first = start * stride + line
-    anchor = load(run, first + (width - 1) * stride)
-    total = square = repeated(0.0)
-    for row in range(width - 1, -1, -1):
-        value = load(run, first + row * stride) - anchor
-        total = total + value
-        square = square + value * value
-        store(block, row * PACK, value)
-        store(totals, min(row, count) * PACK, total)
-        store(squares, min(row, count) * PACK, square)
-        prefetch(run, first + row * stride + ahead)
-
-    total = square = repeated(0.0)
-    for window in range(1, count):
-        row = width - 1 + window
-        value = load(run, first + row * stride) - anchor
-        total = total + value
-        square = square + value * value
-        store(block, row * PACK, value)
-        store(totals, window * PACK, load(totals, window * PACK) + total)
-        store(squares, window * PACK, load(squares, window * PACK) + square)
-        prefetch(run, first + row * stride + ahead)
-
-
-@kernel
-def _multiply_directly(block: Doubles, query: Doubles, count: int, products: Doubles) -> None:
-    """Fill in the products of `count` windows, and perhaps of a few more."""
-    for window in range(0, count, TOGETHER):
-        first = second = third = fourth = repeated(0.0)
-        at = window * PACK
-        a, b, c = load(block, at), load(block, at + PACK), load(block, at + 2 * PACK)
-        for k in range(len(query)):
-            weight = repeated(query[k])
-            d = load(block, at + (k + 3) * PACK)
-            first = first + a * weight
-            second = second + b * weight
-            third = third + c * weight
-            fourth = fourth + d * weight
-            a, b, c = b, c, d
-        store(products, at, first)
-        store(products, at + PACK, second)
-        store(products, at + 2 * PACK, third)
-        store(products, at + 3 * PACK, fourth)
-
-
-@kernel
-def _least_rank(
-    totals: Doubles,
-    squares: Doubles,
-    products: Doubles,
+    windows: tuple[int, int],
+    query: Doubles,
     scoring: Scoring,
-    start: int,
-    count: int,
-    least: Pack,
+    fourier: Fourier,
+    block: Block,
+    points: Doubles,
 ) -> Pack:
-    """The least of `least` and the block's ranks."""
-    for window in range(count):
-        at = window * PACK
-        score = _score(load(totals, at), load(squares, at), load(products, at), scoring)
-        least = least_tagged(least, score, start + window)
+    """The least rank in this range of windows."""
+    width = len(query)
+    least = repeated(np.nan)
+    for start in range(windows[0], windows[1], width):
+        count = min(width, windows[1] - start)
+        sum_block(run, line, start, width, count, 0.0, block)
+        if len(points):
+            held = block.values[: width + count - 1]
+            correlate(held, block.squares[:count], fourier, points, block.products)
+        else:
+            multiply_directly(block, query, count)
+        for window in range(count):
+            at = window * DOUBLES
+            sums = load(block.totals, at), load(block.squares, at), load(block.products, at)
+            least = least_tagged(least, _score(*sums, scoring), repeated(float(start + window)))
     return least
+
+
+@kernel
+def _rank_favourites(
+    run: Floats,
+    line: int,
+    first_window: int,
+    query: Doubles,
+    scoring: Scoring,
+    screening: Screening,
+    block: Block,
+) -> tuple[Pack, bool]:
+    """The rank of each line's favourite window, and whether all of them are surely the least."""
+    width = len(query)
+    place = line % SINGLES
+    anchor_rows = block.totals[0]
+    for lane in range(DOUBLES):
+        favourite = np.uint32(screening.favourites[place + lane])
+        anchor_row = np.uint32(width - 1 - favourite % np.uint32(width))
+        window = run[first_window + favourite :, line + lane]
+        anchor = np.float64(window[anchor_row])
+        for row in range(width):
+            block.values[row, lane] = window[row] - anchor
+        anchor_rows[lane] = anchor_row
+
+    score = _score(*_sum_window(block.values, load(anchor_rows, 0), query), scoring)
+    others = load_as(query.dtype, screening.other_bounds, place) + scoring.floor
+    is_nearest = all_of(where(score == score, score * CLEARLY, 1e300) < others)
+    numbers = load_as(query.dtype, screening.favourites, place) + float(first_window)
+    return least_tagged(repeated(np.nan), score, numbers), is_nearest
+
+
+@kernel
+def _sum_window(values: Doubles, anchor_rows: Pack, query: Doubles) -> tuple[Pack, Pack, Pack]:
+    """The total, squares and product of one window a line, added in the order of its block."""
+    left_total = left_squares = right_total = right_squares = product = repeated(0.0)
+    for row in range(len(query)):
+        back = len(query) - 1 - row
+        left = where(anchor_rows > float(back), load(values, back * DOUBLES), 0.0)
+        left_total += left
+        left_squares += left * left
+        value = load(values, row * DOUBLES)
+        right = where(anchor_rows < float(row), value, 0.0)
+        right_total += right
+        right_squares += right * right
+        product += value * query[row]
+    return left_total + right_total, left_squares + right_squares, product
 
 
 @kernel
 def _score(total: Pack, squares: Pack, product: Pack, scoring: Scoring) -> Pack:
     """A window's rank without its number; NaN if it has a gap."""
-    zero = repeated(0.0)
-    variance = repeated(scoring.variance)
-    share = repeated(1 / scoring.width)
+    share = 1 / scoring.width
     spread = squares - total * total * share
     if scoring.standardize:
-        size = root(spread * repeated(scoring.width))
-        mean_square = repeated(1 + scoring.variance) - (product + product) / size
+        mean_square = (1 + scoring.variance) - (product + product) / root_of(spread * scoring.width)
     else:
-        mean_square = (spread - (product + product)) * share + variance
-    mean_square = if_at_most(squares, zero, variance, mean_square)
-    raised = if_less(mean_square, zero, zero, mean_square) + repeated(scoring.floor)
-    scaled = raised * repeated(SPLITTER)
+        mean_square = (spread - (product + product)) * share + scoring.variance
+    mean_square = where(squares <= 0.0, scoring.variance, mean_square)
+    raised = where(mean_square < 0.0, 0.0, mean_square) + scoring.floor
+    scaled = raised * SPLITTER
     return scaled - (scaled - raised)
 
 

@@ -8,16 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from linebrush_kernels.arrays import Doubles, Integers
-from linebrush_kernels.cpu.tile_rows import (
-    TILE_LINES,
-    Row,
-    repeated,
-    root_of,
-    row_at,
-    set_row,
-    size_of,
-    where,
-)
+from linebrush_kernels.cpu.packs import root_of, size_of, where
+from linebrush_kernels.cpu.tile_rows import TILE_LINES, Row, repeated, row_at, set_row
 from linebrush_kernels.jit import kernel
 
 CENTER, STANDARDIZE, MIN_MAX, UNIT_NORM = range(4)

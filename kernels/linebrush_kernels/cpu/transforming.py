@@ -9,6 +9,7 @@ import numpy as np
 from linebrush_kernels import operations as ops
 from linebrush_kernels.arrays import Doubles, Floats, Integers
 from linebrush_kernels.cpu import tiles
+from linebrush_kernels.cpu.packs import size_of, where
 from linebrush_kernels.cpu.resident import Resident, aligned_empty, with_blank_codes
 from linebrush_kernels.cpu.simd import claim, prefetch
 from linebrush_kernels.cpu.tile_rows import (
@@ -17,9 +18,7 @@ from linebrush_kernels.cpu.tile_rows import (
     repeated,
     row_at,
     set_row,
-    size_of,
     stream_narrowed,
-    where,
     widened,
 )
 from linebrush_kernels.cpu.workers import VALUES_FOR_A_THREAD, Workers

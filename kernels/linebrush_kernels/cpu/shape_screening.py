@@ -1,0 +1,112 @@
+"""Finding, in float32, the one window of each line that is worth scoring in float64.
+
+Every window gets a *bound*: its mean square difference in float32, less all that rounding can have
+added. The window with the least bound is the *favourite*. If its exact score is below the bounds
+of all others, it is the nearest. That leaves only lines whose best windows nearly tie.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from linebrush_kernels.arrays import Floats
+from linebrush_kernels.cpu.packs import (
+    SINGLES,
+    Pack,
+    load,
+    repeated,
+    root_of,
+    size_of,
+    store,
+    where,
+)
+from linebrush_kernels.cpu.shape_sums import (
+    Block,
+    block_for,
+    multiply_directly,
+    sum_block,
+    zero_packs,
+)
+from linebrush_kernels.jit import kernel
+from linebrush_kernels.shape_search import Scoring, ShapeSearch
+
+WIDEST = 256  # The errors grow with the square of the width.
+# Between these, sums of squares neither overflow float32 nor lose digits to its underflow.
+SMALLEST = 2.0**-80
+LARGEST = 2.0**80
+LEAST_SQUARE = 2.0**-120  # So that only a constant window has squares of 0
+
+
+class Screening(NamedTuple):
+    """One thread's working space, and its findings for a pack of lines."""
+
+    query: Floats  # Empty if this search cannot be screened
+    block: Block
+    favourites: Floats  # Counted from the first window that was screened
+    other_bounds: Floats  # The least of the other windows'
+
+
+def screening_for(search: ShapeSearch) -> Screening:
+    width = len(search.query)
+    is_safe = width <= WIDEST and SMALLEST < search.scoring().variance < LARGEST
+    query = search.query[: width if is_safe and not search.by_fft else 0].astype(np.float32)
+    block = block_for(len(query), len(search.places), np.float32)
+    return Screening(query, block, *zero_packs(2, np.float32))
+
+
+@kernel
+def screen(
+    run: Floats, line: int, windows: tuple[int, int], scoring: Scoring, screening: Screening
+) -> None:
+    """Fill in the findings for the pack from `line` on, over this range of windows."""
+    query, block, favourites, other_bounds = screening
+    keys = block.products  # Each takes the place of its product.
+    first, stop = windows
+    least = second = repeated(np.float32(np.inf))
+    favourite = repeated(np.float32(0))
+    for start in range(first, stop, len(query)):
+        count = min(len(query), stop - start)
+        sum_block(run, line, start, len(query), count, LEAST_SQUARE, block)
+        multiply_directly(block, query, count)
+        # In a loop of its own, many slow divisions are under way at once.
+        for at in range(0, count * SINGLES, SINGLES):
+            sums = load(block.totals, at), load(block.squares, at), load(block.products, at)
+            store(keys, at, _key(*sums, scoring))
+        for window in range(count):
+            key = load(keys, window * SINGLES)
+            beaten = where(key < least, least, key)
+            second = where(beaten < second, beaten, second)
+            favourite = where(key < least, np.float32(start - first + window), favourite)
+            least = where(key < least, key, least)
+    store(favourites, 0, favourite)
+    store(other_bounds, 0, _bound_of(second, scoring))
+
+
+@kernel
+def _key(total: Pack, squares: Pack, product: Pack, scoring: Scoring) -> Pack:
+    """What orders windows as their bounds do. NaN for a gap, and -inf where float32 cannot tell.
+
+    Standardised, it is `-r * abs(r)` of the correlation r, which spares a root for each window.
+    With u = 2**-24, rounding moves `spread` by at most (3w + 9) u `squares`, and `product` by at
+    most (w + 3) u times the lengths of the window and the query. `slack` covers both.
+    """
+    share = 1 / scoring.width
+    slack = (6 * scoring.width + 64) * 2.0**-24
+    spread = squares - total * total * share
+    if scoring.standardize:
+        key = (product * size_of(product) * -share - squares * slack) / spread
+        of_constant = -(0.5**2) - slack  # It is as far away as a correlation of 0.5.
+    else:
+        of_constant = scoring.variance * (1 - slack)
+        key = (spread - (product + product) - squares * slack) * share + of_constant
+    key = where(squares < SMALLEST, -np.inf, where(squares > LARGEST, -np.inf, key))
+    return where(squares == 0.0, of_constant, key)
+
+
+@kernel
+def _bound_of(key: Pack, scoring: Scoring) -> Pack:
+    if not scoring.standardize:
+        return key
+    size = root_of(size_of(key))
+    correlation = where(key > 0.0, 0.0 - size, size)
+    return (2 - 2.0**-20) - (correlation + correlation)
