@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from linebrush_kernels.cpu.backend import CpuBackend
-from linebrush_kernels.cpu.density import BLOCK
+from linebrush_kernels.cpu.segment_counts import BLOCK
 from linebrush_kernels.geometry import Raster
 from tests.kernels.test_primitives import load, mask_of
 from tests.reference.density import density

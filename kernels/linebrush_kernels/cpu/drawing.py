@@ -5,8 +5,9 @@ from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Floats, Integers
 from linebrush_kernels.cpu import masks
-from linebrush_kernels.cpu.density import BLOCK, density, scratch_for
+from linebrush_kernels.cpu.density import density, scratch_for
 from linebrush_kernels.cpu.resident import aligned_empty, padded
+from linebrush_kernels.cpu.segment_counts import BLOCK
 from linebrush_kernels.cpu.simd import FETCH_AHEAD, Words, claim, prefetch
 from linebrush_kernels.cpu.workers import Workers
 from linebrush_kernels.geometry import Raster
