@@ -75,7 +75,7 @@ class CpuLines:
 
     @property
     def painter(self) -> HostPainter:
-        return HostPainter(self)
+        return HostPainter(self, self._workers)
 
     def gather(self, indices: Integers) -> Floats:
         return np.ascontiguousarray(self._values[:, indices].T)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
 from linebrush_kernels.cpu import shading as shading_kernels
+from linebrush_kernels.cpu.workers import ALONE, Workers
 from linebrush_kernels.geometry import Raster
 from linebrush_kernels.handles import Image, Mask, Vector
 from linebrush_kernels.images import BAND_BITS, BandBits, Change, Drawn, ImageSummary, Shading
@@ -23,6 +24,7 @@ class HostPainter:
     """The methods are documented in `linebrush_kernels.images.Painter`."""
 
     lines: Lines[Any, Any]
+    workers: Workers = ALONE
 
     def no_counts(self, shape: tuple[int, int]) -> Integers:
         return np.zeros(shape, np.int64)
@@ -30,10 +32,16 @@ class HostPainter:
     def add(self, first: Image, *others: Image) -> Integers:
         if not others:
             return np.asarray(first)
-        total: Integers = np.add(first, others[0])
-        for other in others[1:]:
-            total += np.asarray(other)
-        return total
+        terms = [np.asarray(image).reshape(-1) for image in (first, *others)]
+        total = np.empty(len(terms[0]), np.int64)
+
+        def add_up(part: slice) -> None:
+            own = np.add(terms[0][part], terms[1][part], out=total[part])
+            for term in terms[2:]:
+                own += term[part]
+
+        self.workers.share_out(len(total), add_up)
+        return total.reshape(first.shape)
 
     def change(self, mask: Mask, known: Sequence[Drawn]) -> Change:
         lines = self.lines
@@ -100,14 +108,15 @@ class HostPainter:
                 winners = np.zeros(image.shape, np.uint8)
                 greatest = np.zeros(image.shape, np.int64 if factors is None else np.float32)
             factor = greatest.dtype.type(1 if factors is None else factors[number - 1])
-            _compete(image.reshape(-1), factor, number, winners.reshape(-1), greatest.reshape(-1))
+            flat = [one.reshape(-1) for one in (image, winners, greatest)]
+            self.workers.share_out(image.size, partial(_compete, *flat, factor, number))
         return winners, greatest
 
     def no_levels(self, shape: tuple[int, int]) -> Bytes:
         return np.zeros(shape, np.uint8)
 
     def shade(self, image: Image, shading: Shading, count: int, first: int = 1) -> Bytes:
-        return shading_kernels.shade(np.asarray(image), shading, count, first)
+        return shading_kernels.shade(np.asarray(image), shading, count, first, self.workers)
 
     def mean_levels(
         self, sums: Image, counts: Image, lacking: Image | None, scale: float, unknown: int
@@ -165,16 +174,17 @@ def compile_painter() -> None:
     counts = np.arange(4)
     levels = shading_kernels.shade(counts, "log", 1, 1)
     for dtype in (np.int64, np.float32):
-        _compete(counts, dtype(1), 1, levels, np.zeros(len(counts), dtype))
+        _compete(counts, levels, np.zeros(len(counts), dtype), dtype(1), 1, slice(0, 1))
     _look_up(levels, 1, levels, levels, levels)
     Polygon.of(np.eye(3, 2))
 
 
 @kernel
 def _compete(
-    counts: Integers, factor: Any, number: int, winners: Bytes, greatest: NDArray[Any]
+    counts: Integers, winners: Bytes, greatest: NDArray[Any], factor: Any, number: int, part: slice
 ) -> None:
     """Give `number` the pixels at which the counts, times the factor, reach the greatest so far."""
+    counts, winners, greatest = counts[part], winners[part], greatest[part]
     for pixel in range(len(counts)):
         value = greatest.dtype.type(counts[pixel]) * factor
         wins = (value >= greatest[pixel]) & (value > 0)

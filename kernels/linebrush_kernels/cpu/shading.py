@@ -7,24 +7,38 @@ from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Bytes, Floats, Integers
 from linebrush_kernels.cpu.logarithm import logarithm
+from linebrush_kernels.cpu.workers import ALONE, Workers
 from linebrush_kernels.images import RANK_BINS, Shading
 from linebrush_kernels.jit import kernel
 
 
-def shade(image: NDArray[Any], shading: Shading, count: int, first: int) -> Bytes:
+def shade(
+    image: NDArray[Any], shading: Shading, count: int, first: int, workers: Workers = ALONE
+) -> Bytes:
+    def levels_of(values: Floats, repeats: Integers | None, ends: tuple[float, float]) -> Bytes:
+        if shading == "equalized":  # Each level depends on all values.
+            return _levels(values, repeats, ends, shading, count, first)
+        levels = np.empty(len(values), np.uint8)
+
+        def fill(part: slice) -> None:
+            levels[part] = _levels(values[part], None, ends, shading, count, first)
+
+        workers.share_out(len(values), fill)
+        return levels
+
     pixels = image.reshape(-1)
     if image.dtype == np.int64:
         least, greatest, _ = summarise(pixels)
         if greatest < len(pixels):  # So each count that may occur is shaded once, into a table.
             values = np.arange(greatest + 1, dtype=np.float32)
             repeats = np.bincount(pixels) if shading == "equalized" else None
-            table = _levels(values, repeats, (least, greatest), shading, count, first)
+            table = levels_of(values, repeats, (least, greatest))
             return _look_up(table, pixels).reshape(image.shape)
         pixels = pixels.astype(np.float32)
     # As unsigned integers less one, zeros wrap to the top and positive floats keep their order.
     least_bits = (pixels.view(np.uint32) - np.uint32(1)).min(keepdims=True) + 1
     ends = least_bits.view(np.float32).item(), pixels.max()
-    return _levels(pixels, None, ends, shading, count, first).reshape(image.shape)
+    return levels_of(pixels, None, ends).reshape(image.shape)
 
 
 @kernel

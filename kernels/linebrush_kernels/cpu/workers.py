@@ -21,6 +21,7 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 VALUES_FOR_A_THREAD = 1 << 17  # Less work than this is done before a helper has woken
+_PART = 1 << 16  # Its entries stay in the second cache.
 
 
 class _Offer:
@@ -86,3 +87,16 @@ class Workers:
             if offer.error:
                 raise offer.error
         return [own, *(offer.result for offer in taken)]
+
+    def share_out(self, size: int, work: Callable[[slice], object]) -> None:
+        """Do short work on each part of an array, of which two threads never get the same."""
+        starts = iter(range(0, size, _PART))
+
+        def take_parts(_: Integers) -> None:
+            for start in starts:
+                work(slice(start, start + _PART))
+
+        self.run(size, take_parts)
+
+
+ALONE = Workers(1)

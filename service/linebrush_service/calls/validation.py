@@ -11,6 +11,7 @@ from google.protobuf.unknown_fields import UnknownFieldSet
 
 from linebrush.shared.json_form import real_oneofs
 from linebrush.v1 import rules_pb2
+from linebrush.v1.brush_pb2 import Point
 from linebrush.v1.recipe_pb2 import LineClass, Step
 from linebrush_kernels.jobs import checkpoint
 from linebrush_service.core.classes import check_classes, check_classes_in
@@ -22,6 +23,7 @@ _LIST_CHECKS: dict[Any, Callable[[Any, Limits, str], None]] = {
     LineClass.DESCRIPTOR: check_classes,
     Step.DESCRIPTOR: check_classes_in,
 }
+_POINT_BYTES = Point(x=0, y=0).ByteSize()
 
 
 class _Check(NamedTuple):
@@ -55,6 +57,8 @@ def _plan(descriptor: Any) -> _Plan:
 
 
 def _item_check(field: Any) -> Callable[[Any, Limits], None] | None:
+    if field.message_type is Point.DESCRIPTOR:
+        return _check_point
     if field.message_type:
         return None if field.message_type.GetOptions().map_entry else validate
     if field.enum_type:
@@ -94,6 +98,13 @@ def validate(message: Message, limits: Limits) -> None:
             except ServiceError as error:
                 error.place_within(f"{name}[{number}]" if repeated else name)
                 raise
+
+
+def _check_point(point: Point, limits: Limits) -> None:
+    """A lasso has thousands, so a sound one is told at a glance."""
+    is_whole = point.ByteSize() == _POINT_BYTES and point.HasField("x") and point.HasField("y")
+    if not (is_whole and math.isfinite(point.x + point.y)):
+        validate(point, limits)
 
 
 def _check_enum(enum: Any, number: int, _: Limits) -> None:
