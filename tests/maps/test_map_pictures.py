@@ -211,6 +211,8 @@ def test_a_view_of_an_image_shows_whole_pixels(cube):
     np.testing.assert_array_equal(zoomed[:, :9], whole[2:4, 17:].repeat(3, 0).repeat(3, 1))
     assert not zoomed[:, 9:, 3].any()
     assert drawn(cube, view=view).hidden_count == ROWS * COLUMNS - 6
+    whole = {"x0": -0.5, "x1": COLUMNS - 0.5, "y0": ROWS - 0.5, "y1": -0.5}
+    assert drawn(cube, view=whole, width=2, height=2).hidden_count == 0
     assert not pixels(cube, view={"x0": 50, "x1": 60}, transparent=True)[..., 3].any()
     small = drawn(cube, Limits(max_pixels=60)).view
     assert (small.width, small.height) == (10, 5)

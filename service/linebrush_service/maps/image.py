@@ -1,5 +1,6 @@
 """The map of a cube as its image. Images here are shaped (height, width), top row first."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -31,8 +32,9 @@ class CubeImage:
         return self.dataset.lines.painter.mask_pixels(mask, *self._shown, level)
 
     def count_hidden(self, mask: Mask) -> int:
-        """The mask's lines that are not between the first and last row and column shown."""
-        rows, columns = _span(self._rows), _span(self._columns)
+        """The mask's lines whose pixels lie wholly outside the view."""
+        rows = _span(self.screen.y0, self.screen.y1, self.cube.rows)
+        columns = _span(self.screen.x0, self.screen.x1, self.cube.columns)
         if (rows, columns) == ((0, self.cube.rows), (0, self.cube.columns)):
             return 0
 
@@ -102,10 +104,10 @@ def lay_over(rgba: Bytes, levels: Bytes, palette: Bytes) -> None:
     rgba[..., 3] |= (levels > 0) * np.uint8(255)
 
 
-def _span(places: Integers) -> tuple[int, int]:
-    """The first of the rows or columns that are shown, and the one after the last."""
-    shown = places[places >= 0]
-    return (int(shown.min()), int(shown.max()) + 1) if len(shown) else (0, 0)
+def _span(one: float, other: float, size: int) -> tuple[int, int]:
+    """The first of the rows or columns that reach in between two edges, and the one after them."""
+    low, high = np.clip(np.sort([one, other]) + 0.5, 0, size)
+    return math.floor(low), math.ceil(high)
 
 
 def _sampled(first: float, last: float, pixels: int, size: int) -> Integers:
