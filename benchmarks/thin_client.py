@@ -14,11 +14,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from playwright.sync_api import Browser, Request
 
 import linebrush as lb
 from benchmarks.timing import check, print_row
-from benchmarks.watched_viewer import Sweep, chromium, first_picture, sweep, watched_page
+from benchmarks.watched_viewer import Sweep, fetched, first_picture, sweep, watched_page
 from benchmarks.workloads import KINDS, SAMPLES, await_idle, generate
 from linebrush_kernels.arrays import Doubles
 from linebrush_kernels.backends import open_backend
@@ -42,28 +41,27 @@ def run(
     print_row("Case", "What", "Measured", "Target")
     print_row(*["---"] * 4)
     open_backend("cpu").warm_up()  # Or a server would answer by stand-ins while it compiles.
-    with chromium() as browser:
-        rate = 0.0
-        if {*rows} - {"start", "select"}:
-            with _served(kind, lines) as served:
-                if {*rows} & {"loopback", "ten-times"}:
-                    rate = _on_loopback(browser, served, seconds)
-                if "slow-link" in rows:
-                    _on_slow_link(browser, served, seconds)
-                if "first-load" in rows:
-                    _first_load(browser, served)
-                if "suggestions" in rows:
-                    _suggestions(browser, served)
-        if "ten-times" in rows:
-            with _served(kind, 10 * lines) as served:
-                _on_loopback(browser, served, seconds, least_rate=rate / 2)
-        with TemporaryDirectory() as directory:
-            file = Path(directory, "lines.npy")
-            np.save(file, generate(kind, min(lines, MOST_LINES_AT_START)))
-            if "start" in rows:
-                _first_start(browser, file)
-            if "select" in rows:
-                _first_select(file)
+    rate = 0.0
+    if {*rows} - {"start", "select"}:
+        with _served(kind, lines) as served:
+            if {*rows} & {"loopback", "ten-times"}:
+                rate = _on_loopback(served, seconds)
+            if "slow-link" in rows:
+                _on_slow_link(served, seconds)
+            if "first-load" in rows:
+                _first_load(served)
+            if "suggestions" in rows:
+                _suggestions(served)
+    if "ten-times" in rows:
+        with _served(kind, 10 * lines) as served:
+            _on_loopback(served, seconds, least_rate=rate / 2)
+    with TemporaryDirectory() as directory:
+        file = Path(directory, "lines.npy")
+        np.save(file, generate(kind, min(lines, MOST_LINES_AT_START)))
+        if "start" in rows:
+            _first_start(file)
+        if "select" in rows:
+            _first_select(file)
 
 
 @contextmanager
@@ -79,59 +77,53 @@ def _served(kind: str, lines: int) -> Iterator[Served]:
         yield server, dataset
 
 
-def _on_loopback(
-    browser: Browser, served: Served, seconds: float, least_rate: float | None = None
-) -> float:
+def _on_loopback(served: Served, seconds: float, least_rate: float | None = None) -> float:
     """Returns the pictures a second."""
     server, dataset = served
-    with watched_page(browser) as page:
+    with watched_page() as page:
         first_picture(page, server.url, dataset.name)
         swept = sweep(page, dataset, seconds)
     _report_sweep(f"{len(dataset):,} lines on loopback", swept, least_rate)
     return swept.pictures_a_second
 
 
-def _on_slow_link(browser: Browser, served: Served, seconds: float) -> None:
+def _on_slow_link(served: Served, seconds: float) -> None:
     server, dataset = served
-    with SlowLink(server.url, ROUND_TRIP, MEGABITS) as link, watched_page(browser) as page:
+    with SlowLink(server.url, ROUND_TRIP, MEGABITS) as link, watched_page() as page:
         first_picture(page, link.url, dataset.name)
         swept = sweep(page, dataset, seconds)
     _report_sweep("On the slow link", swept, 20, ROUND_TRIP + 0.04, ROUND_TRIP + 0.1)
 
 
-def _first_load(browser: Browser, served: Served) -> None:
+def _first_load(served: Served) -> None:
     server, dataset = served
-    requests: list[Request] = []
-    with SlowLink(server.url, ROUND_TRIP, MEGABITS) as link, watched_page(browser) as page:
-        page.on("request", lambda request: requests.append(request))
+    with SlowLink(server.url, ROUND_TRIP, MEGABITS) as link, watched_page() as page:
         seconds = first_picture(page, link.url, dataset.name)
-        measured = f"{seconds:.2f} s, {len(requests)} requests, {_kb(link.down.carried_bytes)}"
+        requests = 1 + len(fetched(page))
+        measured = f"{seconds:.2f} s, {requests} requests, {_kb(link.down.carried_bytes)}"
     print_row("First load on that link", "A picture", measured, _target("2 s", seconds <= 2))
 
 
-def _suggestions(browser: Browser, served: Served) -> None:
+def _suggestions(served: Served) -> None:
     server, dataset = served
-    requests: list[Request] = []
-    with SlowLink(server.url, ROUND_TRIP, MEGABITS) as link, watched_page(browser) as page:
-        page.on("requestfinished", lambda request: requests.append(request))
+    with SlowLink(server.url, ROUND_TRIP, MEGABITS) as link, watched_page() as page:
         first_picture(page, link.url, dataset.name, suggest=True)
         sweep(page, dataset, seconds=0.3)
-        searching = page.get_by_text("Looking for patterns")
-        searching.wait_for(state="attached")
-        searching.wait_for(state="detached")
-        page.wait_for_timeout(200)
-        asked = [one for one in requests if "/predict" in one.url]
-        sizes = [one.sizes()["responseBodySize"] for one in asked]
+        is_searching = 'document.body.textContent.includes("Looking for patterns")'
+        page.wait_until(is_searching)
+        page.wait_until(f"!{is_searching}")
+        time.sleep(0.2)
+        sizes = [size for address, size in fetched(page) if "/predict" in address]
     check(sizes, "suggestions were asked for")
     measured = f"{_kb(sum(sizes))} in {len(sizes)} replies"
     print_row("Suggestions", "After one drag", measured, _target("30 KB", sum(sizes) <= 30e3))
 
 
-def _first_start(browser: Browser, file: Path) -> None:
+def _first_start(file: Path) -> None:
     def seconds_to_picture(name: str, **environment: str) -> float:
         directory = file.parent / name
         directory.mkdir()
-        with watched_page(browser) as page:
+        with watched_page() as page:
             started = time.perf_counter()
             server = ServerProcess(directory, file, waits=True, **environment)
             try:

@@ -1,26 +1,25 @@
 """The viewer in a real Chromium, with a probe that notes when counts and pictures are painted."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
 import numpy as np
-from playwright.sync_api import Browser, Page, sync_playwright
 
 import linebrush as lb
+from benchmarks.browser_tab import Tab, new_tab
 from benchmarks.timing import check
 from linebrush_kernels.arrays import Doubles
-from tests.web.chromium import installed_chromium, use_downloads
 from tools.server_process import TOKEN
 
 WIDTH, HEIGHT = 1500, 900
 WARM_UP_SECONDS = 1  # Of a sweep, not counted
 ROUND_SECONDS = 2  # The corner goes round an ellipse in this time.
-PATIENCE_MS = 120_000
+_IS_IDLE = 'document.querySelector(".workspace[aria-busy=false]")'
 
 
 @dataclass(frozen=True)
@@ -34,54 +33,37 @@ class Sweep:
     exact_after: float  # From the last move
 
 
-@contextmanager
-def chromium() -> Iterator[Browser]:
-    use_downloads()
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=installed_chromium())
-        yield browser
-        browser.close()
+def watched_page() -> AbstractContextManager[Tab]:
+    return new_tab(WIDTH, HEIGHT, Path(__file__).with_name("paint_probe.js").read_text())
 
 
-@contextmanager
-def watched_page(browser: Browser) -> Iterator[Page]:
-    """A page with nothing cached."""
-    with browser.new_context(viewport={"width": WIDTH, "height": HEIGHT}) as context:
-        context.set_default_timeout(PATIENCE_MS)
-        context.add_init_script(path=Path(__file__).with_name("paint_probe.js"))
-        yield context.new_page()
-
-
-def first_picture(page: Page, url: str, dataset: str, suggest: bool = False) -> float:
+def first_picture(page: Tab, url: str, dataset: str, suggest: bool = False) -> float:
     """Opens the viewer, and returns the seconds until it has painted a picture."""
     fragment = urlencode({"token": TOKEN, "dataset": dataset, "suggest": int(suggest)})
-    page.goto(f"{url}/#{fragment}", wait_until="commit")
-    wait_until(page, "globalThis.probe?.pictures.length")
+    opened = page.call("Page.navigate", url=f"{url}/#{fragment}")
+    check("errorText" not in opened, f"the viewer opens, but {opened}")
+    page.wait_until("globalThis.probe?.pictures.length")
     return float(page.evaluate("probe.pictures[0].at")) / 1e3
 
 
-def wait_until(page: Page, condition: str) -> None:
-    """Playwright's own way needs `eval`, which the page's content security policy forbids."""
-    for _ in range(PATIENCE_MS // 50):
-        if page.evaluate(f"() => Boolean({condition})"):
-            return
-        page.wait_for_timeout(50)
-    raise TimeoutError(condition)
+def fetched(page: Tab) -> list[tuple[str, int]]:
+    """The address and the bytes of each reply that the page has had, itself aside."""
+    entries = page.evaluate('performance.getEntriesByType("resource").map((one) => one.toJSON())')
+    return [(entry["name"], entry["encodedBodySize"]) for entry in entries]
 
 
-def sweep(page: Page, dataset: lb.Dataset, seconds: float) -> Sweep:
+def sweep(page: Tab, dataset: lb.Dataset, seconds: float) -> Sweep:
     """Drags a new box's corner round and round through the densest lines, rests, and lets go."""
-    page.locator(".workspace[aria-busy=false]").wait_for()
+    page.wait_until(_IS_IDLE)
     anchor, places = _corner_path(page, dataset, WARM_UP_SECONDS + seconds)
-    page.mouse.move(*anchor)
-    page.mouse.down()
-    page.evaluate("(places) => probe.sweep(places)", places)
+    page.mouse("mousePressed", *anchor)
+    page.evaluate(f"probe.sweep({places})")
     # A move to where the pointer already is asks for nothing, so the viewer tells when it is done.
-    page.locator(".workspace[aria-busy=false]").wait_for()
-    page.wait_for_timeout(200)
+    page.wait_until(_IS_IDLE)
+    time.sleep(0.2)
     seen = page.evaluate("({ ...probe, sweep: null })")
-    shown = page.locator(".count").inner_text()
-    page.mouse.up()
+    shown = page.evaluate('document.querySelector(".count").textContent')
+    page.mouse("mouseReleased", *anchor)
 
     check(shown == f"{dataset.select(seen['steps']).count:,}", "the count at rest")
     check(seen["pictures"][-1]["isExact"], "the picture at rest is exact")
@@ -99,11 +81,10 @@ def sweep(page: Page, dataset: lb.Dataset, seconds: float) -> Sweep:
 
 
 def _corner_path(
-    page: Page, dataset: lb.Dataset, seconds: float
+    page: Tab, dataset: lb.Dataset, seconds: float
 ) -> tuple[tuple[float, float], list[list[float]]]:
     """Where the drag begins, and where the pointer is at each sixtieth of a second, in pixels."""
-    area = page.locator(".area").bounding_box()
-    assert area is not None
+    area = page.evaluate('document.querySelector(".area").getBoundingClientRect().toJSON()')
     rows = dataset.density(width=10, height=50)[:, 4:6].sum(axis=1)
     densest = float(np.clip((rows.argmax() + 0.5) / len(rows), 0.25, 0.75))
     turns = np.arange(round(seconds * 60)) / 60 / ROUND_SECONDS * 2 * np.pi

@@ -5,11 +5,12 @@ from statistics import median
 from typing import NamedTuple
 
 MOST_PIXELS = 1_200_000  # More take too long to shade, encode and paint, on any link.
-DRAWING_SECONDS = 1 / 60
+DRAWING_SECONDS = 0.012  # So that a frame at 60 Hz has time for its count too
 
-_FIRST_VALUES = 1 << 24
-_FEWEST_VALUES = 1 << 22  # With fewer, a draft's time goes to its pixels.
-_MOST_VALUES = 1 << 40
+# Effort is counted in pixels. A draft may spend it once on pixels, and once on the lines' values.
+_VALUES_A_PIXEL = 24
+_LEAST_EFFORT = 150_000
+_MOST_EFFORT = 1 << 36
 _DRAWINGS_TO_JUDGE = 5
 # A finer grade must fit with room to spare, and for a while, or drafts would flicker between two.
 _HEADROOM = 0.85
@@ -48,24 +49,26 @@ class Drafting:
         self._grade = grades[0]
         self._finer_fits = 0
         self._bytes_a_pixel = 0.35  # Of an exact picture
-        self._most_values = _FIRST_VALUES
+        self._most_effort = float(MOST_PIXELS)
         self._share = 1.0
-        self._drawn_values = 0.0
+        self._drawn_values = self._drawn_pixels = 0.0
         self._seconds: list[float] = []
 
     def grade(self, pixels: int, most_bytes: float) -> Grade:
         """The finest grade at which so many pixels should fit, or else the roughest."""
+        most_pixels = min(self._most_effort, MOST_PIXELS)
 
         def fits(grade: Grade) -> bool:
             room = most_bytes * (_HEADROOM if self._is_finer(grade) else 1)
             size = pixels * self._bytes_a_pixel * grade.relative_size
-            return size <= room and pixels * grade.scale**2 <= MOST_PIXELS
+            return size <= room and pixels * grade.scale**2 <= most_pixels
 
         best = next(filter(fits, self._grades), self._grades[-1])
         self._finer_fits = self._finer_fits + 1 if self._is_finer(best) else 0
         if not self._is_finer(best) or self._finer_fits >= _FITS_BEFORE_FINER:
             self._grade = best
             self._finer_fits = 0
+        self._drawn_pixels = pixels * self._grade.scale**2
         return self._grade
 
     def _is_finer(self, grade: Grade) -> bool:
@@ -76,8 +79,9 @@ class Drafting:
 
         It changes only when it is well off, since that means drawing the picture afresh.
         """
-        if not self._most_values / 4 < values * self._share <= self._most_values:
-            self._share = 0.5 ** math.ceil(math.log2(max(values / self._most_values, 1)))
+        most_values = self._most_effort * _VALUES_A_PIXEL
+        if not most_values / 4 < values * self._share <= most_values:
+            self._share = 0.5 ** math.ceil(math.log2(max(values / most_values, 1)))
         self._drawn_values = values * self._share
         return self._share
 
@@ -85,14 +89,16 @@ class Drafting:
         self._bytes_a_pixel = size / (pixels * grade.relative_size)
 
     def note_time(self, seconds: float) -> None:
-        """Of the draft that `line_share` was last asked about."""
+        """Of the draft that `line_share` and `grade` were last asked about."""
         self._seconds.append(seconds)
         if len(self._seconds) < _DRAWINGS_TO_JUDGE:
             return
         usual = median(self._seconds)
         self._seconds.clear()
-        if usual > DRAWING_SECONDS and self._drawn_values > _FEWEST_VALUES:
-            self._most_values = max(int(self._drawn_values * 0.7), _FEWEST_VALUES)
-        elif usual < DRAWING_SECONDS / 2 and self._share < 1:
-            self._most_values = min(self._most_values * 2, _MOST_VALUES)
+        effort = max(self._drawn_pixels, self._drawn_values / _VALUES_A_PIXEL)
+        is_limited = self._share < 1 or self._most_effort < MOST_PIXELS
+        if usual > DRAWING_SECONDS:
+            self._most_effort = max(effort * 0.7, _LEAST_EFFORT)
+        elif usual < DRAWING_SECONDS / 2 and is_limited:
+            self._most_effort = min(self._most_effort * 2, _MOST_EFFORT)
             self._share = min(self._share * 2, 1)

@@ -10,8 +10,8 @@ from typing import Any
 from linebrush.v1.stream_pb2 import BrushResponse
 from linebrush_service.calls.link import Flight, Link
 
-PICTURE_SECONDS = 0.03  # Of the link's time, for one draft
-PIECE_SECONDS = 0.012  # The longest that a count waits behind an image
+PICTURE_SECONDS = 0.02  # Of the link's time, for one draft
+PIECE_SECONDS = 0.024  # The longest that a count waits behind an image. A draft goes whole.
 
 _LEAST_PIECE_BYTES = 4096
 _LEAD_SECONDS = 0.002  # Sending this much early keeps the link full, though timers are late.

@@ -16,7 +16,7 @@ function fill(element, attributes, children) {
     else if (value === true) element.setAttribute(name, "");
     else if (value !== false && value !== undefined) element.setAttribute(name, String(value));
   }
-  show(element, ...children);
+  if (children.length) show(element, ...children);
   return element;
 }
 
@@ -47,6 +47,35 @@ export function svg(tag, attributes = {}, ...children) {
  */
 export function show(element, ...children) {
   element.replaceChildren(...children.filter((child) => child !== false && child !== undefined));
+}
+
+/**
+ * As `show`, for children without listeners. Those that are there are kept and changed, which
+ * spares the browser working out their styles again.
+ * @param {Node} element
+ * @param {Node[]} children
+ */
+export function reshape(element, ...children) {
+  for (const surplus of [...element.childNodes].slice(children.length)) surplus.remove();
+  for (const [place, child] of children.entries()) {
+    const old = element.childNodes[place];
+    if (!old) element.appendChild(child);
+    else if (old instanceof Element && child instanceof Element && old.tagName === child.tagName) {
+      copyAttributes(child, old);
+      reshape(old, ...child.childNodes);
+    } else old.replaceWith(child);
+  }
+}
+
+/** @type {(source: Element, target: Element) => void} */
+function copyAttributes(source, target) {
+  for (const name of target.getAttributeNames()) {
+    if (!source.hasAttribute(name)) target.removeAttribute(name);
+  }
+  for (const name of source.getAttributeNames()) {
+    const value = source.getAttribute(name) ?? "";
+    if (target.getAttribute(name) !== value) target.setAttribute(name, value);
+  }
 }
 
 const SAVING_MS = 60_000;

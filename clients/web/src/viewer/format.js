@@ -1,9 +1,12 @@
 /** @import { Variable } from "../client/index.js" */
 
 const LOCALE = "en-US"; // As the words around the numbers are
+// Kept, since making one takes far longer than using it.
+const WHOLE = new Intl.NumberFormat(LOCALE);
+const GROUPED = new Intl.NumberFormat(LOCALE, { maximumSignificantDigits: 17 });
 
 /** @param {number} number */
-export const whole = (number) => number.toLocaleString(LOCALE);
+export const whole = (number) => WHOLE.format(number);
 
 /**
  * @param {number} count
@@ -52,10 +55,9 @@ export function snapped(number, step) {
 export function decimal(number, step) {
   const value = snapped(number, step);
   if (value && (Math.abs(value) >= 1e12 || Math.abs(value) < 1e-5)) return value.toExponential();
-  const useGrouping = Math.abs(value) >= 10_000; // A smaller number may be a year.
-  return value
-    .toLocaleString(LOCALE, { maximumSignificantDigits: 17, useGrouping })
-    .replace("-", "−");
+  const mayBeYear = Math.abs(value) < 10_000;
+  const text = GROUPED.format(value).replace("-", "−");
+  return mayBeYear ? text.replace(",", "") : text;
 }
 
 /**

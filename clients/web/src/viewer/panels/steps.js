@@ -1,5 +1,6 @@
 import { changeStepName } from "../brushes/change.js";
 import { actionOf, brushOf } from "../brushes/tools.js";
+import { byFrame } from "../by-frame.js";
 import { button, iconButton } from "../controls.js";
 import { html, show } from "../dom.js";
 import { examplesName } from "../examples/answers.js";
@@ -53,7 +54,7 @@ export function stepsPanel(app) {
   let shown = "";
   store.watch(
     ["dataset", "steps", "active", "result", "axes", "pins", "statistics", "stack", "allDistances"],
-    (state) => {
+    byFrame((state) => {
       const { dataset, steps, active } = state;
       // Rows outlive changes of their numbers, or a slider would vanish from under the pointer.
       const shape = JSON.stringify([
@@ -73,7 +74,7 @@ export function stepsPanel(app) {
       empty.hidden = steps.length > 0;
       invert.hidden = clear.hidden = !steps.length;
       byAttribute.hidden = !dataset?.attributes.length;
-    },
+    }),
   );
   const header = html("header", {}, html("h2", {}, "Steps"), byAttribute, invert, clear);
   return html("section", { "aria-label": "Steps" }, header, list, empty);

@@ -22,12 +22,37 @@
 
 const CLICK_PIXELS = 4;
 const WHEEL_LINE_PIXELS = 33;
+const PLACE_HOLDS_MS = 50;
 
 /** @type {(event: MouseEvent, area: HTMLElement) => Point} */
-export function pixelOf({ clientX, clientY }, area) {
+export const pixelOf = (event, area) => placing(area)(event);
+
+/**
+ * What finds an event's pixel, while the area stays where it is.
+ * @type {(area: HTMLElement) => (event: MouseEvent) => Point}
+ */
+function placing(area) {
   const { left, top, width } = area.getBoundingClientRect();
   const scale = width / layoutSize(area).width || 1;
-  return { x: (clientX - left) / scale, y: (clientY - top) / scale };
+  return ({ clientX, clientY }) => ({ x: (clientX - left) / scale, y: (clientY - top) / scale });
+}
+
+/**
+ * `pixelOf` for a run of moves. Measuring at each would lay out the page twice a frame, so the
+ * area is measured just after the frame's own layout, when an observer is first called.
+ * @type {(area: HTMLElement) => (event: MouseEvent) => Point}
+ */
+function placingMoves(area) {
+  let measured = { at: -Infinity, place: /** @type {ReturnType<typeof placing>?} */ (null) };
+  const observer = new ResizeObserver(() => {
+    measured = { at: performance.now(), place: placing(area) };
+    observer.disconnect();
+  });
+  return (event) => {
+    observer.observe(area);
+    const isFresh = performance.now() - measured.at < PLACE_HOLDS_MS;
+    return ((isFresh && measured.place) || placing(area))(event);
+  };
 }
 
 /**
@@ -96,8 +121,9 @@ export function followDrags(recipe, { surface, area }, target) {
     surface.focus({ preventScroll: true, focusVisible: false });
   });
 
+  const pixelOfMove = placingMoves(area);
   surface.addEventListener("pointermove", (event) => {
-    const to = pixelOf(event, area);
+    const to = gesture?.dragged ? pixelOfMove(event) : pixelOf(event, area);
     const from = pointers.get(event.pointerId);
     if (!from) {
       const isFree = isInside(to) && !pointers.size && !target.ignores?.(event);

@@ -22,7 +22,8 @@ export function paint(canvas, state) {
   if (!pen || !dataset || !size.width) return;
   const [scale, style] = [new Scale(state), getComputedStyle(canvas)];
   const colour = (/** @type {string} */ name) => style.getPropertyValue(`--${name}`);
-  pen.scale(width / size.width, height / size.height);
+  const [across, down] = [width / size.width, height / size.height];
+  pen.scale(across, down);
   pen.lineCap = pen.lineJoin = "round";
 
   /** @type {(values: number[], ink: string, lineWidth: number, opacity?: number) => void} */
@@ -36,14 +37,17 @@ export function paint(canvas, state) {
     for (const line of lines)
       stroke(line.values, inkOf(line), lines.length > 30 ? 1.1 : 1.6, opacity);
   };
-  /** @type {(picture: Picture, opacity: number) => void} */
+  /**
+   * On whole pixels of the device, where a picture of the right size is copied and not filtered.
+   * @type {(picture: Picture, opacity: number) => void}
+   */
   const place = ({ bitmap, range }, opacity) => {
-    const [start, top] = [scale.left(range.x0), scale.top(range.y1)];
+    const [start, end] = [range.x0, range.x1].map((x) => Math.round(scale.left(x) * across));
+    const [top, bottom] = [range.y1, range.y0].map((y) => Math.round(scale.top(y) * down));
     pen.save();
     pen.globalAlpha = opacity;
-    pen.translate(start, top);
-    pen.scale(scale.reversed ? -1 : 1, 1);
-    pen.drawImage(bitmap, 0, 0, Math.abs(scale.left(range.x1) - start), scale.top(range.y0) - top);
+    pen.setTransform(scale.reversed ? -1 : 1, 0, 0, 1, start, top);
+    pen.drawImage(bitmap, 0, 0, Math.abs(end - start), bottom - top);
     pen.restore();
   };
 

@@ -1,6 +1,7 @@
 import { outlines } from "../brushes/outlines.js";
+import { byFrame } from "../by-frame.js";
 import { classLegend, classMeans, followClassOfLine } from "../classes/on-plot.js";
-import { html, show, svg } from "../dom.js";
+import { html, reshape, show, svg } from "../dom.js";
 import { questionOnPlot } from "../examples/drawing.js";
 import { guidanceKey, guidanceLayer } from "../parallel/guidance.js";
 import { shownAxes } from "../parallel/layout.js";
@@ -101,8 +102,9 @@ export function plot(app) {
     show(statistics, ...(state.size.width ? statisticMarks(state) : [])),
   );
   store.watch(["active"], () => store.state.pins.length && store.set({ pins: [] }));
-  store.watch(["dataset", "steps", "active", "pins", "result", "axes", "range", "size"], (state) =>
-    show(brushes, ...(state.size.width ? outlines(state) : [])),
+  store.watch(
+    ["dataset", "steps", "active", "pins", "result", "axes", "range", "size"],
+    byFrame((state) => reshape(brushes, ...(state.size.width ? outlines(state) : []))),
   );
   store.watch(
     [

@@ -65,8 +65,9 @@ export function alignedView({ store, service, signal }) {
 
   function draw() {
     const rows = matchedRows();
-    const { width, height } = figure.getBoundingClientRect();
     const query = reply?.query;
+    // Measuring lays out the page, which would slow every drag.
+    const { width, height } = query ? figure.getBoundingClientRect() : { width: 0, height: 0 };
     const values = [query, ...rows.map(({ match }) => match)].flatMap((one) => one?.aligned ?? []);
     const range = { x0: 0, x1: (query?.aligned.length ?? 0) - 1, ...verticalRange(values) };
     const { reversed } = store.state;
