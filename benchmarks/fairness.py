@@ -14,7 +14,7 @@ import numpy as np
 import linebrush as lb
 from benchmarks.greedy_client import DEMANDS, make_demands
 from benchmarks.load import CLIENTS, Box, Drag, one_drag, touching
-from benchmarks.timing import check
+from benchmarks.timing import check, print_row
 from benchmarks.workloads import SAMPLES, generate
 from linebrush_kernels.arrays import Floats
 from tools.server_process import ServerProcess
@@ -37,16 +37,12 @@ def run(lines: int, seconds: float = SECONDS, demands: Iterable[str] = DEMANDS) 
         with server.connect() as client:
             client.upload(values, "load").select(lb.Rectangle(0, 1, 0, 1))
             _import_libraries(client, Path(directory))
-        print(
-            f"\n### Fairness: {CLIENTS} clients dragging on {lines:,} × {SAMPLES}, and one more\n"
-        )
-        print(
-            "| It asks for | Their median | 99th percentile | Times that alone | Answers a second |"
-        )
-        print("| --- | --- | --- | --- | --- |")
-        alone = _drag(server, values, seconds)
-        slowings = [_print_row("Nothing", alone, alone)]
+        print(f"\n### Fairness, in ms: {CLIENTS} clients on {lines:,} × {SAMPLES}, and one more\n")
+        print_row("It asks for", "Their median", "99th percentile", "Times", "Answers a second")
+        print_row(*["---"] * 5)
+        slowings = []
         for name in demands:
+            alone = _drag(server, values, seconds)  # Each time, since the machine's speed drifts
             with _greedy_client(server, name):
                 slowings.append(_print_row(name, _drag(server, values, seconds), alone))
         errors = [event for event in server.events() if event["level"] == "error"]
@@ -66,8 +62,10 @@ def _import_libraries(client: lb.Client, directory: Path) -> None:
 def _print_row(name: str, outcome: Outcome, alone: Outcome) -> float:
     """Returns by what factor the 99th percentile has grown."""
     slowing = outcome.slow / alone.slow
-    times = f"{outcome.median:.0f} ms | {outcome.slow:.0f} ms | {slowing:.2f}"
-    print(f"| {name} | {times} | {outcome.answers_a_second:,.0f} |", flush=True)
+    median, slow, answers = (
+        f"{own:.0f} (alone {other:.0f})" for own, other in zip(outcome, alone, strict=True)
+    )
+    print_row(name, median, slow, f"{slowing:.2f}", answers)
     return slowing
 
 

@@ -1,7 +1,6 @@
 """One process that serves gRPC and HTTP."""
 
 import asyncio
-import gc
 import logging
 import socket
 import sqlite3
@@ -22,6 +21,7 @@ from linebrush_service.calls.clients import SERVER
 from linebrush_service.calls.context import Context
 from linebrush_service.calls.dispatcher import Dispatcher
 from linebrush_service.calls.failures import explained
+from linebrush_service.calls.garbage import freezer
 from linebrush_service.core.errors import ServiceError
 from linebrush_service.logs import keep_out_of_logs
 from linebrush_service.refinements.auto.ahead import FittingAhead
@@ -206,8 +206,8 @@ def _warm_up(backend: Backend) -> Future[None]:
     warm = WarmUp(backend.warm_up).done
     if not backend.uses_host_memory:
         warm.result()
-    gc.collect()
-    gc.freeze()  # Or every full collection would walk the libraries' objects, in mid-drag.
+    freezer.freeze()
+    warm.add_done_callback(lambda _: freezer.freeze())
     sys.setswitchinterval(_SWITCH_SECONDS)
     return warm
 

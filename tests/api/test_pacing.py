@@ -165,3 +165,19 @@ def test_the_share_of_lines_follows_the_time_and_does_not_flicker():
 
     assert settled_share(DRAWING_SECONDS * 24) == 1 / 32
     assert settled_share(DRAWING_SECONDS / 4) == 1
+
+
+def test_drafts_shrink_while_their_pixels_take_too_long_and_grow_back():
+    drafting = Drafting(PLOT_GRADES)
+
+    def last_scales(seconds_at_full_size):
+        scales = []
+        for _ in range(100):
+            assert drafting.line_share(10_000) == 1
+            scales.append(drafting.grade(1_000_000, most_bytes=1e9).scale)
+            drafting.note_time(seconds_at_full_size * scales[-1] ** 2)
+        return set(scales[50:])
+
+    assert last_scales(DRAWING_SECONDS * 3) == {0.5}
+    assert last_scales(DRAWING_SECONDS * 100) == {0.35}
+    assert last_scales(DRAWING_SECONDS / 3) == {1}

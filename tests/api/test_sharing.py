@@ -73,6 +73,7 @@ def load_of(monkeypatch, heavy, light, job_ticks=10_000):
                 turn.is_resting = turn.is_held
             assert tick < 300 or not any(turn.is_held for turn in quick)
             busy.append(sum(not turn.is_held for turn in running))
+            assert tick < 300 or not light or busy[-1] <= 1, "held jobs were let go together"
             clock[0] += turns.TICK_SECONDS
             for turn in quick:
                 shared.end(turn, clock[0])
@@ -99,9 +100,9 @@ def test_heavy_work_gets_what_light_work_leaves_or_else_its_fair_share(monkeypat
     assert 0.1 < load_of(monkeypatch, [local(100)] * 11, local) < 0.25
     assert 0.1 < load_of(monkeypatch, [remote(100)] * 11, remote) < 0.25
     assert 0.1 < load_of(monkeypatch, [*map(remote, ports)], local) < 0.25
-    assert 0.1 < load_of(monkeypatch, [local(100)] * 11, local, job_ticks=1) < 0.5
+    assert 0.1 < load_of(monkeypatch, [local(100)] * 11, local, job_ticks=1) < 0.25
     eleven_users = load_of(monkeypatch, [*map(local, ports)], local)
-    assert eleven_users == pytest.approx(3 * 11 / (11 + 32), abs=0.05)
+    assert eleven_users == pytest.approx(2 * 11 / (11 + 32), abs=0.05)
 
 
 def drawn_at_once(catalog, count):
@@ -130,7 +131,7 @@ def drawn_at_once(catalog, count):
         calls.pop().cancel()
         images = {response.image for response in await asyncio.gather(*calls)}
         assert len(images) == 1
-        assert dispatcher._reservations.nbytes == 0
+        assert dispatcher.reservations.nbytes == 0
 
     asyncio.run(draw_all())
     return max(most)

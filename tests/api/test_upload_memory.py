@@ -41,8 +41,8 @@ def run(tmp_path, monkeypatch):
 
             return asyncio.ensure_future(upload(dispatcher, context, header, chunks()))
 
-        await scenario(dispatcher._reservations, send)
-        assert dispatcher._reservations.nbytes == 0
+        await scenario(dispatcher.reservations, send)
+        assert dispatcher.reservations.nbytes == 0
         assert not list(tmp_path.glob("**/scratch/*"))
 
     with opened_catalog(tmp_path, BUDGET) as catalog:

@@ -32,6 +32,9 @@ def table_of(values, scale=0):
 def test_csv_of_long_lines_is_spelled_as_that_of_short_ones(monkeypatch, values, scale, indices):
     arguments = table_of(values, scale), np.array(indices, np.int64), ExportRequest()
     usual = b"".join(formats.exported(*arguments))
+    monkeypatch.setattr(csv_text, "_CELLS_A_PIECE", 1)
+    monkeypatch.setattr(csv_text, "_FEWEST_ROWS", 2)
+    assert b"".join(formats.exported(*arguments)) == usual
     monkeypatch.setattr(formats, "_MOST_SAMPLES_AS_COLUMNS", 4)
     monkeypatch.setattr(formats, "batches", None)
     monkeypatch.setattr(contents, "_SAMPLES_A_RUN", 2)

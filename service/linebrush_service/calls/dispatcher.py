@@ -25,6 +25,7 @@ from linebrush_service.calls.admissions import Admissions
 from linebrush_service.calls.clients import Client, is_full
 from linebrush_service.calls.context import Context
 from linebrush_service.calls.failures import error_message
+from linebrush_service.calls.garbage import freezer
 from linebrush_service.calls.lanes import Lane, Size
 from linebrush_service.calls.metrics import Metrics
 from linebrush_service.calls.operation import Operation
@@ -80,7 +81,7 @@ class Dispatcher:
         self._loads: dict[str, asyncio.Task[None]] = {}
         self._settling = Settling(self._settle)
         self._streams: list[Client] = []
-        self._reservations = Reservations(self._unused_memory)
+        self.reservations = Reservations(self._unused_memory)
         self.turns = Turns(QUICK_WIDTH)
         lane = partial(Lane, turns=self.turns, record=self._record_job)
         self._lanes = {
@@ -91,7 +92,7 @@ class Dispatcher:
             LANE_BRIEF: lane("brief", Size(width=2, share=2, threads=4), turns=None),
         }
         self.loading = lane("loading", Size(width=2, share=3, threads=4))
-        self.metrics = Metrics([*self._lanes.values(), self.loading], self._reservations)
+        self.metrics = Metrics([*self._lanes.values(), self.loading], self.reservations)
 
     def use_cluster(self, cluster: "Cluster") -> None:
         """From now on, be ready only while the cluster can serve."""
@@ -154,7 +155,7 @@ class Dispatcher:
 
     def check_queue(self, client: Client, operation: Operation) -> None:
         waiting = self._lanes[operation.route.lane].waiting
-        if operation.route.lane != LANE_BRIEF and (for_memory := self._reservations.waiting):
+        if operation.route.lane != LANE_BRIEF and (for_memory := self.reservations.waiting):
             waiting = [*waiting, *for_memory]
         if is_full(limit := self.settings.max_queued, waiting, client):
             raise too_busy("QUEUE_FULL", "waiting calls", limit, "max_queued")
@@ -167,11 +168,11 @@ class Dispatcher:
         encode: Callable[[Any], Result],
     ) -> Result:
         """The encoded response. Parsing and encoding are work too, so they happen on the worker."""
-        reservation = Reservation(self._reservations, is_download=False)
+        reservation = Reservation(self.reservations, is_download=False)
         try:
             return await self._answer(context, operation, parse, encode, reservation)
         finally:
-            self._reservations.release(reservation)
+            self.reservations.release(reservation)
 
     async def stream(
         self,
@@ -185,7 +186,7 @@ class Dispatcher:
         def begin(responses: Iterator[Any]) -> tuple[Any, Iterator[Any]]:
             return next(responses, None), responses
 
-        reservation = Reservation(self._reservations, is_download=True)
+        reservation = Reservation(self.reservations, is_download=True)
         try:
             with self.open_stream(context.client):
                 response, rest = await self._answer(context, operation, parse, begin, reservation)
@@ -193,7 +194,7 @@ class Dispatcher:
                     await deliver(response)
                     response = await self.run(context.client, operation, lambda: next(rest, None))
         finally:
-            self._reservations.release(reservation)
+            self.reservations.release(reservation)
 
     async def _answer(
         self,
@@ -234,7 +235,7 @@ class Dispatcher:
             for name in outcome.datasets:
                 await asyncio.shield(self._loads.get(name) or self._load(context, name))
             if outcome.working_bytes:
-                await self._reservations.wait(reservation, outcome.working_bytes, client)
+                await self.reservations.wait(reservation, outcome.working_bytes, client)
             outcome = await self.run(client, operation, partial(answer, outcome.request))
         return outcome
 
@@ -273,6 +274,8 @@ class Dispatcher:
         return self._context.catalog.residency.unused()
 
     def _settle(self) -> None:
+        if not any(lane.running for lane in self._lanes.values()):
+            freezer.settle()
         if self._context:
             self._context.catalog.residency.settle()
 

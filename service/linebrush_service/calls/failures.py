@@ -7,7 +7,7 @@ from starlette.responses import JSONResponse, Response
 from linebrush.shared.json_form import JsonFormError, to_json
 from linebrush.v1.error_pb2 import Error
 from linebrush_kernels.errors import ClusterUnavailableError
-from linebrush_service.core.errors import ServiceError, Status, invalid
+from linebrush_service.core.errors import ServiceError, Status, invalid, out_of_memory
 from linebrush_service.storage.disk import is_disk_full
 
 log = logging.getLogger(__name__)
@@ -39,7 +39,7 @@ def explained(exception: Exception) -> ServiceError:
         return ServiceError("UNAVAILABLE", "CLUSTER_UNAVAILABLE", str(exception))
     if isinstance(exception, MemoryError):
         problem = f"The server is out of memory; delete a dataset or ask for less. {exception}"
-        return ServiceError("RESOURCE_EXHAUSTED", "OUT_OF_MEMORY", problem.strip())
+        return out_of_memory(problem.strip())
     if is_disk_full(exception):
         problem = (
             "The server's disk is full, so nothing was changed; delete a dataset or free space."

@@ -22,6 +22,7 @@ TICK_SECONDS = 0.01
 LONG_SECONDS = 0.05
 MEMORY_SECONDS = 0.5
 GREEDY_LOAD = 0.3  # A connection above this is heavy, as is a user who is as far above another.
+GREEDY_JOBS = 3  # More at once are more than a stream ever has.
 CROWDED_LOAD = 0.5  # Of light work. It leaves heavy work no more than its fair share.
 LEAST_ROOM = 0.15
 LONGEST_REST_SECONDS = 0.2  # Then one job moves in any case, since others may wait for its lock.
@@ -48,10 +49,11 @@ class Turns:
     """Used on the event loop only."""
 
     def __init__(self, width: int) -> None:
-        """At most `width` heavy jobs run at once. More would starve the event loop."""
+        """At most `width` heavy jobs run at once, one more than the cores that they may use."""
         self._width = width
         self._loop = asyncio.get_running_loop()
         self._running: list[Turn] = []
+        self._job_counts: Counter[Client] = Counter()
         self._loads: dict[Client, float] = defaultdict(float)
         self._light_loads: dict[Client, float] = defaultdict(float)
         self._user_loads: dict[str, float] = defaultdict(float)
@@ -68,6 +70,7 @@ class Turns:
             self._fade(now)
             self._timer = self._loop.call_later(TICK_SECONDS, self._tick)
         self._running.append(turn)
+        self._job_counts[turn.client] += 1
         turn.is_heavy = self._is_greedy(turn.client)
         if turn.is_heavy:
             self._share_out(now)
@@ -75,6 +78,7 @@ class Turns:
     def end(self, turn: Turn, now: float) -> None:
         self._charge(turn, now)
         self._running.remove(turn)
+        self._job_counts -= Counter([turn.client])
         if turn.is_heavy:
             self._share_out(now)
         else:  # Only now, since it might have turned out long
@@ -109,9 +113,12 @@ class Turns:
             self._moved_at = now
             is_overdue = False
         least_room = self._fair_room({turn.client for turn in heavy}) if heavy else 0
+        is_any_busy = any(turn.woken_at > -math.inf and not turn.is_resting for turn in heavy)
         for place, turn in enumerate(heavy):
             room = max(least_room, self._room_beside(turn.client))
             has_room = place + 1 <= room or (place < room and self._heavy_load < room)
+            if room < 1 and turn.is_resting and is_any_busy:
+                has_room = False  # A held job may be far from its checkpoint.
             if turn.is_resting and (has_room or is_overdue):
                 self._charge(turn, now)
                 self._moved_at = turn.woken_at = now
@@ -130,7 +137,7 @@ class Turns:
         """The threads that are due to these clients' heavy jobs, however crowded the server is."""
         connections = Counter(client.user for client in heavy.union(self._light_loads))
         share = sum(1 / connections[client.user] for client in heavy) / len(connections)
-        return max(LEAST_ROOM, self._width * share)
+        return max(LEAST_ROOM, (self._width - 1) * share)
 
     def _light_load_beside(self, client: Client) -> float:
         return sum(self._light_loads.values()) - self._light_loads.get(client, 0)
@@ -142,7 +149,9 @@ class Turns:
         return self._user_loads.get(client.user, 0), self._loads.get(client, 0), doublings
 
     def _is_greedy(self, client: Client) -> bool:
-        return self._loads.get(client, 0) > GREEDY_LOAD or client.user in self._greedy_users
+        """Its jobs count too, or holding them would lower its load until all were let go."""
+        is_busy = self._loads.get(client, 0) > GREEDY_LOAD or self._job_counts[client] > GREEDY_JOBS
+        return is_busy or client.user in self._greedy_users
 
     def _charge(self, turn: Turn, now: float) -> None:
         seconds = max(0, now - turn.charged_until)

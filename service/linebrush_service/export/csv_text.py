@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from linebrush.v1.dataset_pb2 import Dataset
 from linebrush_kernels.arrays import Integers
+from linebrush_kernels.jobs import checkpoint
 from linebrush_service.core.table import Table
 from linebrush_service.export.contents import (
     leading_columns,
@@ -22,6 +23,8 @@ from linebrush_service.ingest.text.axis_marks import marked
 _FORMULA = r"^'*(\s*[=+\-@]|[\t\r])"
 _PLAIN_NUMBER = r"^-\d+(\.\d+)?(e[+-]?\d+)?$"
 _CELLS_A_RUN = 1 << 16
+_CELLS_A_PIECE = 1 << 18  # Polars spells them on all cores, and cannot be made to rest meanwhile.
+_FEWEST_ROWS = 512  # With fewer, its time goes to the columns.
 
 
 def csv_of_tables(parts: Iterator[pa.Table], info: Dataset) -> Iterator[bytes]:
@@ -29,7 +32,10 @@ def csv_of_tables(parts: Iterator[pa.Table], info: Dataset) -> Iterator[bytes]:
     for number, part in enumerate(parts):
         if number == 0:
             yield _header(marked(part.schema, info))
-        yield _rows(_frame(part.columns))
+        step = max(_CELLS_A_PIECE // part.num_columns, _FEWEST_ROWS)
+        for start in range(0, part.num_rows, step):
+            checkpoint()
+            yield _rows(_frame(part.slice(start, step).columns))
 
 
 def csv_of_long_series(table: Table, indices: Integers) -> Iterator[bytes]:

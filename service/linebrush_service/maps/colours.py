@@ -9,12 +9,8 @@ from linebrush_kernels.arrays import Bytes, Doubles
 from linebrush_service.render import palettes
 
 HIGHLIGHT = 255  # The level of a selected pixel over an image. Those of classes count from 1.
-_HIGHLIGHT_COLOUR = (
-    255,
-    45,
-    170,
-    150,
-)  # No grey, and little in a landscape or a sample, is like it.
+# No grey, and little in a landscape or a sample, is like it.
+_HIGHLIGHT_COLOUR = (255, 45, 170, 150)
 _CLASS_ALPHA = 200
 
 

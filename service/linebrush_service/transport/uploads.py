@@ -56,7 +56,7 @@ async def upload(
             await _receive(dispatcher, header, chunks, path)
             dispatcher.check_queue(context.client, operation)
             run = partial(dispatcher.run, context.client, operation)
-            return await dispatcher._reservations.read_upload(read, run, context.client)
+            return await dispatcher.reservations.read_upload(read, run, context.client)
         except BaseException:
             abandoned.set()
             raise

@@ -1,7 +1,9 @@
 """Requests and replies as JSON text, for REST and the WebSocket."""
 
 import json
+import marshal
 import re
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -18,8 +20,16 @@ MAX_NESTING = 32  # No flag raises it, since no message of the API is half as de
 
 _SMALL_BYTES = 1 << 16
 _PIECE = 1 << 13
+_FEWEST_PACKED = 16
 _BRACKETS_AND_STRINGS = re.compile(r'[\[\]{}]|"(?:[^"\\]|\\.?)*+"?', re.DOTALL)
 _ENCODER = json.JSONEncoder(separators=(",", ":"))
+
+
+class _PackedList(bytes):
+    """A long list of points, marshalled.
+
+    A million objects would take 250 MB, and the garbage collector would stop all threads for them.
+    """
 
 
 class _StoppableObject(dict[str, Any]):
@@ -27,14 +37,26 @@ class _StoppableObject(dict[str, Any]):
 
     def items(self) -> Any:
         checkpoint()
-        return super().items()
+        return [(key, _unpacked(value)) for key, value in super().items()]
 
 
 def _stoppable(parsed: dict[str, Any]) -> dict[str, Any]:
-    """A long request takes seconds. Its points stay plain, which the garbage collector skips."""
+    """A long request takes seconds."""
     checkpoint()
-    has_list = any(type(value) is list for value in parsed.values())
-    return _StoppableObject(parsed) if has_list else parsed
+    if not any(type(value) is list for value in parsed.values()):
+        return parsed
+    return _StoppableObject({key: _packed(value) for key, value in parsed.items()})
+
+
+def _packed(value: Any) -> Any:
+    if type(value) is list and _FEWEST_PACKED <= len(value) <= _PIECE and type(value[0]) is dict:
+        with suppress(ValueError):  # Its objects hold lists, so they are not points.
+            return _PackedList(marshal.dumps(value))
+    return value
+
+
+def _unpacked(value: Any) -> Any:
+    return marshal.loads(value) if type(value) is _PackedList else value
 
 
 def json_text(message: Message) -> str:
