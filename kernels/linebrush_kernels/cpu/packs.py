@@ -31,7 +31,7 @@ _PACK_OF = {types.float32: SINGLE_PACK, types.float64: DOUBLE_PACK}
 
 def _operands(context: Any, builder: Any, pack: VectorType, kinds: Any, values: Any) -> list[Any]:
     """The packs as they are, and each plain number for every line."""
-    element = getattr(types, pack.element)
+    element = getattr(types, pack.element, None)
     return [
         value
         if kind == pack
@@ -71,10 +71,12 @@ _define(operator.iadd, ir.IRBuilder.fadd)
 _define(operator.sub, ir.IRBuilder.fsub)
 _define(operator.mul, ir.IRBuilder.fmul)
 _define(operator.truediv, ir.IRBuilder.fdiv)
+_define(operator.and_, ir.IRBuilder.and_)
 _define_comparison(operator.eq, "==")
 _define_comparison(operator.lt, "<")
 _define_comparison(operator.le, "<=")
 _define_comparison(operator.gt, ">")
+_define_comparison(operator.ge, ">=")
 
 
 def pointer_to(context: Any, builder: Any, kind: Any, array: Any, index: Any, lanes: int) -> Any:
@@ -86,7 +88,9 @@ def pointer_to(context: Any, builder: Any, kind: Any, array: Any, index: Any, la
 def load_entries(
     context: Any, builder: Any, kind: Any, array: Any, index: Any, pack: VectorType
 ) -> Any:
-    entries = builder.load(pointer_to(context, builder, kind, array, index, pack.lanes), align=4)
+    entries = builder.load(pointer_to(context, builder, kind, array, index, pack.lanes), align=1)
+    if kind.dtype in types.integer_domain:
+        return builder.uitofp(entries, pack.vector)
     return entries if entries.type == pack.vector else builder.fpext(entries, pack.vector)
 
 
@@ -107,7 +111,9 @@ def _load_as(typing: Any, dtype: Any, array: Any, index: Any) -> Any:
 def _store(typing: Any, array: Any, index: Any, pack: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pointer = pointer_to(context, builder, array, values[0], values[1], pack.lanes)
-        builder.store(values[2], pointer, align=4)
+        is_whole = array.dtype in types.integer_domain
+        entries = builder.fptosi(values[2], pointer.type.pointee) if is_whole else values[2]
+        builder.store(entries, pointer, align=4)
         return context.get_dummy_value()
 
     return types.void(array, types.int64, pack), generate
@@ -143,15 +149,29 @@ def _reduction(symbol: str, word: int) -> Any:
     return intrinsic(typed)
 
 
+def _call(builder: Any, name: str, result: Any, pack: Any) -> Any:
+    """One of LLVM's functions of a vector."""
+    full_name = f"llvm.{name}.v{pack.type.count}{pack.type.element.intrinsic_name}"
+    kind = ir.FunctionType(result, [pack.type])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, full_name), [pack])
+
+
 def _lanewise(name: str) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector = values[0].type
-        full_name = f"llvm.{name}.v{vector.count}{vector.element.intrinsic_name}"
-        kind = ir.FunctionType(vector, [vector])
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, full_name), values)
+        return _call(builder, name, values[0].type, values[0])
 
     def typed(typing: Any, pack: Any) -> Any:
         return pack(pack), generate
+
+    return intrinsic(typed)
+
+
+def _across_lanes(name: str) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _call(builder, f"vector.reduce.{name}", values[0].type.element, values[0])
+
+    def typed(typing: Any, pack: Any) -> Any:
+        return getattr(types, pack.element)(pack), generate
 
     return intrinsic(typed)
 
@@ -181,7 +201,10 @@ where: Callable[[Flags, Pack, Pack], Pack] = intrinsic(_where)
 any_of: Callable[[Flags], bool] = _reduction("!=", 0)
 all_of: Callable[[Flags], bool] = _reduction("==", -1)
 size_of: Callable[[Pack], Pack] = _lanewise("fabs")
+floor_of: Callable[[Pack], Pack] = _lanewise("floor")
 root_of: Callable[[Pack], Pack] = _lanewise("sqrt")
+least_of: Callable[[Pack], float] = _across_lanes("fmin")
+greatest_of: Callable[[Pack], float] = _across_lanes("fmax")
 least_tagged: Callable[[Pack, Pack, Pack], Pack] = intrinsic(_least_tagged)
 """`least_tagged(least, pack, tags)`: the lesser, by their bits, of `least` and `pack | int(tags)`.
 

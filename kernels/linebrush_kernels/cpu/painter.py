@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
 from linebrush_kernels.cpu import shading as shading_kernels
+from linebrush_kernels.cpu.borrowing import borrowed
+from linebrush_kernels.cpu.simd import LANES, above
 from linebrush_kernels.cpu.workers import ALONE, Workers
 from linebrush_kernels.geometry import Raster
 from linebrush_kernels.handles import Image, Mask, Vector
@@ -184,12 +186,16 @@ def _compete(
     counts: Integers, winners: Bytes, greatest: NDArray[Any], factor: Any, number: int, part: slice
 ) -> None:
     """Give `number` the pixels at which the counts, times the factor, reach the greatest so far."""
-    counts, winners, greatest = counts[part], winners[part], greatest[part]
-    for pixel in range(len(counts)):
-        value = greatest.dtype.type(counts[pixel]) * factor
-        wins = (value >= greatest[pixel]) & (value > 0)
-        winners[pixel] = np.uint8(number) if wins else winners[pixel]
-        greatest[pixel] = value if wins else greatest[pixel]
+    counts, winners, greatest = borrowed((counts, winners, greatest))
+    stop = min(part.stop, len(counts))
+    for start in range(part.start, stop, LANES):
+        if start + LANES <= stop and not above(counts[start:], 0, 0):
+            continue  # Most of a class's image is empty.
+        for pixel in range(np.uint64(start), np.uint64(min(start + LANES, stop))):
+            value = greatest.dtype.type(counts[pixel]) * factor
+            wins = (value >= greatest[pixel]) & (value > 0)
+            winners[pixel] = np.uint8(number) if wins else winners[pixel]
+            greatest[pixel] = value if wins else greatest[pixel]
 
 
 @kernel

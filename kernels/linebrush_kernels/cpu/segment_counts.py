@@ -15,11 +15,25 @@ from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Bytes, Doubles, Floats, Integers
 from linebrush_kernels.cpu.marks import Grid, cover, row_of, weight
+from linebrush_kernels.cpu.packs import (
+    SINGLES,
+    floor_of,
+    greatest_of,
+    least_of,
+    load,
+    load_as,
+    repeated,
+    store,
+    where,
+)
 from linebrush_kernels.cpu.simd import LANES, at_least, below, equal, lowest_bit, prefetch
 from linebrush_kernels.jit import kernel
 
 BLOCK = 2048  # Lines that are counted at a time
 CACHE_LINE = 16  # In entries of 32 bits
+_STEP = 32  # The rows that a vectorised loop takes at a time
+_LAG = LANES  # Lines between finding a cell and counting in it
+_LANES = np.arange(SINGLES, dtype=np.float32)
 COUNT_FROM_LINES_A_ROW = 6  # Counting costs a walk over all pairs of rows.
 MOST_CELLS = 1 << 24  # float32 can number no more.
 
@@ -72,25 +86,45 @@ def _least_value_in(row: int, grid: Grid) -> np.float32:
 
 
 @kernel
-def _find_cells(
-    left: Floats, right: Floats, grid: Grid, pairs: Counts, planes: Bytes | None, cells: Cells
+def _count(
+    left: Floats,
+    right: Floats,
+    grid: Grid,
+    planes: Bytes | None,
+    sign: np.int32,
+    pairs: Counts,
+    cells: Cells,
 ) -> tuple[int, int]:
-    """Fill in each segment's cell of `pairs`, and return the least and the greatest."""
-    height = np.float32(len(pairs) // 2)
-    stride = np.float32(pairs[0].size)
-    zero = np.float32(0)
-    flat_rise = height - np.float32(1)
-    spare = np.float32(pairs[:-1].size)
-    least, greatest = np.uint32(MOST_CELLS), np.uint32(0)
-    for i in range(len(left)):
-        start, end = row_of(left[i], grid), row_of(right[i], grid)
-        inside = (start >= zero) & (start < height) & (end >= zero) & (end < height)
-        cell = np.uint32(np.int32((end - start + flat_rise) * stride + start if inside else spare))
+    """Add `sign` to each segment's cell, note it in `cells`, and return the least and greatest.
+
+    Vector arithmetic finds a pack's cells while plain additions count an earlier pack's.
+    """
+    height = len(pairs) // 2
+    stride = float(pairs[0].size)
+    counts = pairs[0, 0]  # Nothing checks bounds, so it runs on through all cells.
+    spares = load(_LANES, 0) + float(pairs[:-1].size)  # They differ, so that no count waits.
+    least = repeated(np.float32(MOST_CELLS))
+    greatest = repeated(np.float32(0))
+    for first in range(0, len(left), SINGLES):
+        prefetch(left, first + BLOCK)
+        prefetch(right, first + BLOCK)
+        start = floor_of((load(left, first) - grid[0]) * grid[1])
+        end = floor_of((load(right, first) - grid[0]) * grid[1])
+        lower = where(start < end, start, end)
+        upper = where(end > start, end, start)  # If either is a gap, so is one of these.
+        offset = start * (1 - stride) + (height - 1) * stride
         if planes is not None:
-            cell = np.uint32(cell + planes[i] * np.uint32(pairs.shape[2]))
-        cells[i] = cell
-        least, greatest = min(least, cell), max(greatest, cell)
-    return int(least), int(greatest)
+            offset += load_as(left.dtype, planes, first) * float(pairs.shape[2])
+        cell = where((lower >= 0.0) & (upper < float(height)), end * stride + offset, spares)
+        store(cells, first, cell)
+        least = where(least < cell, least, cell)
+        greatest = where(greatest > cell, greatest, cell)
+        if first >= _LAG:
+            for line in range(SINGLES):
+                counts[cells[np.uint64(first - _LAG + line)]] += sign
+    for line in range(len(left) - _LAG, len(left)):
+        counts[cells[np.uint64(line)]] += sign
+    return int(least_of(least)), int(greatest_of(greatest))
 
 
 @kernel
@@ -111,15 +145,10 @@ def _list_leaving(
 
 
 @kernel
-def _spread_spares(cells: Cells, spare: np.uint32) -> int:
-    """Make neighbours' spare cells differ, so that no count waits for the last.
-
-    Returns the greatest of the other cells.
-    """
+def _greatest_below(cells: Cells, spare: np.uint32) -> int:
     greatest = np.uint32(0)
     for i in range(len(cells)):
         greatest = max(greatest, cells[i] if cells[i] < spare else np.uint32(0))
-        cells[i] = cells[i] if cells[i] < spare else np.uint32(spare + np.uint32(i % LANES))
     return int(greatest)
 
 
@@ -142,19 +171,11 @@ def count_segments(
     cells, leaving = scratch[0, : len(left)], scratch[1]
     stride = pairs[0].size
     spare = (len(pairs) - 1) * stride
-    least, greatest = _find_cells(left, right, grid, pairs, planes, cells)
+    least, greatest = _count(left, right, grid, planes, sign, pairs, cells)
     size = 0
     if greatest >= spare:
         size = _list_leaving(left, right, visible, spare, cells, leaving)
-        greatest = _spread_spares(cells, np.uint32(spare))
-
-    counts = pairs[0, 0]  # Nothing checks bounds, so it runs on through all cells.
-    for group in range(len(cells) // CACHE_LINE):
-        first = np.uint64(group * CACHE_LINE)
-        prefetch(left, first + BLOCK)
-        prefetch(right, first + BLOCK)
-        for i in range(np.uint64(CACHE_LINE)):
-            counts[cells[first + i]] += sign
+        greatest = _greatest_below(cells, np.uint32(spare))
     return (min(rises[0], least // stride), max(rises[1], greatest // stride + 1)), leaving[:size]
 
 
@@ -199,7 +220,7 @@ def _draw_counted(
         counts[:] = 0
         # Enough rows for any column: a loop that keeps its length ends where it is predicted to.
         longest_run = abs(rise - height + 1) // len(marks) + 2
-        row_count = -(-(CACHE_LINE + len(counts) + longest_run) // LANES) * LANES
+        row_count = -(-(CACHE_LINE + len(counts) + longest_run) // _STEP) * _STEP
         enter = 0.0
         for column in range(len(marks)):
             leave = np.floor((rise - height + 1) * shares[column + 1] + 0.5)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Bytes, Floats, Integers
 from linebrush_kernels.cpu.logarithm import logarithm
+from linebrush_kernels.cpu.simd import LANES, above
 from linebrush_kernels.cpu.workers import ALONE, Workers
 from linebrush_kernels.images import RANK_BINS, Shading
 from linebrush_kernels.jit import kernel
@@ -86,13 +87,17 @@ def _places(values: Floats, least: np.float32, greatest: np.float32, is_log: boo
     low = logarithm(least) if is_log else least
     high = logarithm(greatest) if is_log else greatest
     scale = np.float32(1) / max(high - low, np.float32(1e-30))
-    places = np.empty(len(values), np.float32)
-    for i in range(len(values)):
-        value = values[i] if values[i] > least else least
-        place = ((logarithm(value) if is_log else value) - low) * scale
-        # The logarithms of neighbouring numbers may be out of order.
-        place = place if place > 0 else np.float32(0)
-        places[i] = place if place < 1 else np.float32(1)
+    places = np.zeros(len(values), np.float32)
+    for start in range(0, len(values), LANES):
+        stop = min(start + LANES, len(values))
+        if stop - start == LANES and not above(values, start // LANES, least):
+            continue
+        for i in range(np.uint64(start), np.uint64(stop)):
+            value = values[i] if values[i] > least else least
+            place = ((logarithm(value) if is_log else value) - low) * scale
+            # The logarithms of neighbouring numbers may be out of order.
+            place = place if place > 0 else np.float32(0)
+            places[i] = place if place < 1 else np.float32(1)
     return places
 
 

@@ -23,6 +23,7 @@ _LIST_CHECKS: dict[Any, Callable[[Any, Limits, str], None]] = {
     LineClass.DESCRIPTOR: check_classes,
     Step.DESCRIPTOR: check_classes_in,
 }
+_REALS = (FieldDescriptor.TYPE_DOUBLE, FieldDescriptor.TYPE_FLOAT)
 _POINT_BYTES = Point(x=0, y=0).ByteSize()
 
 
@@ -33,6 +34,7 @@ class _Check(NamedTuple):
     repeated: bool
     limit: str
     item: Callable[[Any, Limits], None] | None
+    is_list_of_any_reals: bool  # Then a finite sum shows all to be sound.
 
 
 class _Plan(NamedTuple):
@@ -48,12 +50,16 @@ def rule_of(field: Any) -> rules_pb2.Rule:
 
 @cache
 def _plan(descriptor: Any) -> _Plan:
-    checks = {
-        field: _Check(field.json_name, field.is_repeated, rule_of(field).limit, _item_check(field))
-        for field in descriptor.fields
-    }
+    checks = {field: _check_of(field) for field in descriptor.fields}
     required = frozenset(field for field in descriptor.fields if rule_of(field).required)
     return _Plan(required, real_oneofs(descriptor), checks)
+
+
+def _check_of(field: Any) -> _Check:
+    rule = rule_of(field)
+    is_bounded = rule.HasField("min") or rule.HasField("max")
+    any_reals = field.is_repeated and field.type in _REALS and not is_bounded
+    return _Check(field.json_name, field.is_repeated, rule.limit, _item_check(field), any_reals)
 
 
 def _item_check(field: Any) -> Callable[[Any, Limits], None] | None:
@@ -66,9 +72,8 @@ def _item_check(field: Any) -> Callable[[Any, Limits], None] | None:
     rule = rule_of(field)
     low = rule.min if rule.HasField("min") else -math.inf
     high = rule.max if rule.HasField("max") else math.inf
-    is_real = field.type in (FieldDescriptor.TYPE_DOUBLE, FieldDescriptor.TYPE_FLOAT)
     is_bounded = (low, high) != (-math.inf, math.inf)
-    return partial(_check_number, low, high) if is_real or is_bounded else None
+    return partial(_check_number, low, high) if field.type in _REALS or is_bounded else None
 
 
 def validate(message: Message, limits: Limits) -> None:
@@ -85,12 +90,12 @@ def validate(message: Message, limits: Limits) -> None:
             names = ", ".join(field.json_name for field in oneof.fields)
             raise invalid("", f"Give one of {names}.", "MISSING_FIELD")
     for field, value in fields.items():
-        name, repeated, limit, check = plan.checks[field]
+        name, repeated, limit, check, is_list_of_any_reals = plan.checks[field]
         if limit:
             limits.check(limit, len(value), name, name)
             if check_list := _LIST_CHECKS.get(field.message_type):
                 check_list(value, limits, name)
-        if check is None:
+        if check is None or (is_list_of_any_reals and math.isfinite(sum(value))):
             continue
         for number, item in enumerate(value if repeated else [value]):
             try:  # Not `within`: this runs for every field of every frame, and `try` is free.
