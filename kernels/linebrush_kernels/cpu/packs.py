@@ -190,8 +190,9 @@ def _least_tagged(typing: Any, least: Any, pack: Any, tags: Any) -> Any:
 
 load: Callable[[NDArray[Any], int], Pack] = intrinsic(_load)
 load_as: Callable[[Any, NDArray[Any], int], Pack] = intrinsic(_load_as)
-"""`load_as(dtype, array, index)`, where the dtype is the array's or wider."""
+"""`load_as(dtype, array, index)`, for floats of that dtype or narrower, or unsigned integers."""
 store: Callable[[NDArray[Any], int, Pack], None] = intrinsic(_store)
+"""Into floats of the pack's precision, or as whole numbers."""
 repeated: Callable[[Any], Pack] = intrinsic(_repeated)
 """A pack of the number's own precision."""
 lanes_of: Callable[[NDArray[Any]], int] = intrinsic(_lanes_of)

@@ -33,7 +33,7 @@ BLOCK = 2048  # Lines that are counted at a time
 CACHE_LINE = 16  # In entries of 32 bits
 _STEP = 32  # The rows that a vectorised loop takes at a time
 _LAG = LANES  # Lines between finding a cell and counting in it
-_LANES = np.arange(SINGLES, dtype=np.float32)
+_LANE_NUMBERS = np.arange(SINGLES, dtype=np.float32)
 COUNT_FROM_LINES_A_ROW = 6  # Counting costs a walk over all pairs of rows.
 MOST_CELLS = 1 << 24  # float32 can number no more.
 
@@ -102,7 +102,7 @@ def _count(
     height = len(pairs) // 2
     stride = float(pairs[0].size)
     counts = pairs[0, 0]  # Nothing checks bounds, so it runs on through all cells.
-    spares = load(_LANES, 0) + float(pairs[:-1].size)  # They differ, so that no count waits.
+    spares = load(_LANE_NUMBERS, 0) + float(pairs[:-1].size)  # Apart, so that no count waits
     least = repeated(np.float32(MOST_CELLS))
     greatest = repeated(np.float32(0))
     for first in range(0, len(left), SINGLES):

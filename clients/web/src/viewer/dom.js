@@ -78,6 +78,20 @@ function copyAttributes(source, target) {
   }
 }
 
+/**
+ * Clears a canvas, gives it every pixel of the device, and returns a pen that draws in the page's.
+ * @param {HTMLCanvasElement} canvas
+ * @param {{ width: number, height: number, density: number }} size
+ */
+export function freshPen(canvas, size) {
+  const [width, height] = [size.width, size.height].map((side) => Math.ceil(side * size.density));
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  const pen = canvas.getContext("2d");
+  pen?.reset();
+  pen?.scale(width / size.width, height / size.height);
+  return pen;
+}
+
 const SAVING_MS = 60_000;
 
 /** @type {(file: Blob, name: string) => void} */

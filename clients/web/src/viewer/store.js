@@ -116,6 +116,8 @@ import { NOT_LISTED } from "./classes/classes.js";
  * @property {string | Offer} notice Any other problem, or news.
  */
 
+export const NOTHING_DRAWN = { result: undefined, context: undefined, hover: undefined };
+
 /** What belongs to one dataset, and so does not outlive it. */
 export const PLAIN_VIEW = {
   axes: undefined,

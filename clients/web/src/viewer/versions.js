@@ -4,13 +4,13 @@ import { bulkRange } from "./forms/bulk.js";
 import { storedOf } from "./forms/form.js";
 import { patience } from "./outages.js";
 import { wholeRange } from "./plot/scale.js";
+import { NOTHING_DRAWN } from "./store.js";
 
 /** @import { Dataset } from "../client/index.js" */
 /** @import { State, Store } from "./store.js" */
 /** @import { Host } from "./workspace.js" */
 
 const POLL_MS = 10_000;
-const NOTHING_DRAWN = { result: undefined, context: undefined, hover: undefined };
 
 /**
  * Shows a newer version of the dataset. The recipe outlives the data that it was drawn on.

@@ -22,7 +22,7 @@ import { followPreview } from "./preview.js";
 import { Recipe } from "./recipe.js";
 import { alignedView } from "./shape/aligned.js";
 import { followShortcuts } from "./shortcuts.js";
-import { PLAIN_VIEW, Store } from "./store.js";
+import { NOTHING_DRAWN, PLAIN_VIEW, Store } from "./store.js";
 import { tableView } from "./table/table.js";
 import { followVersions } from "./versions.js";
 
@@ -110,7 +110,7 @@ export function workspace(host) {
    */
   function open(dataset, steps = [], settings = {}) {
     recipe.reset(steps);
-    const nothing = { result: undefined, context: undefined, hover: undefined, goal: undefined };
+    const nothing = { ...NOTHING_DRAWN, goal: undefined };
     const fresh = {
       ...PLAIN_VIEW,
       refining: false,

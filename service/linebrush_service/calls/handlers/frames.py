@@ -1,7 +1,11 @@
 """One frame of a brush stream."""
 
 import math
+from collections.abc import Callable
 from time import perf_counter
+from typing import Any
+
+from google.protobuf.message import Message
 
 from linebrush.v1.map_pb2 import RenderMapRequest
 from linebrush.v1.render_pb2 import IMAGE_FORMAT_NPY, LAYER_CONTEXT, RenderRequest
@@ -18,6 +22,13 @@ from linebrush_service.recipes.interpreter import evaluate_or_all
 from linebrush_service.render.picture import image_size, picture
 
 _EXACT = Draft(scale=1, line_share=1)
+_OTHER_PARTS: dict[str, Callable[[Context, Any], Message]] = {
+    "nearest": find_nearest,
+    "guide": guide,
+    "render": render,
+    "map": render_map,
+    "find_on_map": find_on_map,
+}
 
 
 def _datasets_of(frame: BrushRequest) -> list[str]:
@@ -31,21 +42,10 @@ def answer_frame(context: Context, request: BrushRequest) -> BrushResponse:
     if request.HasField("select"):
         with within("select"):
             select_into(response.select, context, request.select)
-    if request.HasField("nearest"):
-        with within("nearest"):
-            response.nearest.CopyFrom(find_nearest(context, request.nearest))
-    if request.HasField("guide"):
-        with within("guide"):
-            response.guide.CopyFrom(guide(context, request.guide))
-    if request.HasField("render"):
-        with within("render"):
-            response.render.CopyFrom(render(context, request.render))
-    if request.HasField("map"):
-        with within("map"):
-            response.map.CopyFrom(render_map(context, request.map))
-    if request.HasField("find_on_map"):
-        with within("findOnMap"):
-            response.find_on_map.CopyFrom(find_on_map(context, request.find_on_map))
+    for name, handler in _OTHER_PARTS.items():
+        if request.HasField(name):  # type: ignore[arg-type]
+            with within(request.DESCRIPTOR.fields_by_name[name].json_name):
+                getattr(response, name).CopyFrom(handler(context, getattr(request, name)))
     if not any(field.message_type for field, _ in response.ListFields()):
         problem = "A frame needs select, nearest, guide, render, map or findOnMap."
         raise invalid("", problem, "MISSING_FIELD")

@@ -1,6 +1,7 @@
 import { messageOf } from "../format.js";
 import { isStale } from "../outages.js";
 import { isParallel, wholeRange } from "../plot/scale.js";
+import { NOTHING_DRAWN } from "../store.js";
 import { bulkAxes, bulkRange } from "./bulk.js";
 import { isShown, plainForm, storedOf } from "./form.js";
 
@@ -8,8 +9,6 @@ import { isShown, plainForm, storedOf } from "./form.js";
 /** @import { Range, State } from "../store.js" */
 /** @import { App } from "../workspace.js" */
 /** @import { Form } from "./form.js" */
-
-const NOTHING_DRAWN = { result: undefined, context: undefined, hover: undefined };
 
 /**
  * Keeps `dataset` in the `form` that is wanted. If that cannot be made, the last one stays.

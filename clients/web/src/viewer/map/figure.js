@@ -1,4 +1,4 @@
-import { html, show, svg } from "../dom.js";
+import { freshPen, html, show, svg } from "../dom.js";
 import { label, rule, shortened } from "../plot/axes.js";
 import { ticksOf } from "../plot/ticks.js";
 import { followMapGestures } from "./gestures.js";
@@ -63,12 +63,8 @@ export function mapFigure(app, model) {
  * @type {(canvas: HTMLCanvasElement, model: MapModel, scale: MapScale) => void}
  */
 function paint(canvas, { layers, size, isImage }, scale) {
-  const [width, height] = [size.width, size.height].map((side) => Math.ceil(side * size.density));
-  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-  const pen = canvas.getContext("2d");
+  const pen = freshPen(canvas, size);
   if (!pen) return;
-  pen.reset();
-  pen.scale(width / size.width, height / size.height);
   pen.imageSmoothingEnabled = !isImage;
   for (const { reply, bitmap } of layers) {
     const { x0, x1, y0, y1 } = rangeOf(reply);

@@ -1,4 +1,5 @@
 import { classColourOf, isColouredByClass } from "../classes/on-plot.js";
+import { freshPen } from "../dom.js";
 import { onPlot } from "../parallel/layout.js";
 import { distanceColour } from "./colours.js";
 import { colouring } from "./legend.js";
@@ -15,15 +16,11 @@ import { Scale } from "./scale.js";
  */
 export function paint(canvas, state) {
   const { dataset, size, steps, result, context } = state;
-  const [width, height] = [size.width, size.height].map((side) => Math.ceil(side * size.density));
-  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-  const pen = canvas.getContext("2d");
-  pen?.reset();
+  const pen = freshPen(canvas, size);
   if (!pen || !dataset || !size.width) return;
   const [scale, style] = [new Scale(state), getComputedStyle(canvas)];
   const colour = (/** @type {string} */ name) => style.getPropertyValue(`--${name}`);
-  const [across, down] = [width / size.width, height / size.height];
-  pen.scale(across, down);
+  const [across, down] = [canvas.width / size.width, canvas.height / size.height];
   pen.lineCap = pen.lineJoin = "round";
 
   /** @type {(values: number[], ink: string, lineWidth: number, opacity?: number) => void} */
