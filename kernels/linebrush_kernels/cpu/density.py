@@ -152,5 +152,5 @@ def density(
                 extend_runs(marks, left, grid, runs, normalised)
             draw_runs(marks, shares, runs, right, grid, cells, normalised)
         if counting:
-            add_counted(marks, shares, pairs, np.int64(0), rises, normalised)
+            add_counted(marks, shares, pairs, int(np.int64(0)), rises, normalised)
         sum_marks(marks, image[columns[first] :])

@@ -110,7 +110,7 @@ class HostPainter:
                 winners = np.zeros(image.shape, np.uint8)
                 greatest = np.zeros(image.shape, np.int64 if factors is None else np.float32)
             factor = greatest.dtype.type(1 if factors is None else factors[number - 1])
-            flat = [one.reshape(-1) for one in (image, winners, greatest)]
+            flat = image.reshape(-1), winners.reshape(-1), greatest.reshape(-1)
             self.workers.share_out(image.size, partial(_compete, *flat, factor, number))
         return winners, greatest
 
