@@ -131,7 +131,9 @@ def test_a_logarithm_over_many_decades(backend):
     values = 1e6 + 10 ** np.random.default_rng(0).uniform(-3, 3, (99, 20))
     values[::11] = 10 ** np.random.default_rng(1).uniform(-60, 12, (9, 20))
     assert resident(backend, values).units.offset > 0  # Which leaves nothing of the small values
-    assert_rounded(form_after(resident(backend, values), {"log": {}}), np.log10(values))
+    form = form_after(resident(backend, values), {"log": {}})
+    # The last bit of NumPy's logarithm depends on the processor.
+    assert_rounded(form, np.log10(values), slack=2 * np.spacing(6.0))
 
 
 def test_the_logarithm_of_a_subnormal_float32(backend):
