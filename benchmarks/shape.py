@@ -96,7 +96,7 @@ def _long_lines(client: lb.Client, samples: int) -> None:
     values = generate("walks", LONG_LINES, samples)
     dataset = client.upload(values, "long")
     report = Report(f"Shape: {LONG_LINES} walks of {samples:,} samples")
-    for width in (WIDTH, samples // 1000 + WIDTH, samples // 10):
+    for width in (WIDTH, samples // 1000 + WIDTH):  # STUMPY's time grows with the query.
         theirs = _peer_seconds(by_mass, dataset, values, width)
         brushes = [_stretch(line, width, count=2) for line in range(1, LONG_LINES)]
         ours = seconds(dataset.select, brushes)

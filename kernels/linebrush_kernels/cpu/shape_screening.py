@@ -21,37 +21,41 @@ from linebrush_kernels.cpu.packs import (
     where,
 )
 from linebrush_kernels.cpu.shape_sums import (
+    LINES_AHEAD,
     Block,
     block_for,
     multiply_directly,
     sum_block,
     zero_packs,
 )
+from linebrush_kernels.cpu.simd import prefetch
 from linebrush_kernels.jit import kernel
 from linebrush_kernels.shape_search import Scoring, ShapeSearch
 
 WIDEST = 256  # The errors grow with the square of the width.
-# Between these, sums of squares neither overflow float32 nor lose digits to its underflow.
-SMALLEST = 2.0**-80
-LARGEST = 2.0**80
-LEAST_SQUARE = 2.0**-120  # So that only a constant window has squares of 0
+# With values of these sizes or 0, no square of a difference overflows float32 or underflows it.
+SMALLEST = 2.0**-36
+LARGEST = 2.0**50
 
 
 class Screening(NamedTuple):
     """One thread's working space, and its findings for a pack of lines."""
 
     query: Floats  # Empty if this search cannot be screened
+    samples: Floats  # The pack's, which in the dataset lie on too many pages
     block: Block
     favourites: Floats  # Counted from the first window that was screened
-    other_bounds: Floats  # The least of the other windows'
+    other_bounds: Floats  # The least of the other windows'; -inf if float32 cannot tell
 
 
-def screening_for(search: ShapeSearch) -> Screening:
+def screening_for(search: ShapeSearch, stretch: int) -> Screening:
+    """`stretch` is the most windows that are screened at once."""
     width = len(search.query)
-    is_safe = width <= WIDEST and SMALLEST < search.scoring().variance < LARGEST
+    is_safe = width <= WIDEST and SMALLEST**2 < search.scoring().variance < LARGEST**2
     query = search.query[: width if is_safe and not search.by_fft else 0].astype(np.float32)
     block = block_for(len(query), len(search.places), np.float32)
-    return Screening(query, block, *zero_packs(2, np.float32))
+    samples = zero_packs(min(stretch, len(search.places)) + width if len(query) else 0, np.float32)
+    return Screening(query, samples, block, *zero_packs(2, np.float32))
 
 
 @kernel
@@ -59,32 +63,46 @@ def screen(
     run: Floats, line: int, windows: tuple[int, int], scoring: Scoring, screening: Screening
 ) -> None:
     """Fill in the findings for the pack from `line` on, over this range of windows."""
-    query, block, favourites, other_bounds = screening
+    query, samples, block, favourites, other_bounds = screening
     keys = block.products  # Each takes the place of its product.
-    first, stop = windows
+    window_count = windows[1] - windows[0]
+    corner = windows[0] * run.shape[1] + line
+    smallest = largest = repeated(np.float32(1))
+    for row in range(window_count + len(query) - 1):
+        value = load(run, corner + row * run.shape[1])
+        store(samples, row * SINGLES, value)
+        size = where(value == 0.0, 1.0, size_of(value))
+        smallest = where(size < smallest, size, smallest)
+        largest = where(size > largest, size, largest)
+
     least = second = repeated(np.float32(np.inf))
     favourite = repeated(np.float32(0))
-    for start in range(first, stop, len(query)):
-        count = min(len(query), stop - start)
-        sum_block(run, line, start, len(query), count, LEAST_SQUARE, block)
+    for start in range(0, window_count, len(query)):
+        count = min(len(query), window_count - start)
+        sum_block(samples, int(np.int64(0)), start, len(query), count, block)
         multiply_directly(block, query, count)
         # In a loop of its own, many slow divisions are under way at once.
-        for at in range(0, count * SINGLES, SINGLES):
+        for window in range(count):
+            ahead = corner + (start + window) * run.shape[1] + LINES_AHEAD
+            prefetch(run, ahead)  # Here, since all at once they would hold up the arithmetic
+            prefetch(run, ahead + (len(query) - 1) * run.shape[1])
+            at = window * SINGLES
             sums = load(block.totals, at), load(block.squares, at), load(block.products, at)
             store(keys, at, _key(*sums, scoring))
         for window in range(count):
             key = load(keys, window * SINGLES)
             beaten = where(key < least, least, key)
             second = where(beaten < second, beaten, second)
-            favourite = where(key < least, np.float32(start - first + window), favourite)
+            favourite = where(key < least, np.float32(start + window), favourite)
             least = where(key < least, key, least)
     store(favourites, 0, favourite)
-    store(other_bounds, 0, _bound_of(second, scoring))
+    is_in_range = (smallest > SMALLEST) & (largest < LARGEST)
+    store(other_bounds, 0, where(is_in_range, _bound_of(second, scoring), -np.inf))
 
 
 @kernel
 def _key(total: Pack, squares: Pack, product: Pack, scoring: Scoring) -> Pack:
-    """What orders windows as their bounds do. NaN for a gap, and -inf where float32 cannot tell.
+    """What orders windows as their bounds do. NaN for one with a gap.
 
     Standardised, it is `-r * abs(r)` of the correlation r, which spares a root for each window.
     With u = 2**-24, rounding moves `spread` by at most (3w + 9) u `squares`, and `product` by at
@@ -99,7 +117,6 @@ def _key(total: Pack, squares: Pack, product: Pack, scoring: Scoring) -> Pack:
     else:
         of_constant = scoring.variance * (1 - slack)
         key = (spread - (product + product) - squares * slack) * share + of_constant
-    key = where(squares < SMALLEST, -np.inf, where(squares > LARGEST, -np.inf, key))
     return where(squares == 0.0, of_constant, key)
 
 

@@ -62,7 +62,7 @@ def nearest_windows(
     def rank(cursor: Integers) -> None:
         block = block_for(len(query), len(search.places), np.float64)
         points = zero_packs(2 * len(fourier.spectrum), np.float64)
-        scratch = (screening_for(search), block, points)
+        scratch = (screening_for(search, stretch), block, points)
         _rank(cursor, run, shares, query, scoring, fourier, scratch, ranks)
 
     workers.run(run.size, rank)
@@ -104,7 +104,7 @@ def _rank(
                 if line % SINGLES == 0:
                     screen(run, line, windows, scoring, screening)
                 least, is_nearest = _rank_favourites(
-                    run, line, first_window, query, scoring, screening, block
+                    line % SINGLES, first_window, query, scoring, screening, block
                 )
             if not is_nearest:
                 least = _rank_all(run, line, windows, query, scoring, fourier, block, points)
@@ -127,7 +127,7 @@ def _rank_all(
     least = repeated(np.nan)
     for start in range(windows[0], windows[1], width):
         count = min(width, windows[1] - start)
-        sum_block(run, line, start, width, count, 0.0, block)
+        sum_block(run, line, start, width, count, block)
         if len(points):
             held = block.values[: width + count - 1]
             correlate(held, block.squares[:count], fourier, points, block.products)
@@ -142,25 +142,25 @@ def _rank_all(
 
 @kernel
 def _rank_favourites(
-    run: Floats,
-    line: int,
+    place: int,
     first_window: int,
     query: Doubles,
     scoring: Scoring,
     screening: Screening,
     block: Block,
 ) -> tuple[Pack, bool]:
-    """The rank of each line's favourite window, and whether all of them are surely the least."""
+    """The ranks of the favourites from a place in the screened pack, and if all are the least."""
     width = len(query)
-    place = line % SINGLES
+    samples, values = screening.samples[0], block.values[0]  # Each runs on through all rows.
     anchor_rows = block.totals[0]
     for lane in range(DOUBLES):
         favourite = np.uint32(screening.favourites[place + lane])
         anchor_row = np.uint32(width - 1 - favourite % np.uint32(width))
-        window = run[first_window + favourite :, line + lane]
-        anchor = np.float64(window[anchor_row])
-        for row in range(width):
-            block.values[row, lane] = window[row] - anchor
+        first = np.uint64(favourite * SINGLES + place + lane)
+        anchor = np.float64(samples[first + anchor_row * np.uint64(SINGLES)])
+        for row in range(np.uint64(width)):
+            value = samples[first + row * np.uint64(SINGLES)]
+            values[row * np.uint64(DOUBLES) + np.uint64(lane)] = value - anchor
         anchor_rows[lane] = anchor_row
 
     score = _score(*_sum_window(block.values, load(anchor_rows, 0), query), scoring)

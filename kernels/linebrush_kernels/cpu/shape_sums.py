@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Floats
-from linebrush_kernels.cpu.packs import lanes_of, load, load_as, repeated, store, where
+from linebrush_kernels.cpu.packs import lanes_of, load, load_as, repeated, store
 from linebrush_kernels.cpu.resident import aligned_empty
 from linebrush_kernels.cpu.simd import prefetch
 from linebrush_kernels.jit import kernel
@@ -40,13 +40,8 @@ def zero_packs(count: int, dtype: type[np.floating]) -> NDArray[Any]:
 
 
 @kernel
-def sum_block(
-    run: Floats, line: int, start: int, width: int, count: int, least_square: float, block: Block
-) -> None:
-    """Fill in the values, totals and squares of the `count` windows from `start` on.
-
-    `least_square` is added for each value other than 0.
-    """
+def sum_block(run: Floats, line: int, start: int, width: int, count: int, block: Block) -> None:
+    """Fill in the values, totals and squares of the `count` windows from `start` on."""
     values, totals, squares, _ = block
     dtype = values.dtype
     lanes = lanes_of(values)
@@ -57,7 +52,7 @@ def sum_block(
     for row in range(width - 1, -1, -1):
         value = load_as(dtype, run, first + row * stride) - anchor
         total += value
-        square += value * value + where(value == 0.0, zero, least_square)
+        square += value * value
         store(values, row * lanes, value)
         store(totals, min(row, count) * lanes, total)
         store(squares, min(row, count) * lanes, square)
@@ -68,7 +63,7 @@ def sum_block(
         row = width - 1 + window
         value = load_as(dtype, run, first + row * stride) - anchor
         total += value
-        square += value * value + where(value == 0.0, zero, least_square)
+        square += value * value
         store(values, row * lanes, value)
         store(totals, window * lanes, load(totals, window * lanes) + total)
         store(squares, window * lanes, load(squares, window * lanes) + square)
