@@ -88,7 +88,8 @@ def _rank(
     ranks: Doubles,
 ) -> None:
     """Fill in each line's least rank in each stretch. `run` holds only the samples searched."""
-    run, query, fourier, (screening, block, points) = borrowed((run, query, fourier, scratch))
+    run, query, fourier, ranks = borrowed((run, query, fourier, ranks))
+    screening, block, points = borrowed(scratch)
     line_count, band, stretch = shares
     window_count = len(run) - len(query) + 1
     while True:
