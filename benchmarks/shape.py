@@ -1,6 +1,8 @@
 """The shape brush: what it finds, and our gRPC round trips against NumPy and STUMPY."""
 
+import itertools
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -20,6 +22,7 @@ COUNT = 500
 PEER_LINES = 50_000  # A peer's time grows with the lines, so it is taken on these and scaled.
 LINES_AT_ONCE = 250  # So that a peer's arrays stay in the cache, where it is quickest
 LONG_LINES = 4
+TURNS = 11
 
 Peer = Callable[[Floats, Doubles], Doubles]
 
@@ -63,14 +66,24 @@ def _stretch(line: int, width: int = WIDTH, count: int = COUNT) -> lb.Shape:
     return lb.Shape(line=line, x0=20, x1=19 + width, count=count)
 
 
-def _peer_seconds(peer: Peer, dataset: lb.Dataset, values: Floats, width: int) -> float:
-    """Its time on the dataset's first lines, `values`, once its distances are known to be ours."""
+def _in_turns(
+    peer: Peer, dataset: lb.Dataset, values: Floats, brushes: list[list[lb.Shape]], width: int
+) -> tuple[float, float]:
+    """Our time and the peer's, once its distances are known to be ours.
+
+    In each turn we get one list of brushes, and the peer a query on the first lines, `values`.
+    """
     queries = values[:, 20 : 20 + width].astype(np.float64)
     recipe = _stretch(0, width, count=dataset.info.line_count)
     ours = dataset.rows(recipe, columns=[lb.Quantity.query_distance()], limit=LINES_AT_ONCE)
     theirs = peer(values[:LINES_AT_ONCE], queries[0])
     check(np.allclose(ours.iloc[:, -1], theirs, atol=1e-3), f"{peer.__name__} differs")
-    return seconds(lambda line: peer(values, queries[line]), range(1, 4))
+    turns = [
+        (seconds(dataset.select, own), seconds(partial(peer, values), [query]))
+        for own, query in zip(brushes, queries[1:], strict=False)
+    ]
+    our_time, their_time = np.median(turns, axis=0)
+    return float(our_time), float(their_time)
 
 
 def _many_lines(workload: Workload) -> None:
@@ -79,11 +92,11 @@ def _many_lines(workload: Workload) -> None:
     report = Report(f"Shape: {workload.title}; peers on {len(part):,} lines, scaled")
     work = f"The {COUNT} nearest to a new query of {WIDTH} samples"
     peers = [("NumPy's sliding windows", by_sliding_windows, 100), ("STUMPY's mass", by_mass, 20)]
-    for number, (name, peer, target) in enumerate(peers):
-        theirs = _peer_seconds(peer, dataset, part, WIDTH) * dataset.info.line_count / len(part)
-        new_lines = range(1 + 20 * number, 21 + 20 * number)
-        ours = seconds(lambda line: dataset.select(_stretch(line)), new_lines)
-        report.faster(work, ours, name, theirs, target)
+    new_lines = itertools.count(1)
+    for name, peer, target in peers:
+        brushes = [[_stretch(next(new_lines)) for _ in range(5)] for _ in range(TURNS)]
+        ours, theirs = _in_turns(peer, dataset, part, brushes, WIDTH)
+        report.faster(work, ours, name, theirs * dataset.info.line_count / len(part), target)
 
     dataset.select(_stretch(0))
     times = workload.beside_scans(
@@ -97,9 +110,8 @@ def _long_lines(client: lb.Client, samples: int) -> None:
     dataset = client.upload(values, "long")
     report = Report(f"Shape: {LONG_LINES} walks of {samples:,} samples")
     for width in (WIDTH, samples // 1000 + WIDTH):  # STUMPY's time grows with the query.
-        theirs = _peer_seconds(by_mass, dataset, values, width)
-        brushes = [_stretch(line, width, count=2) for line in range(1, LONG_LINES)]
-        ours = seconds(dataset.select, brushes)
+        brushes = [[_stretch(line, width, count=2)] for line in range(1, LONG_LINES)]
+        ours, theirs = _in_turns(by_mass, dataset, values, brushes, width)
         report.faster(f"A query of {width:,} samples", ours, "STUMPY's mass", theirs, None)
 
 

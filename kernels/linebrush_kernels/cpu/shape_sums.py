@@ -15,7 +15,7 @@ from linebrush_kernels.cpu.simd import prefetch
 from linebrush_kernels.jit import kernel
 
 TOGETHER = 4  # Windows whose products are summed side by side
-LINES_AHEAD = 64  # A line's samples lie too far apart for the processor's own prefetching.
+LINES_AHEAD = 32  # A line's samples lie too far apart for the processor's own prefetching.
 _PACK_BYTES = 64
 
 
