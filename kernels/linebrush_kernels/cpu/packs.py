@@ -149,11 +149,22 @@ def _reduction(symbol: str, word: int) -> Any:
     return intrinsic(typed)
 
 
-def _call(builder: Any, name: str, result: Any, pack: Any) -> Any:
-    """One of LLVM's functions of a vector."""
-    full_name = f"llvm.{name}.v{pack.type.count}{pack.type.element.intrinsic_name}"
-    kind = ir.FunctionType(result, [pack.type])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, full_name), [pack])
+def _call(builder: Any, name: str, result: Any, *packs: Any) -> Any:
+    """One of LLVM's functions of vectors."""
+    vector = packs[0].type
+    full_name = f"llvm.{name}.v{vector.count}{vector.element.intrinsic_name}"
+    kind = ir.FunctionType(result, [vector] * len(packs))
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, full_name), packs)
+
+
+def _plus_product(typing: Any, total: Any, one: Any, other: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        start, *factors = _operands(context, builder, total, signature.args, values)
+        if total == SINGLE_PACK:
+            return _call(builder, "fmuladd", total.vector, *factors, start)
+        return builder.fadd(start, builder.fmul(*factors))
+
+    return total(total, one, other), generate
 
 
 def _lanewise(name: str) -> Any:
@@ -199,6 +210,8 @@ lanes_of: Callable[[NDArray[Any]], int] = intrinsic(_lanes_of)
 """How many of the array's entries make a pack, as a constant."""
 where: Callable[[Flags, Pack, Pack], Pack] = intrinsic(_where)
 """`where(flags, then, otherwise)`. One of the two may be a plain float."""
+plus_product: Callable[[Pack, Pack, Pack], Pack] = intrinsic(_plus_product)
+"""`total + one * other`. In float32 the product may go unrounded, which is quicker."""
 any_of: Callable[[Flags], bool] = _reduction("!=", 0)
 all_of: Callable[[Flags], bool] = _reduction("==", -1)
 size_of: Callable[[Pack], Pack] = _lanewise("fabs")

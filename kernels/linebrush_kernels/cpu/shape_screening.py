@@ -44,6 +44,7 @@ class Screening(NamedTuple):
     query: Floats  # Empty if this search cannot be screened
     samples: Floats  # The pack's, which in the dataset lie on too many pages
     block: Block
+    chosen: Floats  # The samples of each favourite, and then its anchor and that one's row
     favourites: Floats  # Counted from the first window that was screened
     other_bounds: Floats  # The least of the other windows'; -inf if float32 cannot tell
 
@@ -55,7 +56,8 @@ def screening_for(search: ShapeSearch, stretch: int) -> Screening:
     query = search.query[: width if is_safe and not search.by_fft else 0].astype(np.float32)
     block = block_for(len(query), len(search.places), np.float32)
     samples = zero_packs(min(stretch, len(search.places)) + width if len(query) else 0, np.float32)
-    return Screening(query, samples, block, *zero_packs(2, np.float32))
+    chosen = zero_packs(len(query) + 2, np.float32)
+    return Screening(query, samples, block, chosen, *zero_packs(2, np.float32))
 
 
 @kernel
@@ -63,7 +65,7 @@ def screen(
     run: Floats, line: int, windows: tuple[int, int], scoring: Scoring, screening: Screening
 ) -> None:
     """Fill in the findings for the pack from `line` on, over this range of windows."""
-    query, samples, block, favourites, other_bounds = screening
+    query, samples, block, _, favourites, other_bounds = screening
     keys = block.products  # Each takes the place of its product.
     window_count = windows[1] - windows[0]
     corner = windows[0] * run.shape[1] + line
@@ -98,6 +100,21 @@ def screen(
     store(favourites, 0, favourite)
     is_in_range = (smallest > SMALLEST) & (largest < LARGEST)
     store(other_bounds, 0, where(is_in_range, _bound_of(second, scoring), -np.inf))
+    _copy_favourites(screening)
+
+
+@kernel
+def _copy_favourites(screening: Screening) -> None:
+    width = np.uint32(len(screening.query))
+    samples, chosen = screening.samples[0], screening.chosen[0]  # Each runs on through all rows.
+    for lane in range(SINGLES):
+        favourite = np.uint32(screening.favourites[lane])
+        first = favourite * SINGLES + lane
+        for at in range(0, width * SINGLES, SINGLES):
+            chosen[np.uint64(at + lane)] = samples[np.uint64(first + at)]
+        anchor_row = width - 1 - favourite % width
+        chosen[np.uint64(width * SINGLES + lane)] = samples[np.uint64(first + anchor_row * SINGLES)]
+        chosen[np.uint64((width + 1) * SINGLES + lane)] = anchor_row
 
 
 @kernel

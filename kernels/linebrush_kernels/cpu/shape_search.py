@@ -4,8 +4,6 @@ A thread takes a band of lines over a stretch of windows, so that a few long lin
 busy too. It works on a pack of lines at a time. For most, screening leaves one window to score.
 """
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -105,7 +103,7 @@ def _rank(
                 if line % SINGLES == 0:
                     screen(run, line, windows, scoring, screening)
                 least, is_nearest = _rank_favourites(
-                    line % SINGLES, first_window, query, scoring, screening, block
+                    line % SINGLES, first_window, query, scoring, screening
                 )
             if not is_nearest:
                 least = _rank_all(run, line, windows, query, scoring, fourier, block, points)
@@ -143,28 +141,10 @@ def _rank_all(
 
 @kernel
 def _rank_favourites(
-    place: int,
-    first_window: int,
-    query: Doubles,
-    scoring: Scoring,
-    screening: Screening,
-    block: Block,
+    place: int, first_window: int, query: Doubles, scoring: Scoring, screening: Screening
 ) -> tuple[Pack, bool]:
     """The ranks of the favourites from a place in the screened pack, and if all are the least."""
-    width = len(query)
-    samples, values = screening.samples[0], block.values[0]  # Each runs on through all rows.
-    anchor_rows = block.totals[0]
-    for lane in range(DOUBLES):
-        favourite = np.uint32(screening.favourites[place + lane])
-        anchor_row = np.uint32(width - 1 - favourite % np.uint32(width))
-        first = np.uint64(favourite * SINGLES + place + lane)
-        anchor = np.float64(samples[first + anchor_row * np.uint64(SINGLES)])
-        for row in range(np.uint64(width)):
-            value = samples[first + row * np.uint64(SINGLES)]
-            values[row * np.uint64(DOUBLES) + np.uint64(lane)] = value - anchor
-        anchor_rows[lane] = anchor_row
-
-    score = _score(*_sum_window(block.values, load(anchor_rows, 0), query), scoring)
+    score = _score(*_sum_favourites(screening.chosen, place, query), scoring)
     others = load_as(query.dtype, screening.other_bounds, place) + scoring.floor
     is_nearest = all_of(where(score == score, score * CLEARLY, 1e300) < others)
     numbers = load_as(query.dtype, screening.favourites, place) + float(first_window)
@@ -172,15 +152,18 @@ def _rank_favourites(
 
 
 @kernel
-def _sum_window(values: Doubles, anchor_rows: Pack, query: Doubles) -> tuple[Pack, Pack, Pack]:
+def _sum_favourites(chosen: Floats, place: int, query: Doubles) -> tuple[Pack, Pack, Pack]:
     """The total, squares and product of one window a line, added in the order of its block."""
+    anchor = load_as(query.dtype, chosen, len(query) * SINGLES + place)
+    anchor_rows = load_as(query.dtype, chosen, (len(query) + 1) * SINGLES + place)
     left_total = left_squares = right_total = right_squares = product = repeated(0.0)
     for row in range(len(query)):
         back = len(query) - 1 - row
-        left = where(anchor_rows > float(back), load(values, back * DOUBLES), 0.0)
+        value = load_as(query.dtype, chosen, back * SINGLES + place) - anchor
+        left = where(anchor_rows > float(back), value, 0.0)
         left_total += left
         left_squares += left * left
-        value = load(values, row * DOUBLES)
+        value = load_as(query.dtype, chosen, row * SINGLES + place) - anchor
         right = where(anchor_rows < float(row), value, 0.0)
         right_total += right
         right_squares += right * right
@@ -224,5 +207,7 @@ def _read_ranks(
                 least = min(least, ranks[stretch, line])
             score = np.uint64(least & ~window_mask).view(np.float64)
             is_found = line < line_count and score == score
-            distances[line] = math.sqrt(score - floor) if is_found else np.nan
+            distances[line] = score - floor if is_found else np.nan
             places[line] = table[least & window_mask] if is_found else np.nan
+        for line in range(start, min(start + BAND, len(distances)), DOUBLES):
+            store(distances, line, root_of(load(distances, line)))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linebrush_kernels.arrays import Floats
-from linebrush_kernels.cpu.packs import lanes_of, load, load_as, repeated, store
+from linebrush_kernels.cpu.packs import lanes_of, load, load_as, plus_product, repeated, store
 from linebrush_kernels.cpu.resident import aligned_empty
 from linebrush_kernels.cpu.simd import prefetch
 from linebrush_kernels.jit import kernel
@@ -52,7 +52,7 @@ def sum_block(run: Floats, line: int, start: int, width: int, count: int, block:
     for row in range(width - 1, -1, -1):
         value = load_as(dtype, run, first + row * stride) - anchor
         total += value
-        square += value * value
+        square = plus_product(square, value, value)
         store(values, row * lanes, value)
         store(totals, min(row, count) * lanes, total)
         store(squares, min(row, count) * lanes, square)
@@ -63,7 +63,7 @@ def sum_block(run: Floats, line: int, start: int, width: int, count: int, block:
         row = width - 1 + window
         value = load_as(dtype, run, first + row * stride) - anchor
         total += value
-        square += value * value
+        square = plus_product(square, value, value)
         store(values, row * lanes, value)
         store(totals, window * lanes, load(totals, window * lanes) + total)
         store(squares, window * lanes, load(squares, window * lanes) + square)
@@ -78,10 +78,10 @@ def multiply_directly(block: Block, query: NDArray[Any], count: int) -> None:
         first = second = third = fourth = repeated(values.dtype.type(0))
         for k in range(len(query)):
             at = (window + k) * lanes
-            first += load(values, at) * query[k]
-            second += load(values, at + lanes) * query[k]
-            third += load(values, at + 2 * lanes) * query[k]
-            fourth += load(values, at + 3 * lanes) * query[k]
+            first = plus_product(first, load(values, at), query[k])
+            second = plus_product(second, load(values, at + lanes), query[k])
+            third = plus_product(third, load(values, at + 2 * lanes), query[k])
+            fourth = plus_product(fourth, load(values, at + 3 * lanes), query[k])
         store(products, window * lanes, first)
         store(products, (window + 1) * lanes, second)
         store(products, (window + 2) * lanes, third)

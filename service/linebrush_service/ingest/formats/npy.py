@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 import polars as pl
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from linebrush.shared.archive_names import UTC_FIELD
@@ -182,8 +183,20 @@ def series_of(array: NDArray[Any], name: str) -> pl.Series:
     elif kind == "f" and array.itemsize not in (4, 8):
         array = array.astype(np.float32 if array.itemsize == 2 else np.float64)
     if kind in "US":
-        return pl.Series(name, array.tolist(), pl.String).replace("", None)
+        return pl.Series(name, _texts(array), pl.String).replace("", None)
     return pl.Series(name, array)
+
+
+def _texts(array: NDArray[np.str_]) -> list[str] | pa.Array:
+    """ASCII needs no Python object for each text, which would take most of an append's time."""
+    letters = np.ascontiguousarray(array).view(np.uint32) if array.nbytes else None
+    if letters is None or letters.max() > 127:
+        return list(array.tolist())
+    lengths = np.char.str_len(array)
+    is_letter = np.arange(array.itemsize // 4) < lengths[:, None]
+    text = letters.astype(np.uint8)[is_letter.reshape(-1)]
+    offsets = np.append(0, np.cumsum(lengths, dtype=np.int64))
+    return pa.LargeStringArray.from_buffers(len(array), pa.py_buffer(offsets), pa.py_buffer(text))
 
 
 def sheet_of_arrays(
