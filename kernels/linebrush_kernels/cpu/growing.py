@@ -78,14 +78,11 @@ def _spread(
     width = old.shape[1]
     copy[np.delete(np.arange(len(copy)), places), :width] = gap
     copy[:, width:] = gap
-    step = max(1, PART_VALUES // width)
-    starts = iter(range(0, len(old), step))
 
-    def copy_rows(_: Integers) -> None:
-        for start in starts:  # Threads share them.
-            copy[as_slice(places[start : start + step]), :width] = old[start : start + step]
+    def copy_rows(rows: slice) -> None:
+        copy[as_slice(places[rows]), :width] = old[rows]
 
-    workers.run(old.size, copy_rows)
+    workers.share_out(len(old), copy_rows, max(1, PART_VALUES // width), width)
     return copy
 
 

@@ -88,15 +88,17 @@ class Workers:
                 raise offer.error
         return [own, *(offer.result for offer in taken)]
 
-    def share_out(self, size: int, work: Callable[[slice], object]) -> None:
-        """Do short work on each part of an array, of which two threads never get the same."""
-        starts = iter(range(0, size, _PART))
+    def share_out(
+        self, size: int, work: Callable[[slice], object], step: int = _PART, width: int = 1
+    ) -> None:
+        """Do short work on each `step` rows of `width` values. No two threads get the same."""
+        starts = iter(range(0, size, step))
 
         def take_parts(_: Integers) -> None:
             for start in starts:
-                work(slice(start, start + _PART))
+                work(slice(start, start + step))
 
-        self.run(size, take_parts)
+        self.run(size * width, take_parts)
 
 
 ALONE = Workers(1)
